@@ -1,0 +1,1 @@
+"""Certified enclosures of random-coding bounds for unsourced random access."""

@@ -1,0 +1,9 @@
+"""The exceptions that callers are meant to catch."""
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause, and the command line exits with status 2."""
+
+
+class UndecidedError(ArithmeticError):
+    """Enclosures are too wide to answer the question asked of them."""
