@@ -1,0 +1,71 @@
+"""Logarithms of the gamma tails on arrays: the Poisson sums of `gamma`, in the vectorised tier."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray
+from rabound_exact.arithmetic.engines import working
+
+_STRIDE = 32
+
+
+@lru_cache(maxsize=1024)
+def _ln_mass_at_mean(n: int) -> tuple[float, float]:
+    with working("mpmath", 128) as ctx:
+        return ctx.enclosure(n * ctx.log(ctx.exact(n)) - n - ctx.ln_factorial(n)).float_ends()
+
+
+def _ln_poisson_mass(n: int, x: Doubles) -> Doubles:
+    """ln(e^-x x^n / n!), arranged around x = n so that little cancels."""
+    excess = x - n
+    ln_ratio = DOUBLES.where(x.lo > n / 2, DOUBLES.log1p(excess / n), DOUBLES.log(x / n))
+    return n * ln_ratio - excess + Doubles(*_ln_mass_at_mean(n))
+
+
+def _series(n: int, x: FloatArray, tolerance: float, *, upper_tail: bool) -> Doubles:
+    """Enclose the bracketed sums at points on that tail's side of n, to about `tolerance`."""
+    result = Doubles(np.ones(len(x)), np.ones(len(x)))
+    pending, term, total = np.arange(len(x)), np.ones(len(x)), np.ones(len(x))
+    count = 0
+    while len(pending):
+        ratio = max(n - count - 1, 0) / x if upper_tail else x / (n + count + 1)
+        # Twice the geometric remainder; 1 - ratio ≥ 1 / (n + 1), so this dwarfs its rounding.
+        remainder = 2 * term * ratio / (1 - ratio)
+        done = ~(remainder > tolerance * total)
+        # A term has two roundings a step and the sum one more. The constant covers underflow, as total ≥ 1.
+        slack = (3 * count + 8) * 2.0**-53 * 1.01
+        result[pending[done]] = Doubles(total[done] * (1 - slack), (total + remainder)[done] * (1 + slack))
+        pending, x, term, total = pending[~done], x[~done], term[~done], total[~done]
+        for _ in range(_STRIDE if len(pending) else 0):
+            count += 1
+            term *= max(n - count, 0) / x if upper_tail else x / (n + count)
+            total += term
+    return result
+
+
+def _ln_tails_at(n: int, x: FloatArray, tolerance: float) -> tuple[Doubles, Doubles]:
+    points, far = DOUBLES.exact(x), x >= n
+    factor = Doubles(np.empty(len(x)), np.empty(len(x)))
+    factor[far] = _series(n, x[far], tolerance, upper_tail=True) * n / points[far]
+    factor[~far] = _series(n, x[~far], tolerance, upper_tail=False)
+    small = _ln_poisson_mass(n, points) + DOUBLES.log(factor)
+    large = DOUBLES.log1p(DOUBLES.maximum(-DOUBLES.exp(small), DOUBLES.exact(-1)))
+    return DOUBLES.where(far, large, small), DOUBLES.where(far, small, large)
+
+
+def ln_gamma_tails(n: int, x: Doubles, tolerance: float = 2.0**-50) -> tuple[Doubles, Doubles]:
+    """Enclose the logarithms of the lower and the upper tail, on a flat array of x ≥ 0.
+
+    The series stop at a relative `tolerance`. An infinite one sums nothing: cheap, and good far out.
+    """
+    x = x.known()
+    # The tails are monotone, so points suffice. They are kept positive and finite; the clipped ends follow.
+    points = np.clip(np.concatenate([x.lo, x.hi]), 1e-200, 1e200)
+    lower, upper = _ln_tails_at(n, points, tolerance)
+    left, right = slice(len(x)), slice(len(x), None)
+    from_zero, to_infinity = x.lo < 1e-200, x.hi > 1e200
+    lower = Doubles(np.where(from_zero, -np.inf, lower.lo[left]), np.where(to_infinity, 0, lower.hi[right]))
+    upper = Doubles(np.where(to_infinity, -np.inf, upper.lo[right]), np.where(from_zero, 0, upper.hi[left]))
+    probability = Doubles(-np.inf, 0.0)
+    return lower.intersection(probability), upper.intersection(probability)

@@ -1,0 +1,231 @@
+"""The result type: a closed interval with exact binary endpoints."""
+
+from __future__ import annotations
+
+import math
+import sys
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from mpmath import mp
+from mpmath.libmp import (
+    finf,
+    fnan,
+    fninf,
+    from_float,
+    from_int,
+    from_rational,
+    fzero,
+    mpf_abs,
+    mpf_add,
+    mpf_le,
+    mpf_lt,
+    mpf_mul,
+    mpf_neg,
+    mpf_pos,
+    mpf_sub,
+)
+
+from rabound_exact.arithmetic.decimals import decimal_text, from_decimal, scientific, to_decimal
+from rabound_exact.arithmetic.elementary import DOWN, UP, Raw, magnitude, opposite, shifted
+from rabound_exact.errors import UndecidedError
+
+
+def least(a: Raw, b: Raw) -> Raw:
+    return a if mpf_le(a, b) else b
+
+
+def greatest(a: Raw, b: Raw) -> Raw:
+    return b if mpf_le(a, b) else a
+
+
+def _directed_float(x: Raw, direction: str) -> float:
+    if not x[1]:
+        return math.inf if x == finf else -math.inf if x == fninf else 0.0
+    if x[0]:
+        return -_directed_float(mpf_neg(x), opposite(direction))
+    if magnitude(x) > 1024:
+        return math.inf if direction == UP else sys.float_info.max
+    if magnitude(x) < -1074:
+        return math.ulp(0.0) if direction == UP else 0.0
+    unit = max(magnitude(x) - 53, -1074)
+    units = shifted(int(x[1]), x[2] - unit, direction)
+    return math.inf if units.bit_length() + unit > 1024 else math.ldexp(units, unit)
+
+
+@dataclass(frozen=True, repr=False)
+class Enclosure:
+    """A closed interval that is proved to contain a real number.
+
+    `lower` and `upper` are exact mpmath numbers. Arithmetic on them rounds at mpmath's own precision.
+    """
+
+    raw_lower: Raw
+    raw_upper: Raw
+
+    def __post_init__(self) -> None:
+        if not mpf_le(self.raw_lower, self.raw_upper):
+            raise ValueError("an enclosure needs lower ≤ upper")
+
+    @classmethod
+    def of(cls, value: Any, bits: int = 256) -> Enclosure:
+        """Enclose an int, float, mpmath number (all exactly), Fraction or decimal text."""
+        if isinstance(value, str):
+            return cls(*from_decimal(value, bits))
+        if isinstance(value, Fraction):
+            parts = value.numerator, value.denominator
+            return cls(from_rational(*parts, bits, DOWN), from_rational(*parts, bits, UP))
+        if hasattr(value, "_mpf_"):
+            raw = value._mpf_
+        else:
+            raw = from_float(value) if isinstance(value, float) else from_int(value.__index__())
+        if raw == fnan:
+            raise ValueError("NaN cannot be enclosed")
+        return cls(raw, raw)
+
+    @classmethod
+    def between(cls, lower: Any, upper: Any, bits: int = 256) -> Enclosure:
+        """The interval between two numbers of the kinds that `of` takes, rounded outward."""
+        return cls(cls.of(lower, bits).raw_lower, cls.of(upper, bits).raw_upper)
+
+    @property
+    def lower(self) -> Any:
+        return mp.make_mpf(self.raw_lower)
+
+    @property
+    def upper(self) -> Any:
+        return mp.make_mpf(self.raw_upper)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.raw_lower == self.raw_upper
+
+    @property
+    def is_finite(self) -> bool:
+        return self.raw_lower not in (fninf, finf) and self.raw_upper not in (fninf, finf)
+
+    @property
+    def bits(self) -> int:
+        """A precision that holds both endpoints exactly."""
+        return int(max(self.raw_lower[3], self.raw_upper[3], 53))
+
+    def contains(self, value: Any) -> bool:
+        """Whether `value`, of a kind that `of` takes, is proved to lie in the interval."""
+        return Enclosure.of(value, self.bits + 64).is_within(self)
+
+    __contains__ = contains
+
+    def is_within(self, other: Enclosure) -> bool:
+        return bool(mpf_le(other.raw_lower, self.raw_lower) and mpf_le(self.raw_upper, other.raw_upper))
+
+    def overlaps(self, other: Enclosure) -> bool:
+        return bool(mpf_le(self.raw_lower, other.raw_upper) and mpf_le(other.raw_lower, self.raw_upper))
+
+    def is_below(self, other: Enclosure) -> bool:
+        """Whether every point is less than every point of `other`. False means "not proved"."""
+        return bool(mpf_lt(self.raw_upper, other.raw_lower))
+
+    def __lt__(self, other: Any) -> bool:
+        other = other if isinstance(other, Enclosure) else Enclosure.of(other, self.bits + 64)
+        if self.is_below(other) or mpf_le(other.raw_upper, self.raw_lower):
+            return self.is_below(other)
+        raise UndecidedError("the intervals overlap: ask for more digits, or use is_below")
+
+    def __gt__(self, other: Any) -> bool:
+        return (other if isinstance(other, Enclosure) else Enclosure.of(other, self.bits + 64)) < self
+
+    def __le__(self, other: Any) -> bool:
+        return not self > other
+
+    def __ge__(self, other: Any) -> bool:
+        return not self < other
+
+    def intersection(self, other: Enclosure) -> Enclosure:
+        return Enclosure(greatest(self.raw_lower, other.raw_lower), least(self.raw_upper, other.raw_upper))
+
+    def capped(self, cap: int) -> Enclosure:
+        """Enclose min(value, cap)."""
+        return Enclosure(least(self.raw_lower, from_int(cap)), least(self.raw_upper, from_int(cap)))
+
+    def plus(self, other: Enclosure) -> Enclosure:
+        bits = max(self.bits, other.bits, 128)
+        return Enclosure(
+            mpf_add(self.raw_lower, other.raw_lower, bits, DOWN),
+            mpf_add(self.raw_upper, other.raw_upper, bits, UP),
+        )
+
+    def _width(self) -> Raw:
+        width: Raw = mpf_sub(self.raw_upper, self.raw_lower, self.bits, UP)
+        return width
+
+    def has_digits(self, digits: int, *, margin: int = 1) -> bool:
+        """Whether margin · (upper - lower) ≤ 10^-digits · |upper|."""
+        scaled_width = mpf_mul(self._width(), from_int(margin * 10**digits))
+        return self.is_finite and bool(mpf_le(scaled_width, mpf_abs(self.raw_upper)))
+
+    @property
+    def digits(self) -> float:
+        """About how many digits the interval fixes: -log10(width / |upper|), infinite for a point."""
+        if self.is_exact:
+            return math.inf
+        if not self.is_finite or self.raw_upper == fzero:
+            return 0.0
+        upper, width = self.raw_upper, self._width()
+        log2_ratio = math.log2(upper[1]) - math.log2(width[1]) + (upper[2] - width[2])
+        return max(0.0, log2_ratio * math.log10(2))
+
+    def widened(self, fraction: Fraction) -> Enclosure:
+        """Move each end outward by `fraction` of its own size."""
+        bits = self.bits + fraction.denominator.bit_length()
+        factor = from_rational(fraction.numerator, fraction.denominator, 32, UP)
+        lower, upper = self.raw_lower, self.raw_upper
+        return Enclosure(
+            mpf_sub(lower, mpf_mul(mpf_abs(lower), factor, 32, UP), bits, DOWN),
+            mpf_add(upper, mpf_mul(mpf_abs(upper), factor, 32, UP), bits, UP),
+        )
+
+    def rounded(self, bits: int) -> Enclosure:
+        return Enclosure(mpf_pos(self.raw_lower, bits, DOWN), mpf_pos(self.raw_upper, bits, UP))
+
+    def decimal_ends(self, significant: int = 17) -> tuple[str, str]:
+        """Both ends as decimal text, rounded outward."""
+        return decimal_text(self.raw_lower, significant, DOWN), decimal_text(self.raw_upper, significant, UP)
+
+    def float_ends(self) -> tuple[float, float]:
+        """Both ends as doubles, rounded outward, also past the range of doubles."""
+        return _directed_float(self.raw_lower, DOWN), _directed_float(self.raw_upper, UP)
+
+    def __float__(self) -> float:
+        """An estimate: the midpoint as a double."""
+        lower, upper = self.float_ends()
+        return lower + (upper - lower) / 2 if self.is_finite and upper < math.inf else upper
+
+    def certified_text(self, most: int = 3000) -> str:
+        """The value correctly rounded to as many digits as are proved, or else the interval."""
+        if self.is_exact and self.is_finite:
+            lower, upper = self.decimal_ends(most)
+            if lower == upper:
+                return lower
+        start = int(min(most, self.digits))
+        for significant in range(start, max(1, start - 4), -1) if self.is_finite else ():
+            ends = ((self.raw_lower, DOWN), (self.raw_upper, UP))
+            texts = {_nearest(*to_decimal(end, significant + 6, way), drop=6) for end, way in ends}
+            if len(texts) == 1:
+                return texts.pop()
+        return "[{}, {}]".format(*self.decimal_ends(start + 3))
+
+    def __str__(self) -> str:
+        return self.certified_text()
+
+    def __repr__(self) -> str:
+        shown = min(self.digits + 3, self.bits * 0.302 + 1)
+        return "Enclosure[{}, {}]".format(*self.decimal_ends(int(min(shown, 4000))))
+
+
+def _nearest(digits: int, exponent: int, *, drop: int) -> str:
+    size = abs(digits)
+    rounded = (size + 10**drop // 2) // 10**drop
+    if len(str(rounded)) > len(str(size)) - drop > 0:
+        rounded, exponent = rounded // 10, exponent + 1
+    return scientific(rounded if digits >= 0 else -rounded, exponent + drop, keep_zeros=True)

@@ -1,0 +1,106 @@
+"""The vectorised tier against exact rationals and the scalar engines."""
+
+import operator
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+
+from rabound_exact.arithmetic import double_functions, working
+from rabound_exact.arithmetic.double_gamma import ln_gamma_tails
+from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, down, quiet, up
+from rabound_exact.arithmetic.gamma import gamma_tails
+
+
+@pytest.fixture(autouse=True)
+def _quiet():
+    with quiet():
+        yield
+
+
+def spread(seed, low, high, size=1500):
+    return 2.0 ** np.random.default_rng(seed).uniform(low, high, size)
+
+
+def test_outward_steps_reach_the_neighbours():
+    x = np.concatenate([spread(0, -1074, 1023), 2.0 ** np.arange(-1074, 1023), [0.0]])
+    x = np.concatenate([x, -x, np.nextafter(x, 0)])
+    assert np.all(up(x) >= np.nextafter(x, np.inf)) and np.all(down(x) <= np.nextafter(x, -np.inf))
+
+
+@pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul, operator.truediv])
+@pytest.mark.parametrize("point", [False, True])
+def test_operations_contain_every_corner(operation, point):
+    ends = np.sort(np.random.default_rng(1).normal(size=(2, 2, 300)) * spread(2, -700, 300, 300), axis=1)
+    a, b = Doubles(*ends[0]), DOUBLES.exact(ends[1, 0]) if point else Doubles(*ends[1])
+    result = operation(a, b).known()
+    for i in range(300):
+        if operation is operator.truediv and b.lo[i] <= 0 <= b.hi[i]:
+            assert (result.lo[i], result.hi[i]) == (-np.inf, np.inf)
+            continue
+        for x in (a.lo[i], a.hi[i]):
+            for y in (b.lo[i], b.hi[i]):
+                assert result[i].enclosure().contains(operation(Fraction(x), Fraction(y)))
+
+
+SAMPLES = {
+    "log": np.concatenate([spread(3, -1070, 1023), spread(4, -1.1, 1.1), 1 + spread(5, -52, -1), [1.0]]),
+    "log1p": np.concatenate([spread(6, -900, 900), spread(7, -4, 2), -spread(8, -8, 0), [0.0]]),
+    "exp": np.concatenate([spread(9, -60, 9.4), -spread(10, -3, 9.4), [0.0]]),
+    "sqrt": spread(11, -900, 900),
+}
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_functions_contain_their_value(name):
+    result = getattr(DOUBLES, name)(DOUBLES.exact(SAMPLES[name]))
+    with mpmath.workprec(200):
+        for x, lo, hi in zip(SAMPLES[name].tolist(), result.lo.tolist(), result.hi.tolist(), strict=True):
+            assert lo <= getattr(mpmath, name)(mpmath.mpf(x)) <= hi
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_functions_are_tight(name):
+    result = getattr(DOUBLES, name)(DOUBLES.exact(SAMPLES[name]))
+    assert np.all(result.hi - result.lo <= 5e-15 * np.abs(result.hi) + 1e-280)
+
+
+def test_the_constants_are_as_the_error_analysis_says():
+    with mpmath.workprec(200):
+        assert abs(double_functions._LN2 / mpmath.ln2 - 1) < 2.0**-54
+        assert abs(mpmath.ln2 - double_functions._LN2_HIGH - double_functions._LN2_LOW) < 2.0**-85
+    assert (double_functions._LN2_HIGH * 2**32).is_integer()
+
+
+def test_outside_the_domain_nothing_is_claimed():
+    for result in (DOUBLES.log(Doubles(-1e-9, 2.0)), DOUBLES.log1p(Doubles(-2.0, 0.0)) * 0):
+        assert not result.enclosure().is_finite
+    far = DOUBLES.exp(DOUBLES.exact(np.array([-1e9, 1e9])))
+    assert far.lo[0] == 0 < far.hi[0] and far.lo[1] < far.hi[1] == np.inf
+
+
+def test_sums_of_logarithms_far_below_the_range_of_doubles():
+    logs = np.random.default_rng(12).uniform(-50030, -50000, 90)
+    groups = DOUBLES.ln_group_sums(DOUBLES.exact(logs), np.array([0, 1, 40]))
+    found = [DOUBLES.ln_sum(DOUBLES.exact(logs)), groups[0], groups[1], groups[2]]
+    with mpmath.workprec(200):
+        for total, part in zip(found, [logs, logs[:1], logs[1:40], logs[40:]], strict=True):
+            assert total.enclosure().contains(mpmath.log(mpmath.fsum(map(mpmath.exp, part.tolist()))))
+            assert total.enclosure().has_digits(14)
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 500, 19200, 10**6])
+@pytest.mark.parametrize("tolerance", [2.0**-50, 1e-3, np.inf])
+def test_gamma_tails_contain_the_scalar_engines(n, tolerance):
+    x = np.concatenate([n * spread(n, -6, 4, 8), n * np.exp(np.linspace(-4, 4, 9) / np.sqrt(n))])
+    tails = ln_gamma_tails(n, DOUBLES.exact(x), tolerance)
+    with working("arb", 128) as ctx:
+        for i, point in enumerate(x.tolist()):
+            for fast, plain in zip(tails, gamma_tails(ctx, n, ctx.exact(point)), strict=True):
+                assert ctx.enclosure(ctx.log(plain)).overlaps(fast[i].enclosure())
+
+
+def test_gamma_tails_are_tight():
+    for tail in ln_gamma_tails(19200, DOUBLES.exact(np.linspace(18500, 19900, 41))):
+        assert np.all(tail.hi - tail.lo < 1e-11)

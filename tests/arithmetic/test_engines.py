@@ -1,0 +1,212 @@
+"""Scalar engines against mpmath's floats at several times the precision, and against exact rationals."""
+
+import math
+import pickle
+from fractions import Fraction
+
+import flint
+import mpmath
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rabound_exact.arithmetic import ENGINES, Enclosure, working
+from rabound_exact.arithmetic.binomial import ln_binomial
+from rabound_exact.arithmetic.gamma import gamma_tails
+from rabound_exact.errors import UndecidedError
+
+engines = pytest.mark.parametrize("engine", ENGINES)
+precisions = st.integers(30, 400)
+positives = st.builds(math.ldexp, st.floats(0.5, 1), st.integers(-600, 9))
+FUNCTIONS = ["exp", "expm1", "log", "log1p", "sqrt"]
+
+
+def enclose_and_compare(engine, name, x, bits, negate):
+    if negate and (name in ("exp", "expm1") or (name == "log1p" and x < 1)):
+        x = -x
+    with working(engine, bits + 53) as ctx:
+        enclosure = ctx.enclosure(getattr(ctx, name)(ctx.exact(x)))
+    with mpmath.workprec(3000):
+        return enclosure, getattr(mpmath, name)(mpmath.mpf(x))
+
+
+@engines
+@pytest.mark.parametrize("name", FUNCTIONS)
+@given(x=positives, bits=precisions, negate=st.booleans())
+def test_functions_contain_their_value(engine, name, x, bits, negate):
+    enclosure, truth = enclose_and_compare(engine, name, x, bits, negate)
+    assert enclosure.contains(truth)
+
+
+@engines
+@pytest.mark.parametrize("name", FUNCTIONS)
+@given(x=positives, bits=precisions, negate=st.booleans())
+def test_functions_are_tight(engine, name, x, bits, negate):
+    enclosure, _ = enclose_and_compare(engine, name, x, bits, negate)
+    assert enclosure.has_digits(int((bits + 45) * math.log10(2)))
+
+
+@engines
+@given(a=st.fractions(), b=st.fractions().filter(bool), whole=st.integers(), bits=precisions)
+def test_arithmetic_contains_the_exact_rational(engine, a, b, whole, bits):
+    with working(engine, bits) as ctx:
+        x, y = ctx.exact(a), ctx.exact(b)
+        enclosure = ctx.enclosure((whole - x) * y + x / y - whole / y)
+    assert enclosure.contains((whole - a) * b + a / b - whole / b)
+
+
+@pytest.mark.parametrize(("name", "x"), [("exp", 2.0**-22), ("log", 1 + 2.0**-35)])
+def test_inputs_where_mpmath_iv_excludes_the_value(name, x):
+    with working("mpmath", 53) as ctx:
+        enclosure = ctx.enclosure(getattr(ctx, name)(ctx.exact(x)))
+    with mpmath.workprec(500):
+        assert enclosure.contains(getattr(mpmath, name)(mpmath.mpf(x)))
+
+
+def test_a_wrong_guess_from_mpmath_only_widens_the_logarithm(monkeypatch):
+    monkeypatch.setattr("rabound_exact.arithmetic.elementary.mpf_log", lambda *_: mpmath.mpf(1.5)._mpf_)
+    with working("mpmath", 64) as ctx:
+        enclosure = ctx.enclosure(ctx.log(ctx.exact(3)))
+    assert enclosure.contains(math.log(3))
+    assert not enclosure.has_digits(3)
+
+
+@engines
+def test_minimum_of_overlapping_intervals(engine):
+    with working(engine, 64) as ctx:
+        wide, half = ctx.hull(ctx.exact(0), ctx.exact(1)), ctx.exact(0.5)
+        smaller = ctx.enclosure(ctx.minimum(wide, half))
+        assert not ctx.is_less(wide, half) and not ctx.is_less(half, wide)
+    assert Enclosure.between(0, 0.5).is_within(smaller)
+    assert smaller.is_within(Enclosure.between(-1e-6, 0.500001))
+
+
+@engines
+def test_undefined_results_are_the_whole_line(engine):
+    with working(engine, 64) as ctx:
+        around_zero = ctx.hull(ctx.exact(-1e-120), ctx.exact(1e-120))
+        assert ctx.enclosure(around_zero * around_zero).is_within(Enclosure.between(-1e-200, 1e-200))
+        for undefined in (1 / around_zero, ctx.log(around_zero), ctx.sqrt(around_zero)):
+            for value in (undefined, 0 * undefined, ctx.exp(undefined)):
+                assert not ctx.enclosure(value).has_digits(0)
+                assert not ctx.is_less(value, ctx.exact(5))
+
+
+def test_floats_and_order_are_refused_by_reference_intervals():
+    with working("mpmath", 64) as ctx:
+        with pytest.raises(TypeError):
+            ctx.exact(1) + 1.1
+        with pytest.raises(TypeError, match="is_less"):
+            min(ctx.exact(1), ctx.exact(2))
+
+
+def test_undecidable_comparison_of_enclosures_raises():
+    assert Enclosure.between(0, 1) < 2 and Enclosure.between(0, 1) <= 1 and not Enclosure.between(0, 1) > 1
+    with pytest.raises(UndecidedError):
+        min(Enclosure.between(0, 1), Enclosure.of(0.5))
+
+
+def test_callers_precision_is_left_alone():
+    before = flint.ctx.prec, mpmath.mp.prec
+    with pytest.raises(KeyError), working("arb", 999):
+        raise KeyError
+    assert (flint.ctx.prec, mpmath.mp.prec) == before
+
+
+@engines
+def test_enclosures_pickle_and_round_outward_to_doubles(engine):
+    with working(engine, 200) as ctx:
+        enclosure = ctx.enclosure(ctx.exact(Fraction(11, 10)))
+    assert pickle.loads(pickle.dumps(enclosure)) == enclosure
+    assert not enclosure.contains(1.1) and enclosure.contains("1.1")
+    assert enclosure.float_ends() == (math.nextafter(1.1, 0), 1.1)
+
+
+def test_double_ends_outside_the_range_of_doubles():
+    assert Enclosure.of("1e-400").float_ends() == (0.0, 5e-324)
+    assert Enclosure.of("7e-324").float_ends() == (5e-324, 1e-323)
+    assert Enclosure.of("-1e400").float_ends() == (-math.inf, -1.7976931348623157e308)
+
+
+@given(value=st.fractions().filter(bool), scale=st.integers(-400, 400), significant=st.integers(1, 40))
+def test_decimal_ends_round_outward_by_one_unit(value, scale, significant):
+    value *= Fraction(10) ** scale
+    lower, upper = map(Fraction, Enclosure.of(value).decimal_ends(significant))
+    assert lower <= value <= upper
+    assert upper - lower <= 2 * abs(value) / 10 ** (significant - 1)
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "text"),
+    [
+        ("0.123451", "0.123459", "1.235e-1"),
+        ("0.99999999", "1", "1.000000"),
+        ("1", "1", "1"),
+        ("0.25", "0.75", "[2.5e-1, 7.5e-1]"),
+        ("3.08749e-21763", "3.08751e-21763", "3.0875e-21763"),
+    ],
+)
+def test_only_certified_digits_are_shown(lower, upper, text):
+    assert Enclosure.between(lower, upper).certified_text(7) == text
+
+
+@engines
+@pytest.mark.parametrize("count", [0, 1, 255, 256, 1000, 19200, 10**7, 2**128 - 50])
+@pytest.mark.parametrize("bits", [60, 700])
+def test_ln_factorial(engine, count, bits):
+    with working(engine, bits) as ctx:
+        enclosure = ctx.enclosure(ctx.ln_factorial(count))
+    with mpmath.workprec(2000):
+        assert enclosure.contains(mpmath.loggamma(count + 1))
+    assert enclosure.has_digits(int((bits - 10) * math.log10(2)))
+
+
+@engines
+@pytest.mark.parametrize(
+    ("top", "bottom"), [(2**128, 1), (2**128 - 50, 300), (2**4096 - 7, 40), (9, 9), (9, 0), (30000, 14000)]
+)
+def test_ln_binomial_does_not_cancel(engine, top, bottom):
+    with working(engine, 128) as ctx:
+        enclosure = ctx.enclosure(ln_binomial(ctx, top, bottom))
+    with mpmath.workprec(500):
+        assert enclosure.contains(mpmath.log(math.comb(top, bottom)))
+    assert enclosure.has_digits(35)
+
+
+def poisson_tails(n, x):
+    """Both tails from the finite Poisson sum, at a precision that survives the subtraction."""
+    with mpmath.workprec(4000):
+        term, total = mpmath.exp(-mpmath.mpf(x)), 0
+        for j in range(1, n + 1):
+            total, term = total + term, term * x / j
+        return 1 - total, total
+
+
+@engines
+@given(n=st.integers(1, 120), ratio=st.floats(0.01, 8), bits=precisions)
+def test_gamma_tails_contain_the_poisson_sum(engine, n, ratio, bits):
+    with working(engine, bits) as ctx:
+        tails = [ctx.enclosure(tail) for tail in gamma_tails(ctx, n, ctx.exact(n * ratio))]
+    assert all(tail.contains(truth) for tail, truth in zip(tails, poisson_tails(n, n * ratio), strict=True))
+
+
+@pytest.mark.parametrize("x", [25000, 19000.3, 19200.5])
+def test_gamma_tails_where_the_libraries_fail(x):
+    truths = poisson_tails(19200, x)
+    for engine in ENGINES:
+        with working(engine, 128) as ctx:
+            tails = [ctx.enclosure(tail) for tail in gamma_tails(ctx, 19200, ctx.exact(x))]
+        assert all(tail.contains(truth) for tail, truth in zip(tails, truths, strict=True))
+        assert all(tail.has_digits(30) for tail in tails)
+
+
+@engines
+def test_gamma_tail_at_ten_million_matches_ramanujans_expansion(engine):
+    n = 10**7
+    with working(engine, 128) as ctx:
+        upper = ctx.enclosure(gamma_tails(ctx, n, ctx.exact(n))[1])
+    with mpmath.workprec(200):
+        theta = mpmath.mpf(1) / 3 + mpmath.mpf(4) / (135 * n) - mpmath.mpf(8) / (2835 * n**2)
+        expected = 0.5 - theta * mpmath.exp(n * mpmath.log(n) - n - mpmath.loggamma(n + 1))
+        assert abs(upper.lower - expected) < 1e-26
+    assert upper.has_digits(27)
