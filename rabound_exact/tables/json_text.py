@@ -1,0 +1,100 @@
+"""JSON and JSON Lines."""
+
+import json
+import re
+from typing import Any
+
+from rabound_exact.errors import InputError
+from rabound_exact.tables.limits import limit_shape
+from rabound_exact.tables.table import NumberText, Request, Table, quoted
+from rabound_exact.tables.trees import tree_table
+
+_STRING = r'"(?:[^"\\\n]|\\.)*+"'
+_COMMENTS = re.compile(rf"({_STRING})|//.*|^[ \t]*(?:#|```).*|/\*(?s:.*?)(?:\*/|\Z)", re.MULTILINE)
+_LAST_COMMAS = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
+_START = re.compile(r'(?:\s|(?://|#|```).*+|/\*(?s:.*?)\*/)*+(?:\{\s*["}/]|\[\s*[-\[\]{"0-9/])')
+_BETWEEN = re.compile(r"[\s,]*")
+
+
+def looks_like_json(text: str) -> bool:
+    # A title such as "[2024] results" starts like JSON, but the text does not end like it.
+    start = _START.match(text[:10_000])
+    return start is not None and ("{" in start[0][-20:] or text.rstrip("` \t\n").endswith("]"))
+
+
+def read_json(text: str, request: Request) -> Table:
+    limit_shape(0, text.count(","))
+    try:
+        documents, lines = _documents(text)
+    except json.JSONDecodeError:
+        # What a person adds by hand: comments, and a comma after the last item. Lines keep their numbers.
+        for pattern in (_COMMENTS, _LAST_COMMAS):
+            text = pattern.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+        try:
+            documents, lines = _documents(text)
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})"
+            ) from error
+    if not documents:
+        raise InputError("it holds no table")
+    if len(documents) > 1:
+        return tree_table(documents, request, lines=lines)
+    return tree_table(_from_data_frame(documents[0]), request)
+
+
+def _documents(text: str) -> tuple[list[Any], list[int]]:
+    """Every top-level value, and the line on which each starts. Numbers stay text."""
+    decoder = json.JSONDecoder(
+        parse_float=lambda number: NumberText(number.lower()),
+        parse_int=NumberText,
+        parse_constant=NumberText,
+        object_pairs_hook=_without_repeats,
+    )
+    documents, lines = [], []
+    line, counted, position = 1, 0, 0
+    while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
+        line += text.count("\n", counted, gap.end())
+        counted = gap.end()
+        document, position = decoder.raw_decode(text, counted)
+        documents.append(document)
+        lines.append(line)
+    return documents, lines
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        for key, value in pairs:
+            if value != record[key]:
+                raise InputError(
+                    f"an object gives {quoted(key)} twice, as {quoted(value)} and {quoted(record[key])}"
+                )
+    return record
+
+
+def _from_data_frame(document: Any) -> Any:
+    """Undo the layouts of pandas that are not plain records or columns."""
+    if not isinstance(document, dict) or not document:
+        return document
+    rows = document.get("data", document.get("rows"))
+    names = document.get("columns")
+    if isinstance(names, list) and isinstance(rows, list) and all(isinstance(row, list) for row in rows):
+        for number, row in enumerate(rows, 1):
+            if len(row) != len(names):
+                raise InputError(
+                    f"row {number} has {len(row)} cells where the table has {len(names)} columns"
+                )
+        rest = {
+            key: value for key, value in document.items() if key not in ("columns", "data", "rows", "index")
+        }
+        return {
+            **rest,
+            "rows": [_without_repeats(list(zip(map(str, names), row, strict=True))) for row in rows],
+        }
+    columns = list(document.values())
+    if all(isinstance(column, dict) and column and column.keys() == columns[0].keys() for column in columns):
+        index = list(columns[0])
+        if all(key.isdigit() for key in index):
+            return {name: [column[key] for key in index] for name, column in document.items()}
+    return document

@@ -1,0 +1,160 @@
+"""Numbers as people and locales spell them, brought to one exact spelling."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rabound_exact.errors import InputError
+from rabound_exact.tables.table import Cell, NumberText, Request, Row, Table, quoted
+
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?")
+_SPELLED = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9][0-9.,' ]*?)"
+    r"(?:(?:[edf]|\*\^| ?[*x×·] ?10\^)[({]?(?P<exponent>[-+]?[0-9]{1,18})[)}]?)?(?P<percent> ?%)?",
+    re.IGNORECASE,
+)
+_NOT_FINITE = re.compile(r"[-+]?(nan(\(\w*\))?|inf(inity)?|∞|1\.#(inf|ind|qnan)0*)", re.IGNORECASE)
+_HEXADECIMAL = re.compile(r"[-+]?0x[01](\.[0-9a-f]{0,13})?p[-+]?[0-9]{1,4}", re.IGNORECASE)
+_WRAPPED = re.compile(r"np\.(?:float|int)[0-9]+\((.*)\)|=\"(.*)\"|'(.*?)'?")
+_SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
+# One mark before three digits: a decimal mark in one locale, a thousands separator in another.
+_EITHER = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_WHOLE_PART = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
+_LONGEST_SPELLED = 5000
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether the cell reads as a number in some locale. NaN and infinity count."""
+    if not isinstance(cell, str):
+        return cell is not None
+    return bool(_PLAIN.fullmatch(cell) or _NOT_FINITE.fullmatch(cell) or _readings(cell, ""))
+
+
+def _tidy(text: str, column: str) -> str:
+    if not text.isascii():
+        text = _SUPERSCRIPT.sub(lambda power: "^" + power[0], text)
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    if wrapped := _WRAPPED.fullmatch(text):
+        text = wrapped[wrapped.lastindex or 0]
+    # A unit that the column's name ends in repeats it: "4 dB" under EbN0db.
+    number = text.rstrip("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")
+    unit = text[len(number) :].lower()
+    return number.strip() if len(unit) > 1 and column.lower().rstrip(")] ").endswith(unit) else text
+
+
+def _readings(text: str, column: str) -> dict[str, str]:
+    """The plain spelling of `text` for each decimal mark under which it is a number."""
+    parts = _SPELLED.fullmatch(_tidy(text, column)) if len(text) <= _LONGEST_SPELLED else None
+    if parts is None:
+        return {}
+    exponent = int(parts["exponent"] or 0) - (2 if parts["percent"] else 0)
+    readings = {}
+    for mark in ".,":
+        whole, _, fraction = parts["digits"].partition(mark)
+        grouping = _WHOLE_PART.fullmatch(whole)
+        if not grouping or (fraction and not fraction.isdigit()) or (grouping[1] and parts["exponent"]):
+            continue
+        readings[mark] = "".join(
+            (
+                parts["sign"].strip("+"),
+                re.sub("[^0-9]", "", whole) or "0",
+                f".{fraction}" if fraction else "",
+                f"e{exponent}" if exponent else "",
+            )
+        )
+    return readings
+
+
+class _Column:
+    """The distinct texts of one column: those that are settled, and those that need the decimal mark."""
+
+    def __init__(self, name: str, cells: Sequence[Cell]) -> None:
+        self.name = name
+        self.respelled: dict[str, Cell] = {}
+        self.open: dict[str, dict[str, str]] = {}
+        self.marks: set[str] = set()
+        for text in {cell for cell in cells if type(cell) is str}:
+            if _PLAIN.fullmatch(text) and not _EITHER.fullmatch(text):
+                if "." in text:
+                    self.marks.add(".")
+                continue
+            readings = _readings(text, name)
+            if len(set(readings.values())) > 1:
+                self.open[text] = readings
+            elif readings:
+                self.respelled[text] = next(iter(readings.values()))
+                if len(readings) == 1:
+                    self.marks.update(readings)
+            elif _HEXADECIMAL.fullmatch(text) and int(text.lower().partition("p")[2]) < 1024:
+                self.respelled[text] = float.fromhex(text)
+
+    def settle(self, mark: str) -> None:
+        self.respelled.update((text, readings[mark]) for text, readings in self.open.items())
+
+    def rewrite(self, cells: Sequence[Cell]) -> list[Cell]:
+        respelled = self.respelled
+        return [
+            respelled.get(cell, cell)
+            if type(cell) is str
+            else str(cell)
+            if type(cell) is NumberText
+            else cell
+            for cell in cells
+        ]
+
+
+def normalise_numbers(table: Table, request: Request, separator: str = "") -> Table:
+    """Respell every number. A cell such as 19,200 follows the decimal mark of the rest of the file."""
+    if not table.rows:
+        return table
+    names = table.names or ("",) * table.width
+    by_column = list(zip(*(row.cells for row in table.rows), strict=True))
+    columns = [_Column(name, cells) for name, cells in zip(names, by_column, strict=True)]
+    wanted = [column for column in columns if not table.names or request.wants(column.name)]
+    counts = [column for column in wanted if request.vocabulary and request.vocabulary.is_count(column.name)]
+    file_marks = set().union(*(column.marks for column in wanted))
+    for index, column in enumerate(columns):
+        if not column.open or column not in wanted:
+            continue
+        mark = request.decimal or _decimal_mark(column, file_marks, counts, separator)
+        if mark is None:
+            row = next(row for row in table.rows if row.cells[index] in column.open)
+            text = str(row.cells[index])
+            readings = column.open[text]
+            raise InputError(
+                f"row {row.number}, column {quoted(column.name) if column.name else index + 1}: "
+                f"{quoted(text)} is {readings['.']} with a decimal point and {readings[',']} with a decimal "
+                "comma, and the file does not show which; say --decimal point or --decimal comma"
+            )
+        column.settle(mark)
+    rewritten = zip(
+        *(column.rewrite(cells) for column, cells in zip(columns, by_column, strict=True)), strict=True
+    )
+    rows = (Row(row.number, cells, row.absent) for row, cells in zip(table.rows, rewritten, strict=True))
+    return replace(table, rows=tuple(rows))
+
+
+def _decimal_mark(column: _Column, file_marks: set[str], counts: list[_Column], separator: str) -> str | None:
+    if column.marks:
+        return next(iter(column.marks)) if len(column.marks) == 1 else None
+    used = {mark for mark in ".," for text in column.open if mark in text}
+    if len(file_marks) == 1:
+        mark = next(iter(file_marks))
+    elif column in counts and used == {","} and not all(text.endswith("000") for text in column.open):
+        return "."  # 19,200 is a whole number in one reading only
+    elif not file_marks and used == {"."} and separator != ";":
+        mark = "."
+    else:
+        return None
+    # A count printed as 15.000 is fifteen only if the other counts carry decimals too.
+    others = [other for other in counts if other is not column]
+    if (
+        column in counts
+        and mark in used
+        and others
+        and not any(other.marks or other.open for other in others)
+    ):
+        return None
+    return mark

@@ -1,0 +1,141 @@
+"""Telling the format from the content, and importing only that format's reader."""
+
+import gzip
+import io
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rabound_exact.errors import InputError
+from rabound_exact.tables.delimited import read_delimited
+from rabound_exact.tables.limits import Source, limit_unpacked, open_zip, read_bytes
+from rabound_exact.tables.table import Request, Table, Vocabulary, quoted
+from rabound_exact.tables.text import decode
+
+_DECIMAL_MARKS = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
+_UNREAD_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password; save it as plain .xlsx or CSV",
+    b"Octave-1-": "in Octave's own binary format; save it with  save -v7",
+    b"\x89HDF": "an HDF5 file but no MAT-file; in Octave, save it with  save -v7",
+    b"PAR1": "a Parquet file; save it as CSV",
+    b"%PDF-": "a PDF document; save the table as CSV",
+}
+
+
+def read_table(
+    source: Source,
+    columns: Sequence[str] | str | None = None,
+    *,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    axes: Sequence[str] | str | None = None,
+    vocabulary: Vocabulary | None = None,
+) -> Table:
+    """Read a path, an open file or standard input ("-"). The content decides the format, not the suffix.
+
+    `columns` names the columns in order, and replaces the header if there is one. Without either,
+    `Table.names` is empty. `sheet` selects a sheet or a variable. `decimal` ("point" or "comma") settles
+    cells such as 1,234, and `axes` names the vectors along the sides of a square grid.
+    Whatever is ambiguous, damaged or too large raises `InputError`.
+    """
+    if isinstance(source, str | os.PathLike):
+        name = "standard input" if source == "-" else os.fspath(source)
+    else:
+        name = str(getattr(source, "name", "the table"))
+    if decimal not in _DECIMAL_MARKS:
+        raise InputError(f"decimal must be point or comma, not {quoted(decimal)}")
+    request = Request(name, _names(columns), sheet, _DECIMAL_MARKS[decimal], _names(axes), vocabulary)
+    try:
+        return _read(read_bytes(source), request)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    except RecursionError as error:
+        raise InputError(f"{name}: it is nested too deeply to be a table") from error
+
+
+def table_of(
+    data: object, columns: Sequence[str] | str | None = None, vocabulary: Vocabulary | None = None
+) -> Table:
+    """A table from a list of records, a list of rows, or a mapping from names to scalars and arrays."""
+    from rabound_exact.tables.trees import tree_table
+
+    return tree_table(data, Request("the table", _names(columns), vocabulary=vocabulary))
+
+
+def _names(names: Sequence[str] | str | None) -> tuple[str, ...] | None:
+    if names is None:
+        return None
+    if isinstance(names, str):
+        names = names.split(",") if "," in names else names.split()
+    return tuple("" if name.strip() in ("-", "_") else name.strip() for name in names)
+
+
+def _read(content: bytes, request: Request) -> Table:
+    if content.startswith(b"\x1f\x8b"):
+        content = _gunzip(content)
+    if not content.strip():
+        raise InputError("it is empty")
+    for magic, what in _UNREAD_FORMATS.items():
+        if content.startswith(magic):
+            raise InputError(f"it is {what}")
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _read_archive(content, request)
+    if content.startswith(b"\x93NUMPY"):
+        from rabound_exact.tables.numpy_files import read_npy
+
+        return read_npy(content, request)
+    if re.match(rb"MATLAB [57]\.[03] MAT-file", content):
+        from rabound_exact.tables.matlab import read_mat
+
+        return read_mat(content, request)
+    return _read_text(decode(content), request)
+
+
+def _read_text(text: str, request: Request) -> Table:
+    if re.search(r"^\s*[\[{]", text[:10_000], re.MULTILINE):
+        from rabound_exact.tables.json_text import looks_like_json, read_json
+
+        if looks_like_json(text) or request.source.lower().endswith((".json", ".jsonl", ".ndjson")):
+            return read_json(text, request)
+    table = read_delimited(text, request)
+    if request.sheet is not None:
+        return replace(
+            table, notes=(*table.notes, f"a text file has no sheet or variable {quoted(request.sheet)}")
+        )
+    return table
+
+
+def _read_archive(content: bytes, request: Request) -> Table:
+    with open_zip(content) as archive:
+        members = archive.namelist()
+        if members and all(member.endswith(".npy") for member in members):
+            from rabound_exact.tables.numpy_files import read_npz
+
+            return read_npz(archive, request)
+        sheets = [
+            member for member in members if member.startswith("xl/worksheets/") and member.endswith(".xml")
+        ]
+        if not sheets:
+            raise InputError(
+                "it is an archive, but neither .xlsx nor .npz; unpack it, or save it as .xlsx or CSV"
+            )
+        try:
+            has_formulas = any(re.search(rb"<(?:\w+:)?f[ >]", archive.read(sheet)) for sheet in sheets)
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            raise InputError("the workbook is damaged or encrypted") from error
+    from rabound_exact.tables.spreadsheet import read_workbook
+
+    return read_workbook(content, request, has_formulas)
+
+
+def _gunzip(content: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(content)) as packed:
+            while packed.read(2**20):
+                limit_unpacked(packed.tell())
+        return gzip.decompress(content)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError("the gzip file is damaged or cut short") from error

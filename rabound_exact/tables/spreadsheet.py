@@ -1,0 +1,106 @@
+"""Excel workbooks."""
+
+import io
+import warnings
+from contextlib import closing
+from dataclasses import replace
+
+import openpyxl
+
+from rabound_exact.errors import InputError
+from rabound_exact.tables.layout import arrange
+from rabound_exact.tables.limits import limit_shape
+from rabound_exact.tables.numbers import is_number, normalise_numbers
+from rabound_exact.tables.table import Cell, NumberText, Request, Row, Table, quoted
+
+
+def read_workbook(content: bytes, request: Request, has_formulas: bool) -> Table:
+    grids = _grids(content, request.sheet, computed=True)
+    if has_formulas:
+        written = _grids(content, request.sheet, computed=False)
+        grids = {title: _with_formulas(grid, written[title]) for title, grid in grids.items()}
+    title = _choose_sheet(grids, request)
+    table = arrange(grids[title], request, aligned=True)
+    for row in table.rows if has_formulas else ():
+        for name, cell in zip(table.names or ("",) * table.width, row.cells, strict=True):
+            if isinstance(cell, _Uncomputed) and request.wants(name):
+                raise InputError(
+                    f"row {row.number}, column {quoted(name)}: the formula {quoted(cell)} has no stored "
+                    "result; open the workbook in a spreadsheet program and save it"
+                )
+    if len(grids) > 1:
+        table = replace(table, notes=(f"read the sheet {quoted(title)}", *table.notes))
+    return normalise_numbers(table, request)
+
+
+class _Uncomputed(str):
+    """A formula that no spreadsheet program has evaluated."""
+
+    __slots__ = ()
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int | float):
+        # A sheet's 0.96 is the decimal that was typed, which is the shortest one that gives its double.
+        return NumberText(repr(value))
+    return None if value is None else str(value).strip() or None
+
+
+def _grids(content: bytes, wanted: str | None, computed: bool) -> dict[str, list[Row]]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
+            with closing(book):
+                sheets = [s for s in book.worksheets if wanted is None or s.title.lower() == wanted.lower()]
+                if not sheets:
+                    held = ", ".join(map(quoted, book.sheetnames))
+                    raise InputError(f"there is no sheet {quoted(wanted)}; it holds {held}")
+                grids: dict[str, list[Row]] = {}
+                cells = 0
+                for sheet in sheets:
+                    sheet.reset_dimensions()  # the declared size is often wrong
+                    grid = grids[sheet.title] = []
+                    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+                        cells += len(values)
+                        limit_shape(number, cells)
+                        if values:
+                            grid.append(Row(number, tuple(map(_cell, values))))
+                return grids
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
+        raise InputError(f"the workbook is damaged ({type(error).__name__})") from error
+
+
+def _with_formulas(computed: list[Row], written: list[Row]) -> list[Row]:
+    def merged(value: Cell, formula: Cell) -> Cell:
+        return _Uncomputed(formula) if value is None and formula is not None else value
+
+    return [
+        Row(row.number, tuple(map(merged, row.cells, other.cells)))
+        for row, other in zip(computed, written, strict=True)
+    ]
+
+
+def _choose_sheet(grids: dict[str, list[Row]], request: Request) -> str:
+    """The one sheet with a table. Picking one of several would let the others pass unread."""
+
+    def has_numbers(grid: list[Row]) -> bool:
+        return any(sum(map(is_number, row.cells)) > 1 for row in grid[:200])
+
+    def has_header(grid: list[Row]) -> bool:
+        return any(sum(request.knows(str(cell)) for cell in row.cells if cell) > 1 for row in grid[:200])
+
+    titles = [title for title, grid in grids.items() if any(any(row.cells) for row in grid)] or list(grids)[
+        :1
+    ]
+    for test in (has_header, has_numbers):
+        titles = [title for title in titles if test(grids[title])] or titles
+    if len(titles) > 1:
+        raise InputError(
+            f"the sheets {', '.join(map(quoted, titles))} each hold a table; choose one with --sheet"
+        )
+    return titles[0]

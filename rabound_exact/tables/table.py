@@ -1,0 +1,90 @@
+"""The plain table that every format is read into, and what a caller may say about it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+# A number that was written in decimal stays text, spelled like "-1.25e-3", so that it stays exact.
+# A float is a number that was stored in binary. None is an empty cell.
+Cell = str | int | float | None
+
+
+class NumberText(str):
+    """Text that the format marks as a number, so that no locale can have touched it."""
+
+    __slots__ = ()
+
+
+class Row(NamedTuple):
+    """One row. `number` is its line, sheet row, record or linear index in the file, from 1."""
+
+    number: int
+    cells: tuple[Cell, ...]
+    # Columns that this record does not mention, as opposed to those it leaves empty.
+    absent: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of equal width. `names` is empty if there is no header; an unnamed column has the name ""."""
+
+    source: str
+    names: tuple[str, ...]
+    rows: tuple[Row, ...]
+    # How the file was read, where a user might expect otherwise.
+    notes: tuple[str, ...] = ()
+    # Variables that the vocabulary does not know and that are not among the columns.
+    left_out: tuple[str, ...] = ()
+    # Titles and comments above the data.
+    preamble: tuple[str, ...] = ()
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0].cells) if self.rows else len(self.names)
+
+    def records(self) -> list[dict[str, Cell]]:
+        """Each row as a mapping from column name to cell, without unnamed columns and empty cells."""
+        return [
+            {
+                name: cell
+                for name, cell in zip(self.names, row.cells, strict=False)
+                if name and cell is not None
+            }
+            for row in self.rows
+        ]
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What the caller knows about column names. It finds the header, the sheet and the arrays that matter."""
+
+    knows: Callable[[str], bool]
+    # Whether the column holds whole numbers, where 15.000 may be fifteen thousand.
+    is_count: Callable[[str], bool] = lambda name: False
+    # Given the vectors' names, the dimension of a square grid along which each runs by convention.
+    usual_axes: Callable[[list[str]], dict[str, int]] = lambda names: {}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `read_table`, as the readers of the formats pass them around."""
+
+    source: str
+    columns: tuple[str, ...] | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    axes: tuple[str, ...] | None = None
+    vocabulary: Vocabulary | None = None
+
+    def knows(self, name: str) -> bool:
+        return self.vocabulary is not None and self.vocabulary.knows(name)
+
+    def wants(self, name: str) -> bool:
+        """Whether the column matters. Without a vocabulary every column does."""
+        return self.vocabulary is None or self.vocabulary.knows(name)
+
+
+def quoted(text: object, limit: int = 40) -> str:
+    """Users' text for a message: short, and with control characters spelled out."""
+    shown = str(text)
+    return repr(shown if len(shown) <= limit else shown[: limit - 3] + "...")

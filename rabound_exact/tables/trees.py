@@ -1,0 +1,174 @@
+"""Nested data (JSON, MATLAB structs, NumPy archives) as a table."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rabound_exact.errors import InputError
+from rabound_exact.tables.arrays import as_array, cell_of, cells_of, spread
+from rabound_exact.tables.layout import arrange
+from rabound_exact.tables.limits import limit_shape
+from rabound_exact.tables.numbers import normalise_numbers
+from rabound_exact.tables.table import Cell, Request, Row, Table, quoted
+
+Node = Mapping[str, Any]
+_CONTAINERS = (Mapping, list, tuple, np.ndarray)
+
+
+def tree_table(
+    tree: object, request: Request, *, column_major: bool = False, lines: list[int] | None = None
+) -> Table:
+    """Read a list of records, a list of rows, or a mapping of scalars, arrays and further records.
+
+    `lines` holds the line of each record, for formats that have one a line.
+    """
+    if request.sheet is not None:
+        tree = _select(tree, request.sheet)
+    if (matrix := _lone_matrix(tree, request)) is not None:
+        numbers = lines or range(1, len(matrix) + 1)
+        grid = [Row(number, tuple(cells)) for number, cells in zip(numbers, matrix, strict=True)]
+        return normalise_numbers(arrange(grid, request, aligned=False), request)
+    if request.columns is not None:
+        raise InputError("its values have names, so --columns does not apply; rename one with --map")
+    walk = _Walk(request, column_major)
+    numbered: list[tuple[int, dict[str, Cell]]] = []
+    for index, node in enumerate(tree if isinstance(tree, list | tuple) else [tree]):
+        if not isinstance(node, Mapping):
+            raise InputError(f"row {lines[index] if lines else index + 1} is {quoted(node)}, not a record")
+        for record in walk.records(node, {}):
+            numbered.append((lines[index] if lines else len(numbered) + 1, record))
+    names = tuple(dict.fromkeys(name for _, record in numbered for name in record))
+    limit_shape(len(numbered), len(numbered) * len(names))
+    rows = tuple(_row(number, record, names) for number, record in numbered)
+    table = Table(request.source, names, rows, tuple(dict.fromkeys(walk.notes)))
+    left_out = tuple(name for name in walk.left_out if name not in names)
+    return normalise_numbers(replace(table, left_out=left_out), request)
+
+
+def _row(number: int, record: dict[str, Cell], names: tuple[str, ...]) -> Row:
+    cells = tuple(map(record.get, names))
+    if len(record) == len(names):
+        return Row(number, cells)
+    return Row(number, cells, frozenset(index for index, name in enumerate(names) if name not in record))
+
+
+def _select(tree: object, path: str) -> object:
+    for name in path.split("."):
+        if not isinstance(tree, Mapping) or name not in tree:
+            held = ", ".join(map(quoted, tree)) if isinstance(tree, Mapping) else "no named variables"
+            raise InputError(f"there is no variable {quoted(name)}; it holds {held}")
+        tree = tree[name]
+    return tree
+
+
+def _is_records(value: object) -> bool:
+    return isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value)
+
+
+def _lone_matrix(tree: object, request: Request) -> list[list[Cell]] | None:
+    """The rows of a tree that is just one matrix, perhaps under a name that means nothing."""
+    if isinstance(tree, Mapping) and len(tree) == 1:
+        ((name, value),) = tree.items()
+        if isinstance(value, list | tuple | np.ndarray) and (request.columns or not request.knows(name)):
+            tree = value
+    if isinstance(tree, np.ndarray):
+        limit_shape(len(tree) if tree.ndim else 1, tree.size)
+        if tree.ndim > 2:
+            raise InputError(f"it holds one array of {tree.ndim} dimensions, with nothing to name them")
+        is_one_row = tree.ndim < 2 and request.columns is not None and len(request.columns) == tree.size
+        rows = tree if tree.ndim == 2 else tree.reshape((1, -1) if is_one_row else (-1, 1))
+        return [cells_of(row) for row in rows]
+    if isinstance(tree, list | tuple) and not _is_records(tree):
+        return [list(map(cell_of, row if isinstance(row, _CONTAINERS) else [row])) for row in tree]
+    return None
+
+
+class _Walk:
+    """Flattens a tree. Records inherit the values that stand beside the list that holds them."""
+
+    def __init__(self, request: Request, column_major: bool) -> None:
+        self.request = request
+        self.column_major = column_major
+        self.notes: list[str] = []
+        self.left_out: dict[str, None] = {}
+        self.count = 0
+
+    def records(self, node: Node, inherited: Node) -> list[dict[str, Cell]]:
+        leaves, children = self._gather(node)
+        for name in leaves.keys() & inherited.keys():
+            if isinstance(inherited[name], _CONTAINERS):
+                self._require_same(name, inherited[name], leaves[name])
+        leaves = {**inherited, **leaves}
+        if children:
+            return [record for child in children for record in self.records(child, leaves)]
+        if any(isinstance(value, _CONTAINERS) for value in leaves.values()):
+            records = self._spread(leaves)
+        else:
+            records = [{name: cell_of(value) for name, value in leaves.items()}] if leaves else []
+        self.count += len(records)
+        limit_shape(self.count, 0)
+        return records
+
+    def _gather(self, node: Node) -> tuple[dict[str, Any], list[Node]]:
+        """The values of this record, and the records below it."""
+        leaves: dict[str, Any] = {}
+        children: list[Node] = []
+        groups: list[Node] = []
+        for key, value in node.items():
+            name = str(key).strip()
+            if not isinstance(value, _CONTAINERS):
+                leaves[name] = value
+            elif isinstance(value, Mapping):
+                if not self.request.knows(name) and self._matters(value):
+                    groups.append(value)
+                else:
+                    self._leave_out(name, value)
+            elif not _is_records(value):
+                leaves[name] = value
+            elif not self._matters(value):
+                self._leave_out(name, value)
+            elif all(isinstance(item, Mapping) for item in value):
+                children.extend(value)
+            else:
+                raise InputError(f"{quoted(name)} mixes records with other values")
+        parts = [self._gather(group) for group in groups]
+        wanted = [name for part, _ in parts for name in part if self.request.wants(name)]
+        if len(set(wanted)) < len(wanted):
+            return leaves, children + groups  # structs with the same fields are so many records
+        for part, below in parts:
+            for name in part.keys() & leaves.keys():
+                self._require_same(name, leaves[name], part[name])
+            leaves.update(part)
+            children.extend(below)
+        return leaves, children
+
+    def _matters(self, value: object) -> bool:
+        if isinstance(value, Mapping):
+            return any(self.request.wants(str(key)) or self._matters(item) for key, item in value.items())
+        return isinstance(value, list | tuple) and any(map(self._matters, value))
+
+    def _leave_out(self, name: str, value: object) -> None:
+        if self.request.knows(name):
+            raise InputError(f"{quoted(name)} holds a structure where a number or an array should be")
+        self.left_out[name] = None
+        if isinstance(value, Mapping):
+            self.left_out.update(dict.fromkeys(map(str, value)))
+
+    def _require_same(self, name: str, first: object, second: object) -> None:
+        if self.request.wants(name) and not np.array_equal(np.array(first, object), np.array(second, object)):
+            raise InputError(
+                f"{quoted(name)} appears twice with different values; choose a part with --variable"
+            )
+
+    def _spread(self, leaves: Node) -> list[dict[str, Cell]]:
+        arrays = {}
+        for name, value in leaves.items():
+            if not self.request.wants(name):
+                self.left_out[name] = None
+            elif (array := as_array(value)) is None:
+                raise InputError(f"the rows of {quoted(name)} differ in length")
+            else:
+                arrays[name] = array if array.size else np.array(None)
+        return spread(arrays, self.request, self.notes, self.column_major) if arrays else []
