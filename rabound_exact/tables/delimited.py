@@ -119,7 +119,7 @@ class _Trial:
         rows = [_split([line], separator)[0].cells for line in sample]
         cells = [str(cell) for row in rows for cell in row if cell is not None]
         self.numbers = sum(map(is_number, cells))
-        self.mixed = sum(bool(re.search("[0-9]", cell)) and not is_number(cell) for cell in cells)
+        self.mixed = sum(bool(re.match("[-+.]?[0-9]", cell)) and not is_number(cell) for cell in cells)
         data = [row for row in rows if any(map(is_number, row))] or rows
         self.width = sorted(map(len, data))[len(data) // 2] if data else 0
         self.is_even = len({len(row) for row in rows}) == 1
