@@ -1,0 +1,1 @@
+"""What a question is about: parameters, activity laws, power, conventions and index sets."""

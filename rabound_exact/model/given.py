@@ -1,0 +1,76 @@
+"""A caller's parameters, parsed, with a record of what was read from them."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from rabound_exact.errors import InputError
+from rabound_exact.model.activity import Activity
+from rabound_exact.model.numbers import exact_text
+from rabound_exact.model.parameters import PARAMETERS
+
+
+def unknown_name(kind: str, name: str, known: Mapping[str, Any]) -> InputError:
+    from difflib import get_close_matches
+
+    close = get_close_matches(str(name).lower(), known, n=1)
+    hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+    return InputError(f"unknown {kind} {str(name)[:60]!r}: {hint}")
+
+
+def _json_value(value: Any) -> Any:
+    if isinstance(value, Activity):
+        return value.text
+    # Most JSON readers round integers past 2^53.
+    if isinstance(value, Fraction) or (isinstance(value, int) and value > 2**53):
+        return exact_text(Fraction(value))
+    return value
+
+
+class Given:
+    """Whatever is taken or recorded becomes the result's inputs, which reproduce it when passed back."""
+
+    def __init__(self, parameters: Mapping[str, Any]) -> None:
+        self._values: dict[str, Any] = {}
+        for name, value in parameters.items():
+            if name not in PARAMETERS:
+                raise unknown_name("parameter", name, PARAMETERS)
+            if value is not None:
+                self._values[name] = PARAMETERS[name].parse(value)
+        self._seen: set[str] = set()
+        self._resolved: dict[str, Any] = {}
+        self.notes: list[str] = []
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._values
+
+    def peek(self, name: str, default: Any = None) -> Any:
+        """Read a parameter that only serves to resolve others."""
+        self._seen.add(name)
+        return self._values.get(name, default)
+
+    def record(self, name: str, value: Any) -> Any:
+        self._seen.add(name)
+        if value is not None:
+            self._resolved[name] = value
+        return value
+
+    def take(self, name: str, default: Any = None) -> Any:
+        return self.record(name, self._values.get(name, default))
+
+    def require(self, name: str) -> Any:
+        if name not in self._values:
+            raise InputError(f"{name} is required ({PARAMETERS[name].flag}): {PARAMETERS[name].help}")
+        return self.take(name)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    @property
+    def unused(self) -> list[str]:
+        return [name for name in self._values if name not in self._seen]
+
+    @property
+    def inputs(self) -> dict[str, Any]:
+        return {name: _json_value(self._resolved[name]) for name in PARAMETERS if name in self._resolved}

@@ -1,0 +1,19 @@
+"""Sizes past which input is refused, before any work starts. docs/limits.md lists them."""
+
+MAX_K = 8192
+MAX_N = 10**8
+MAX_DIGITS = 3000
+MAX_JOBS = 256
+# A count of users in a single term, and in a sum.
+MAX_USERS = 10**7
+MAX_USERS_IN_SUM = 60_000
+MAX_MEAN = 50_000
+MAX_RANGE = 5000
+MAX_RADIUS = 1000
+MAX_EBN0_DB = 200
+# P' lies between 10^-MAX_POWER_DECADES and 10^MAX_POWER_DECADES.
+MAX_POWER_DECADES = 30
+MAX_TAIL_DECADES = 3000
+# Of a numerator or a denominator, in any number or any step of an expression.
+MAX_NUMBER_BITS = 13_000
+MAX_NUMBER_TEXT = 8000
