@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
+from mpmath.libmp import from_float, mpf_shift
 from numpy.typing import NDArray
 
 from rabound_exact.arithmetic.double_functions import (
@@ -31,6 +32,7 @@ IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
 
 LN_NOTHING = -1e300
+_LN_REACH = 2.0**48
 # |x| · _STEP is more than half the spacing of doubles at x, so adding it rounds to a neighbour or beyond.
 _STEP = 2.0**-53 * (1 + 2.0**-52)
 # Covers underflow, also where the processor flushes subnormal numbers to zero.
@@ -197,6 +199,21 @@ class DoubleContext:
     def nonnegative(self, x: Doubles) -> Doubles:
         """Clip an enclosure of a number known to be at least zero."""
         return Doubles(np.fmax(x.lo, 0.0), x.hi)
+
+    def exp_enclosures(self, logs: Doubles) -> list[Enclosure]:
+        """Leave the tier: enclose each exp(logs), however far outside the range of doubles."""
+        logs = logs.known()
+        ends = np.clip(np.stack([logs.lo.ravel(), logs.hi.ravel()]), -_LN_REACH, _LN_REACH)
+        powers = np.rint(ends / np.log(2))
+        scaled = self.exp(self.exact(ends) - self.exact(powers) * self.log(self.exact(2)))
+        lowers = np.where(logs.lo.ravel() < -_LN_REACH, 0.0, scaled.lo[0]).tolist()
+        uppers = np.where(logs.hi.ravel() > _LN_REACH, np.inf, scaled.hi[1]).tolist()
+        return [
+            Enclosure(mpf_shift(from_float(lower), down_power), mpf_shift(from_float(upper), up_power))
+            for lower, upper, down_power, up_power in zip(
+                lowers, uppers, *powers.astype(np.int64).tolist(), strict=True
+            )
+        ]
 
     def sum(self, x: Doubles) -> Doubles:
         """Add up a flat array in a balanced tree, so that rounding grows with the logarithm of its length."""

@@ -192,6 +192,13 @@ class Enclosure:
         """Both ends as decimal text, rounded outward."""
         return decimal_text(self.raw_lower, significant, DOWN), decimal_text(self.raw_upper, significant, UP)
 
+    def nearest_ends(self, significant: int) -> tuple[str, str]:
+        """Both ends rounded to nearest: it recovers the short decimals that an interval was made from."""
+        lower, upper = (
+            _nearest(end, significant, DOWN, keep_zeros=False) for end in (self.raw_lower, self.raw_upper)
+        )
+        return lower, upper
+
     def float_ends(self) -> tuple[float, float]:
         """Both ends as doubles, rounded outward, also past the range of doubles."""
         return _directed_float(self.raw_lower, DOWN), _directed_float(self.raw_upper, UP)
@@ -208,9 +215,9 @@ class Enclosure:
             if lower == upper:
                 return lower
         start = int(min(most, self.digits))
-        for significant in range(start, max(1, start - 4), -1) if self.is_finite else ():
+        for significant in range(start, max(0 if most == 1 else 1, start - 4), -1) if self.is_finite else ():
             ends = ((self.raw_lower, DOWN), (self.raw_upper, UP))
-            texts = {_nearest(*to_decimal(end, significant + 6, way), drop=6) for end, way in ends}
+            texts = {_nearest(end, significant, way, keep_zeros=True) for end, way in ends}
             if len(texts) == 1:
                 return texts.pop()
         return "[{}, {}]".format(*self.decimal_ends(start + 3))
@@ -223,9 +230,10 @@ class Enclosure:
         return "Enclosure[{}, {}]".format(*self.decimal_ends(int(min(shown, 4000))))
 
 
-def _nearest(digits: int, exponent: int, *, drop: int) -> str:
-    size = abs(digits)
-    rounded = (size + 10**drop // 2) // 10**drop
-    if len(str(rounded)) > len(str(size)) - drop > 0:
+def _nearest(x: Raw, significant: int, direction: str, *, keep_zeros: bool) -> str:
+    """Round to nearest, by way of six more digits rounded in `direction`."""
+    digits, exponent = to_decimal(x, significant + 6, direction)
+    rounded = (abs(digits) + 500_000) // 1_000_000
+    if rounded == 10**significant:
         rounded, exponent = rounded // 10, exponent + 1
-    return scientific(rounded if digits >= 0 else -rounded, exponent + drop, keep_zeros=True)
+    return scientific(rounded if digits >= 0 else -rounded, exponent + 6, keep_zeros=keep_zeros)

@@ -1,0 +1,1 @@
+"""Certified values: single terms, the sums of Theorem 1, floors, known Ka and slotted ALOHA."""

@@ -1,0 +1,119 @@
+"""ζ and ξ of Proposition 1: the chance that the receiver's estimate is ka_est."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rabound_exact.arithmetic import Context, Number
+from rabound_exact.arithmetic.double_gamma import ln_gamma_tails
+from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, IntArray
+from rabound_exact.arithmetic.gamma import gamma_tails
+from rabound_exact.formulas import estimator as formulas
+from rabound_exact.model.index_sets import Count
+from rabound_exact.model.power import Level
+
+
+@dataclass(frozen=True)
+class Estimation:
+    """The estimator and its range. With no `p_prime` it is taken in the limit P' → ∞, as for the floors."""
+
+    n: int
+    p_prime: Level | None
+    k_min: int
+    k_max: int
+    estimator: str
+    xi_rule: str
+
+    def rivals(self, ka: Count, ka_est: Count) -> tuple[Count, Count]:
+        """The counts below and above ka_est that it must beat. One outside the range stands for none."""
+        if self.xi_rule != "pairwise":
+            # ζ is monotone in K, so the neighbours attain the minimum.
+            return ka_est - 1, ka_est + 1
+        below = (ka < ka_est) * (ka + 1) + (ka == ka_est) * ka_est - 1
+        above = (ka > ka_est) * (ka + 1) + (ka == ka_est) * (ka_est + 2) - 1
+        return below, above
+
+    def in_range(self, rival: Count) -> Any:
+        return (rival >= self.k_min) & (rival <= self.k_max)
+
+    def degenerate_limits(self, rival: Count, ka: Count, ka_est: Count) -> list[tuple[Any, str]]:
+        """Where a zero count sends the limit of ζ to "zero" or to "infinite"."""
+        if self.p_prime is not None:
+            return []
+        if self.estimator == "energy":
+            return [(ka == 0, formulas.ENERGY_LIMIT_NO_USERS)]
+        zero_candidate = (ka > 0) & (rival * ka_est == 0)
+        return [(ka == 0, formulas.ML_LIMIT_NO_USERS), (zero_candidate, formulas.ML_LIMIT_ZERO_CANDIDATE)]
+
+
+def zeta(ctx: Any, estimator: str, n: int, p_prime: Any, rival: Count, ka: Count, ka_est: Count) -> Any:
+    """ζ(rival, Ka, Ka') in any interval context; its limit if `p_prime` is None."""
+    counts = ctx.exact(rival), ctx.exact(ka), ctx.exact(ka_est)
+    if p_prime is None:
+        limit = formulas.zeta_ml_limit if estimator == "ml" else formulas.zeta_energy_limit
+        return limit(ctx, ctx.exact(n), *counts)
+    return (formulas.zeta_ml if estimator == "ml" else formulas.zeta_energy)(
+        ctx, ctx.exact(n), p_prime, *counts
+    )
+
+
+def _tails(
+    ctx: Context, setting: Estimation, rival: int, ka: int, ka_est: int, absent: str
+) -> tuple[Number, Number]:
+    cases = [(not setting.in_range(rival), absent), *setting.degenerate_limits(rival, ka, ka_est)]
+    for applies, threshold in cases:
+        if applies:
+            return ctx.exact(int(threshold == "infinite")), ctx.exact(int(threshold == "zero"))
+    p_prime = setting.p_prime and setting.p_prime.enclose(ctx)
+    return gamma_tails(ctx, setting.n, zeta(ctx, setting.estimator, setting.n, p_prime, rival, ka, ka_est))
+
+
+def xi(ctx: Context, setting: Estimation, ka: int, ka_est: int) -> Number:
+    """Enclose ξ(Ka, Ka'). The estimate needs the energy above one threshold and under another."""
+    below, above = setting.rivals(ka, ka_est)
+    too_low, high_enough = _tails(ctx, setting, below, ka, ka_est, absent="zero")
+    low_enough, too_high = _tails(ctx, setting, above, ka, ka_est, absent="infinite")
+    if setting.xi_rule != "exact":
+        return ctx.minimum(high_enough, low_enough)
+    return high_enough - too_high if ka_est > ka else low_enough - too_low
+
+
+def _ln_tails(
+    setting: Estimation,
+    p_prime: Doubles | None,
+    counts: tuple[IntArray, IntArray, IntArray],
+    absent: str,
+    tolerance: float,
+) -> tuple[Doubles, Doubles]:
+    size = len(counts[0])
+    lower, upper = Doubles(np.empty(size), np.empty(size)), Doubles(np.empty(size), np.empty(size))
+    regular = np.ones(size, dtype=bool)
+    for applies, threshold in [(~setting.in_range(counts[0]), absent), *setting.degenerate_limits(*counts)]:
+        nothing, everything = (lower, upper) if threshold == "zero" else (upper, lower)
+        nothing[applies & regular], everything[applies & regular] = (
+            DOUBLES.log(DOUBLES.exact(0)),
+            DOUBLES.exact(0),
+        )
+        regular &= ~applies
+    thresholds = zeta(DOUBLES, setting.estimator, setting.n, p_prime, *(count[regular] for count in counts))
+    lower[regular], upper[regular] = ln_gamma_tails(setting.n, thresholds, tolerance)
+    return lower, upper
+
+
+def ln_xi(
+    setting: Estimation, p_prime: Doubles | None, ka: IntArray, ka_est: IntArray, tolerance: float
+) -> Doubles:
+    """The logarithm of `xi` on arrays, with the gamma series cut at a relative `tolerance`."""
+    below, above = setting.rivals(ka, ka_est)
+    too_low, high_enough = _ln_tails(setting, p_prime, (below, ka, ka_est), "zero", tolerance)
+    low_enough, too_high = _ln_tails(setting, p_prime, (above, ka, ka_est), "infinite", tolerance)
+    either = DOUBLES.minimum(high_enough, low_enough)
+    if setting.xi_rule != "exact":
+        return either
+    whole, part = (
+        DOUBLES.where(ka_est > ka, high_enough, low_enough),
+        DOUBLES.where(ka_est > ka, too_high, too_low),
+    )
+    rest = DOUBLES.log1p(DOUBLES.maximum(-DOUBLES.exp(part - whole), DOUBLES.exact(-1)))
+    return (whole + rest).intersection(Doubles(-np.inf, either.hi))

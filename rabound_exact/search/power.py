@@ -1,0 +1,161 @@
+"""Choosing P', from estimates.
+
+An error is S(P') + loss(P / P'). The loss is one gamma tail and is tabulated; S is a whole sum, so it is
+sampled a few times and interpolated, and the next sample goes where the interpolant is best.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from rabound_exact.arithmetic.double_gamma import ln_gamma_tails
+from rabound_exact.arithmetic.doubles import DOUBLES, FloatArray, quiet
+
+# ln S for each side, from ln P'.
+Sampler = Callable[[float], FloatArray]
+# The cost of each ln P' in an array, given the array of ln S (sides by points).
+Cost = Callable[[FloatArray, FloatArray], FloatArray]
+
+_MAX_SAMPLES = 40
+_NEPER_PER_DB = math.log(10) / 10
+
+
+@lru_cache(maxsize=256)
+def _tail_table(n: int) -> tuple[FloatArray, FloatArray]:
+    # Denser where the tail turns, at a headroom of a few standard deviations.
+    excess = np.concatenate([np.geomspace(2e-6, 9e5, 1500), np.geomspace(0.3, 40, 1500) / math.sqrt(n)])
+    excess = np.unique(excess)
+    with quiet():
+        return np.log1p(excess), ln_gamma_tails(n, DOUBLES.exact(n * (1 + excess)), 1e-6)[1].hi
+
+
+class PowerLoss:
+    """Estimates of ln(mean · Γ(n, n P / P') / Γ(n)) against ln(P / P'), and the inverse."""
+
+    def __init__(self, n: int, mean: float) -> None:
+        self.ln_headrooms, ln_tails = _tail_table(n)
+        self._ln_losses = ln_tails + math.log(max(mean, 1e-300))
+
+    def ln_loss(self, ln_headroom: FloatArray) -> FloatArray:
+        return np.interp(ln_headroom, self.ln_headrooms, self._ln_losses)
+
+    def ln_headroom(self, ln_loss: FloatArray) -> FloatArray:
+        return np.interp(-ln_loss, -self._ln_losses, self.ln_headrooms)
+
+
+class _Samples:
+    def __init__(self, sampler: Sampler, cost: Cost, expired: Callable[[], bool]) -> None:
+        self._sampler, self._cost, self._expired = sampler, cost, expired
+        self.ln_sums: dict[float, FloatArray] = {}
+
+    @property
+    def exhausted(self) -> bool:
+        return len(self.ln_sums) >= _MAX_SAMPLES or self._expired()
+
+    def add(self, x: float) -> float:
+        if x not in self.ln_sums:
+            self.ln_sums[x] = self._sampler(x)
+        return float(self._cost(np.array([x]), self.ln_sums[x][:, None])[0])
+
+    def best(self) -> tuple[float, float]:
+        return min((self.add(x), x) for x in self.ln_sums)[::-1]
+
+    def _interpolated(self, grid: FloatArray, near: float) -> FloatArray:
+        """A parabola through the samples nearest the best, held between neighbouring samples."""
+        xs = np.array(sorted(self.ln_sums))
+        ys = np.array([self.ln_sums[x] for x in xs.tolist()])
+        nearest = np.argsort(np.abs(xs - near))[:3]
+        curves = []
+        for side in ys.T:
+            fit = np.polyfit(xs[nearest] - near, side[nearest], len(nearest) - 1)
+            left = np.clip(np.searchsorted(xs, grid) - 1, 0, len(xs) - 2)
+            ends = np.sort([side[left], side[left + 1]], axis=0)
+            curves.append(np.clip(np.polyval(fit, grid - near), *ends))
+        return np.array(curves)
+
+    def minimise(self, tolerance: float) -> tuple[float, float]:
+        """Refine between the best sample's neighbours until the interpolant promises less than `tolerance`."""
+        while len(self.ln_sums) > 1 and not self.exhausted:
+            x, cost = self.best()
+            xs = sorted(self.ln_sums)
+            left, right = xs[max(xs.index(x) - 1, 0)], xs[min(xs.index(x) + 1, len(xs) - 1)]
+            grid = np.concatenate([np.linspace(left, x, 400), np.linspace(x, right, 400)])
+            costs = self._cost(grid, self._interpolated(grid, x))
+            aim = float(grid[np.argmin(costs)])
+            # Next to a sum capped at 1 the interpolant knows nothing, so halve that gap.
+            if self.ln_sums[left].max() >= 0 and x - left > 20 * tolerance and self.add(left) > cost:
+                aim = (left + x) / 2
+            elif cost - costs.min() < tolerance:
+                break
+            elif min(aim - left, right - aim) < 0.1 * abs(aim - x):
+                aim = x + 0.8 * (aim - x)
+            if min(abs(aim - known) for known in xs) < 1e-7:
+                break
+            self.add(aim)
+        return self.best()
+
+
+def best_headroom(
+    sampler: Sampler, loss: PowerLoss, ln_power: float, ln_scales: FloatArray, expired: Callable[[], bool]
+) -> float:
+    """The ln(P / P') that minimises the largest scaled error, at the power P."""
+
+    def cost(x: FloatArray, ln_sums: FloatArray) -> FloatArray:
+        errors = np.logaddexp(ln_sums, loss.ln_loss(ln_power - x)) - ln_scales[:, None]
+        return np.asarray(errors.max(axis=0))
+
+    with quiet():
+        samples = _Samples(sampler, cost, expired)
+        # With less headroom than this, the loss alone is 1.
+        highest = ln_power - float(loss.ln_headroom(np.zeros(1))[0])
+        samples.add(highest)
+        ln_least = float((samples.ln_sums[highest] - ln_scales).max() + ln_scales.min())
+        if samples.ln_sums[highest].max() >= 0:
+            # The bound is 1 whatever P' is; keep the loss small all the same.
+            return float(loss.ln_headroom(np.array([-7.0]))[0])
+        # Back off until the loss is negligible, and further while that still helps.
+        x = ln_power - float(loss.ln_headroom(np.array([ln_least - 9]))[0])
+        samples.add(x)
+        samples.add((x + highest) / 2)
+        while samples.best()[0] == x and ln_power - x < loss.ln_headrooms[-1] / 2 and not samples.exhausted:
+            samples.add(x := x - (ln_power - x))
+        return ln_power - samples.minimise(1e-5)[0]
+
+
+def least_power(
+    sampler: Sampler,
+    loss: PowerLoss,
+    ln_targets: FloatArray,
+    span: tuple[float, float, float],
+    expired: Callable[[], bool],
+) -> tuple[float, float] | None:
+    """ln P' and the least ln P that meet the targets. `span` holds the lowest, a first and the highest ln P'."""
+
+    def cost(x: FloatArray, ln_sums: FloatArray) -> FloatArray:
+        ln_room = (ln_targets[:, None] + np.log(-np.expm1(np.minimum(ln_sums - ln_targets[:, None], 0)))).min(
+            axis=0
+        )
+        return np.where(ln_room > -np.inf, x + loss.ln_headroom(ln_room), np.inf)
+
+    lowest, x, highest = span
+    with quiet():
+        samples = _Samples(sampler, cost, expired)
+        step = 0.75 * _NEPER_PER_DB
+        while samples.add(x) == math.inf:
+            if x >= highest or samples.exhausted:
+                return None
+            x, step = min(x + step, highest), step * 1.6
+        # The best P' needs a worse sample on each side of it.
+        while not samples.exhausted and samples.best()[0] == min(samples.ln_sums) > lowest:
+            samples.add(max(min(samples.ln_sums) - step, lowest))
+            step *= 1.6
+        step = 0.2 * _NEPER_PER_DB
+        while not samples.exhausted and samples.best()[0] == max(samples.ln_sums) < highest:
+            # More P' can save at most the headroom that the sum now takes from the targets.
+            if max(samples.ln_sums) + loss.ln_headroom(ln_targets.min(keepdims=True))[0] >= samples.best()[1]:
+                break
+            samples.add(min(max(samples.ln_sums) + step, highest))
+            step *= 2
+        return samples.minimise(1e-4 * _NEPER_PER_DB)
