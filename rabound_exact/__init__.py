@@ -1,1 +1,52 @@
-"""Certified enclosures of random-coding bounds for unsourced random access."""
+"""Certified enclosures of random-coding bounds for unsourced random access.
+
+Names load on first use, so that importing the package, as the pytest plug-in does, costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rabound_exact.errors import InputError, UndecidedError
+from rabound_exact.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from rabound_exact.api import bound, enclose, enclose_many, evaluate, floor, resolve_inputs
+    from rabound_exact.arithmetic import Enclosure
+    from rabound_exact.quantities import QUANTITIES
+    from rabound_exact.required import ebn0
+    from rabound_exact.result import Result
+
+__all__ = [
+    "QUANTITIES",
+    "Enclosure",
+    "InputError",
+    "Result",
+    "UndecidedError",
+    "__version__",
+    "bound",
+    "ebn0",
+    "enclose",
+    "enclose_many",
+    "evaluate",
+    "floor",
+    "resolve_inputs",
+]
+
+_HOMES = {
+    "api": ("bound", "enclose", "enclose_many", "evaluate", "floor", "resolve_inputs"),
+    "arithmetic": ("Enclosure",),
+    "quantities": ("QUANTITIES",),
+    "required": ("ebn0",),
+    "result": ("Result",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,4 @@
+from rabound_exact.cli.main import main
+
+if __name__ == "__main__":
+    main()

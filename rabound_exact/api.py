@@ -1,0 +1,133 @@
+"""Evaluating quantities by name."""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Unpack
+
+from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.effort import Effort
+from rabound_exact.errors import InputError
+from rabound_exact.evaluators.job import Outcome
+from rabound_exact.keywords import Keywords
+from rabound_exact.model.given import Given
+from rabound_exact.model.parameters import EFFORT
+from rabound_exact.model.term import resolve_terms
+from rabound_exact.quantities import DIGITS_WITH_Q, Quantity, quantity_named
+from rabound_exact.result import Result
+
+# Past this the double tier would only be tried in vain.
+_BATCH_DIGITS = 12
+
+
+def split_effort(keywords: Mapping[str, Any], quantities: Sequence[Quantity]) -> tuple[Given, Effort]:
+    """Parse keywords into the parameters and the effort, with the defaults that suit these quantities."""
+    parameters = dict(keywords)
+    progress = parameters.pop("progress", None)
+    asked = {
+        name: EFFORT[name].parse(value)
+        for name in EFFORT
+        if (value := parameters.pop(name, None)) is not None
+    }
+    given, has_sum = Given(parameters), any(quantity.is_sum for quantity in quantities)
+    digits = min(quantity.default_digits for quantity in quantities)
+    if any("dt" in quantity.parameters for quantity in quantities) and given.peek("dt", "none") != "none":
+        digits = DIGITS_WITH_Q
+    engine = asked.get("engine", "auto")
+    if engine == "auto":
+        engine = "arb" if has_sum else "mpmath"
+    deadline = time.monotonic() + float(asked["time_limit"]) if "time_limit" in asked else None
+    return given, Effort(asked.get("digits", digits), engine, deadline, progress, asked.get("jobs", 1))
+
+
+def assemble(given: Given, effort: Effort, outcomes: Mapping[str, Outcome]) -> Result:
+    if given.unused:
+        given.note(f"Not used here: {', '.join(given.unused)}.")
+    return Result(
+        given.inputs | {"digits": effort.digits, "engine": effort.engine},
+        {name: outcome.value for name, outcome in outcomes.items()},
+        {name: outcome.details for name, outcome in outcomes.items() if outcome.details},
+        tuple(given.notes),
+    )
+
+
+def _quantities(names: str | Sequence[str]) -> list[Quantity]:
+    if not names:
+        raise InputError("name at least one quantity")
+    return [quantity_named(name) for name in dict.fromkeys([names] if isinstance(names, str) else names)]
+
+
+def evaluate(names: str | Sequence[str], /, **keywords: Unpack[Keywords]) -> Result:
+    """Enclose one quantity, or several that share their parameters.
+
+    `digits=D` asks for upper - lower ≤ 10^-D |upper|. If the budget or `time_limit` ends first, the
+    enclosures are still valid and `complete` is false.
+    """
+    quantities = _quantities(names)
+    given, effort = split_effort(keywords, quantities)
+    jobs = {prepare: prepare(given) for prepare in dict.fromkeys(quantity.prepare for quantity in quantities)}
+    outcomes: dict[str, Outcome] = {}
+    for prepare, job in jobs.items():
+        family = [quantity.name for quantity in quantities if quantity.prepare is prepare]
+        outcomes.update(zip(family, job(effort, family), strict=True))
+    return assemble(given, effort, {quantity.name: outcomes[quantity.name] for quantity in quantities})
+
+
+def enclose(name: str, /, **keywords: Unpack[Keywords]) -> Enclosure:
+    """The enclosure alone, of one quantity."""
+    return evaluate(name, **keywords)[name]
+
+
+def bound(*, known_ka: bool = False, **keywords: Unpack[Keywords]) -> Result:
+    """Enclose ε_MD and ε_FA of Theorem 1, or with `known_ka` or a fixed `ka` Polyanskiy's bound `pupe`.
+
+    With neither `power_fraction` nor `p_prime`, a search chooses P' and the result reports it.
+    """
+    known = known_ka or keywords.get("ka") is not None
+    return evaluate("pupe" if known else ["eps_md", "eps_fa"], **keywords)
+
+
+def floor(**keywords: Unpack[Keywords]) -> Result:
+    """Enclose the error floors of Proposition 2."""
+    return evaluate(["floor_md", "floor_fa"], **keywords)
+
+
+def resolve_inputs(names: str | Sequence[str], parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Validate parameters and resolve their defaults, computing nothing."""
+    given = Given(parameters)
+    for quantity in _quantities(names):
+        quantity.prepare(given)
+    return given.inputs
+
+
+def _rough_p_tt(rows: Sequence[Mapping[str, Any]]) -> dict[int, Enclosure]:
+    from rabound_exact.bounds.term_batch import rough_probabilities
+
+    terms = {}
+    for index, parameters in enumerate(rows):
+        try:
+            terms[index] = resolve_terms(Given(parameters))[1][0]
+        except InputError:
+            # The row's own evaluation reports it.
+            continue
+    return dict(zip(terms, rough_probabilities(list(terms.values())), strict=True))
+
+
+def enclose_many(
+    name: str, rows: Iterable[Mapping[str, Any]], *, digits: int | None = None, engine: str = "auto"
+) -> list[Enclosure | InputError]:
+    """Enclose one quantity at many points, as fast as possible. A bad row gives its error, not an exception."""
+    rows = list(rows)
+    _, effort = split_effort({"digits": digits, "engine": engine}, [quantity_named(name)])
+    options: dict[str, Any] = {"digits": digits, "engine": "arb" if engine == "auto" else engine}
+    batched = name == "p_tt" and engine != "mpmath" and effort.digits <= _BATCH_DIGITS
+    rough = _rough_p_tt(rows) if batched else {}
+    found: list[Enclosure | InputError] = []
+    for index, parameters in enumerate(rows):
+        if index in rough and effort.is_met_by(rough[index]):
+            found.append(rough[index])
+            continue
+        try:
+            found.append(enclose(name, **(options | dict(parameters))))
+        except InputError as error:
+            found.append(error)
+    return found

@@ -1,0 +1,1 @@
+"""The rabound command: arguments, tables, progress and plots. No mathematics."""

@@ -1,0 +1,31 @@
+"""rabound ebn0"""
+
+from typing import Any
+
+import click
+
+from rabound_exact.cli.bound import known_ka_option
+from rabound_exact.cli.options import parameter_options
+from rabound_exact.cli.results import output_options, run_and_print
+from rabound_exact.model.parameters import EFFORT
+from rabound_exact.quantities import QUANTITIES
+from rabound_exact.required import ebn0
+
+_SEARCHED = {"ebn0_db", "power_fraction", "p_prime"}
+
+
+@click.command("ebn0")
+@parameter_options({*QUANTITIES["eps_md"].parameters, "ka", *EFFORT} - _SEARCHED)
+@known_ka_option
+@click.option("--choose-radius", is_flag=True, help="Search over the decoding radius too.")
+@output_options
+def command(**options: Any) -> None:
+    """Find the Eb/N0 that meets an error target, to better than 0.001 dB. Its upper end is certified.
+
+    A target under the error floor is answered with the floor and a radius that would do, and exit status 1.
+
+    \b
+    rabound ebn0 --k 128 --n 19200 --mean 50 --radius 0 --target 0.1
+    rabound ebn0 --k 128 --n 19200 --mean 50 --target-md 1e-3 --target-fa 1e-2 --choose-radius
+    """
+    run_and_print("Searching", ebn0, options)

@@ -1,0 +1,23 @@
+"""rabound floor"""
+
+from typing import Any
+
+import click
+
+from rabound_exact.api import floor
+from rabound_exact.cli.options import parameter_options
+from rabound_exact.cli.results import output_options, run_and_print
+from rabound_exact.model.parameters import EFFORT
+from rabound_exact.quantities import QUANTITIES
+
+
+@click.command("floor")
+@parameter_options([*QUANTITIES["floor_md"].parameters, *EFFORT])
+@output_options
+def command(**options: Any) -> None:
+    """Enclose the error floors of Proposition 2, to 15 digits by default.
+
+    \b
+    rabound floor --k 128 --n 19200 --mean 50 --radius 2
+    """
+    run_and_print("Summing", floor, options)

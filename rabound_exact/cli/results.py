@@ -1,0 +1,43 @@
+"""Running an evaluation and printing its result, for every command that yields a certificate."""
+
+import json
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from rabound_exact.cli.options import given
+from rabound_exact.cli.progress import progress_bar
+from rabound_exact.cli.status import FAILED, PASSED, UNDECIDED
+from rabound_exact.errors import InputError
+from rabound_exact.result import Result
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def output_options(command: _Command) -> _Command:
+    command = click.option("--output", "-o", metavar="FILE", help="Also save the certificate to this file.")(
+        command
+    )
+    command = click.option("--latex", is_flag=True, help="Print LaTeX, rounded outward.")(command)
+    return click.option("--json", "as_json", is_flag=True, help="Print the certificate as JSON.")(command)
+
+
+def run_and_print(label: str, compute: Callable[..., Result], options: dict[str, Any]) -> None:
+    """Call `compute` with the parameters among `options`, print as the others say, and exit."""
+    as_json, latex, output = (options.pop(name) for name in ("as_json", "latex", "output"))
+    if as_json and latex:
+        raise InputError("give either --json or --latex, not both")
+    with progress_bar(label) as progress:
+        result = compute(progress=progress, **given(options))
+    # Printed first, so that a path that cannot be written loses nothing.
+    click.echo(
+        json.dumps(result.to_json(), indent=2) if as_json else result.to_latex() if latex else str(result)
+    )
+    for note in result.all_notes if as_json or latex else ():
+        click.echo(note, err=True)
+    if output is not None:
+        result.save(output)
+    if not result.details.get("ebn0_db", {}).get("reachable", True):
+        raise SystemExit(FAILED)
+    raise SystemExit(PASSED if result.complete else UNDECIDED)
