@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rabound_exact.quantities import QUANTITIES
     from rabound_exact.required import ebn0
     from rabound_exact.result import Result
+    from rabound_exact.slotted import aloha
 
 __all__ = [
     "QUANTITIES",
@@ -23,6 +24,7 @@ __all__ = [
     "Result",
     "UndecidedError",
     "__version__",
+    "aloha",
     "bound",
     "ebn0",
     "enclose",
@@ -37,6 +39,7 @@ _HOMES = {
     "arithmetic": ("Enclosure",),
     "quantities": ("QUANTITIES",),
     "required": ("ebn0",),
+    "slotted": ("aloha",),
     "result": ("Result",),
 }
 

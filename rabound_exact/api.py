@@ -10,7 +10,7 @@ from rabound_exact.errors import InputError
 from rabound_exact.evaluators.job import Outcome
 from rabound_exact.keywords import Keywords
 from rabound_exact.model.given import Given
-from rabound_exact.model.parameters import EFFORT
+from rabound_exact.model.parameters import EFFORT, PARAMETERS
 from rabound_exact.model.term import resolve_terms
 from rabound_exact.quantities import DIGITS_WITH_Q, Quantity, quantity_named
 from rabound_exact.result import Result
@@ -77,13 +77,18 @@ def enclose(name: str, /, **keywords: Unpack[Keywords]) -> Enclosure:
     return evaluate(name, **keywords)[name]
 
 
-def bound(*, known_ka: bool = False, **keywords: Unpack[Keywords]) -> Result:
+def knows_ka(keywords: Mapping[str, Any]) -> bool:
+    return keywords.get("ka") is not None or bool(
+        PARAMETERS["known_ka"].parse(keywords.get("known_ka") or False)
+    )
+
+
+def bound(**keywords: Unpack[Keywords]) -> Result:
     """Enclose ε_MD and ε_FA of Theorem 1, or with `known_ka` or a fixed `ka` Polyanskiy's bound `pupe`.
 
     With neither `power_fraction` nor `p_prime`, a search chooses P' and the result reports it.
     """
-    known = known_ka or keywords.get("ka") is not None
-    return evaluate("pupe" if known else ["eps_md", "eps_fa"], **keywords)
+    return evaluate("pupe" if knows_ka(keywords) else ["eps_md", "eps_fa"], **keywords)
 
 
 def floor(**keywords: Unpack[Keywords]) -> Result:
@@ -115,7 +120,7 @@ def _rough_p_tt(rows: Sequence[Mapping[str, Any]]) -> dict[int, Enclosure]:
 def enclose_many(
     name: str, rows: Iterable[Mapping[str, Any]], *, digits: int | None = None, engine: str = "auto"
 ) -> list[Enclosure | InputError]:
-    """Enclose one quantity at many points, as fast as possible. A bad row gives its error, not an exception."""
+    """Enclose one quantity at many points, as fast as possible. A bad row yields its error."""
     rows = list(rows)
     _, effort = split_effort({"digits": digits, "engine": engine}, [quantity_named(name)])
     options: dict[str, Any] = {"digits": digits, "engine": "arb" if engine == "auto" else engine}

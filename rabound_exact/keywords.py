@@ -27,6 +27,9 @@ class Keywords(TypedDict, total=False):
     ebn0_db: Exact
     power_fraction: Exact
     p_prime: Exact
+    slots: Exact
+    index_coding: bool
+    known_ka: bool
     target: Exact
     target_md: Exact
     target_fa: Exact

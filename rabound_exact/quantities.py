@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rabound_exact.evaluators import special, sums, terms
+from rabound_exact.evaluators import slotted, special, sums, terms
 from rabound_exact.evaluators.job import Job
 from rabound_exact.model.given import Given, unknown_name
 
@@ -36,7 +36,8 @@ _XI = (*_POWER, *_RANGE, "ka", "ka_est", "estimator", "xi_rule")
 _P0 = (*_POWER, *_RANGE, "ka", *sums.LOSS_CONVENTIONS)
 _FLOOR = ("k", "n", "real", *_RANGE, *_RADII, *sums.FLOOR_CONVENTIONS)
 _EPS = (*_POWER, *_RANGE, *_RADII, *sums.BOUND_CONVENTIONS, "dt_max_ka", "target", "target_md", "target_fa")
-_PUPE = (*_POWER, *_RANGE, "ka", *sums.KNOWN_CONVENTIONS, "dt_max_ka")
+_PUPE = (*_POWER, *_RANGE, "ka", *sums.KNOWN_CONVENTIONS, "dt_max_ka", "known_ka")
+_SLOTTED = (*_EPS, "slots", "index_coding", "known_ka")
 
 # The q terms are integrals and minima worked out in doubles, so they reach few digits.
 DIGITS_WITH_Q = 3
@@ -73,6 +74,10 @@ _ALL = (
     _sum("floor_md", "the error floor of eps_md", _FLOOR, sums.floor, 15),
     _sum("floor_fa", "the error floor of eps_fa", _FLOOR, sums.floor, 15),
     _sum("pupe", "Polyanskiy's bound, for a receiver that knows Ka", _PUPE, sums.pupe),
+    _sum("slot_md", "Corollary 1 as printed: misdetection averaged over slots", _SLOTTED, slotted.per_slot),
+    _sum("slot_fa", "Corollary 1 as printed: false alarm averaged over slots", _SLOTTED, slotted.per_slot),
+    _sum("frame_md", "slotted ALOHA's misdetection over the frame", _SLOTTED, slotted.per_frame),
+    _sum("frame_fa", "slotted ALOHA's false alarm over the frame", _SLOTTED, slotted.per_frame),
 )
 QUANTITIES: dict[str, Quantity] = {quantity.name: quantity for quantity in _ALL}
 

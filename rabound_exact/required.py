@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Unpack
 
-from rabound_exact.api import assemble, split_effort
+from rabound_exact.api import assemble, knows_ka, split_effort
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds import required_power as search
 from rabound_exact.bounds.effort import Effort
@@ -18,7 +18,7 @@ from rabound_exact.quantities import QUANTITIES
 from rabound_exact.result import Result
 
 # Enough to settle 1e-4 dB wherever the bound is not nearly flat in Eb/N0.
-_DEFAULT_DIGITS = 7
+SEARCH_DIGITS = 7
 
 
 def resolve_targets(given: Given, sides: tuple[int, ...]) -> list[Fraction]:
@@ -67,15 +67,15 @@ def _under_the_floor(given: Given, goal: search.Goal, floors: dict[int, Total], 
     return replace(result, details=result.details | {"ebn0_db": details})
 
 
-def ebn0(*, known_ka: bool = False, choose_radius: bool = False, **keywords: Unpack[Keywords]) -> Result:
+def ebn0(*, choose_radius: bool = False, **keywords: Unpack[Keywords]) -> Result:
     """Find the Eb/N0 for `target`, or for `target_md` and `target_fa`, to better than 0.001 dB.
 
     The result has `ebn0_db` and the errors at its upper end; `inputs` has the parameters that attain them.
     For a target under the error floor it has the floors instead, and `details["ebn0_db"]` names a radius.
     """
-    known = known_ka or keywords.get("ka") is not None
+    known = knows_ka(keywords)
     names = ["pupe"] if known else ["eps_md", "eps_fa"]
-    given, effort = split_effort(keywords, [replace(QUANTITIES[names[0]], default_digits=_DEFAULT_DIGITS)])
+    given, effort = split_effort(keywords, [replace(QUANTITIES[names[0]], default_digits=SEARCH_DIGITS)])
     for name in (
         "ebn0_db",
         "power_fraction",

@@ -36,7 +36,7 @@ def _log_from(fraction: FloatArray, power: FloatArray) -> FloatArray:
 
     With z = fraction / (2 + fraction), |z| < 0.1717 and the logarithm is 2 atanh z. Relative errors: z 2 u,
     the series 1.3 u (truncation 0.01 u), their product u; so 4.4 u. The first summand has 1.5 u and, unless
-    zero, is at least 1.99 times the second in size. The sum then has at most 2.02 · 1.5 + 1.02 · 4.4 + 1 < 9 u.
+    zero, is at least 1.99 times the second in size. So the sum has under 2.02 · 1.5 + 1.02 · 4.4 + 1 < 9 u.
     """
     z = fraction / (2.0 + fraction)
     return power * _LN2 + z * _horner(_ATANH_SERIES, z * z)

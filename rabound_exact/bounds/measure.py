@@ -42,15 +42,14 @@ def _range_and_collision_loss(engine: str, bits: int, scenario: Scenario) -> Enc
         return ctx.enclosure(total).plus(Enclosure.between(0, ctx.enclosure(2 * beyond).upper))
 
 
-def power_loss(ctx: Context, scenario: Scenario, headroom: Level) -> Number:
-    """E[Ka] Γ(n, n P / P') / Γ(n), where `headroom` is P / P'."""
-    return (
-        ctx.exact(scenario.activity.mean)
-        * gamma_tails(ctx, scenario.n, scenario.n * headroom.enclose(ctx))[1]
-    )
+def overshoot(ctx: Context, n: int, headroom: Level) -> Number:
+    """Γ(n, n P / P') / Γ(n), the chance that a codeword breaks the constraint. `headroom` is P / P'."""
+    return gamma_tails(ctx, n, n * headroom.enclose(ctx))[1]
 
 
 def p0(ctx: Context, scenario: Scenario, headroom: Level | None) -> Number:
     """Enclose p0, or with no `headroom` its limit p̄ of Proposition 2."""
     loss = ctx.from_enclosure(_range_and_collision_loss(ctx.name, ctx.bits, scenario))
-    return loss if headroom is None else loss + power_loss(ctx, scenario, headroom)
+    if headroom is None:
+        return loss
+    return loss + ctx.exact(scenario.activity.mean) * overshoot(ctx, scenario.n, headroom)

@@ -37,8 +37,7 @@ class Goal:
         return replace(self, problem=replace(self.problem, scenario=replace(scenario, window=window)))
 
     def totals_at(self, ebn0_db: Fraction, fraction: Fraction, effort: Effort) -> dict[int, Total]:
-        p_prime = Level(self.unit_power * fraction, ebn0_db)
-        return enclose_sums(replace(self.problem, p_prime=p_prime, headroom=Level(1 / fraction)), effort)
+        return enclose_sums(self.problem.at(Level(self.unit_power, ebn0_db), fraction), effort)
 
     def floors(self, effort: Effort) -> dict[int, Total]:
         return enclose_sums(replace(self.problem, p_prime=None, headroom=None), effort)

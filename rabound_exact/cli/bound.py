@@ -10,17 +10,14 @@ from rabound_exact.cli.results import output_options, run_and_print
 from rabound_exact.model.parameters import EFFORT
 from rabound_exact.quantities import QUANTITIES
 
-known_ka_option = click.option(
-    "--known-ka", is_flag=True, help="Polyanskiy's bound (pupe): the receiver knows Ka. Implied by --ka."
-)
-
 
 @click.command("bound")
-@parameter_options([*QUANTITIES["eps_md"].parameters, "ka", *EFFORT])
-@known_ka_option
+@parameter_options([*QUANTITIES["eps_md"].parameters, "ka", "known_ka", *EFFORT])
 @output_options
 def command(**options: Any) -> None:
     """Enclose eps_md and eps_fa of Theorem 1, to 10 digits by default.
+
+    With --known-ka, or a fixed --ka, enclose Polyanskiy's bound pupe instead.
 
     \b
     rabound bound --k 128 --n 19200 --mean 50 --radius 0 --ebn0-db 4 --power-fraction 0.96

@@ -4,7 +4,6 @@ from typing import Any
 
 import click
 
-from rabound_exact.cli.bound import known_ka_option
 from rabound_exact.cli.options import parameter_options
 from rabound_exact.cli.results import output_options, run_and_print
 from rabound_exact.model.parameters import EFFORT
@@ -15,8 +14,7 @@ _SEARCHED = {"ebn0_db", "power_fraction", "p_prime"}
 
 
 @click.command("ebn0")
-@parameter_options({*QUANTITIES["eps_md"].parameters, "ka", *EFFORT} - _SEARCHED)
-@known_ka_option
+@parameter_options({*QUANTITIES["eps_md"].parameters, "ka", "known_ka", *EFFORT} - _SEARCHED)
 @click.option("--choose-radius", is_flag=True, help="Search over the decoding radius too.")
 @output_options
 def command(**options: Any) -> None:

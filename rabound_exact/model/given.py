@@ -58,6 +58,10 @@ class Given:
     def take(self, name: str, default: Any = None) -> Any:
         return self.record(name, self._values.get(name, default))
 
+    def resolved(self, name: str) -> Any:
+        """What has been taken or recorded so far, or None."""
+        return self._resolved.get(name)
+
     def require(self, name: str) -> Any:
         if name not in self._values:
             raise InputError(f"{name} is required ({PARAMETERS[name].flag}): {PARAMETERS[name].help}")

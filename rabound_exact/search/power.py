@@ -76,7 +76,7 @@ class _Samples:
         return np.array(curves)
 
     def minimise(self, tolerance: float) -> tuple[float, float]:
-        """Refine between the best sample's neighbours until the interpolant promises less than `tolerance`."""
+        """Refine around the best sample until the interpolant promises less than `tolerance`."""
         while len(self.ln_sums) > 1 and not self.exhausted:
             x, cost = self.best()
             xs = sorted(self.ln_sums)
@@ -131,7 +131,7 @@ def least_power(
     span: tuple[float, float, float],
     expired: Callable[[], bool],
 ) -> tuple[float, float] | None:
-    """ln P' and the least ln P that meet the targets. `span` holds the lowest, a first and the highest ln P'."""
+    """ln P' and the least ln P that meet the targets. `span` is the lowest, first and highest ln P'."""
 
     def cost(x: FloatArray, ln_sums: FloatArray) -> FloatArray:
         ln_room = (ln_targets[:, None] + np.log(-np.expm1(np.minimum(ln_sums - ln_targets[:, None], 0)))).min(

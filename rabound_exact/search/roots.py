@@ -16,7 +16,7 @@ def _value_and_slope(coefficients: Sequence[Number], x: Number) -> tuple[Number,
 
 
 def positive_root(ctx: Context, coefficients: Sequence[Number]) -> Number:
-    """A point near the root of a polynomial that is positive before its one positive root and negative after."""
+    """A point near the one positive root of a polynomial that falls through zero there."""
     low, high = ctx.exact(Fraction(1, 2**_OCTAVES)), ctx.exact(2**_OCTAVES)
     for _ in range(_OCTAVES.bit_length() + 12):
         root = ctx.midpoint(ctx.sqrt(low * high))

@@ -9,7 +9,7 @@ from rabound_exact.arithmetic.doubles import DOUBLES, BoolArray, Doubles, FloatA
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.sums.ledger import DECODING, INITIAL, Ledger, lightest, rough_ln_sum
 from rabound_exact.bounds.sums.pairs import Pairs
-from rabound_exact.bounds.sums.problem import MD, Tables
+from rabound_exact.bounds.sums.problem import MD, SumProblem, Tables
 from rabound_exact.bounds.sums.refinement import Refiner
 from rabound_exact.bounds.sums.rows import Terms, distinct
 
@@ -27,18 +27,17 @@ class Cells:
     ln_count: Doubles
 
 
-def _cells(side: int, pairs: Pairs, terms: Terms, *, with_counts: bool) -> Cells:
-    lists = pairs.lists[terms.pair]
+def _cells(problem: SumProblem, side: int, pairs: Pairs, terms: Terms, *, with_counts: bool) -> Cells:
     if side == MD:
         first, stop = terms.starts, np.append(terms.starts[1:], len(terms.t))
-        errors, out_of, is_initial = (terms.t + lists.initial_md)[first], lists.ka[first], terms.t[first] == 0
-        ln_p = DOUBLES.ln_group_sums(terms.ln_p, first)
+        ln_p, is_initial = DOUBLES.ln_group_sums(terms.ln_p, first), terms.t[first] == 0
         ln_count = DOUBLES.ln_group_sums(terms.ln_count, first) if with_counts else terms.ln_count[first]
     else:
         first = np.arange(len(terms.t))
         stop, ln_p, ln_count = first + 1, terms.ln_p, terms.ln_count
-        errors, out_of = terms.t_prime + lists.initial_fa, lists.size(terms.t, terms.t_prime)
         is_initial = terms.t + terms.t_prime == 0
+    lists = pairs.lists[terms.pair[first]]
+    errors, out_of = problem.error_fraction(side, lists, terms.t[first], terms.t_prime[first])
     # Leaving out the cells with no errors also leaves out Ka = 0 for MD, and the empty list for FA.
     return Cells(*(field[errors > 0] for field in (first, stop, errors, out_of, is_initial, ln_p, ln_count)))
 
@@ -57,7 +56,7 @@ class Settler:
 
     def settle(self, side: int, ln_share: float) -> None:
         tables, ledger = self.tables, self.ledger
-        cells = _cells(side, self.pairs, self.terms, with_counts=self.uses_q)
+        cells = _cells(tables.problem, side, self.pairs, self.terms, with_counts=self.uses_q)
         if not len(cells.first):
             return
         pair = self.terms.pair[cells.first]

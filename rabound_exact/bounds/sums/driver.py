@@ -20,7 +20,7 @@ _RETRIES = 3
 
 def _one_pass(ctx: Context, problem: SumProblem, effort: Effort, digits: int) -> Ledger:
     tables = Tables(ctx, problem)
-    ledger = Ledger(ctx.enclosure(problem.base(ctx)), problem.sides, digits)
+    ledger = Ledger({side: ctx.enclosure(problem.base(ctx, side)) for side in problem.sides}, digits)
     done = 0.0
     for block in blocks(tables):
         if ledger.is_capped or effort.expired():

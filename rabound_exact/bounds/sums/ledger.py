@@ -43,10 +43,10 @@ class Total:
 
 
 class Ledger:
-    def __init__(self, base: Enclosure, sides: tuple[int, ...], digits: int) -> None:
-        self._base, self.sides = base, sides
-        self._parts = {side: {INITIAL: _ZERO, DECODING: _ZERO} for side in sides}
-        self._skipped = dict.fromkeys(sides, _ZERO)
+    def __init__(self, bases: dict[int, Enclosure], digits: int) -> None:
+        self._bases, self.sides = bases, tuple(bases)
+        self._parts = {side: {INITIAL: _ZERO, DECODING: _ZERO} for side in bases}
+        self._skipped = _ZERO
         # Each stage may add this relative width. Seven such stay under half of what was asked.
         self.ln_tolerance = -digits * math.log(10) - math.log(16)
         # Set when a q term is what keeps the sum wide, so that more precision would not help.
@@ -58,17 +58,12 @@ class Ledger:
     def skip(self, ln_ceiling: float) -> None:
         """Book cells that were not evaluated, whose sum on either side is at most exp(ln_ceiling)."""
         (amount,) = DOUBLES.exp_enclosures(Doubles(-math.inf, ln_ceiling))
-        self._skipped = {side: skipped.plus(amount) for side, skipped in self._skipped.items()}
+        self._skipped = self._skipped.plus(amount)
 
     def total(self, side: int) -> Total:
-        initial, decoding, skipped = (
-            self._parts[side][INITIAL],
-            self._parts[side][DECODING],
-            self._skipped[side],
-        )
-        return Total(
-            self._base, initial.plus(skipped), decoding.plus(skipped), initial.plus(decoding).plus(skipped)
-        )
+        initial, decoding = self._parts[side][INITIAL], self._parts[side][DECODING]
+        parts = initial, decoding, initial.plus(decoding)
+        return Total(self._bases[side], *(part.plus(self._skipped) for part in parts))
 
     def ln_scale(self, side: int) -> float:
         """About ln of the side's lower end so far; infinite once it is capped, when nothing more matters."""

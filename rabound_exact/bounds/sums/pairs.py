@@ -51,7 +51,7 @@ def heavy_pairs(tables: Tables, ledger: Ledger, block: IntArray, ln_share: float
         ka, ka_est = np.repeat(block, len(estimates)), np.tile(estimates, len(block))
     lists = window.lists(ka, ka_est)
     if tables.p_prime is None:
-        # A floor has only the initial errors, and with nobody active the estimate is surely the least.
+        # A floor has only the initial errors, and with nobody active the estimate is surely zero.
         erring = (lists.taken > lists.kept) & (ka > 0)
         ka, ka_est, lists = ka[erring], ka_est[erring], lists[erring]
         rows = cells = np.ones_like(ka)
@@ -63,10 +63,9 @@ def heavy_pairs(tables: Tables, ledger: Ledger, block: IntArray, ln_share: float
 
     ln_scale = math.inf
     for side in ledger.sides:
-        initial = (lists.initial_md, lists.initial_fa)[side] / np.maximum(lists.taken, 1)
-        ln_scale = min(
-            ln_scale, max(ledger.ln_scale(side), rough_ln_sum(ln_mass.known().lo + np.log(initial)))
-        )
+        errors, out_of = tables.problem.error_fraction(side, lists, 0, 0)
+        ln_initial = rough_ln_sum(ln_mass.known().lo + np.log(errors / np.maximum(out_of, 1)))
+        ln_scale = min(ln_scale, max(ledger.ln_scale(side), ln_initial))
     light = lightest(ceilings, min(ln_scale, 0.0) + ledger.ln_tolerance + ln_share)
     if light.any():
         ledger.skip(DOUBLES.ln_sum(DOUBLES.exact(ceilings[light])).hi.item())

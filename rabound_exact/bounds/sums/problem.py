@@ -1,6 +1,8 @@
 """What is summed, and the tables that one pass over it shares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Self
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from rabound_exact.arithmetic import Context, Enclosure, Number
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, IntArray
 from rabound_exact.bounds import measure
 from rabound_exact.bounds.estimation import Estimation, ln_xi, xi
-from rabound_exact.model.index_sets import Lists, effective_messages
+from rabound_exact.model.index_sets import Count, Lists, effective_messages
 from rabound_exact.model.power import Level
 from rabound_exact.model.scenario import Scenario
 
@@ -26,13 +28,24 @@ class SumProblem:
     # (i, m) keeps only the Ka that leave i on division by m, for splitting a sum among processes.
     residue: tuple[int, int] = (0, 1)
 
+    def at(self, power: Level, fraction: Fraction) -> Self:
+        """The same sums at the power constraint P and P' = fraction · P."""
+        headroom = Level(1 / fraction)
+        return replace(self, p_prime=power / headroom, headroom=headroom)
+
     def weights(self, ctx: Context) -> list[Number]:
         """The non-negative weight of each Ka from k_min to k_max."""
         return measure.masses_in_range(ctx, self.scenario)
 
-    def base(self, ctx: Context) -> Number:
-        """What is added to each sum."""
+    def base(self, ctx: Context, side: int) -> Number:
+        """What is added to the sum."""
         return measure.p0(ctx, self.scenario, self.headroom)
+
+    def error_fraction(self, side: int, lists: Lists, t: Count, t_prime: Count) -> tuple[Count, Count]:
+        """A cell's errors and what they are out of. Pruning needs a ratio of at most 1, for MD free of t'."""
+        if side == MD:
+            return t + lists.initial_md, lists.ka
+        return t_prime + lists.initial_fa, lists.size(t, t_prime)
 
     @property
     def loss_weight(self) -> float:
