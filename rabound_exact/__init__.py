@@ -12,6 +12,7 @@ from rabound_exact.version import VERSION as __version__
 if TYPE_CHECKING:
     from rabound_exact.api import bound, enclose, enclose_many, evaluate, floor, resolve_inputs
     from rabound_exact.arithmetic import Enclosure
+    from rabound_exact.certificates import load_result, verify
     from rabound_exact.quantities import QUANTITIES
     from rabound_exact.required import ebn0
     from rabound_exact.result import Result
@@ -31,12 +32,15 @@ __all__ = [
     "enclose_many",
     "evaluate",
     "floor",
+    "load_result",
     "resolve_inputs",
+    "verify",
 ]
 
 _HOMES = {
     "api": ("bound", "enclose", "enclose_many", "evaluate", "floor", "resolve_inputs"),
     "arithmetic": ("Enclosure",),
+    "certificates": ("load_result", "verify"),
     "quantities": ("QUANTITIES",),
     "required": ("ebn0",),
     "slotted": ("aloha",),

@@ -25,7 +25,7 @@ _SYMBOLS = {
 
 
 def _number(text: str) -> str:
-    mantissa, _, exponent = text.replace("inf", r"\infty").partition("e")
+    mantissa, _, exponent = text.lower().replace("inf", r"\infty").partition("e")
     return rf"{mantissa} \times 10^{{{exponent}}}" if exponent else mantissa
 
 

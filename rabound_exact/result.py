@@ -117,7 +117,14 @@ class Result:
 
     def _footer(self) -> list[str]:
         # Switches that are off and the rarely used conventions at their defaults would only add noise.
-        quiet = {"real": False, "inclusion": "printed", "rate": "exact", "collisions": "exact"}
+        quiet = {
+            "real": False,
+            "index_coding": False,
+            "known_ka": False,
+            "inclusion": "printed",
+            "rate": "exact",
+            "collisions": "exact",
+        }
         shown = [f"{name}={value}" for name, value in self.inputs.items() if quiet.get(name, ...) != value]
         return ["inputs: " + " ".join(shown), *self.all_notes]
 
