@@ -1,0 +1,1 @@
+"""SymPy tools for the derivations: the moves of a random-coding proof, and code printers."""
