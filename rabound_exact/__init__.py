@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from rabound_exact.api import bound, enclose, enclose_many, evaluate, floor, resolve_inputs
     from rabound_exact.arithmetic import Enclosure
     from rabound_exact.certificates import load_result, verify
+    from rabound_exact.crosscheck.check import check_table
+    from rabound_exact.crosscheck.diagnosis import explain
     from rabound_exact.quantities import QUANTITIES
     from rabound_exact.required import ebn0
     from rabound_exact.result import Result
@@ -27,10 +29,12 @@ __all__ = [
     "__version__",
     "aloha",
     "bound",
+    "check_table",
     "ebn0",
     "enclose",
     "enclose_many",
     "evaluate",
+    "explain",
     "floor",
     "load_result",
     "resolve_inputs",
@@ -41,6 +45,8 @@ _HOMES = {
     "api": ("bound", "enclose", "enclose_many", "evaluate", "floor", "resolve_inputs"),
     "arithmetic": ("Enclosure",),
     "certificates": ("load_result", "verify"),
+    "crosscheck.check": ("check_table",),
+    "crosscheck.diagnosis": ("explain",),
     "quantities": ("QUANTITIES",),
     "required": ("ebn0",),
     "slotted": ("aloha",),

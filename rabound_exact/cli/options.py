@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
+from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import EFFORT, PARAMETERS
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
@@ -28,6 +29,42 @@ def parameter_options(names: Iterable[str]) -> Callable[[_Command], _Command]:
         return command
 
     return decorate
+
+
+def table_options(command: _Command) -> _Command:
+    """How to read a user's table."""
+    for option in (
+        click.option("--decimal", metavar="point|comma", help="Settles cells such as 1,234."),
+        click.option("--sheet", "--variable", "sheet", metavar="NAME", help="The sheet or variable to read."),
+        click.option(
+            "--map",
+            "renames",
+            multiple=True,
+            metavar="THEIRS=OURS",
+            help="Rename a column, or THEIRS=ignore.",
+        ),
+        click.option("--columns", metavar="A,B,...", help="Name the columns in order; - skips one."),
+    ):
+        command = option(command)
+    return command
+
+
+def parse_renames(options: Iterable[str]) -> dict[str, str]:
+    renames = {}
+    for option in options:
+        for entry in option.split(",") if option.count("=") > 1 else [option]:
+            theirs, equals, ours = entry.rpartition("=")
+            if not equals:
+                raise InputError(f"--map takes THEIRS=OURS, not {entry!r}")
+            renames[theirs] = ours
+    return renames
+
+
+def executor_options(command: _Command) -> _Command:
+    command = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")(
+        command
+    )
+    return parameter_options(["jobs"])(command)
 
 
 def given(keywords: Mapping[str, Any]) -> dict[str, Any]:

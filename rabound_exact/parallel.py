@@ -1,0 +1,86 @@
+"""Executors for local processes and for a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from rabound_exact.errors import InputError
+
+_CONNECT_SECONDS = 5
+
+
+def _start_worker() -> None:
+    # Ctrl-C reaches the whole process group; the parent alone answers it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+class LocalProcesses(Executor):
+    """A process pool that renews itself after a worker's death, and stops without waiting."""
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
+        self._pool = self._new_pool()
+
+    def _new_pool(self) -> ProcessPoolExecutor:
+        # A fork would inherit Arb's precision lock in whatever state another thread left it.
+        return ProcessPoolExecutor(self._jobs, multiprocessing.get_context("spawn"), _start_worker)
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        try:
+            return self._pool.submit(fn, *args, **kwargs)
+        except BrokenExecutor:
+            self.shutdown()
+            self._pool = self._new_pool()
+            return self._pool.submit(fn, *args, **kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        # Before Python 3.14 the pool has no public way to stop running tasks.
+        for process in list((self._pool._processes or {}).values()):
+            process.kill()
+        self._pool.shutdown(wait=True)
+
+
+@contextmanager
+def _dask_executor(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask: install the extra with  pip install ".[dask]"') from None
+    connect: Any = Client
+    try:
+        client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the scheduler at {address!r}: {error}") from None
+    try:
+        yield client.get_executor(pure=False)
+    finally:
+        client.close()
+
+
+@contextmanager
+def executor_for(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None]:
+    """The executor that the options ask for, or None for work in this process."""
+    if scheduler is not None:
+        if jobs not in (None, 1):
+            raise InputError("give either jobs or scheduler, not both")
+        with _dask_executor(scheduler) as executor:
+            yield executor
+    elif jobs in (None, 1):
+        yield None
+    else:
+        assert jobs is not None
+        with LocalProcesses(jobs) as executor:
+            yield executor

@@ -1,0 +1,79 @@
+"""Running tasks in order, on any executor, through the death of workers."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, wait
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, TypeVar
+
+_Task = TypeVar("_Task")
+_Answer = TypeVar("_Answer")
+
+# Bounds the memory, and the work that an interruption wastes.
+_IN_FLIGHT = 256
+_LONE_ATTEMPTS = 2
+
+
+@dataclass(frozen=True)
+class Lost:
+    """Stands in for the answer to a task that failed each time, also when it ran alone."""
+
+    reason: str
+
+
+def _is_lost(future: Future[Any]) -> bool:
+    try:
+        return future.exception() is not None
+    except CancelledError:
+        return True
+
+
+def _alone(executor: Executor, function: Callable[[_Task], _Answer], task: _Task) -> _Answer | Lost:
+    for _ in range(_LONE_ATTEMPTS):
+        future = executor.submit(function, task)
+        if not _is_lost(future):
+            return future.result()
+    return Lost("cancelled" if future.cancelled() else type(future.exception()).__name__)
+
+
+def run_in_order(
+    function: Callable[[_Task], _Answer],
+    tasks: Iterable[_Task],
+    executor: Executor | None,
+    deadline: float | None = None,
+) -> Iterator[_Answer | Lost]:
+    """Yield each task's answer, in order, until the tasks or the time (of time.monotonic) run out."""
+
+    def time_left() -> float | None:
+        return None if deadline is None else deadline - time.monotonic()
+
+    waiting = iter(tasks)
+    if executor is None:
+        for task in waiting:
+            if (left := time_left()) is not None and left <= 0:
+                return
+            yield function(task)
+        return
+
+    running: deque[tuple[_Task, Future[_Answer]]] = deque()
+    try:
+        while True:
+            for task in islice(waiting, _IN_FLIGHT - len(running)):
+                running.append((task, executor.submit(function, task)))
+            if not running or not wait([running[0][1]], time_left()).done:
+                return
+            task, future = running.popleft()
+            if not _is_lost(future):
+                yield future.result()
+                continue
+            # One death fails every task in a local pool, so the culprit shows only when a task runs alone.
+            wait([other for _, other in running], time_left())
+            yield _alone(executor, function, task)
+            for index, (task, future) in enumerate(list(running)):
+                if future.done() and _is_lost(future):
+                    running[index] = task, executor.submit(function, task)
+    finally:
+        for _, future in running:
+            future.cancel()
