@@ -16,7 +16,7 @@ def _ln_mass_at_mean(n: int) -> tuple[float, float]:
         return ctx.enclosure(n * ctx.log(ctx.exact(n)) - n - ctx.ln_factorial(n)).float_ends()
 
 
-def _ln_poisson_mass(n: int, x: Doubles) -> Doubles:
+def ln_poisson_mass(n: int, x: Doubles) -> Doubles:
     """ln(e^-x x^n / n!), arranged around x = n so that little cancels."""
     excess = x - n
     ln_ratio = DOUBLES.where(x.lo > n / 2, DOUBLES.log1p(excess / n), DOUBLES.log(x / n))
@@ -49,7 +49,7 @@ def _ln_tails_at(n: int, x: FloatArray, tolerance: float) -> tuple[Doubles, Doub
     factor = Doubles(np.empty(len(x)), np.empty(len(x)))
     factor[far] = _series(n, x[far], tolerance, upper_tail=True) * n / points[far]
     factor[~far] = _series(n, x[~far], tolerance, upper_tail=False)
-    small = _ln_poisson_mass(n, points) + DOUBLES.log(factor)
+    small = ln_poisson_mass(n, points) + DOUBLES.log(factor)
     large = DOUBLES.log1p(DOUBLES.maximum(-DOUBLES.exp(small), DOUBLES.exact(-1)))
     return DOUBLES.where(far, large, small), DOUBLES.where(far, small, large)
 

@@ -1,0 +1,5 @@
+"""The dependence-testing terms q_t and q_{t,t'} of Theorem 1. The proofs are in docs/q-terms.md."""
+
+from rabound_exact.bounds.dt.tiers import ln_q
+
+__all__ = ["ln_q"]
