@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rabound_exact.required import ebn0
     from rabound_exact.result import Result
     from rabound_exact.slotted import aloha
+    from rabound_exact.sweeps import read_sweep, sweep
 
 __all__ = [
     "QUANTITIES",
@@ -37,7 +38,9 @@ __all__ = [
     "explain",
     "floor",
     "load_result",
+    "read_sweep",
     "resolve_inputs",
+    "sweep",
     "verify",
 ]
 
@@ -49,6 +52,7 @@ _HOMES = {
     "crosscheck.diagnosis": ("explain",),
     "quantities": ("QUANTITIES",),
     "required": ("ebn0",),
+    "sweeps": ("read_sweep", "sweep"),
     "slotted": ("aloha",),
     "result": ("Result",),
 }

@@ -14,6 +14,7 @@ from rabound_exact.tables import Vocabulary
 from rabound_exact.tables.table import quoted
 
 Scale = Literal["linear", "ln", "log10"]
+SCALES: tuple[Scale, ...] = ("linear", "ln", "log10")
 IGNORE = "ignore"
 
 ALIASES = {
@@ -58,12 +59,11 @@ def _standard() -> dict[str, Meaning]:
     spellings = {
         _key(alias): name for name in (*PARAMETERS, *QUANTITIES) for alias in (name, *ALIASES.get(name, ()))
     }
-    scales: tuple[Scale, ...] = ("ln", "log10")
     logs = {
         scale + key: Meaning(name, scale)
         for key, name in spellings.items()
         if name in QUANTITIES
-        for scale in scales
+        for scale in SCALES[1:]
     }
     return logs | {key: Meaning(name) for key, name in spellings.items()}
 

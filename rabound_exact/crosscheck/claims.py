@@ -31,7 +31,7 @@ class Claim:
     row: int = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Judgement:
     claim: Claim
     enclosure: Enclosure
@@ -41,6 +41,11 @@ class Judgement:
     error: float
     # Where the claim gave no P', the fraction that a search chose.
     chosen_fraction: str | None = None
+
+    def __repr__(self) -> str:
+        from rabound_exact.crosscheck.report import describe, where
+
+        return f"{describe(self)}\n  at {where(self.claim.parameters)}"
 
 
 class ClaimError(InputError):

@@ -3,6 +3,7 @@
 MAX_K = 8192
 MAX_N = 10**8
 MAX_DIGITS = 3000
+MAX_GRID_POINTS = 10**6
 MAX_JOBS = 256
 # A count of users in a single term, and in a sum.
 MAX_USERS = 10**7

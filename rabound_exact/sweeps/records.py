@@ -1,0 +1,139 @@
+"""A sweep's file: one line for each point, in order, as CSV or JSON Lines."""
+
+import csv
+import io
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from rabound_exact.errors import InputError
+
+FORMAT = "rabound-sweep/1"
+Record = dict[str, Any]
+_NUMBER = re.compile(r"-?[0-9.]+(e[-+]?[0-9]+)?")
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+
+
+def _cell(value: Any) -> str:
+    """Text that stays on one line, and that a spreadsheet will not run as a formula."""
+    text = (
+        ""
+        if value is None
+        else str(value).lower()
+        if isinstance(value, bool)
+        else " ".join(str(value).split())
+    )
+    return "'" + text if text.startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text) else text
+
+
+@dataclass(frozen=True)
+class Layout:
+    is_csv: bool
+    columns: Sequence[str]
+
+    @classmethod
+    def for_file(cls, path: str | os.PathLike[str], columns: Sequence[str]) -> "Layout":
+        suffix = Path(path).suffix.lower()
+        if suffix not in (".csv", ".jsonl", ".ndjson"):
+            raise InputError(f"a sweep's file must end in .csv or .jsonl, unlike {path}")
+        return cls(suffix == ".csv", columns)
+
+    @property
+    def header(self) -> bytes:
+        return (",".join(self.columns) + "\n").encode() if self.is_csv else b""
+
+    def line(self, record: Record) -> bytes:
+        if not self.is_csv:
+            return (json.dumps(record) + "\n").encode()
+        csv.writer(text := io.StringIO(), lineterminator="\n").writerow(
+            _cell(record.get(name)) for name in self.columns
+        )
+        return text.getvalue().encode(errors="replace")
+
+    def record(self, line: bytes) -> Record:
+        """Raises ValueError for a line that is none of a sweep's."""
+        if self.is_csv:
+            cells = next(csv.reader([line.decode()]), [])
+            record = {
+                name: cell.removeprefix("'") for name, cell in zip(self.columns, cells, strict=True) if cell
+            }
+        else:
+            record = json.loads(line)
+        if not isinstance(record, dict) or record.get("format") != FORMAT:
+            raise ValueError(f"its format is not {FORMAT}")
+        return record | {"index": int(record.get("index", -1))}
+
+
+def read_sweep(path: str | os.PathLike[str]) -> list[Record]:
+    """The finished rows of a sweep's file. Numbers that are not counts stay exact text."""
+    try:
+        with open(path, "rb") as file:
+            lines = [line for line in file if line.endswith(b"\n")]
+        layout = Layout.for_file(path, lines[0].decode().strip().split(",") if lines else [])
+        return [layout.record(line) for line in lines[layout.is_csv :]]
+    except InputError:
+        raise
+    except (OSError, ValueError, csv.Error) as error:
+        raise InputError(f"cannot read the sweep {path}: {error}") from None
+
+
+def _lock(file: IO[bytes], path: str | os.PathLike[str]) -> None:
+    # Windows has no flock. The lock ends with the process, however it ends.
+    with suppress(ImportError):
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another sweep is writing {path}") from None
+
+
+def _finished(file: IO[bytes], layout: Layout, digest: str) -> list[str]:
+    """The statuses of the rows already there. A last line that a kill tore is cut off."""
+    statuses: list[str] = []
+    start = file.read(len(layout.header))
+    if not layout.header.startswith(start):
+        raise ValueError("its columns differ")
+    file.write(layout.header[len(start) :])
+    file.seek(kept := len(layout.header))
+    opening = layout.line({"format": FORMAT, "sweep": digest}).split(digest.encode())[0] + digest.encode()
+    while line := file.readline():
+        # A power cut can leave zeros where the last write should be.
+        if not opening.startswith(line.rstrip(b"\0")[: len(opening)]):
+            raise ValueError("its rows are for other parameters")
+        if not line.endswith(b"\n"):
+            break
+        record = layout.record(line)
+        if record["index"] != len(statuses):
+            raise ValueError("its rows are out of order")
+        statuses.append(str(record.get("status")))
+        kept += len(line)
+    file.truncate(kept)
+    file.seek(kept)
+    return statuses
+
+
+@contextmanager
+def resumed(
+    path: str | os.PathLike[str], layout: Layout, digest: str
+) -> Iterator[tuple[IO[bytes], list[str]]]:
+    """The file, locked and ready for its next row, and the statuses of the rows that it has."""
+    try:
+        with os.fdopen(
+            os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o666), "r+b"
+        ) as file:
+            _lock(file, path)
+            try:
+                statuses = _finished(file, layout, digest)
+            except (ValueError, TypeError, csv.Error) as error:
+                raise InputError(
+                    f"{path} is not this sweep's file ({error}): remove it, or name another"
+                ) from None
+            yield file, statuses
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
