@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from rabound_exact.certificates import load_result, verify
     from rabound_exact.crosscheck.check import check_table
     from rabound_exact.crosscheck.diagnosis import explain
+    from rabound_exact.figures import reproduce
     from rabound_exact.quantities import QUANTITIES
     from rabound_exact.required import ebn0
     from rabound_exact.result import Result
+    from rabound_exact.simulation import simulate
     from rabound_exact.slotted import aloha
     from rabound_exact.sweeps import read_sweep, sweep
 
@@ -39,7 +41,9 @@ __all__ = [
     "floor",
     "load_result",
     "read_sweep",
+    "reproduce",
     "resolve_inputs",
+    "simulate",
     "sweep",
     "verify",
 ]
@@ -50,9 +54,11 @@ _HOMES = {
     "certificates": ("load_result", "verify"),
     "crosscheck.check": ("check_table",),
     "crosscheck.diagnosis": ("explain",),
+    "figures": ("reproduce",),
     "quantities": ("QUANTITIES",),
     "required": ("ebn0",),
     "sweeps": ("read_sweep", "sweep"),
+    "simulation": ("simulate",),
     "slotted": ("aloha",),
     "result": ("Result",),
 }

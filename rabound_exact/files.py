@@ -1,12 +1,15 @@
-"""Atomic file output: a reader sees the old file or the whole new one."""
+"""Safe file output. A reader sees the old file or the whole new one."""
 
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from rabound_exact.errors import InputError
+
+_NUMBER = re.compile(r"-?[0-9.]+(e[-+]?[0-9]+)?")
 
 
 @contextmanager
@@ -32,3 +35,15 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
     """Write `content` to `path`; text goes out as UTF-8."""
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def spreadsheet_safe(value: object) -> str:
+    """A CSV cell that stays on one line, and that a spreadsheet will not run as a formula."""
+    text = (
+        ""
+        if value is None
+        else str(value).lower()
+        if isinstance(value, bool)
+        else " ".join(str(value).split())
+    )
+    return "'" + text if text.startswith(("=", "+", "-", "@", "'")) and not _NUMBER.fullmatch(text) else text

@@ -115,7 +115,7 @@ class Result:
             else:
                 yield name, "[{}, {}]".format(*map(float, self.ends(name))), remark
 
-    def _footer(self) -> list[str]:
+    def footer(self) -> list[str]:
         # Switches that are off and the rarely used conventions at their defaults would only add noise.
         quiet = {
             "real": False,
@@ -134,12 +134,12 @@ class Result:
             f"{name:<{width}} = {text}" + (f"   ({remark})" if remark else "")
             for name, text, remark in self._rows()
         ]
-        return "\n".join(lines + self._footer())
+        return "\n".join(lines + self.footer())
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
         cell = '<td style="text-align:left">{}</td>'
         rows = ("".join(cell.format(html.escape(text)) for text in row) for row in self._rows())
-        footer = "<br>".join(map(html.escape, self._footer()))
+        footer = "<br>".join(map(html.escape, self.footer()))
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + f"</table><small>{footer}</small>"

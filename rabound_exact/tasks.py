@@ -3,16 +3,18 @@
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, wait
+from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
+
+from rabound_exact.errors import UndecidedError
 
 _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")
 
 # Bounds the memory, and the work that an interruption wastes.
-_IN_FLIGHT = 256
+_IN_FLIGHT = 128
 _LONE_ATTEMPTS = 2
 
 
@@ -24,18 +26,10 @@ class Lost:
 
 
 def _is_lost(future: Future[Any]) -> bool:
-    try:
-        return future.exception() is not None
-    except CancelledError:
-        return True
-
-
-def _alone(executor: Executor, function: Callable[[_Task], _Answer], task: _Task) -> _Answer | Lost:
-    for _ in range(_LONE_ATTEMPTS):
-        future = executor.submit(function, task)
-        if not _is_lost(future):
-            return future.result()
-    return Lost("cancelled" if future.cancelled() else type(future.exception()).__name__)
+    if future.cancelled():
+        # That is the cluster's trouble and not the task's, so nothing may be recorded against the task.
+        raise UndecidedError("the executor cancelled the work; what is finished has been kept")
+    return future.exception() is not None
 
 
 def run_in_order(
@@ -70,7 +64,13 @@ def run_in_order(
                 continue
             # One death fails every task in a local pool, so the culprit shows only when a task runs alone.
             wait([other for _, other in running], time_left())
-            yield _alone(executor, function, task)
+            for _ in range(_LONE_ATTEMPTS):
+                future = executor.submit(function, task)
+                if not wait([future], time_left()).done:
+                    return
+                if not _is_lost(future):
+                    break
+            yield Lost(type(future.exception()).__name__) if _is_lost(future) else future.result()
             for index, (task, future) in enumerate(list(running)):
                 if future.done() and _is_lost(future):
                     running[index] = task, executor.submit(function, task)

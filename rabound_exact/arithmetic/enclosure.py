@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import sys
 from dataclasses import dataclass
 from fractions import Fraction
@@ -224,6 +225,12 @@ class Enclosure:
 
     def __str__(self) -> str:
         return self.certified_text()
+
+    def __format__(self, spec: str) -> str:
+        """`f"{x:.5}"` shows at most five digits, all certified."""
+        if not re.fullmatch(r"(\.[1-9][0-9]*[eg]?)?", spec):
+            raise ValueError("an enclosure's format is a number of digits, such as .5")
+        return self.certified_text(int(spec.strip(".eg"))) if spec else str(self)
 
     def __repr__(self) -> str:
         shown = min(self.digits + 3, self.bits * 0.302 + 1)

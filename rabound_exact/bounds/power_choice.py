@@ -17,7 +17,7 @@ from rabound_exact.search.power import PowerLoss, Sampler, best_headroom
 
 _SEARCH_DIGITS = 5
 # The q terms cost far more for each digit.
-_SEARCH_DIGITS_WITH_Q = 2
+_SEARCH_DIGITS_WITH_Q = 3
 _LN_POWER_LIMIT = MAX_POWER_DECADES * math.log(10)
 
 

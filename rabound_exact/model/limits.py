@@ -4,6 +4,9 @@ MAX_K = 8192
 MAX_N = 10**8
 MAX_DIGITS = 3000
 MAX_GRID_POINTS = 10**6
+# Lists of one size that the simulated decoder tries, and array elements touched in a whole run.
+MAX_SIMULATED_LISTS = 1_000_000
+MAX_SIMULATED_WORK = 3 * 10**10
 MAX_JOBS = 256
 # A count of users in a single term, and in a sum.
 MAX_USERS = 10**7

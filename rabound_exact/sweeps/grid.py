@@ -60,11 +60,19 @@ def canonical(name: str, value: Any) -> Any:
 
 
 def _axis(name: str, value: Any) -> _Steps | list[Any]:
-    if isinstance(value, str) and ":" in value and name != "activity":
+    if isinstance(value, range) and value:
+        size = (value[-1] - value[0]) // value.step + 1
+        _check_size(size, f"the range of {name}")
+        return _Steps(Fraction(value.start), Fraction(value.step), size)
+    if isinstance(value, str) and name == "activity":
+        # Activity laws have commas and colons of their own.
+        value = value.split(";")
+    elif isinstance(value, str) and ":" in value:
+        if "," in value:
+            raise InputError(f"{name} = {shown(value)} must be a list or a range, not both")
         return _steps(name, value)
-    if isinstance(value, str):
-        # Activity laws have commas of their own.
-        value = value.split(";" if name == "activity" else ",")
+    elif isinstance(value, str):
+        value = value.split(",")
     elif isinstance(value, Mapping) or not isinstance(value, Iterable):
         value = [value]
     values = list(islice(value, MAX_GRID_POINTS + 1))
@@ -74,7 +82,7 @@ def _axis(name: str, value: Any) -> _Steps | list[Any]:
     if len(values) == 1:
         # It would fail at every point.
         PARAMETERS[name].parse(values[0])
-    return [canonical(name, each) for each in values]
+    return values
 
 
 class Grid:
@@ -88,6 +96,8 @@ class Grid:
         }
         self.size = len(rows) * math.prod(map(len, self.axes.values()))
         _check_size(self.size, "the grid")
+        for name, axis in self.axes.items():
+            self.axes[name] = [canonical(name, each) for each in axis] if isinstance(axis, list) else axis
         self.rows = [{name: canonical(name, cell) for name, cell in row.items()} for row in rows]
         self.names = {*self.axes, *(name for row in rows for name in row)}
         for name in self.axes:

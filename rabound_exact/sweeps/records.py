@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import os
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -12,23 +11,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from rabound_exact.errors import InputError
+from rabound_exact.files import spreadsheet_safe
 
 FORMAT = "rabound-sweep/1"
 Record = dict[str, Any]
-_NUMBER = re.compile(r"-?[0-9.]+(e[-+]?[0-9]+)?")
-_FORMULA_STARTS = ("=", "+", "-", "@", "'")
-
-
-def _cell(value: Any) -> str:
-    """Text that stays on one line, and that a spreadsheet will not run as a formula."""
-    text = (
-        ""
-        if value is None
-        else str(value).lower()
-        if isinstance(value, bool)
-        else " ".join(str(value).split())
-    )
-    return "'" + text if text.startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text) else text
 
 
 @dataclass(frozen=True)
@@ -51,7 +37,7 @@ class Layout:
         if not self.is_csv:
             return (json.dumps(record) + "\n").encode()
         csv.writer(text := io.StringIO(), lineterminator="\n").writerow(
-            _cell(record.get(name)) for name in self.columns
+            spreadsheet_safe(record.get(name)) for name in self.columns
         )
         return text.getvalue().encode(errors="replace")
 

@@ -1,6 +1,7 @@
 """Evaluating a grid."""
 
 import os
+import random
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -66,7 +67,11 @@ def _evaluated(task: _Task) -> Record:
 
 
 def _columns(grid: Grid, names: tuple[str, ...]) -> list[str]:
-    inputs, errors, probes = set(grid.names), [], range(0, grid.size, grid.size // _PROBES + 1)
+    inputs, errors, probes = (
+        set(grid.names),
+        [],
+        random.Random(0).sample(range(grid.size), min(grid.size, _PROBES)),
+    )
     for index in probes:
         point, quantities = grid.point(index), names
         try:
@@ -123,8 +128,8 @@ def sweep(
     layout, digest = Layout.for_file(output, _columns(grid, names)), grid.digest(names, effort)
 
     def task(index: int) -> _Task:
-        # A point in this process cannot be stopped from outside, so it is told when to stop.
-        left = None if deadline is None or executor else max(deadline - time.monotonic(), 1e-3)
+        # A running point cannot be stopped from outside, so it is told when to stop.
+        left = None if deadline is None else max(deadline - time.monotonic(), 1e-3)
         return _Task(names, grid.point(index) | effort | {"time_limit": left})
 
     with resumed(output, layout, digest) as (file, earlier):
@@ -133,7 +138,8 @@ def sweep(
         for index, answer in zip(pending, answers, strict=False):
             if isinstance(answer, Lost):
                 answer = {"status": FAILED, "error": f"its worker died each time ({answer.reason})"}
-            elif executor is None and deadline is not None and time.monotonic() > deadline:
+            elif deadline is not None and time.monotonic() > deadline:
+                # The point may have been cut short.
                 break
             point = {name: value for name, value in sorted(grid.point(index).items()) if name not in answer}
             file.write(layout.line({"format": FORMAT, "sweep": digest, "index": index} | point | answer))

@@ -1,0 +1,36 @@
+"""Checking the steps of a proof: your own with `check_step`, and the paper's with `audit`."""
+
+from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome
+from rabound_exact.proofs.checker.steps import (
+    Enumeration,
+    Identity,
+    Inequality,
+    Limit,
+    Maximiser,
+    Step,
+    check_step,
+)
+from rabound_exact.proofs.moves import stationary_polynomial
+from rabound_exact.proofs.review import Audit, Finding, audit
+from rabound_exact.symbolic.gaussian import ExponentialBound, chernoff, gaussian_expectation
+
+__all__ = [
+    "PROVED",
+    "REFUTED",
+    "UNDECIDED",
+    "Audit",
+    "Enumeration",
+    "ExponentialBound",
+    "Finding",
+    "Identity",
+    "Inequality",
+    "Limit",
+    "Maximiser",
+    "Outcome",
+    "Step",
+    "audit",
+    "check_step",
+    "chernoff",
+    "gaussian_expectation",
+    "stationary_polynomial",
+]

@@ -1,0 +1,29 @@
+"""The points plotted in the paper's two numerical figures, for k = 128 and n = 19200."""
+
+import csv
+from fractions import Fraction
+from functools import cache
+from importlib import resources
+
+SYSTEM = {"k": 128, "n": 19200}
+Curves = dict[str, dict[Fraction, Fraction]]
+
+
+def _curves(name: str) -> Curves:
+    lines = (resources.files("rabound_exact") / "data" / name).read_text(encoding="utf-8").splitlines()
+    curves: Curves = {}
+    for row in csv.DictReader(line for line in lines if not line.startswith("#")):
+        curves.setdefault(row["curve"], {})[Fraction(row["x"])] = Fraction(row["y"])
+    return curves
+
+
+@cache
+def required_ebn0() -> Curves:
+    """Figure 2: by curve, the Eb/N0 in dB for errors of 0.1 at each Poisson mean."""
+    return _curves("published_ebn0.csv")
+
+
+@cache
+def error_curves() -> Curves:
+    """Figure 3: by curve, such as eps_md_r0 or floor_fa_r2, the value at each Eb/N0 for Poisson(50)."""
+    return _curves("published_errors.csv")

@@ -1,0 +1,5 @@
+"""The paper's code itself, at sizes small enough to decode exhaustively. It yields estimates."""
+
+from rabound_exact.simulation.frames import Estimate, Simulation, simulate
+
+__all__ = ["Estimate", "Simulation", "simulate"]
