@@ -43,14 +43,12 @@ class Reproduction:
     schemes: dict[str, Scheme]
 
     def curves(self, figure: str) -> drawing.Curves:
-        """By curve and reading, the upper end at each abscissa. Curves are named as the published ones are."""
+        """By published curve and our reading of it, the upper end at each abscissa."""
         found: drawing.Curves = {}
         for point, result in self.results.items():
-            for name in (
-                result.values
-                if figure == point.figure == "errors"
-                else ["ebn0_db"] * (figure == point.figure)
-            ):
+            if point.figure != figure:
+                continue
+            for name in ["ebn0_db"] if figure == "ebn0" else result.values:
                 curve = point.curve if figure == "ebn0" else name + point.curve[point.curve.index("_r") :]
                 found.setdefault((curve, point.reading), {})[point.x] = float(result.ends(name)[1])
         return found
@@ -118,7 +116,7 @@ def reproduce(
     executor: Executor | None = None,
     progress: Callable[[float, float], None] | None = None,
 ) -> Reproduction:
-    """Recompute the figures. Each result goes to the folder `certificates`; `reuse` reads those already there."""
+    """Recompute the figures. Results go to the folder `certificates`; `reuse` reads those already there."""
     figures = [figures] if isinstance(figures, str) else figures
     for figure in figures:
         if figure not in FIGURES:

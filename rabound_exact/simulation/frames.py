@@ -99,8 +99,10 @@ def _run_frames(frame: Frame, code: Code, size: int, random: np.random.Generator
 
 
 def _frame_elements(frame: Frame) -> int:
-    messages = 1 << frame.slot.k
-    return frame.slots * messages * (2 * frame.slot.n + (messages if frame.slot.window.k_max > 1 else 1))
+    messages, users = 1 << frame.slot.k, math.ceil(frame.whole.activity.mean)
+    return 3 * users + frame.slots * messages * (
+        2 * frame.slot.n + (messages if frame.slot.window.k_max > 1 else 1)
+    )
 
 
 def _check_size(frame: Frame, trials: int) -> None:
