@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from rabound_exact.errors import InputError
@@ -27,6 +28,26 @@ def _start_worker() -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A worker started meanwhile inherits the hold, so Ctrl-C cannot hit it before it ignores Ctrl-C."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _pass_on(outer: Future[Any], inner: Future[Any]) -> None:
+    if (error := inner.exception()) is None:
+        outer.set_result(inner.result())
+    else:
+        outer.set_exception(error)
+
+
 class LocalProcesses(Executor):
     """A process pool that renews itself after a worker's death, and stops without waiting."""
 
@@ -39,12 +60,19 @@ class LocalProcesses(Executor):
         return ProcessPoolExecutor(self._jobs, multiprocessing.get_context("spawn"), _start_worker)
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        try:
-            return self._pool.submit(fn, *args, **kwargs)
-        except BrokenExecutor:
-            self.shutdown()
-            self._pool = self._new_pool()
-            return self._pool.submit(fn, *args, **kwargs)
+        with _interrupts_held():
+            try:
+                inner = self._pool.submit(fn, *args, **kwargs)
+            except BrokenExecutor:
+                self.shutdown()
+                self._pool = self._new_pool()
+                inner = self._pool.submit(fn, *args, **kwargs)
+        # Python 3.11's pool prints a traceback if it breaks while holding a cancelled future,
+        # so callers get one that cannot be cancelled.
+        outer: Future[Any] = Future()
+        outer.set_running_or_notify_cancel()
+        inner.add_done_callback(partial(_pass_on, outer))
+        return outer
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         # Before Python 3.14 the pool has no public way to stop running tasks.
