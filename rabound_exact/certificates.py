@@ -115,9 +115,9 @@ def load_result(source: str | os.PathLike[str] | Mapping[str, Any]) -> Result:
         if _end(ends["upper"]).is_below(_end(ends["lower"])):
             raise InputError(f"{shown(name)} has its lower end above its upper end")
         values[name] = Enclosure(_end(ends["lower"]).raw_lower, _end(ends["upper"]).raw_upper)
-    return Result(
-        dict(document["inputs"]), values, document.get("details", {}), tuple(document.get("notes", ()))
-    )
+    stated = {name: (ends["lower"], ends["upper"]) for name, ends in document["values"].items()}
+    notes = tuple(document.get("notes", ()))
+    return Result(dict(document["inputs"]), values, document.get("details", {}), notes, stated)
 
 
 def _judge(ends: Mapping[str, str], found: Enclosure, claimed_digits: int | None) -> Finding:

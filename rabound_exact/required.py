@@ -99,7 +99,7 @@ def ebn0(*, choose_radius: bool = False, **keywords: Unpack[Keywords]) -> Result
         return _under_the_floor(given, goal, floors, effort)
     else:
         estimate = search.estimate_requirement(goal, effort.halved())
-        found = estimate and (goal, estimate)
+        found = None if estimate is None else (goal, estimate)
     if found is None:
         reach = "in the time allowed" if effort.deadline is not None else f"up to {search.SEARCHED_DB[1]} dB"
         raise UndecidedError(

@@ -39,6 +39,8 @@ class Result:
     # By quantity: what dominates a sum, or where a term's optimum lies.
     details: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    # A result that was read from a file keeps the ends that the file states.
+    stored_ends: dict[str, tuple[str, str]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Enclosure:
         return self.values[name]
@@ -51,7 +53,7 @@ class Result:
 
     def ends(self, name: str) -> tuple[str, str]:
         """The value's ends as the certificate states them."""
-        return published_ends(name, self.values[name], self.inputs["digits"])
+        return self.stored_ends.get(name) or published_ends(name, self.values[name], self.inputs["digits"])
 
     @property
     def too_wide(self) -> list[str]:
@@ -75,7 +77,7 @@ class Result:
     def all_notes(self) -> list[str]:
         reached = [f"{name} has {self.values[name].digits:.1f}" for name in self.too_wide]
         short = f"Wider than the {self.inputs['digits']} digits asked for, but valid: {', '.join(reached)}."
-        return [*self.notes, short] if reached else list(self.notes)
+        return [*self.notes, short] if reached and short not in self.notes else list(self.notes)
 
     def to_json(self) -> dict[str, Any]:
         """The certificate, as a JSON-ready object."""

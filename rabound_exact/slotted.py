@@ -82,7 +82,9 @@ def aloha(
     if level not in LEVELS:
         raise InputError(f"level must be slot or frame, not {str(level)[:40]!r}")
     given, effort = split_effort(keywords, [replace(QUANTITIES["slot_md"], default_digits=SEARCH_DIGITS)])
-    parameters = {name: value for name, value in keywords.items() if name in PARAMETERS and value is not None}
+    parameters: dict[str, Any] = {
+        name: value for name, value in keywords.items() if name in PARAMETERS and value is not None
+    }
     wants_ebn0, slots = "ebn0_db" not in given, _slot_range(given, slots_min, slots_max)
     if wants_ebn0 and peek_targets(given, (0, 1)) is None:
         raise InputError("give ebn0_db to bound the errors, or target to find the Eb/N0")
@@ -111,7 +113,9 @@ def aloha(
 
     # The level searched on comes first, so that it is the one that chooses P'.
     names = [f"{each}_{side}" for each in sorted(LEVELS, key=level.__ne__) for side in ("md", "fa")]
-    settings = {name: value for name, value in keywords.items() if name in EFFORT or name == "progress"}
+    settings: dict[str, Any] = {
+        name: value for name, value in keywords.items() if name in EFFORT or name == "progress"
+    }
     errors = evaluate(names, **(settings | parameters | bracket.inputs))
     targets = {name: value for name, value in bracket.inputs.items() if name.startswith("target")}
     inputs = errors.inputs | targets

@@ -16,7 +16,7 @@ def largest_root(c3, c2, c1, c0):
     discriminant = q * q / 4 + p * p * p / 27
     cube = np.cbrt(-q / 2 - np.copysign(np.sqrt(np.abs(discriminant)), q))
     radius = np.sqrt(np.abs(p) / 3)
-    three = 2 * radius * np.cos(np.arccos(np.clip(-q / (2 * radius**3), -1, 1)) / 3)
+    three = 2 * radius * np.cos(np.arccos(np.clip(-q / (2 * radius * radius * radius), -1, 1)) / 3)
     return np.where(discriminant > 0, cube - p / (3 * cube), three) - shift
 
 

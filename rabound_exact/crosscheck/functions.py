@@ -80,7 +80,7 @@ def _neighbour(case: Case, free: Sequence[str], draw: random.Random) -> Case:
     if isinstance(case[name], int):
         step = round(case[name] * (factor - 1)) or draw.choice([-1, 1])
         # The two counts of a pair mostly have to move together to stay valid.
-        partner = {"t": "t_prime", "ka": "ka_est"}.get(name)
+        partner = {"t": "t_prime", "ka": "ka_est"}.get(name, "")
         for each in [name, partner] if partner in free else [name]:
             moved[each] += step
     else:

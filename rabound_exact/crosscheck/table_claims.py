@@ -97,7 +97,9 @@ def read_claims(table: Table, names: Names, flags: Mapping[str, Any], *, skip_em
             f"nothing to check: no column ({', '.join(map(quoted, table.names[:12]))}) is a quantity "
             "such as p_tt or eps_md; name one with --map NAME=eps_md"
         )
-    claims, used, defaults = [], set(values), {}
+    claims: list[Claim] = []
+    defaults: dict[str, Any] = {}
+    used = set(values)
     for index, value in values.items():
         accepted = QUANTITIES[value.name].parameters
         columns = {meaning.name: at for at, meaning in meanings.items() if meaning.name in accepted}

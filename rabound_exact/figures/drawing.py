@@ -58,7 +58,7 @@ def required_ebn0(ours: Curves, schemes: Mapping[str, Mapping[Fraction, Fraction
         _markers(slotted, plotted[curve], "o", f"{label} (published)", colour)
         for reading, line in ("best_slots", "-"), ("unit_load", ":"):
             _plot(slotted, ours.get((curve, reading), {}), color=colour, linestyle=line)
-    slotted.plot([], [], color="black", label="ours, at the best L ≥ 2")
+    slotted.plot([], [], color="black", label="ours, at the best L from 2 to 2 E[Ka]")
     slotted.plot([], [], color="black", linestyle=":", label="ours, at L = E[Ka]")
     for axes, title in (
         (whole, "One frame"),
@@ -68,7 +68,7 @@ def required_ebn0(ours: Curves, schemes: Mapping[str, Mapping[Fraction, Fraction
         axes.grid(alpha=0.3)
         axes.legend(fontsize="small", loc="upper left")
     figure.suptitle(
-        "Eb/N0 for errors of 0.1, with k = 128 and n = 19200. Solid and dashed lines are certified."
+        "Eb/N0 for errors of 0.1, with k = 128 and n = 19200. Our lines join certified upper ends."
     )
     return figure
 

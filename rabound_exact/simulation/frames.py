@@ -94,7 +94,7 @@ def _run_frames(frame: Frame, code: Code, size: int, random: np.random.Generator
         # With index coding the slot is part of the message.
         whole = _fractions(sent.reshape(size, -1), decoded.reshape(size, -1))
     else:
-        whole = _fractions(sent.any(axis=1), decoded.any(axis=1))
+        whole = _fractions(sent.sum(axis=1) > 0, decoded.sum(axis=1) > 0)
     return np.concatenate([whole.sum(axis=1), _fractions(sent, decoded).mean(axis=2).sum(axis=1)])
 
 

@@ -45,7 +45,7 @@ def test_results_fit_the_schema_and_verify_on_the_other_engine(stored, name):
 @pytest.mark.parametrize("path", sorted((DATA / "formats").glob("result-*.json")), ids=lambda path: path.name)
 def test_stored_samples_still_open_and_verify(path):
     assert rb.verify(path).passed
-    assert list(rb.load_result(path).values) == list(json.loads(path.read_text())["values"])
+    assert rb.load_result(path).to_json() | {"version": ""} == json.loads(path.read_text()) | {"version": ""}
 
 
 @pytest.mark.parametrize("name", ["term", "bound", "floor"])

@@ -79,4 +79,5 @@ def bound_below(progress: Progress, index: IntArray, u: FloatArray, chords: Chor
     lower = np.minimum(in_gaps.min(axis=1), np.minimum(exponent[:, 0], end.max(axis=1)))
     progress.narrow(index, Doubles(lower, np.inf))
     weakest = np.arange(len(u)), np.argmin(in_gaps, axis=1)
-    return (u[:, :-1] + position * np.diff(u, axis=1))[weakest]
+    centre: FloatArray = (u[:, :-1] + position * np.diff(u, axis=1))[weakest]
+    return centre

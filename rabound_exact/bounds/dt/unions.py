@@ -33,7 +33,8 @@ def ln_union_above(terms: Terms, ln_one: Doubles) -> FloatArray:
 
 def overlap_classes(terms: Terms) -> IntArray:
     """Two subsets differ in 1 to this many codewords."""
-    return np.minimum(terms.t, terms.kept - terms.t)
+    classes: IntArray = np.minimum(terms.t, terms.kept - terms.t)
+    return classes
 
 
 def _propose_tilt(n: int, scales: list[Doubles], y: FloatArray) -> FloatArray:

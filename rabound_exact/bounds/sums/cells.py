@@ -39,7 +39,9 @@ def _cells(problem: SumProblem, side: int, pairs: Pairs, terms: Terms, *, with_c
     lists = pairs.lists[terms.pair[first]]
     errors, out_of = problem.error_fraction(side, lists, terms.t[first], terms.t_prime[first])
     # Leaving out the cells with no errors also leaves out Ka = 0 for MD, and the empty list for FA.
-    return Cells(*(field[errors > 0] for field in (first, stop, errors, out_of, is_initial, ln_p, ln_count)))
+    erring = errors > 0
+    counts = first[erring], stop[erring], errors[erring], out_of[erring]
+    return Cells(*counts, is_initial[erring], ln_p[erring], ln_count[erring])
 
 
 def _ln_widths(logs: Doubles) -> FloatArray:
@@ -79,7 +81,7 @@ class Settler:
             values = (ln_weight + DOUBLES.minimum(ln_least, ln_q)).known()
             ledger.limited_by_q |= rough_ln_sum(_ln_widths(values[q_counts])) > ln_allowance
 
-        ln_each = ln_allowance - math.log(max(1, np.count_nonzero(unsettled)))
+        ln_each = ln_allowance - math.log(max(1, int(unsettled.sum())))
         for index in np.flatnonzero(unsettled).tolist():
             if self.effort.expired():
                 unsettled[index:] = False

@@ -40,7 +40,7 @@ def _largest_root(objective: Objective, rho: FloatArray, rho1: FloatArray, print
         middle = np.sqrt(low * high)
         rises = ((c1 * middle + c2) * middle + c3) * middle + c4 > 0
         low, high = np.where(rises, middle, low), np.where(rises, high, middle)
-    return low
+    return np.asarray(low)
 
 
 def _maximum(objective: Objective, habits: Habits) -> float:

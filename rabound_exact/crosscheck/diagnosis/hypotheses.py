@@ -181,6 +181,7 @@ def hypotheses(rules: Rules) -> Iterator[Hypothesis]:
     )
     c2 = "λ comes from the misprinted c2 of Remark iv, which has 3 - ρ1 for 2 - ρ1 + ρ ρ1"
     gammas = "ln C(M - K, t') is taken as a difference of log-gammas, which cancels"
+    size: int | None
     for size in _GRIDS:
         yield _modelled(
             "coarse_grid", f"the maximum over (ρ, ρ1) is taken on a {size} × {size} grid", Habits(size), rules

@@ -38,7 +38,7 @@ def limit_at_infinity(formula: Expr, x: Expr, domain: Domain) -> Expr | None:
         parts = [formula.func(*rational), *others]
     elif not (formula.is_Pow or formula.func in (sp.log, sp.exp)):
         return None
-    limits = [limit_at_infinity(part, x, domain) for part in parts]
+    limits: list[Expr] = [limit_at_infinity(part, x, domain) for part in parts]
     if any(limit is None for limit in limits):
         return None
     if formula.func is sp.log and limits == [sp.oo]:

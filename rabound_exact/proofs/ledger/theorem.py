@@ -110,7 +110,8 @@ def claims() -> Iterator[Claim]:
         ),
         documented=FALSE,
     )
-    gamma, missed, false = sp.Symbol("gamma", positive=True), *sp.symbols("c01 c01'", real=True)
+    gamma = sp.Symbol("gamma", positive=True)
+    missed, false = sp.symbols("c01 c01'", real=True)
     residual = ExponentialBound(sp.S.Zero, -gamma * (z + missed - false) ** 2)
     averaged = residual.expect(missed, d * P, n).expect(false, dp * P, n).expect(z, 1, n).constant
     yield Claim(
