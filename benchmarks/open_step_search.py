@@ -72,9 +72,7 @@ if __name__ == "__main__":
         comparisons = search()
         ratio, _, place = max(comparisons)
         resolved = sum(bool(comparison[0]) for comparison in comparisons)
-        print(
-            f"{search.__name__}: {len(comparisons)} bounds under 1, {resolved} with {LEAST_HITS} errors or more"
-        )
+        print(f"{search.__name__}: {len(comparisons)} bounds under 1, {resolved} with enough errors seen")
         print(f"  the closest is {ratio:.3f} of its bound: {place}")
         print(
             f"  counterexamples: {[place for _, exceeds, place in comparisons if exceeds] or 'none'}",

@@ -50,6 +50,8 @@ def _by_factors(formula: Expr, signs: frozenset[int], domain: Domain) -> bool:
 
 
 def is_continuous(formula: Expr) -> bool:
+    if formula.has(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Limit):
+        return False
     return all(function.func in (sp.log, sp.exp, sp.Abs) for function in formula.atoms(sp.Function))
 
 

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint formulas notebooks errata benchmark
+
+$(VENV)/demo-ready: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+$(VENV)/dev-ready: $(VENV)/demo-ready
+	$(BIN)/python -m pip install --quiet -e ".[dev]"
+	touch $@
+
+demo: $(VENV)/demo-ready
+	$(BIN)/rabound check tests/data/authors_terms.csv --accept safe --explain
+	$(BIN)/rabound bound --k 128 --n 19200 --mean 50 --radius 0 --ebn0-db 4 --power-fraction 0.96
+
+test: $(VENV)/dev-ready
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+lint: $(VENV)/dev-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict -p rabound_exact
+
+formulas: $(VENV)/dev-ready
+	$(BIN)/python derivations/regenerate.py
+
+notebooks: $(VENV)/dev-ready
+	$(BIN)/python derivations/regenerate.py notebooks
+
+errata: $(VENV)/demo-ready
+	$(BIN)/rabound audit --errata docs/errata.md
+
+benchmark: $(VENV)/dev-ready
+	$(BIN)/python benchmarks/run.py

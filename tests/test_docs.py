@@ -1,0 +1,78 @@
+"""The docs' recipes and examples run, and their tables name everything in the registry."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from command_line import run
+
+from rabound_exact import QUANTITIES
+from rabound_exact.cli.main import COMMANDS
+from rabound_exact.model import limits
+from rabound_exact.model.parameters import PARAMETERS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+def run_recipe(folder, language, script, change):
+    """Write the recipe's files, which name themselves in their first line, and run its commands."""
+    page = ROOT / "docs" / "ci-recipes.md"
+    for source in blocks(page, language):
+        (folder / source.split()[1]).write_text(source.replace(*change))
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    command = ["bash", "-e", "-c", next(block for block in blocks(page, "sh") if script in block)]
+    return subprocess.run(
+        command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
+
+
+def test_the_python_recipe_passes_and_catches_a_fault(tmp_path):
+    passing = run_recipe(tmp_path, "python", "pytest", ("", ""))
+    assert passing.returncode == 0 and list((tmp_path / ".pytest_cache" / "d" / "rabound").iterdir()), (
+        passing.stdout
+    )
+    failing = run_recipe(tmp_path, "python", "pytest", ("ka_est + 1,", "ka_est + 2, "))
+    assert failing.returncode == 1 and "is above; true xi" in failing.stdout
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="GNU Octave is not installed")
+@pytest.mark.parametrize("script", ["check_vectors.m", "rabound check"])
+def test_the_octave_recipes_pass_and_catch_a_fault(tmp_path, script):
+    passing = run_recipe(tmp_path, "octave", script, ("", ""))
+    assert passing.returncode == 0, passing.stdout + passing.stderr
+    assert run_recipe(tmp_path, "octave", script, ("log1p(step)", "step")).returncode == 1
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_print_what_they_show_and_links_resolve(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    for block in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ rabound (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
+            printed = run(command).output
+            assert all(line in printed for line in shown.splitlines() if line != "..."), printed
+    for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_reference_names_every_command_quantity_and_parameter():
+    text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    assert [name for name in (*COMMANDS, *QUANTITIES, *PARAMETERS) if f"`{name}`" not in text] == []
+    assert all(run(f"{command} --help").exit_code == 0 for command in COMMANDS)
+
+
+def test_the_stated_limits_are_the_enforced_ones():
+    text = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    assert [
+        name for name, limit in vars(limits).items() if name.startswith("MAX_") and f"{limit:,}" not in text
+    ] == []
