@@ -167,7 +167,7 @@ def digits() -> None:
         "`eval p_tt`, Arb",
         "`eval p_tt`, mpmath",
         "`eval xi`, mpmath",
-        "`bound`, Poisson(50), 4 dB, Arb",
+        "`bound`, Poisson(5), 4 dB, Arb",
     )
     xi = "eval xi --n 19200 --p-prime 0.016 --ka 50 --ka-est 53"
     for count in (10, 30, 100, 300, 1000):
@@ -176,7 +176,7 @@ def digits() -> None:
             f"{TERM} --digits {count}",
             f"{xi} --digits {count}",
         ]
-        commands.append(bound_command(50, 0, 4, 0.96, count))
+        commands.append(f"bound {SYSTEM} --mean 5 --ebn0-db 4 --power-fraction 0.96 --digits {count}")
         row(count, *(f"{rabound(command, 1)[0]:.2f} s" for command in commands))
 
 

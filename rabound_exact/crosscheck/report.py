@@ -39,7 +39,8 @@ def describe(judgement: Judgement) -> str:
     claim = judgement.claim
     name = claim.quantity if claim.scale == "linear" else f"{claim.scale} {claim.quantity}"
     value = "(empty)" if claim.value is None else printable(claim.value, 40)
-    text = f"{name} = {value} is {judgement.verdict}"
+    phrases = {Verdict.AGREES: "agrees", Verdict.UNDERFLOW: "underflows"}
+    text = f"{name} = {value} {phrases.get(judgement.verdict, f'is {judgement.verdict}')}"
     if judgement.enclosure.is_finite:
         text += f"; true {claim.quantity} = {judgement.enclosure.certified_text(17)}"
     if judgement.verdict in (Verdict.ABOVE, Verdict.BELOW):

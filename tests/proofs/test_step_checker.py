@@ -29,6 +29,7 @@ TINY = sp.Rational(1, 10**30)
         (sp.log((1 - x) * (2 - x)), "==", sp.log(1 - x) + sp.log(2 - x), {x: (-5, 0)}, "symbolic reduction"),
         (2 * x * y, "<=", x**2 + y**2, {}, "sign argument"),
         (sp.log(a), "<=", a - 1, {}, "sign argument"),
+        (sp.log(1 + a), "<=", a, {}, "sign argument"),
         (sp.exp(x), ">=", 1 + x, {}, "sign argument"),
         (x * (1 - x), "<", sp.Rational(26, 100), {x: (0, 1)}, "sign argument"),
         (

@@ -4,7 +4,7 @@ import itertools
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -148,6 +148,15 @@ class Domain:
                 )
         return cls(
             {symbol: _range(symbol, stated.get(symbol)) for symbol in sorted(symbols, key=str)}, conditions
+        )
+
+    def closed_box(self) -> "Domain":
+        """The ranges with their finite ends, and no conditions."""
+        return Domain(
+            {
+                symbol: replace(each, low_closed=each.low is not None, high_closed=each.high is not None)
+                for symbol, each in self.ranges.items()
+            }
         )
 
     def without(self, symbol: Expr) -> "Domain":

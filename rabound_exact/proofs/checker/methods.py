@@ -135,9 +135,13 @@ def decide(left: Expr, right: Expr, signs: frozenset[int], domain: Domain) -> Ou
         )
     if 0 in signs and reduces_to_zero(claim.formula):
         return Outcome(PROVED, kinds.REDUCTION)
-    on_whole_box = not domain.conditions or not unproved_requirement(sides, Domain(domain.ranges))
-    if has_signs(claim.formula, signs, domain, depth=2 if on_whole_box and signs != ZERO else 0):
+    if has_signs(claim.formula, signs, domain):
         return Outcome(PROVED, kinds.SIGNS)
+    # Derivatives lead across the whole box, and from its open ends too where the sides extend to them.
+    boxes = [Domain(domain.ranges), domain.closed_box()]
+    for box in () if signs == ZERO else boxes[: 1 + (boxes[0] != boxes[1])]:
+        if not unproved_requirement(sides, box) and has_signs(claim.formula, signs, box, depth=2):
+            return Outcome(PROVED, kinds.SIGNS)
     if (outcome := _subdivided(claim, domain, sides)).status != UNDECIDED:
         return outcome
     return Outcome(
