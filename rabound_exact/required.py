@@ -101,9 +101,11 @@ def ebn0(*, choose_radius: bool = False, **keywords: Unpack[Keywords]) -> Result
         estimate = search.estimate_requirement(goal, effort.halved())
         found = None if estimate is None else (goal, estimate)
     if found is None:
-        reach = "in the time allowed" if effort.deadline is not None else f"up to {search.SEARCHED_DB[1]} dB"
+        if effort.deadline is not None:
+            raise UndecidedError("the search found no Eb/N0 that meets the target in the time allowed")
         raise UndecidedError(
-            f"the search found no Eb/N0 that meets the target {reach}; a larger radius or n may do"
+            f"the search found no Eb/N0 up to {search.SEARCHED_DB[1]} dB that meets the target; "
+            "a larger radius or n may do"
         )
 
     goal, estimate = found

@@ -105,7 +105,7 @@ class Result:
     def _rows(self) -> Iterator[tuple[str, str, str]]:
         for name, enclosure in self.values.items():
             details, remark = self.details.get(name, {}), ""
-            if "dominated_by" in details:
+            if "dominated_by" in details and enclosure.digits >= 1:
                 remark = "dominated by " + details["dominated_by"].replace("_", " ")
             elif "optimum_estimate" in details:
                 point = ", ".join(

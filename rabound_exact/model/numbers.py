@@ -88,7 +88,7 @@ def shown(value: Any) -> str:
         huge = max(value.numerator.bit_length(), value.denominator.bit_length()) > MAX_NUMBER_BITS
         text = "a number of thousands of digits" if huge else exact_text(Fraction(value))
     else:
-        text = repr(value)
+        text = "an empty cell" if value is None else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 
