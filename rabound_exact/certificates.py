@@ -94,10 +94,12 @@ def read_certificate(source: str | os.PathLike[str] | Mapping[str, Any] | Result
     if isinstance(source, Result | Mapping):
         return _validated(source.to_json() if isinstance(source, Result) else source)
     try:
-        # A decimal number means what it spells, as it does everywhere else.
-        return _validated(
-            json.loads(decode(read_bytes(source)), parse_float=str, object_pairs_hook=_without_repeats)
-        )
+        text = decode(read_bytes(source))
+        # A decimal number means what it spells, as it does everywhere else. Details are only estimates.
+        document = json.loads(text, parse_float=str, object_pairs_hook=_without_repeats)
+        if isinstance(document, dict) and "details" in document:
+            document["details"] = json.loads(text)["details"]
+        return _validated(document)
     except InputError as error:
         raise InputError(f"{os.fspath(source)}: {error}") from None
     except (ValueError, RecursionError) as error:
@@ -144,8 +146,7 @@ def _judge_bracket(
     lower, upper = (parse_exact(ends[end], "ebn0_db") for end in ("lower", "upper"))
     if upper != parse_exact(inputs.get("ebn0_db"), "ebn0_db") or not 0 < upper - lower <= _WIDEST_BRACKET_DB:
         return Finding(FAILED, "the bracket must be at most 0.001 dB wide and end at the Eb/N0 of the inputs")
-    details = document.get("details", {}).get("ebn0_db")
-    family = "frame" if isinstance(details, Mapping) and details.get("level") == "frame" else "slot"
+    family = "frame" if document.get("details", {}).get("ebn0_db", {}).get("level") == "frame" else "slot"
     choices = [["pupe"], ["eps_md", "eps_fa"], [f"{family}_md", f"{family}_fa"]]
     names = next((names for names in choices if set(names) <= set(findings)), None)
     if names is None:

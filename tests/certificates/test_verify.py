@@ -46,6 +46,7 @@ def test_results_fit_the_schema_and_verify_on_the_other_engine(stored, name):
 def test_stored_samples_still_open_and_verify(path):
     assert rb.verify(path).passed
     assert rb.load_result(path).to_json() | {"version": ""} == json.loads(path.read_text()) | {"version": ""}
+    assert "inputs: k=" in str(rb.load_result(path))
 
 
 @pytest.mark.parametrize("name", ["term", "bound", "floor"])
@@ -111,6 +112,7 @@ def test_a_result_cut_short_by_its_time_limit_verifies():
         (lambda text: text.replace("result/1", "result/2"), "unknown format"),
         (lambda text: text.replace('"lower": "', '"lower": "x'), "lower"),
         (lambda text: text.replace('"k": ', '"kk": '), "unknown input"),
+        (lambda text: text.replace('"dominated_by": ', '"dominated_by": 1, "was": '), "dominated_by"),
         (lambda text: text.replace('"k": ', '"n": 1, "k": '), "twice"),
         (lambda text: text.replace('"eps_md": {"lower', '"eps": {"lower'), "unknown quantity"),
         (lambda text: text.replace('"mean": "2"', '"activity": "pmf.csv"'), "activity"),
