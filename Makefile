@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint formulas notebooks errata benchmark
+.PHONY: demo test test-slow lint formulas notebooks errata benchmark
 
 $(VENV)/demo-ready: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -18,7 +18,10 @@ demo: $(VENV)/demo-ready
 	$(BIN)/rabound bound --k 128 --n 19200 --mean 50 --radius 0 --ebn0-db 4 --power-fraction 0.96
 
 test: $(VENV)/dev-ready
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile -m "not slow"
+
+test-slow: $(VENV)/dev-ready
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile -m slow
 
 lint: $(VENV)/dev-ready
 	$(BIN)/ruff check .
