@@ -10,49 +10,16 @@ from typing import Any
 from rabound_exact.api import enclose_many, evaluate, resolve_inputs
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.crosscheck.cache import EnclosureCache
+from rabound_exact.crosscheck.judgements import Claim, ClaimError, Judgement
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess
 from rabound_exact.errors import InputError
-from rabound_exact.names import Scale
 from rabound_exact.quantities import DIGITS_WITH_Q, QUANTITIES
 from rabound_exact.tasks import Lost, run_in_order
 
+__all__ = ["Claim", "ClaimError", "Judge", "Judgement"]
+
 _EXTRA_DIGITS = (2, 6, 20, 60)
 _UNKNOWN = Enclosure.between(0, math.inf)
-
-
-@dataclass(frozen=True)
-class Claim:
-    """Somebody says that the quantity has this value. `row` is where they say it."""
-
-    quantity: str
-    parameters: Mapping[str, Any]
-    value: Any
-    scale: Scale = "linear"
-    row: int = 0
-
-
-@dataclass(frozen=True, repr=False)
-class Judgement:
-    claim: Claim
-    enclosure: Enclosure
-    verdict: Verdict
-    passes: bool
-    # An estimate of (value - truth) / |truth|.
-    error: float
-    # Where the claim gave no P', the fraction that a search chose.
-    chosen_fraction: str | None = None
-
-    def __repr__(self) -> str:
-        from rabound_exact.crosscheck.report import describe, where
-
-        return f"{describe(self)}\n  at {where(self.claim.parameters)}"
-
-
-class ClaimError(InputError):
-    """A claim's parameters are impossible."""
-
-    def __init__(self, claim: Claim, cause: InputError) -> None:
-        super().__init__(f"row {claim.row}, {claim.quantity}: {cause}" if claim.row else str(cause))
 
 
 @dataclass(frozen=True)

@@ -1,51 +1,19 @@
 """The outcome of a check, as JSON, as text with the worst rows first, and as an exit status."""
 
-import math
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from rabound_exact.crosscheck.claims import Judgement
+from rabound_exact.crosscheck.judgements import Judgement, describe, printable, severity, where
 from rabound_exact.crosscheck.printing import fitting_rtol, printing_limits
 from rabound_exact.crosscheck.verdicts import Rules, Verdict
 from rabound_exact.model.numbers import exact_text
 from rabound_exact.quantities import QUANTITIES
 
+__all__ = ["FORMAT", "Report", "describe", "printable", "severity", "where"]
+
 FORMAT = "rabound-check/1"
-
-
-def printable(text: object, limit: int = 200) -> str:
-    """Users' text with control characters spelled out, so that it cannot drive a terminal or break XML."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text)[:limit])
-
-
-def where(parameters: Mapping[str, Any]) -> str:
-    return " ".join(f"{name}={printable(value, 40)}" for name, value in parameters.items())
-
-
-def severity(judgement: Judgement) -> tuple[bool, int, float]:
-    """Failures first; among them invalid values, then the unsafe side; then by the size of the error."""
-    safe_side = QUANTITIES[judgement.claim.quantity].safe_side
-    ranks = {Verdict.INVALID: 5, Verdict.UNDECIDED: 2, Verdict.UNDERFLOW: 1, Verdict.AGREES: 0}
-    rank = ranks.get(judgement.verdict, 3 if judgement.verdict == safe_side else 4)
-    error = judgement.error
-    size = 0.0 if math.isnan(error) else math.inf if error <= -1 else abs(math.log1p(error))
-    return not judgement.passes, rank, size
-
-
-def describe(judgement: Judgement) -> str:
-    claim = judgement.claim
-    name = claim.quantity if claim.scale == "linear" else f"{claim.scale} {claim.quantity}"
-    value = "(empty)" if claim.value is None else printable(claim.value, 40)
-    phrases = {Verdict.AGREES: "agrees", Verdict.UNDERFLOW: "underflows"}
-    text = f"{name} = {value} {phrases.get(judgement.verdict, f'is {judgement.verdict}')}"
-    if judgement.enclosure.is_finite:
-        text += f"; true {claim.quantity} = {judgement.enclosure.certified_text(17)}"
-    if judgement.verdict in (Verdict.ABOVE, Verdict.BELOW):
-        text += f" (off by {judgement.error:+.2g} of it)"
-    return text
 
 
 @dataclass(frozen=True, repr=False)

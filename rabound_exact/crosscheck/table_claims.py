@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rabound_exact.api import resolve_inputs
-from rabound_exact.crosscheck.claims import Claim, ClaimError
+from rabound_exact.crosscheck.judgements import Claim, ClaimError
 from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.names import Meaning, Names

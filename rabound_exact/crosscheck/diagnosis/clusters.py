@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rabound_exact.crosscheck.claims import Judgement
-from rabound_exact.crosscheck.report import printable
+from rabound_exact.crosscheck.judgements import Judgement, printable
 
 # How much likelier a failure must be inside a region than outside it, and how sure that must be.
 _LEAST_CONTRAST = 0.5

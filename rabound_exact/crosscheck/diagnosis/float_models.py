@@ -10,7 +10,7 @@ from rabound_exact.arithmetic import working
 from rabound_exact.arithmetic.doubles import FloatArray, quiet
 from rabound_exact.bounds.tangent import objective_of
 from rabound_exact.bounds.terms import ln_ways
-from rabound_exact.crosscheck.claims import Claim
+from rabound_exact.crosscheck.judgements import Claim
 from rabound_exact.formulas import exponent as formulas
 from rabound_exact.model.given import Given
 from rabound_exact.model.limits import MAX_K
