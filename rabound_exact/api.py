@@ -1,11 +1,11 @@
 """Evaluating quantities by name."""
 
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.effort import Effort
+from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.evaluators.job import Outcome
 from rabound_exact.keywords import Keywords
@@ -35,7 +35,7 @@ def split_effort(keywords: Mapping[str, Any], quantities: Sequence[Quantity]) ->
     engine = asked.get("engine", "auto")
     if engine == "auto":
         engine = "arb" if has_sum else "mpmath"
-    deadline = time.monotonic() + float(asked["time_limit"]) if "time_limit" in asked else None
+    deadline = Deadline.after(asked.get("time_limit")).at
     return given, Effort(asked.get("digits", digits), engine, deadline, progress, asked.get("jobs", 1))
 
 
@@ -68,7 +68,8 @@ def evaluate(names: str | Sequence[str], /, **keywords: Unpack[Keywords]) -> Res
     outcomes: dict[str, Outcome] = {}
     for prepare, job in jobs.items():
         family = [quantity.name for quantity in quantities if quantity.prepare is prepare]
-        outcomes.update(zip(family, job(effort, family), strict=True))
+        with Deadline(effort.deadline).applied():
+            outcomes.update(zip(family, job(effort, family), strict=True))
     return assemble(given, effort, {quantity.name: outcomes[quantity.name] for quantity in quantities})
 
 

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class UndecidedError(ArithmeticError):
     """Enclosures are too wide to answer the question asked of them."""
+
+
+class OutOfTimeError(UndecidedError):
+    """The time limit ran out before there was anything to return."""

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from rabound_exact.arithmetic import ENGINES, Enclosure, working
 from rabound_exact.arithmetic.binomial import ln_binomial
 from rabound_exact.arithmetic.gamma import gamma_tails
+from rabound_exact.deadline import Deadline
 from rabound_exact.errors import UndecidedError
 
 engines = pytest.mark.parametrize("engine", ENGINES)
@@ -210,3 +211,37 @@ def test_gamma_tail_at_ten_million_matches_ramanujans_expansion(engine):
         expected = 0.5 - theta * mpmath.exp(n * mpmath.log(n) - n - mpmath.loggamma(n + 1))
         assert abs(upper.lower - expected) < 1e-26
     assert upper.has_digits(27)
+
+
+@engines
+@given(twice=st.integers(0, 150).map(lambda m: 2 * m + 1), ratio=st.floats(0.01, 12), bits=precisions)
+def test_gamma_tails_of_half_integer_shape_contain_arbs_own_function(engine, twice, ratio, bits):
+    x = (twice + 20) * ratio / 2
+    with working("arb", 3000) as ctx:
+        truth = ctx.exact(x).gamma_upper(ctx.exact(Fraction(twice, 2)), regularized=1)
+        truths = ctx.enclosure(1 - truth), ctx.enclosure(truth)
+    with working(engine, bits) as ctx:
+        tails = [ctx.enclosure(tail) for tail in gamma_tails(ctx, Fraction(twice, 2), ctx.exact(x))]
+    assert truths[1].is_within(tails[1]) and truths[0].overlaps(tails[0])
+
+
+@engines
+@pytest.mark.parametrize("twice", [1, 3, 41, 30001])
+@pytest.mark.parametrize("ratio", ["1e-3", "0.999", "1", "1.02", "7", "255", "257", "1e9"])
+def test_gamma_tails_of_half_integer_shape_are_tight(engine, twice, ratio):
+    shape = Fraction(twice, 2)
+    with working(engine, 160) as ctx:
+        tails = [ctx.enclosure(tail) for tail in gamma_tails(ctx, shape, ctx.exact(shape * Fraction(ratio)))]
+        above, below = (gamma_tails(ctx, shape + step, ctx.exact(shape))[1] for step in (Fraction(1, 2), 0))
+        assert ctx.is_less(below, above)
+    assert all(tail.has_digits(30) for tail in tails)
+
+
+@engines
+@pytest.mark.parametrize(("shape", "x"), [(10**7, 10**7 + 9), (10**7, 10**7 - 9), (Fraction(1, 2), 2500)])
+def test_a_gamma_series_cut_short_is_still_valid(engine, shape, x):
+    with working(engine, 100) as ctx:
+        rough = ctx.enclosure(gamma_tails(ctx, shape, ctx.exact(x))[1])
+    with Deadline(0).applied(), working(engine, 3000) as ctx:
+        cut = ctx.enclosure(gamma_tails(ctx, shape, ctx.exact(x))[1])
+    assert cut.overlaps(rough) and not cut.has_digits(100)
