@@ -1,13 +1,17 @@
 """The entry point. Each command's module is imported only when it runs, so that commands start fast."""
 
-import io
 import os
 import sys
+from contextlib import ExitStack
 from importlib import import_module
+from itertools import pairwise
+from typing import NoReturn
 
 import click
 
-from rabound_exact.cli.status import BAD_INPUT, INTERRUPTED, UNDECIDED
+from rabound_exact.cli import streams
+from rabound_exact.cli.backstop import Overrun, backstop
+from rabound_exact.cli.status import BAD_INPUT, INTERRUPTED, PASSED, UNDECIDED
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.version import VERSION
 
@@ -28,6 +32,19 @@ COMMANDS = {
 }
 
 
+def _stop(message: str, status: int) -> NoReturn:
+    click.echo(message, err=True)
+    raise SystemExit(status) from None
+
+
+def _time_limit(arguments: list[str]) -> float | None:
+    from rabound_exact.model.parameters import TIME_LIMIT
+
+    words = [word for argument in arguments for word in argument.split("=", 1)]
+    stated = [value for flag, value in pairwise(words) if flag == TIME_LIMIT.flag]
+    return float(TIME_LIMIT.parse(stated[-1])) if stated else None
+
+
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -42,15 +59,28 @@ class _LazyGroup(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, arguments = super().resolve_command(ctx, args)
+        ctx.meta["running"].enter_context(backstop(_time_limit(arguments)))
+        return name, command, arguments
+
     def invoke(self, ctx: click.Context) -> object:
         try:
-            return super().invoke(ctx)
-        except (InputError, UndecidedError) as error:
-            click.echo(f"Error: {error}", err=True)
-            raise SystemExit(BAD_INPUT if isinstance(error, InputError) else UNDECIDED) from None
+            with ExitStack() as ctx.meta["running"]:
+                return super().invoke(ctx)
+        except InputError as error:
+            _stop(f"Error: {error}", BAD_INPUT)
+        except UndecidedError as error:
+            _stop(f"Error: {error}", UNDECIDED)
+        except Overrun:
+            _stop("Error: the time limit ran out in the middle of a step, so this is undecided", UNDECIDED)
+        except OSError as error:
+            where = "" if error.filename is None else f"{error.filename}: "
+            _stop(f"Error: {where}{error.strerror or error}", BAD_INPUT)
         except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            raise SystemExit(INTERRUPTED) from None
+            _stop("Interrupted.", INTERRUPTED)
 
 
 @click.group(
@@ -67,8 +97,16 @@ def cli() -> None:
 def main() -> None:
     # Nothing here multiplies large matrices, and starting BLAS's threads is a good part of importing NumPy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # Greek letters must not crash a console with a legacy code page.
-            stream.reconfigure(errors="replace")
-    cli(prog_name="rabound")
+    output = streams.protect("stdout")
+    streams.protect("stderr")
+    try:
+        cli(prog_name="rabound")
+    except SystemExit as end:
+        if output is None:
+            raise
+        sys.stdout.flush()
+        # A reader that closes its pipe has had what it wanted.
+        if output.failure is None or isinstance(output.failure, BrokenPipeError):
+            raise
+        status = BAD_INPUT if end.code in (PASSED, None) else int(end.code or 0)
+        _stop(f"Error: cannot write to standard output: {output.failure.strerror}", status)

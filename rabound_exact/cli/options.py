@@ -31,6 +31,9 @@ def parameter_options(names: Iterable[str]) -> Callable[[_Command], _Command]:
     return decorate
 
 
+axes_option = click.option("--axes", metavar="A,B", help="The vectors along the sides of a square array.")
+
+
 def table_options(command: _Command) -> _Command:
     """How to read a user's table."""
     for option in (
@@ -43,6 +46,7 @@ def table_options(command: _Command) -> _Command:
             metavar="THEIRS=OURS",
             help="Rename a column, or THEIRS=ignore.",
         ),
+        click.option("--curve", metavar="LEGEND|NUMBER", help="The curve to read from pgfplots or TikZ."),
         click.option("--columns", metavar="A,B,...", help="Name the columns in order; - skips one."),
     ):
         command = option(command)

@@ -1,0 +1,62 @@
+"""Ending a command that has run past its --time-limit without noticing.
+
+Commands watch the clock themselves, and return what they have. This is for a single step that is too long.
+"""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+_GRACE_SECONDS = 1.5
+_LOOK_SECONDS = 0.1
+# A process that uses less of a look's time than this is waiting, not queueing for a busy processor.
+_IDLE_SHARE = 0.01
+
+
+class Overrun(BaseException):
+    """Not an Exception, so that nothing on the way swallows it. It unwinds as Ctrl-C does."""
+
+
+def _raise_overrun(*_: object) -> NoReturn:
+    raise Overrun
+
+
+def _is_printing() -> bool:
+    return bool(getattr(getattr(getattr(sys.stdout, "buffer", None), "raw", None), "is_writing", False))
+
+
+def _watch(seconds: float, done: threading.Event, main: int) -> None:
+    """The grace is spent by working or by waiting, but not by a loaded machine or a slow reader."""
+    if done.wait(seconds):
+        return
+    spent = 0.0
+    while spent < _GRACE_SECONDS:
+        before = time.process_time()
+        if done.wait(_LOOK_SECONDS):
+            return
+        worked = time.process_time() - before
+        if not _is_printing():
+            spent += _LOOK_SECONDS if worked < _IDLE_SHARE * _LOOK_SECONDS else worked
+    signal.pthread_kill(main, signal.SIGUSR1)
+
+
+@contextmanager
+def backstop(seconds: float | None) -> Iterator[None]:
+    """Raise `Overrun` in the block if it lasts much longer than `seconds`."""
+    can_signal = hasattr(signal, "pthread_kill") and threading.current_thread() is threading.main_thread()
+    if seconds is None or not can_signal:
+        yield
+        return
+    done, before = threading.Event(), signal.signal(signal.SIGUSR1, _raise_overrun)
+    watcher = threading.Thread(target=_watch, args=(seconds, done, threading.get_ident()), daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+        signal.signal(signal.SIGUSR1, before)
