@@ -25,10 +25,15 @@ class Outcome:
     def __bool__(self) -> bool:
         return self.status == PROVED
 
-    def __str__(self) -> str:
+    @property
+    def summary(self) -> str:
+        """The verdict on one line."""
         text = self.status + (f" by {self.method}" if self.method else "")
         if self.counterexample:
             text += " at " + ", ".join(f"{name} = {value}" for name, value in self.counterexample.items())
         return text + (f": {self.detail}" if self.detail else "")
+
+    def __str__(self) -> str:
+        return self.summary
 
     __repr__ = __str__
