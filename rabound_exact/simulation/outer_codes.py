@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from rabound_exact.arithmetic.doubles import IntArray
+from rabound_exact.deadline import Deadline
 
 Singles = NDArray[np.float32]
 
@@ -39,7 +40,9 @@ def _largest(values: Singles, count: int) -> IntArray:
     """Where the largest `count` values are, in no order."""
     if count >= len(values):
         return np.arange(len(values))
-    return np.flatnonzero(values >= np.partition(values, -count)[-count])[:count]
+    least = np.partition(values, -count)[-count]
+    above = np.flatnonzero(values > least)
+    return np.concatenate([above, np.flatnonzero(values == least)[: count - len(above)]])
 
 
 def log_chance(log_odds: Singles) -> Singles:
@@ -148,6 +151,7 @@ class RingCode:
         chances, width = log_chance(log_odds), _RING_PATHS + ka * ka // 2
         paths, last, scores = lists[0][:, None], np.arange(len(lists[0])), chances[0, lists[0]]
         for place in range(1, len(lists)):
+            Deadline.current().check("decoding")
             sums = (lists[place - 1][:, None] + lists[place]) % self._size
             steps = chances[2 * place - 1, sums] + chances[2 * place, lists[place]]
             extended = (scores[:, None] + steps[last]).ravel()

@@ -1,4 +1,4 @@
-"""SPARC (Fengler, Jung and Caire, arXiv:1901.06234) and enhanced SPARC (Amalladinne et al., arXiv:2010.04364).
+"""SPARC (Fengler et al., arXiv:1901.06234) and enhanced SPARC (Amalladinne et al., arXiv:2010.04364).
 
 A codeword is the sum of one column from each section. AMP finds the columns in use, and the outer code
 strings them into messages. docs/simulate.md states the design.
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from rabound_exact.arithmetic.doubles import FloatArray, IntArray
+from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.simulation.interface import Setting, Signal
 from rabound_exact.simulation.outer_codes import SPARE_COLUMNS, RingCode, Singles, TreeCode
@@ -21,6 +22,7 @@ _USUAL_BITS, _MOST_BITS = 16, 18
 _FEWEST_SECTIONS = 6
 # Of the table of columns and of the table of rows, each a few arrays in memory.
 _MOST_ENTRIES = 1 << 23
+_MOST_USERS = 700
 _AMP_STEPS = 60
 # AMP has settled when a step lowers the residual's energy by less than this share.
 _SETTLED = 3e-4
@@ -60,8 +62,7 @@ def choose_design(setting: Setting, *, enhanced: bool) -> Design:
             f"{refusal} a mean of {setting.mean:g} users with k = {k}: "
             f"too many would share a piece of {piece} bits; raise k"
         )
-    # The noiseless limit of sparse recovery: about 2 ln(columns / users) real equations for each column in use,
-    # of which a prior saves at most half.
+    # Even without noise, AMP needs about ln(columns / users) real equations for each column in use.
     least_n = math.ceil(sections * users * math.log(2**bits / users) / 2)
     if setting.n < least_n:
         raise InputError(
@@ -152,6 +153,7 @@ def best_fitting(candidates: IntArray, observed: Singles, most: int) -> IntArray
     for _ in range(_EXCHANGE_ROUNDS):
         before = list(chosen)
         for index in before:
+            Deadline.current().check("decoding")
             others = [other for other in chosen if other != index]
             without = gains + overlaps(index)
             without[index] = held = alone[index] - overlaps(index)[others].sum()
@@ -181,8 +183,8 @@ class Sparc:
         return max(round(float(excess) / self._setting.power), 0)
 
     def decode(self, received: Signal, ka: int | None) -> list[int]:
-        # At a very low power the estimate is noise, and could pass what a section holds.
-        ka = min(self.estimate_ka(received) if ka is None else ka, 1 << (self._design.bits - 1), 2000)
+        # At a very low power the estimate is noise, and could pass what a section or the memory holds.
+        ka = min(self.estimate_ka(received) if ka is None else ka, 1 << (self._design.bits - 1), _MOST_USERS)
         if ka == 0:
             return []
         observed, log_odds, beliefs = self._amp(received, ka)
@@ -190,13 +192,14 @@ class Sparc:
         return [self._outer.message(columns) for columns in best_fitting(candidates, observed, ka)]
 
     def _amp(self, received: Signal, ka: int) -> tuple[Singles, Singles, Singles | None]:
-        """Each column's weight in Gaussian noise, the log odds that it is in use, and the outer code's view."""
+        """Each column's weight in Gaussian noise, the log odds of its use, and the outer code's beliefs."""
         n, sections, columns = self._setting.n, self._design.sections, 1 << self._design.bits
         # In these units a column that is in use has weight 1.
         signal = (received / math.sqrt(n * self._setting.power / sections)).astype(np.complex64)
         residual, weights = signal, np.zeros((sections, columns), np.float32)
         variances = [math.inf] * 2
         for _ in range(_AMP_STEPS):
+            Deadline.current().check("decoding")
             variance = float(np.vdot(residual, residual).real) / (2 * n)
             observed = weights + self._inner.correlate(residual)
             log_odds = (observed - 0.5) / variance + math.log(ka / columns)

@@ -1,0 +1,100 @@
+"""Estimate the Eb/N0 that each SPARC scheme needs for errors of 0.1, into rabound_exact/data/simulated_ebn0.csv.
+
+The same frames are run at each point of a grid, which grows until it holds the answer and its interval.
+`rabound simulate --scheme NAME --k 128 --n 19200 --mean MEAN --ebn0-db DB --trials FRAMES --seed SEED`
+repeats one point.
+"""
+
+import argparse
+import csv
+import io
+import time
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+import rabound_exact
+from rabound_exact.deadline import Deadline
+from rabound_exact.files import write_atomically
+from rabound_exact.model.activity import Poisson
+from rabound_exact.simulation.interface import Setting
+from rabound_exact.simulation.scoring import Experiment
+from rabound_exact.simulation.sparc import choose_design
+
+K, N, TARGET = 128, 19200, 0.1
+# No choice in the design was made on frames of this seed.
+SEED = 2021
+CONFIDENCE, RESAMPLES = 0.95, 4000
+STEP_DB = 0.25
+# The scheme, the mean, where the grid starts, and the frames at each point.
+CASES = [
+    ("sparc", 50, 3.15, 300),
+    ("enhanced_sparc", 50, 1.45, 300),
+    ("sparc", 100, 3.25, 200),
+    ("enhanced_sparc", 100, 2.0, 200),
+    ("sparc", 200, 3.5, 150),
+    ("enhanced_sparc", 200, 3.0, 150),
+]
+
+
+def errors_at(scheme: str, mean: int, ebn0_db: float, frames: int) -> np.ndarray:
+    """Each frame's missed and false shares."""
+    setting = Setting(K, N, K * 10 ** (ebn0_db / 10) / N, mean)
+    design = choose_design(setting, enhanced=scheme == "enhanced_sparc")
+    experiment = Experiment(design, setting, Poisson(Fraction(mean)), False, SEED)
+    scores = experiment.in_this_process(frames, Deadline(), heeds_time=True)
+    return np.array([(score.missed, score.false) for score in scores])
+
+
+def crossing(grid: list[float], errors: np.ndarray) -> float:
+    """Where the larger error last falls through the target, with its logarithm linear between points."""
+    worse = np.log(np.maximum(errors.mean(axis=1).max(axis=1), 1e-9) / TARGET)
+    if worse[-1] > 0 or worse.max() <= 0:
+        return np.inf if worse[-1] > 0 else -np.inf
+    last = np.flatnonzero(worse > 0)[-1]
+    return grid[last] + STEP_DB * worse[last] / (worse[last] - worse[last + 1])
+
+
+def required(scheme: str, mean: int, start: float, frames: int) -> dict[str, object]:
+    points: dict[float, np.ndarray] = {}
+    wanted, started = start, time.process_time()
+    resampled = np.random.default_rng(SEED).integers(0, frames, (RESAMPLES, frames))
+    while True:
+        points[wanted] = errors_at(scheme, mean, wanted, frames)
+        grid = sorted(points)
+        errors = np.array([points[ebn0_db] for ebn0_db in grid])
+        crossings = [crossing(grid, errors[:, chosen]) for chosen in resampled]
+        lower, upper = np.quantile(crossings, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], method="nearest")
+        if np.isfinite([lower, upper]).all():
+            break
+        wanted = round(grid[-1] + STEP_DB if upper == np.inf else grid[0] - STEP_DB, 2)
+    print(f"{(time.process_time() - started) / (frames * len(grid)):.2f} s of CPU a frame", end=": ")
+    means = errors.mean(axis=1)
+    return {
+        "scheme": scheme,
+        "mean": mean,
+        "ebn0_db": f"{crossing(grid, errors):.2f}",
+        "lower": f"{np.floor(100 * lower) / 100:.2f}",
+        "upper": f"{np.ceil(100 * upper) / 100:.2f}",
+        "frames": frames,
+        "seed": SEED,
+        "confidence": CONFIDENCE,
+        "grid_db": " ".join(map(str, grid)),
+        "grid_md": " ".join(f"{each:.4f}" for each in means[:, 0]),
+        "grid_fa": " ".join(f"{each:.4f}" for each in means[:, 1]),
+    }
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--output", default=Path(rabound_exact.__file__).parent / "data/simulated_ebn0.csv")
+    output, rows = parser.parse_args().output, []
+    for case in CASES:
+        rows.append(required(*case))
+        print(rows[-1], flush=True)
+        text = io.StringIO()
+        writer = csv.DictWriter(text, rows[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+        write_atomically(output, text.getvalue())
