@@ -1,15 +1,16 @@
-"""What the columns of users' tables mean: the registry's names, the field's names, and the user's own."""
+"""What one column of a user's table usually means. `columns` settles what depends on the rest."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import Literal
 
 from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.quantities import QUANTITIES
+from rabound_exact.spellings import SPELLINGS, USERS, Spelling, bare, key_of, usual_meaning
 from rabound_exact.tables import Vocabulary
 from rabound_exact.tables.table import quoted
 
@@ -17,30 +18,42 @@ Scale = Literal["linear", "ln", "log10"]
 SCALES: tuple[Scale, ...] = ("linear", "ln", "log10")
 IGNORE = "ignore"
 
-ALIASES = {
-    "mean": ("E_Ka", "mean_Ka", "Ka_mean"),
-    "ka_est": ("Ka_prime", "Ka_hat"),
-    "ebn0_db": ("EbNodb",),
-    "p_prime": ("P1",),
-    "t_prime": ("tp",),
-    "k_min": ("K_l", "K_lower", "Ka_min"),
-    "k_max": ("K_u", "K_upper", "Ka_max"),
-    "radius": ("r", "rad", "decoding_radius"),
-    "radius_down": ("rad_lower", "rad_l", "r_lower", "radius_lower"),
-    "radius_up": ("rad_upper", "rad_u", "r_upper", "radius_upper"),
-    "eps_md": ("p_MD", "epsilon_MD"),
-    "eps_fa": ("p_FA", "epsilon_FA"),
-    "p_tt": ("p_tt_prime",),
+_SIDED = {
+    "eps_md": "MD p_MD Pr_MD epsilon_MD eps_est_MD eps_RCU_MD MD_bound misdetection missed_detection",
+    "floor_md": "MD_floor error_floor_MD eps_floor_MD eps_MD_floor p_MD_floor bar_epsilon_MD",
+    "converse_md": "MD_converse eps_MD_converse",
+}
+_WRITTEN = {
+    **_SIDED,
+    **{
+        name.replace("md", "fa"): re.sub(r"mis\w+", "false_alarm", text.replace("MD", "FA"))
+        for name, text in _SIDED.items()
+    },
+    "pupe": "epsilon eps Pe err error eps_RCU eps_est pupe_bound per_user_error",
+    "p_tt": "p_tt_prime",
+    "q_tt": "q_tt_prime",
+}
+RESULT_SPELLINGS = {name: tuple(text.split()) for name, text in _WRITTEN.items() if name in QUANTITIES}
+ALIASES = SPELLINGS | RESULT_SPELLINGS
+# Axis labels, as keys.
+_PHRASES = {
+    "pupe": r"(peruser)?(errorprob(ability)?|prob(ability)?oferror|errorrate)(peruser)?(pe|epsilon|pupe)?",
+    "eps_md": r"(prob(ability)?of)?(mis(sed)?detection|md)(prob(ability)?|rate)?((p|epsilon)md)?",
+    "eps_fa": r"(prob(ability)?of)?(falsealarm|fa)(prob(ability)?|rate)?((p|epsilon)fa)?",
+}
+# Columns that are no parameter of ours, but that say which bound the file is about.
+LAW = re.compile(r"pka|law|distribution")
+OTHER_BOUNDS = {
+    "an active-user error, so the file is about sourced access, where each user has a codebook": re.compile(
+        r"(log10|ln)?(p|pr|eps|epsilon|epsest|floor|target)?aue(floor)?"
+    ),
+    "a number of antennas, so the file is about a MIMO channel": re.compile(
+        r"(n|num|numberof)?(rx|receive|bs)?antennas|nrx|numrx|nant"
+    ),
 }
 _COUNTS = {"k", "n", "k_min", "k_max", "ka", "ka_est", "t", "t_prime", "slots", "b"}
-_SPELLED = str.maketrans(
-    {"'": "prime", "′": "prime", "ρ": "rho", "ξ": "xi", "ζ": "zeta", "ε": "eps", "λ": "lambda"}
-)
-
-
-def _key(name: str) -> str:
-    """Letter case, punctuation and spacing do not count: E[Ka], E_Ka and eka are one name."""
-    return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", name).lower().translate(_SPELLED))
+_CURVE = ("pupe", "slot_md")
+_CAPITALS = ("K", "B", "M", "L", "P")
 
 
 @dataclass(frozen=True)
@@ -55,61 +68,118 @@ class Meaning:
         return self.name in QUANTITIES
 
 
-def _standard() -> dict[str, Meaning]:
-    spellings = {
-        _key(alias): name for name in (*PARAMETERS, *QUANTITIES) for alias in (name, *ALIASES.get(name, ()))
-    }
-    logs = {
-        scale + key: Meaning(name, scale)
-        for key, name in spellings.items()
-        if name in QUANTITIES
-        for scale in SCALES[1:]
-    }
-    return logs | {key: Meaning(name) for key, name in spellings.items()}
+_RESULTS = {
+    prefix + key_of(alias): Meaning(name, scale)
+    for scale, prefix in zip(SCALES, ("", "ln", "log10"), strict=True)
+    for name in (*RESULT_SPELLINGS, *QUANTITIES)
+    for alias in (name, *RESULT_SPELLINGS.get(name, ()))
+}
+_SPELT_OUT = {key: meaning.name for key, meaning in _RESULTS.items() if meaning.scale == "linear"} | {
+    key_of(alias): name
+    for name in PARAMETERS
+    for alias in (name, *SPELLINGS.get(name, ()))
+    if key_of(alias) not in _RESULTS
+}
 
 
-_STANDARD = _standard()
+@lru_cache(maxsize=4096)
+def _standard(column: str) -> Meaning | None:
+    key = key_of(column)
+    if key in _RESULTS:
+        return _RESULTS[key]
+    if bare(column) == "K":
+        return Meaning("k")
+    if spelling := usual_meaning(column):
+        return Meaning(spelling.name)
+    return next((Meaning(name) for name, phrase in _PHRASES.items() if re.fullmatch(phrase, key)), None)
+
+
+def accepted_by(quantities: Collection[str]) -> set[str]:
+    """The parameters that any of these quantities can use."""
+    return {name for quantity in quantities for name in QUANTITIES[quantity].parameters}
 
 
 class Names:
-    """`renames` maps a user's column to a standard name, or to "ignore"."""
+    """`renames` maps a user's column to a standard name, or to "ignore".
 
-    def __init__(self, renames: Mapping[str, str] | None = None) -> None:
-        self._renames: dict[str, Meaning | None] = {}
-        for theirs, ours in (renames or {}).items():
-            if _key(ours) != IGNORE and _key(ours) not in _STANDARD:
+    `quantities` says what a table of parameters alone is for.
+    """
+
+    def __init__(self, renames: Mapping[str, str] | None = None, quantities: Sequence[str] = ()) -> None:
+        self.quantities = tuple(quantities)
+        self._renames = {theirs.strip(): ours.strip() for theirs, ours in (renames or {}).items()}
+        for ours in self._renames.values():
+            if key_of(ours) != IGNORE and _standard(ours) is None:
                 raise InputError(f"--map: {quoted(ours)} is no parameter or quantity")
-            self._renames[theirs.strip()] = _STANDARD.get(_key(ours))
 
     def _renamed(self, column: str) -> str | None:
         """The exact spelling wins, so that K and k can be told apart."""
-        if column in self._renames:
-            return column
-        similar = (theirs for theirs in self._renames if _key(theirs) == _key(column))
-        return None if _key(column) in _STANDARD else next(similar, None)
+        if not self._renames or column in self._renames:
+            return column if self._renames else None
+        fold = key_of if len(bare(column)) > 1 else bare
+        similar = next((theirs for theirs in self._renames if fold(theirs) == fold(column)), None)
+        is_ours = column in PARAMETERS or column in QUANTITIES
+        if similar is None and _standard(column) is None:
+            similar = next((theirs for theirs in self._renames if key_of(theirs) == key_of(column)), None)
+        return None if is_ours else similar
+
+    def is_mapped(self, column: str) -> bool:
+        return self._renamed(column) is not None
+
+    def spelled(self, column: str) -> str:
+        """The column's name after --map."""
+        theirs = self._renamed(column)
+        return column if theirs is None else self._renames[theirs]
 
     def meaning(self, column: str) -> Meaning | None:
-        theirs = self._renamed(column)
-        return _STANDARD.get(_key(column)) if theirs is None else self._renames[theirs]
+        return _standard(self.spelled(column))
+
+    def spelling(self, column: str) -> Spelling | None:
+        """The column's name as a parameter's, with its unit."""
+        return usual_meaning(self.spelled(column))
 
     def near_miss(self, column: str, present: set[str]) -> str | None:
         """The absent name that an unknown column was probably meant to have."""
-        key = _key(column)
-        if self._renamed(column) is not None or len(key) < 3:
+        key = key_of(column)
+        if self.is_mapped(column) or not 3 <= len(key) <= 40 or key in ("lower", "upper", "errors", "user"):
             return None
-        candidates = [
-            (known, meaning.name) for known, meaning in _STANDARD.items() if meaning.scale == "linear"
-        ]
-        scored = [
+        score, name = max(
             (1.0 if sorted(key) == sorted(known) else SequenceMatcher(None, key, known).ratio(), name)
-            for known, name in candidates
-            if len(known) > 2
-        ]
-        score, name = max(scored)
+            for known, name in _SPELT_OUT.items()
+            if len(known) > 3 or (len(known) == 3 and known in (key_of(name), "eka", "pmd", "pfa", "rad"))
+        )
         return name if score >= 0.8 and name not in present else None
 
     def unmatched_renames(self, columns: tuple[str, ...]) -> list[str]:
         return [theirs for theirs in self._renames if theirs not in map(self._renamed, columns)]
+
+    def relevant(self, meanings: Collection[Meaning]) -> set[str]:
+        """The parameters that can bear on a table with these meanings."""
+        quantities = self.quantities or [meaning.name for meaning in meanings if meaning.is_value]
+        found = {meaning.name for meaning in meanings}
+        if not quantities and found & USERS and "ebn0_db" in found:
+            quantities = _CURVE
+        return accepted_by(quantities) if quantities else set(PARAMETERS)
+
+    def _essential(self, columns: list[str]) -> set[str]:
+        """Those variables of a workspace that cannot be strays."""
+        known = {column: meaning for column in columns if (meaning := self.meaning(column))}
+        if any(meaning.is_value and not is_vague(column) for column, meaning in known.items()):
+            known = {column: meaning for column, meaning in known.items() if not is_vague(column)}
+        relevant = self.relevant(known.values())
+        if "pupe" in self.quantities or Meaning("pupe") in known.values():
+            relevant |= accepted_by(_CURVE)
+        essential = {
+            column for column, meaning in known.items() if meaning.is_value or meaning.name in relevant
+        }
+        # A capital letter is a stray where the parameter is also there under a plain name.
+        plain = {known[column] for column in essential if column not in _CAPITALS}
+        plain |= {Meaning("snr")} if plain & {Meaning("ebn0_db"), Meaning("p_prime")} else set()
+        if not {meaning.name for meaning in plain} & USERS:
+            plain.discard(Meaning("k"))
+        return {column for column in essential if column not in _CAPITALS or known[column] not in plain} | {
+            column for column in known if self.is_mapped(column)
+        }
 
     @property
     def vocabulary(self) -> Vocabulary:
@@ -122,6 +192,19 @@ class Names:
             axes = {vector: order[name] for vector in vectors if (name := name_of(vector)) in order}
             return axes if set(axes.values()) == {0, 1} else {}
 
+        def informs(column: str) -> bool:
+            patterns = (LAW, *OTHER_BOUNDS.values())
+            return not self.is_mapped(column) and any(each.fullmatch(key_of(column)) for each in patterns)
+
         return Vocabulary(
-            lambda column: name_of(column) is not None, lambda column: name_of(column) in _COUNTS, usual_axes
+            lambda column: name_of(column) is not None,
+            lambda column: name_of(column) in _COUNTS,
+            usual_axes,
+            self._essential,
+            informs,
         )
+
+
+def is_vague(column: str) -> bool:
+    """Whether the name is a result's only for want of a better one: it is also used for differences."""
+    return key_of(column) in ("err", "error")

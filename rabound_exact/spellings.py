@@ -19,7 +19,7 @@ _WRITTEN = {
     "n": "blocklength channel_uses frame_length codeword_length",
     "mean": "E_Ka mean_Ka Ka_mean avg_Ka Ka_avg Ka_bar bar_Ka mean_users",
     "ka": "users active_users n_users num_users K_active",
-    "ka_est": "Ka_prime Ka_hat hat_Ka",
+    "ka_est": "Ka_prime Ka_hat hat_Ka K_hat_a",
     "k_min": "K_l K_ell K_lower Ka_min",
     "k_max": "K_u K_upper Ka_max",
     "radius": "r rad decoding_radius DecRad dec_radius",
@@ -142,11 +142,28 @@ _CAPITALS = {
     "L": Spelling("slots"),
     "P": Spelling("snr"),
 }
+# Axis labels, as keys.
+_ACTIVE = "(number|num|no)?(of)?(active)?(users|devices|ues)"
+_NEEDED = "(required|req|minimum|minimal|min)?"
+_PHRASES = {
+    "mean": f"(eka)?(average|avg|mean|expected){_ACTIVE}(e?ka)?|{_ACTIVE}eka",
+    "ka": f"(ka)?{_ACTIVE}(ka?)?",
+    "ebn0_db": f"{_NEEDED}(energyperbit(ebn[0o])?|ebn[0o]){_NEEDED}((in)?db)?",
+    "snr_db": f"{_NEEDED}snr{_NEEDED}(in)?db",
+    "snr": f"{_NEEDED}snr{_NEEDED}",
+    "n": "(blocklength|framelength|(numberof)?channeluses)n?",
+    "k": "(payload|messagelength|messagesize|(numberof)?(information)?bits)[kb]?(bits)?|[kb]bits",
+}
 
 
+@lru_cache(maxsize=4096)
 def usual_meaning(name: str) -> Spelling | None:
     """What a name means when nothing beside it says otherwise. K has no such meaning."""
-    return None if bare(name) == "K" else _CAPITALS.get(bare(name)) or _BY_KEY.get(key_of(name))
+    if bare(name) == "K":
+        return None
+    key = key_of(name)
+    phrased = (Spelling(ours) for ours, phrase in _PHRASES.items() if re.fullmatch(phrase, key))
+    return _CAPITALS.get(bare(name)) or _BY_KEY.get(key) or next(phrased, None)
 
 
 def lookup(name: str, beside: Iterable[str] = ()) -> Spelling | None:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import paced
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.table import Cell, Request, quoted
 
@@ -43,7 +44,7 @@ def as_array(value: object) -> Array | None:
         return None
     ragged = any(
         isinstance(item, list | tuple | dict) or np.size(item) > 1
-        for item in array.flat
+        for item in paced(array.flat)
         if type(item) is not str
     )
     return None if ragged else np.squeeze(array)
@@ -53,21 +54,41 @@ def cells_of(array: Array, column_major: bool = False) -> list[Cell]:
     flat = array.ravel(order="F" if column_major else "C")
     if flat.dtype.kind in "iuf" and flat.dtype.itemsize <= 8:
         return list(flat.tolist())
-    return [cell_of(item) for item in flat]
+    return [cell_of(item) for item in paced(flat)]
+
+
+def _largest(arrays: Mapping[str, Array]) -> str:
+    return max(arrays, key=lambda name: (arrays[name].ndim, arrays[name].size))
+
+
+def _fits(array: Array, shape: tuple[int, ...]) -> bool:
+    return array.shape in ((), shape) or (array.ndim == 1 < len(shape) and array.size in shape)
+
+
+def strays(arrays: Mapping[str, Array], essential: set[str]) -> list[str]:
+    """The arrays that are not needed, and that have no evident place beside those that are."""
+    needed = {name: array for name, array in arrays.items() if name in essential}
+    shape = arrays[_largest(needed or arrays)].shape
+    return [
+        name
+        for name, array in arrays.items()
+        if name not in needed
+        and not (_fits(array, shape) and (array.ndim != 1 or shape.count(array.size) == 1))
+    ]
 
 
 def spread(
     arrays: Mapping[str, Array], request: Request, notes: list[str], column_major: bool
 ) -> list[dict[str, Cell]]:
     """One record for each element of the largest array. Scalars repeat; vectors run along a side."""
-    leader = max(arrays, key=lambda name: (arrays[name].ndim, arrays[name].size))
+    leader = _largest(arrays)
     shape = arrays[leader].shape
     limit_shape(math.prod(shape), math.prod(shape) * len(arrays))
     for name, array in arrays.items():
-        if array.shape not in ((), shape) and not (array.ndim == 1 < len(shape) and array.size in shape):
+        if not _fits(array, shape):
             raise InputError(
                 f"{quoted(name)} has size {_size(array.shape)}, which does not fit {quoted(leader)} of size "
-                f"{_size(shape)}"
+                f"{_size(shape)}; if one is a stray variable, say --map NAME=ignore"
             )
     sides = {name: array.size for name, array in arrays.items() if array.ndim == 1 < len(shape)}
     axes = _axes(sides, shape, leader, request)
@@ -82,7 +103,7 @@ def spread(
         if name in axes:
             array = array.reshape([-1 if axis == axes[name] else 1 for axis in range(len(shape))])
         columns.append(cells_of(np.broadcast_to(array, shape), column_major))
-    return [dict(zip(arrays, cells, strict=True)) for cells in zip(*columns, strict=True)]
+    return [dict(zip(arrays, cells, strict=True)) for cells in paced(zip(*columns, strict=True))]
 
 
 def _axes(sides: dict[str, int], shape: tuple[int, ...], leader: str, request: Request) -> dict[str, int]:

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import paced
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import is_number, normalise_numbers
@@ -34,7 +35,7 @@ def read_delimited(text: str, request: Request) -> Table:
     grid = _split(lines, separator)
     _refuse_swallowed_rows(grid, separator)
 
-    first_data = next((row.number for row in grid if any(map(is_number, row.cells))), len(lines))
+    first_data = next((row.number for row in paced(grid) if any(map(is_number, row.cells))), len(lines))
     above = [(number, line) for number, line in comments if number < first_data and line]
     comment = Row(above[-1][0], _split([above[-1][1]], separator)[0].cells) if above else None
     table = arrange(grid, request, aligned=False, comment=comment)
@@ -45,7 +46,7 @@ def read_delimited(text: str, request: Request) -> Table:
 def _blank_out_comments(lines: list[str]) -> list[tuple[int, str]]:
     """Empty the lines that hold no cells, so that the others keep their numbers; return the comments."""
     comments = []
-    for index, line in enumerate(lines):
+    for index, line in paced(enumerate(lines)):
         if line[:1].isalnum():
             continue
         if comment := _COMMENT.fullmatch(line):
@@ -69,7 +70,7 @@ def _split(lines: list[str], separator: str) -> list[Row]:
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     grid, number = [], 1
     try:
-        for fields in reader:
+        for fields in paced(reader):
             grid.append(Row(number, tuple([field.strip() or None for field in fields])))
             number = reader.line_num + 1
     except csv.Error as error:
@@ -80,7 +81,7 @@ def _split(lines: list[str], separator: str) -> list[Row]:
 def _refuse_swallowed_rows(grid: list[Row], separator: str) -> None:
     """A stray quotation mark makes one cell of the rows after it, and those would go unchecked."""
     ends = [row.number for row in grid[1:]] + [None]
-    for row, following in zip(grid, ends, strict=False):
+    for row, following in paced(zip(grid, ends, strict=False)):
         if following == row.number + 1:
             continue
         for cell in row.cells:

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import check_time, paced
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.table import NumberText, Request, Table, quoted
 from rabound_exact.tables.trees import tree_table
@@ -46,8 +47,8 @@ def read_json(text: str, request: Request) -> Table:
 def _documents(text: str) -> tuple[list[Any], list[int]]:
     """Every top-level value, and the line on which each starts. Numbers stay text."""
     decoder = json.JSONDecoder(
-        parse_float=lambda number: NumberText(number.lower()),
-        parse_int=NumberText,
+        parse_float=_number,
+        parse_int=_number,
         parse_constant=NumberText,
         object_pairs_hook=_without_repeats,
     )
@@ -62,7 +63,13 @@ def _documents(text: str) -> tuple[list[Any], list[int]]:
     return documents, lines
 
 
+def _number(text: str) -> NumberText:
+    check_time()
+    return NumberText(text.lower())
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    check_time()
     record = dict(pairs)
     if len(record) < len(pairs):
         for key, value in pairs:
@@ -80,7 +87,7 @@ def _from_data_frame(document: Any) -> Any:
     rows = document.get("data", document.get("rows"))
     names = document.get("columns")
     if isinstance(names, list) and isinstance(rows, list) and all(isinstance(row, list) for row in rows):
-        for number, row in enumerate(rows, 1):
+        for number, row in paced(enumerate(rows, 1)):
             if len(row) != len(names):
                 raise InputError(
                     f"row {number} has {len(row)} cells where the table has {len(names)} columns"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import paced
 from rabound_exact.tables.numbers import is_number
 from rabound_exact.tables.table import Cell, Request, Row, Table, quoted
 
@@ -19,7 +20,7 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
     In an `aligned` grid (a sheet) a cell cannot slip into another column, so rows may have any length.
     `comment` is the last comment above the data, split like a row: `numpy.savetxt` puts the header there.
     """
-    rows = [row for row in grid if any(cell is not None for cell in row.cells)]
+    rows = [row for row in paced(grid) if any(cell is not None for cell in row.cells)]
     if not rows:
         raise InputError("it holds no table")
     header_at, data_at = _find_header(rows[:_TOP_ROWS], request)
@@ -46,7 +47,7 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
         names = list(request.columns)
 
     data, remarks = [], []
-    for row in body:
+    for row in paced(body):
         if header is not None and row.cells == header.cells:
             continue
         if width > 1 and _is_remark(row, names, request):

@@ -9,6 +9,7 @@ import zlib
 from typing import IO
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import check_time
 
 MAX_BYTES = 256 * 2**20  # of a file, and of what a compressed file unpacks to
 MAX_ROWS = 2_000_000
@@ -27,6 +28,8 @@ def limit_unpacked(size: int) -> None:
 
 
 def limit_shape(rows: int, cells: int) -> None:
+    if rows % 256 == 0:
+        check_time()
     if rows > MAX_ROWS:
         raise InputError(f"the table has more than the limit of {MAX_ROWS:,} rows; split it")
     if cells > MAX_CELLS:
@@ -56,6 +59,7 @@ def _read_stream(stream: IO[bytes] | IO[str]) -> bytes:
     while chunk := stream.read(2**20):
         content.write(chunk.encode() if isinstance(chunk, str) else chunk)
         limit_bytes(content.tell())
+        check_time()
     return content.getvalue()
 
 

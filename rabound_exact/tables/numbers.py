@@ -1,11 +1,13 @@
 """Numbers as people and locales spell them, brought to one exact spelling."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import paced
 from rabound_exact.tables.table import Cell, NumberText, Request, Row, Table, quoted
 
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?")
@@ -30,6 +32,25 @@ def is_number(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return cell is not None
     return bool(_PLAIN.fullmatch(cell) or _NOT_FINITE.fullmatch(cell) or _readings(cell, ""))
+
+
+def approximate(cell: Cell) -> float:
+    """A respelled cell as a float; NaN if it is no number."""
+    try:
+        return float("nan" if cell is None else cell)
+    except (ValueError, OverflowError):
+        return math.nan
+
+
+def has_few_digits(value: float, digits: int) -> bool:
+    """Whether a person might have typed it. Single precision's rounding is forgiven."""
+    return math.isclose(value, float(f"{value:.{digits - 1}e}"), rel_tol=1e-7)
+
+
+def look_computed(cells: Iterable[Cell]) -> bool:
+    """Whether the cells could be probabilities that a program worked out."""
+    values = [value for value in map(approximate, cells) if not math.isnan(value)]
+    return all(0 <= value <= 1 for value in values) and not all(has_few_digits(value, 2) for value in values)
 
 
 def _tidy(text: str, column: str) -> str:
@@ -75,7 +96,7 @@ class _Column:
         self.respelled: dict[str, Cell] = {}
         self.open: dict[str, dict[str, str]] = {}
         self.marks: set[str] = set()
-        for text in {cell for cell in cells if type(cell) is str}:
+        for text in paced({cell for cell in paced(cells) if type(cell) is str}):
             if _PLAIN.fullmatch(text) and not _EITHER.fullmatch(text):
                 if "." in text:
                     self.marks.add(".")
@@ -101,7 +122,7 @@ class _Column:
             else str(cell)
             if type(cell) is NumberText
             else cell
-            for cell in cells
+            for cell in paced(cells)
         ]
 
 
@@ -110,7 +131,7 @@ def normalise_numbers(table: Table, request: Request, separator: str = "") -> Ta
     if not table.rows:
         return table
     names = table.names or ("",) * table.width
-    by_column = list(zip(*(row.cells for row in table.rows), strict=True))
+    by_column = [[row.cells[index] for row in paced(table.rows)] for index in range(table.width)]
     columns = [_Column(name, cells) for name, cells in zip(names, by_column, strict=True)]
     wanted = [column for column in columns if not table.names or request.wants(column.name)]
     counts = [column for column in wanted if request.vocabulary and request.vocabulary.is_count(column.name)]
@@ -133,7 +154,7 @@ def normalise_numbers(table: Table, request: Request, separator: str = "") -> Ta
         *(column.rewrite(cells) for column, cells in zip(columns, by_column, strict=True)), strict=True
     )
     rows = (Row(row.number, cells, row.absent) for row, cells in zip(table.rows, rewritten, strict=True))
-    return replace(table, rows=tuple(rows))
+    return replace(table, rows=tuple(paced(rows)))
 
 
 def _decimal_mark(column: _Column, file_marks: set[str], counts: list[_Column], separator: str) -> str | None:

@@ -8,10 +8,12 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import reading_until
 from rabound_exact.tables.delimited import read_delimited
-from rabound_exact.tables.limits import Source, limit_unpacked, open_zip, read_bytes
+from rabound_exact.tables.limits import limit_unpacked, open_zip, read_bytes
 from rabound_exact.tables.table import Request, Table, Vocabulary, quoted
 from rabound_exact.tables.text import decode
 
@@ -26,43 +28,61 @@ _UNREAD_FORMATS = {
 
 
 def read_table(
-    source: Source,
+    source: Any,
     columns: Sequence[str] | str | None = None,
     *,
     sheet: str | None = None,
     decimal: str | None = None,
     axes: Sequence[str] | str | None = None,
+    curve: str | int | None = None,
     vocabulary: Vocabulary | None = None,
+    deadline: float | None = None,
 ) -> Table:
-    """Read a path, an open file or standard input ("-"). The content decides the format, not the suffix.
+    """Read a path, an open file, standard input ("-"), a data frame, an array, columns or rows.
 
-    `columns` names the columns in order, and replaces the header if there is one. Without either,
-    `Table.names` is empty. `sheet` selects a sheet or a variable. `decimal` ("point" or "comma") settles
-    cells such as 1,234, and `axes` names the vectors along the sides of a square grid.
-    Whatever is ambiguous, damaged or too large raises `InputError`.
+    A file's content decides its format, not the suffix. `columns` names the columns in order, and replaces
+    the header if there is one. Without either, `Table.names` is empty. `sheet` selects a sheet or a
+    variable, and `curve` a plot by its legend or number. `decimal` ("point" or "comma") settles cells such
+    as 1,234, and `axes` names the vectors along the sides of a square grid.
+
+    Whatever is ambiguous, damaged or too large raises `InputError`. Passing the `deadline`, a value of
+    time.monotonic, raises `UndecidedError`.
     """
+    if isinstance(source, Table):
+        return source
+    name, is_file = (
+        "the table",
+        isinstance(source, str | os.PathLike) or callable(getattr(source, "read", None)),
+    )
     if isinstance(source, str | os.PathLike):
         name = "standard input" if source == "-" else os.fspath(source)
-    else:
-        name = str(getattr(source, "name", "the table"))
+    elif is_file:
+        name = str(getattr(source, "name", name))
     if decimal not in _DECIMAL_MARKS:
         raise InputError(f"decimal must be point or comma, not {quoted(decimal)}")
-    request = Request(name, _names(columns), sheet, _DECIMAL_MARKS[decimal], _names(axes), vocabulary)
+    chosen = None if curve is None else str(curve)
+    request = Request(name, _names(columns), sheet, _DECIMAL_MARKS[decimal], _names(axes), vocabulary, chosen)
     try:
-        return _read(read_bytes(source), request)
+        with reading_until(deadline, name):
+            if is_file:
+                return _read(read_bytes(source), request)
+            from rabound_exact.tables.memory import read_object
+
+            return read_object(source, request)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     except RecursionError as error:
         raise InputError(f"{name}: it is nested too deeply to be a table") from error
 
 
+as_table = read_table
+
+
 def table_of(
     data: object, columns: Sequence[str] | str | None = None, vocabulary: Vocabulary | None = None
 ) -> Table:
     """A table from a list of records, a list of rows, or a mapping from names to scalars and arrays."""
-    from rabound_exact.tables.trees import tree_table
-
-    return tree_table(data, Request("the table", _names(columns), vocabulary=vocabulary))
+    return read_table(data, columns, vocabulary=vocabulary)
 
 
 def _names(names: Sequence[str] | str | None) -> tuple[str, ...] | None:

@@ -37,6 +37,8 @@ class Table:
     left_out: tuple[str, ...] = ()
     # Titles and comments above the data.
     preamble: tuple[str, ...] = ()
+    # Those of `left_out` whose values look like computed probabilities.
+    left_out_probabilities: tuple[str, ...] = ()
 
     @property
     def width(self) -> int:
@@ -63,6 +65,10 @@ class Vocabulary:
     is_count: Callable[[str], bool] = lambda name: False
     # Given the vectors' names, the dimension of a square grid along which each runs by convention.
     usual_axes: Callable[[list[str]], dict[str, int]] = lambda names: {}
+    # Given a workspace's variables, those that must fit together. The others may be strays.
+    essential: Callable[[list[str]], set[str]] = set
+    # Whether a column that is not known is still worth keeping, where it fits.
+    informs: Callable[[str], bool] = lambda name: False
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,7 @@ class Request:
     decimal: str | None = None
     axes: tuple[str, ...] | None = None
     vocabulary: Vocabulary | None = None
+    curve: str | None = None
 
     def knows(self, name: str) -> bool:
         return self.vocabulary is not None and self.vocabulary.knows(name)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from rabound_exact.errors import InputError
-from rabound_exact.tables.arrays import as_array, cell_of, cells_of, spread
+from rabound_exact.tables.arrays import as_array, cell_of, cells_of, spread, strays
+from rabound_exact.tables.clock import paced
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape
-from rabound_exact.tables.numbers import normalise_numbers
+from rabound_exact.tables.numbers import look_computed, normalise_numbers
 from rabound_exact.tables.table import Cell, Request, Row, Table, quoted
 
 Node = Mapping[str, Any]
@@ -28,7 +29,7 @@ def tree_table(
         tree = _select(tree, request.sheet)
     if (matrix := _lone_matrix(tree, request)) is not None:
         numbers = lines or range(1, len(matrix) + 1)
-        grid = [Row(number, tuple(cells)) for number, cells in zip(numbers, matrix, strict=True)]
+        grid = [Row(number, tuple(cells)) for number, cells in paced(zip(numbers, matrix, strict=True))]
         return normalise_numbers(arrange(grid, request, aligned=False), request)
     if request.columns is not None:
         raise InputError("its values have names, so --columns does not apply; rename one with --map")
@@ -37,14 +38,15 @@ def tree_table(
     for index, node in enumerate(tree if isinstance(tree, list | tuple) else [tree]):
         if not isinstance(node, Mapping):
             raise InputError(f"row {lines[index] if lines else index + 1} is {quoted(node)}, not a record")
-        for record in walk.records(node, {}):
+        for record in paced(walk.records(node, {})):
             numbered.append((lines[index] if lines else len(numbered) + 1, record))
-    names = tuple(dict.fromkeys(name for _, record in numbered for name in record))
+    names = tuple(dict.fromkeys(name for _, record in paced(numbered) for name in record))
     limit_shape(len(numbered), len(numbered) * len(names))
-    rows = tuple(_row(number, record, names) for number, record in numbered)
+    rows = tuple(_row(number, record, names) for number, record in paced(numbered))
     table = Table(request.source, names, rows, tuple(dict.fromkeys(walk.notes)))
     left_out = tuple(name for name in walk.left_out if name not in names)
-    return normalise_numbers(replace(table, left_out=left_out), request)
+    probable = tuple(name for name in left_out if walk.left_out[name])
+    return normalise_numbers(replace(table, left_out=left_out, left_out_probabilities=probable), request)
 
 
 def _row(number: int, record: dict[str, Cell], names: tuple[str, ...]) -> Row:
@@ -79,9 +81,9 @@ def _lone_matrix(tree: object, request: Request) -> list[list[Cell]] | None:
             raise InputError(f"it holds one array of {tree.ndim} dimensions, with nothing to name them")
         is_one_row = tree.ndim < 2 and request.columns is not None and len(request.columns) == tree.size
         rows = tree if tree.ndim == 2 else tree.reshape((1, -1) if is_one_row else (-1, 1))
-        return [cells_of(row) for row in rows]
+        return [cells_of(row) for row in paced(rows)]
     if isinstance(tree, list | tuple) and not _is_records(tree):
-        return [list(map(cell_of, row if isinstance(row, _CONTAINERS) else [row])) for row in tree]
+        return [list(map(cell_of, row if isinstance(row, _CONTAINERS) else [row])) for row in paced(tree)]
     return None
 
 
@@ -92,7 +94,8 @@ class _Walk:
         self.request = request
         self.column_major = column_major
         self.notes: list[str] = []
-        self.left_out: dict[str, None] = {}
+        # For each name, whether its values look like computed probabilities.
+        self.left_out: dict[str, bool] = {}
         self.count = 0
 
     def records(self, node: Node, inherited: Node) -> list[dict[str, Cell]]:
@@ -152,9 +155,9 @@ class _Walk:
     def _leave_out(self, name: str, value: object) -> None:
         if self.request.knows(name):
             raise InputError(f"{quoted(name)} holds a structure where a number or an array should be")
-        self.left_out[name] = None
+        self.left_out[name] = False
         if isinstance(value, Mapping):
-            self.left_out.update(dict.fromkeys(map(str, value)))
+            self.left_out.update(dict.fromkeys(map(str, value), False))
 
     def _require_same(self, name: str, first: object, second: object) -> None:
         if self.request.wants(name) and not np.array_equal(np.array(first, object), np.array(second, object)):
@@ -163,12 +166,21 @@ class _Walk:
             )
 
     def _spread(self, leaves: Node) -> list[dict[str, Cell]]:
+        vocabulary = self.request.vocabulary
+        kept = [
+            name for name in leaves if self.request.wants(name) or (vocabulary and vocabulary.informs(name))
+        ]
+        essential = vocabulary.essential(kept) if vocabulary else set(kept)
         arrays = {}
-        for name, value in leaves.items():
-            if not self.request.wants(name):
-                self.left_out[name] = None
-            elif (array := as_array(value)) is None:
-                raise InputError(f"the rows of {quoted(name)} differ in length")
-            else:
+        for name in kept:
+            if (array := as_array(leaves[name])) is not None:
                 arrays[name] = array if array.size else np.array(None)
+            elif name in essential:
+                raise InputError(f"the rows of {quoted(name)} differ in length")
+        for name in strays(arrays, essential) if arrays else ():
+            del arrays[name]
+        for name, value in leaves.items():
+            if name not in arrays and name not in self.left_out:
+                array = as_array(value[:50] if isinstance(value, list) else value)
+                self.left_out[name] = array is not None and look_computed(map(cell_of, array.flat[:50]))
         return spread(arrays, self.request, self.notes, self.column_major) if arrays else []

@@ -1,0 +1,149 @@
+"""Targets and results, which share their names; and the marks of a file about another bound."""
+
+import re
+from collections import Counter
+
+from rabound_exact.columns.survey import Column, Survey, map_option, question
+from rabound_exact.errors import InputError
+from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.names import LAW, OTHER_BOUNDS, Meaning, is_vague
+from rabound_exact.spellings import key_of
+from rabound_exact.tables.numbers import has_few_digits, is_number, look_computed
+from rabound_exact.tables.table import quoted
+
+_TARGETS = {"pupe": "target", "eps_md": "target_md", "eps_fa": "target_fa"}
+# The results that a target of each kind may stand beside.
+_MD, _FA = {"eps_md", "slot_md", "frame_md"}, {"eps_fa", "slot_fa", "frame_fa"}
+_ANSWERS = {"target": {"pupe", *_MD, *_FA}, "target_md": _MD, "target_fa": _FA}
+_POWER_AXES = ("ebn0_db", "snr", "snr_db")
+_RESULT_NAME = re.compile(
+    r"eps|err|pupe|prob|bound|floor|result|rcu|converse|(?<![a-z])(p?md|p?fa|pe|[bf]er|bler)(?![a-z])|^p_|^value"
+)
+_SAMPLE = 200
+
+
+def refuse_other_bounds(survey: Survey) -> None:
+    columns = {column.name: column for column in survey.open}
+    for name in (*columns, *(name for name in survey.table.left_out if not survey.names.is_mapped(name))):
+        for what, pattern in OTHER_BOUNDS.items():
+            if not pattern.fullmatch(key_of(name)):
+                continue
+            if "antennas" in what and name in columns and set(survey.numbers(columns[name])) == {1}:
+                continue
+            raise InputError(
+                f"{quoted(name)} marks another bound than these: it is {what}. "
+                f"To judge the file all the same, say {map_option(name, 'ignore')}"
+            )
+
+
+def settle_law(survey: Survey) -> None:
+    """The authors' files name the law of the users beside its mean."""
+    for column in survey.open:
+        if not LAW.fullmatch(key_of(column.name)):
+            continue
+        laws = {str(cell).lower() for cell in survey.cells(column) if not is_number(cell)}
+        if laws and all(":" in law for law in laws) and not survey.giving(["activity"]):
+            column.read_as("activity", "the law of the active users")
+        elif laws == {"poisson"}:
+            column.why = "mean implies Poisson"
+        elif (others := laws - {"poisson"}) and survey.giving(["mean"]):
+            raise InputError(
+                f"column {quoted(column.name)} says {quoted(min(others))}, but a mean stands for a Poisson "
+                f"law: give --activity, with {map_option(survey.giving(['mean'])[0].name, 'ignore')}"
+            )
+
+
+def drop_namesakes(survey: Survey) -> None:
+    """Numbers under rate or dt are not the conventions of those names, and words under error no result."""
+    for column in survey.columns:
+        if column.ours in PARAMETERS and PARAMETERS[column.ours].choices:
+            if (cells := set(survey.cells(column))) and all(map(is_number, cells)):
+                column.read_as(None, "it holds numbers, unlike the convention of that name")
+        elif is_vague(column.name) and not column.is_mapped:
+            rivals = [other for other in survey.columns if other.is_result and not _is_doubtful(other)]
+            if rivals or not survey.numbers(column):
+                column.read_as(None, "")
+
+
+def _is_doubtful(column: Column) -> bool:
+    """Whether the field uses the name for targets as much as for results."""
+    if column.is_mapped or column.meaning is None or column.meaning.scale != "linear":
+        return False
+    key = key_of(column.name)
+    return column.ours in _TARGETS and bool(re.fullmatch(r"epsilon(md|fa)?|eps|pe|.*(?<!user)err.*", key))
+
+
+def _could_be_targets(values: list[float]) -> bool:
+    return bool(values) and all(0 < value < 1 and has_few_digits(value, 2) for value in set(values))
+
+
+def settle_targets(survey: Survey) -> None:
+    candidates = [column for column in survey.open if column.meaning in map(Meaning, _TARGETS)]
+    doubtful = [column for column in candidates if _is_doubtful(column)]
+    values = {column.index: survey.numbers(column) for column in candidates}
+    # eps_MD and PUPE are results, unless they are round and the result is there under another name.
+    for column in candidates:
+        has_twin = any(other.meaning == column.meaning for other in survey.columns if other is not column)
+        is_target_name = column.spelling is not None and column not in doubtful
+        if (
+            is_target_name
+            and _could_be_targets(values[column.index])
+            and (has_twin or survey.names.quantities)
+        ):
+            doubtful.append(column)
+    doubtful.sort(key=lambda column: _could_be_targets(values[column.index]))
+    for column in list(doubtful):
+        others = [other for other in doubtful if other is not column]
+        settled = [other for other in survey.columns if other.is_result and other not in doubtful]
+        _settle(survey, column, values[column.index], settled, [values[other.index] for other in others])
+        if column.is_result:
+            doubtful.remove(column)
+
+
+def _settle(
+    survey: Survey, column: Column, values: list[float], results: list[Column], others: list[list[float]]
+) -> None:
+    result = str(column.ours)
+    target, is_round = _TARGETS[result], _could_be_targets(values)
+    answers = [other for other in results if other.ours in _ANSWERS[target]]
+    targets = survey.giving({target, "target"}, but=column)
+    is_repeated = bool(values) and min(Counter(values).values()) > 1
+    if answers and is_round:
+        column.read_as(target, f"a target, since {quoted(answers[0].name)} is the result")
+    elif answers and any(other.ours == result for other in answers):
+        raise question(
+            column, f"may be a target, or a second result beside {quoted(answers[0].name)}", target, "ignore"
+        )
+    elif targets:
+        column.why = f"a result, since {quoted(targets[0].name)} is the target"
+    elif not is_round:
+        if len(values) > 2 and len(set(values)) == 1 and 0 < values[0] < 1 and survey.giving(_POWER_AXES):
+            raise question(
+                column, "is the same in every row, so it may be a target or a result", target, result
+            )
+        column.why = "a result, since its values are not round like a target's"
+    elif survey.names.quantities:
+        column.read_as(target, "a target, since its values are round")
+    elif not survey.giving(_POWER_AXES):
+        column.why = "a result, since the table has no Eb/N0 that a target would require"
+    elif survey.repeats_flag(column, target, "target"):
+        column.read_as(target, "a target, since it equals the one given")
+    elif is_repeated or values in others:
+        column.read_as(target, "a target, since its values are round and repeat")
+    else:
+        raise question(
+            column, "may be the target that Eb/N0 meets, or the error at that Eb/N0", target, result
+        )
+
+
+def looks_like_result(survey: Survey, column: Column) -> bool:
+    """Whether an ignored column may hold values that the user expects to be judged."""
+    cells = [row.cells[column.index] for row in survey.table.rows[:_SAMPLE]]
+    if not any(map(is_number, cells)):
+        return False
+    is_parameter = column.spelling is not None
+    return has_result_name(column.name) or (not is_parameter and look_computed(cells))
+
+
+def has_result_name(name: str) -> bool:
+    return bool(_RESULT_NAME.search(name.lower())) and not LAW.fullmatch(key_of(name))

@@ -1,0 +1,143 @@
+"""From a table to its reading."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from rabound_exact.columns import outcomes, sizes
+from rabound_exact.columns.curves import named_curve
+from rabound_exact.columns.reading import ColumnReading
+from rabound_exact.columns.survey import Column, Survey, map_option
+from rabound_exact.errors import InputError
+from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.names import Meaning, Names
+from rabound_exact.spellings import standard_keywords
+from rabound_exact.tables import Cell, Row, Table, read_table
+from rabound_exact.tables.clock import paced, reading_until
+from rabound_exact.tables.table import quoted
+
+# In this order: each rule may rely on what those before it settled.
+_RULES = (
+    outcomes.refuse_other_bounds,
+    outcomes.drop_namesakes,
+    outcomes.settle_law,
+    outcomes.settle_targets,
+    sizes.settle_binomial,
+    sizes.settle_users_and_bits,
+    sizes.settle_slots,
+    sizes.settle_power,
+    sizes.doubt_fixed_users,
+)
+
+
+def read_columns(
+    table: Table,
+    names: Names | None = None,
+    flags: Mapping[str, Any] | None = None,
+    *,
+    deadline: float | None = None,
+) -> ColumnReading:
+    """Settle every column's meaning by its name, the other columns, its values and the `flags`."""
+    names = names or Names()
+    flags = {name: value for name, value in (flags or {}).items() if value is not None}
+    with reading_until(deadline, table.source):
+        table, reasons = named_curve(table, names, flags)
+        if not table.names:
+            example = "ka,ebn0_db" if table.width == 2 else "k,n,mean,radius,floor_md"
+            raise InputError(f"it has no header: name its columns, as in --columns {example}")
+        if unmatched := names.unmatched_renames(table.names + table.left_out):
+            raise InputError(f"--map names {quoted(unmatched[0])}, but there is no such column")
+        survey = Survey(table, names, flags)
+        for index, reason in reasons.items():
+            survey.columns[index].why = reason
+        for rule in _RULES:
+            rule(survey)
+        _refuse_repeats(survey)
+        _refuse_near_misses(survey)
+        return ColumnReading(
+            _in_our_units(survey),
+            tuple(survey.columns),
+            survey.implied | flags,
+            _result_like(survey),
+            (*table.notes, *survey.notes),
+            names.relevant([column.meaning for column in survey.columns if column.meaning]),
+        )
+
+
+def _refuse_repeats(survey: Survey) -> None:
+    first: dict[Meaning, Column] = {}
+    for column in survey.columns:
+        if column.meaning and (other := first.setdefault(column.meaning, column)) is not column:
+            raise InputError(
+                f"columns {quoted(other.name)} and {quoted(column.name)} both mean {column.ours}; "
+                f"rename or drop one, as in {map_option(column.name, 'ignore')}"
+            )
+
+
+def _refuse_near_misses(survey: Survey) -> None:
+    meanings = [column.meaning for column in survey.columns if column.meaning]
+    present = {meaning.name for meaning in meanings} | set(survey.flags)
+    present |= {usual.name for column in survey.columns if (usual := survey.names.meaning(column.name))}
+    present |= set(PARAMETERS) - survey.names.relevant(meanings)
+    for name in survey.table.names + survey.table.left_out:
+        if survey.names.meaning(name) is None and (close := survey.names.near_miss(name, present)):
+            raise InputError(
+                f"column {quoted(name)} looks like {close}: say {map_option(name, close)} if it is, "
+                f"or {map_option(name, 'ignore')} if it is not"
+            )
+
+
+def _result_like(survey: Survey) -> tuple[str, ...]:
+    table = survey.table
+    ignored = [column for column in survey.columns if column.name and column.meaning is None]
+    return (
+        *(column.name for column in ignored if outcomes.looks_like_result(survey, column)),
+        *(
+            name
+            for name in table.left_out
+            if name in table.left_out_probabilities or outcomes.has_result_name(name)
+        ),
+    )
+
+
+def _in_our_units(survey: Survey) -> Table:
+    converted: dict[int, dict[Cell, Cell]] = {}
+    for column in survey.columns:
+        spelling = column.spelling
+        if spelling and spelling.name == column.ours and (spelling.unit != "ours" or "db" in spelling.name):
+            try:
+                changes = {cell: spelling.ours(cell) for cell in paced(set(survey.cells(column)))}
+            except InputError as error:
+                raise InputError(f"column {quoted(column.name)}: {error}") from None
+            if any(cell != ours for cell, ours in changes.items()):
+                converted[column.index] = changes
+    if not converted:
+        return survey.table
+
+    def rewritten(row: Row) -> Row:
+        cells = list(row.cells)
+        for index, changes in converted.items():
+            cells[index] = changes.get(cells[index])
+        return row._replace(cells=tuple(cells))
+
+    return replace(survey.table, rows=tuple(map(rewritten, paced(survey.table.rows))))
+
+
+def parameter_rows(
+    source: Any,
+    flags: Mapping[str, Any] | None = None,
+    *,
+    renames: Mapping[str, str] | None = None,
+    quantities: Sequence[str] = (),
+    deadline: float | None = None,
+    **reading: Any,
+) -> list[dict[str, Any]]:
+    """Each row of any table as keywords under our names. A bad cell stays, to fail at its own row."""
+    names, flags = Names(renames, quantities), standard_keywords(flags or {})
+    table = read_table(source, vocabulary=names.vocabulary, deadline=deadline, **reading)
+    try:
+        columns = read_columns(table, names, flags, deadline=deadline)
+        with reading_until(deadline, table.source):
+            return [{**columns.flags, **cells} for cells in columns.cells_of_rows()]
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None
