@@ -167,18 +167,21 @@ class Names:
         if any(meaning.is_value and not is_vague(column) for column, meaning in known.items()):
             known = {column: meaning for column, meaning in known.items() if not is_vague(column)}
         relevant = self.relevant(known.values())
-        if "pupe" in self.quantities or Meaning("pupe") in known.values():
-            relevant |= accepted_by(_CURVE)
-        essential = {
-            column for column, meaning in known.items() if meaning.is_value or meaning.name in relevant
-        }
-        # A capital letter is a stray where the parameter is also there under a plain name.
-        plain = {known[column] for column in essential if column not in _CAPITALS}
-        plain |= {Meaning("snr")} if plain & {Meaning("ebn0_db"), Meaning("p_prime")} else set()
-        if not {meaning.name for meaning in plain} & USERS:
-            plain.discard(Meaning("k"))
-        return {column for column in essential if column not in _CAPITALS or known[column] not in plain} | {
-            column for column in known if self.is_mapped(column)
+        if any(QUANTITIES[meaning.name].is_sum for meaning in known.values() if meaning.is_value):
+            relevant |= {"slots", "index_coding"}
+        plain = {meaning.name for column, meaning in known.items() if column not in _CAPITALS}
+        # A capital letter counts only where nothing else gives what it might, and that is needed.
+        has_power = bool(plain & {"ebn0_db", "snr_db", "p_prime"})
+        needs = {"K": not plain & USERS, "P": not has_power}
+        return {
+            column
+            for column, meaning in known.items()
+            if self.is_mapped(column)
+            or (
+                needs.get(column, False)
+                if column in _CAPITALS
+                else meaning.is_value or meaning.name in relevant
+            )
         }
 
     @property

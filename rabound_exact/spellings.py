@@ -48,7 +48,7 @@ _SYMBOLS = str.maketrans(
     | {"λ": "lambda", "κ": "kappa", "\u0302": "hat", "\u0304": "bar"}
 )
 _MARKUP = re.compile(
-    r"\\(?:math[a-z]+|text[a-z]*|operatorname|ensuremath|boldsymbol|[dt]?frac|left|right|si|unit|var(?=eps)"
+    r"\\(?:math[a-z]+|text[a-z]*|operatorname|ensuremath|rv(?![a-z])|boldsymbol|[dt]?frac|left|right|si|unit|var(?=eps)"
     r"|(?:rm|bf|it|sf|bm|q?quad|small|large|Large|footnotesize|scriptsize)(?![a-zA-Z])|wide(?=hat))|</?su[bp]>"
 )
 _DECIBELS = re.compile(r"(?<=[0-9.)])\s*db\b", re.IGNORECASE)

@@ -59,6 +59,8 @@ def drop_namesakes(survey: Survey) -> None:
         if column.ours in PARAMETERS and PARAMETERS[column.ours].choices:
             if (cells := set(survey.cells(column))) and all(map(is_number, cells)):
                 column.read_as(None, "it holds numbers, unlike the convention of that name")
+        elif column.name == "R" and not all(value.is_integer() for value in survey.numbers(column)):
+            column.read_as(None, "its values are not whole, so it is no radius")
         elif is_vague(column.name) and not column.is_mapped:
             rivals = [other for other in survey.columns if other.is_result and not _is_doubtful(other)]
             if rivals or not survey.numbers(column):

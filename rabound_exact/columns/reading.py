@@ -136,8 +136,8 @@ class ColumnReading:
 
 
 def _described(column: Column) -> str:
-    ours = "nothing"
-    if column.meaning is not None:
-        ours = column.meaning.name
-        ours = ours if column.meaning.scale == "linear" else f"{column.meaning.scale}_{ours}"
+    if column.meaning is None:
+        return f"{quoted(column.name)} ignored"
+    ours = column.meaning.name
+    ours = ours if column.meaning.scale == "linear" else f"{column.meaning.scale}_{ours}"
     return ours if ours == column.name else f"{quoted(column.name)} as {ours}"

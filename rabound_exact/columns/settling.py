@@ -40,7 +40,7 @@ def read_columns(
     """Settle every column's meaning by its name, the other columns, its values and the `flags`."""
     names = names or Names()
     flags = {name: value for name, value in (flags or {}).items() if value is not None}
-    with reading_until(deadline, table.source):
+    with reading_until(deadline):
         table, reasons = named_curve(table, names, flags)
         if not table.names:
             example = "ka,ebn0_db" if table.width == 2 else "k,n,mean,radius,floor_md"
@@ -66,8 +66,15 @@ def read_columns(
 
 def _refuse_repeats(survey: Survey) -> None:
     first: dict[Meaning, Column] = {}
+    unused = set(PARAMETERS) - survey.names.relevant(
+        [each.meaning for each in survey.columns if each.meaning]
+    )
     for column in survey.columns:
-        if column.meaning and (other := first.setdefault(column.meaning, column)) is not column:
+        if (
+            column.meaning
+            and column.ours not in unused
+            and (other := first.setdefault(column.meaning, column)) is not column
+        ):
             raise InputError(
                 f"columns {quoted(other.name)} and {quoted(column.name)} both mean {column.ours}; "
                 f"rename or drop one, as in {map_option(column.name, 'ignore')}"
@@ -137,7 +144,7 @@ def parameter_rows(
     table = read_table(source, vocabulary=names.vocabulary, deadline=deadline, **reading)
     try:
         columns = read_columns(table, names, flags, deadline=deadline)
-        with reading_until(deadline, table.source):
+        with reading_until(deadline):
             return [{**columns.flags, **cells} for cells in columns.cells_of_rows()]
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None

@@ -8,6 +8,7 @@ from rabound_exact.spellings import BITS, USERS, Spelling, key_of
 from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.table import quoted
 
+_WITHOUT_BITS = {"xi", "zeta", "gamma_upper", "gamma_lower", "ln_binomial"}
 _AVERAGED = {"eps_md", "eps_fa", "pupe"}
 
 
@@ -15,7 +16,10 @@ def settle_users_and_bits(survey: Survey) -> None:
     capital = survey.lettered("K")
     if capital is not None:
         capital.meaning = None
-    if "k" in survey.names.relevant([column.meaning for column in survey.columns if column.meaning]):
+    if survey.quantities and survey.quantities <= _WITHOUT_BITS and not survey.source_of(["ebn0_db"]):
+        for column in filter(None, map(survey.lettered, "BM")):
+            column.meaning = None
+    else:
         _settle_b(survey)
         _settle_m(survey)
         _doubt_small_k(survey)
@@ -78,6 +82,8 @@ def _settle_capital_k(survey: Survey, column: Column) -> None:
     bits, users = survey.source_of(BITS), survey.source_of(USERS)
     if "zeta" in survey.quantities and not survey.source_of(["k_other"]):
         column.read_as("k_other", "the count that zeta compares")
+    elif survey.giving(BITS) and survey.giving(USERS):
+        column.why = f"{bits} gives the bits and {users} the users"
     elif not survey.giving(USERS) and (survey.giving(BITS) or (bits and not users)):
         name = "mean" if "mean" in survey.flags else "ka"
         column.read_as(name, f"the active users, since {bits} gives the bits")

@@ -9,6 +9,7 @@ from rabound_exact.tables.clock import paced
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import is_number, normalise_numbers
+from rabound_exact.tables.printed import plain_lines
 from rabound_exact.tables.table import Request, Row, Table
 
 _SPACES = " "
@@ -17,30 +18,47 @@ _SEPARATORS = "\t;|,"
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)[#%/]*(.*)")
 _DECORATION = re.compile(r"\s*(?:```.*|~~~.*|(?=.*(?:---|===))[-=+|: ]+)")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
-_WORD = re.compile(r'"([^"]*)"|((?<!\S)(?:%|# |//).*)|([^ \t]+)')
+_WORD = re.compile(r'"([^"]*)"|((?<!\S)(?:%|# |//).*)|([^ \t]+(?: [(\[][A-Za-z]+[)\]])?)')
 _SAMPLE_LINES = 60
 
 
 def read_delimited(text: str, request: Request) -> Table:
     limit_shape(text.count("\n"), max(text.count(separator) for separator in _SEPARATORS))
-    lines = text.split("\n")
+    lines, separator = plain_lines(text, request)
     comments = _blank_out_comments(lines)
     if sum(line.startswith("name: ") for _, line in comments) > 1:
         raise InputError("it is in Octave's own text format; save it with  save -v7")
     first = next((index for index, line in enumerate(lines) if line.strip()), 0)
     if declared := _DECLARED.fullmatch(lines[first]):
         separator, lines[first] = declared[1], ""
-    else:
+    elif separator is None:
         separator = _find_separator(lines, request)
     grid = _split(lines, separator)
     _refuse_swallowed_rows(grid, separator)
 
     first_data = next((row.number for row in paced(grid) if any(map(is_number, row.cells))), len(lines))
     above = [(number, line) for number, line in comments if number < first_data and line]
-    comment = Row(above[-1][0], _split([above[-1][1]], separator)[0].cells) if above else None
+    headers = [_header(number, line, separator, request) for number, line in above[-_SAMPLE_LINES:]]
+    comment = max(reversed(headers), key=lambda row: _known(row, request), default=None)
+    at = next((at for at, row in enumerate(grid) if row.number >= first_data), 0)
+    for index in range(max(at - _SAMPLE_LINES, 0), at):
+        number = grid[index].number
+        if len(grid[index].cells) != len(grid[at].cells) and _known(grid[index], request) < 2:
+            header = _header(number, lines[number - 1], separator, request)
+            grid[index] = header if len(header.cells) == len(grid[at].cells) else grid[index]
     table = arrange(grid, request, aligned=False, comment=comment)
     table = replace(table, preamble=table.preamble + tuple(line for _, line in above))
     return normalise_numbers(table, request, separator)
+
+
+def _known(row: Row, request: Request) -> int:
+    return sum(request.knows(str(cell)) for cell in row.cells if cell)
+
+
+def _header(number: int, line: str, separator: str, request: Request) -> Row:
+    """A header that was typed apart from the data, as for `numpy.savetxt`, may have its own separator."""
+    rows = [Row(number, _split([line], each)[0].cells) for each in (separator, *_SEPARATORS, _SPACES)]
+    return max(rows, key=lambda row: _known(row, request))
 
 
 def _blank_out_comments(lines: list[str]) -> list[tuple[int, str]]:

@@ -1,4 +1,4 @@
-"""MATLAB's .mat files, v5 to v7.3."""
+"""MATLAB's .mat files, v4 to v7.3."""
 
 import io
 import struct
@@ -7,13 +7,14 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from rabound_exact.errors import InputError
+from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.tables.limits import inflated_size, limit_unpacked
 from rabound_exact.tables.table import Request, Table, quoted
 from rabound_exact.tables.trees import tree_table
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15  # the tag miCOMPRESSED
+_V4_BYTES = (8, 4, 4, 2, 2, 1)
 _OBJECT_ADVICE = "save numbers, 'char' text and structs; for a table use table2struct(T, 'ToScalar', true)"
 
 
@@ -23,14 +24,16 @@ def read_mat(content: bytes, request: Request) -> Table:
     try:
         if content.startswith(b"MATLAB 7.3"):
             _limit_hdf5(content)
-        else:
+        elif content.startswith(b"MATLAB"):
             _limit_elements(content)
+        else:
+            _limit_matrices(content)
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             path = Path(folder, "table.mat")  # pymatreader reads paths only
             path.write_bytes(content)
             variables = pymatreader.read_mat(path, ignore_fields=["#subsystem#"])
-    except InputError:
+    except (InputError, OutOfTimeError):
         raise
     except Exception as error:  # SciPy and h5py raise many kinds on a damaged file
         raise InputError(f"the MAT-file is damaged or cut short ({type(error).__name__})") from error
@@ -49,7 +52,7 @@ def _plain(value: Any, request: Request) -> Any:
     if not isinstance(value, dict):
         return value.toarray() if hasattr(value, "toarray") and _fits(value) else value
     for name, item in value.items():
-        if item is None and request.knows(name):
+        if item is None and request.expects_numbers(name):
             raise InputError(f"{quoted(name)} is a MATLAB string or object; {_OBJECT_ADVICE}")
     return {name: _plain(value[name], request) for name in sorted(value)}
 
@@ -68,6 +71,16 @@ def _limit_elements(content: bytes) -> None:
             raise InputError("the MAT-file is cut short")
         if kind == _COMPRESSED:
             total = inflated_size(memoryview(content)[position - size : position], total)
+
+
+def _limit_matrices(content: bytes) -> None:
+    """In version 4 each matrix declares its size, which SciPy believes."""
+    order, position = "<" if content[2:4] == b"\0\0" else ">", 0
+    while position < len(content):
+        kind, rows, columns, is_complex, name = struct.unpack_from(order + "5I", content, position)
+        position += 20 + name + rows * columns * (1 + is_complex) * _V4_BYTES[kind // 10 % 10]
+    if position > len(content):
+        raise InputError("the MAT-file is cut short")
 
 
 def _limit_hdf5(content: bytes) -> None:

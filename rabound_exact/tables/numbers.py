@@ -19,6 +19,9 @@ _SPELLED = re.compile(
 _NOT_FINITE = re.compile(r"[-+]?(nan(\(\w*\))?|inf(inity)?|∞|1\.#(inf|ind|qnan)0*)", re.IGNORECASE)
 _HEXADECIMAL = re.compile(r"[-+]?0x[01](\.[0-9a-f]{0,13})?p[-+]?[0-9]{1,4}", re.IGNORECASE)
 _WRAPPED = re.compile(r"np\.(?:float|int)[0-9]+\((.*)\)|=\"(.*)\"|'(.*?)'?")
+_MARKED_UP = re.compile(r"[$`\\<]|^\*\*")
+_MARKUP = re.compile(r"[$`]|^\*\*|\*\*$|\\(?:num|text\w*|math\w+|[,;! ()]|(?=%))|</sup>|[{}]")
+_POWER = re.compile(r"([0-9]+)\^\{?([0-9]+)\}?")
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
 # One mark before three digits: a decimal mark in one locale, a thousands separator in another.
@@ -57,6 +60,9 @@ def _tidy(text: str, column: str) -> str:
     if not text.isascii():
         text = _SUPERSCRIPT.sub(lambda power: "^" + power[0], text)
         text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    if _MARKED_UP.search(text):
+        text = _MARKUP.sub("", re.sub(r"\\(times|cdot)", "×", text.replace("<sup>", "^"))).strip()
+    text = re.sub(r"^10\^(?=[({]?-)", "1×10^", text)
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[wrapped.lastindex or 0]
     # A unit that the column's name ends in repeats it: "4 dB" under EbN0db.
@@ -108,6 +114,8 @@ class _Column:
                 self.respelled[text] = next(iter(readings.values()))
                 if len(readings) == 1:
                     self.marks.update(readings)
+            elif power := _POWER.fullmatch(_tidy(text, name)):
+                self.respelled[text] = f"{power[1]}^{power[2]}"
             elif _HEXADECIMAL.fullmatch(text) and int(text.lower().partition("p")[2]) < 1024:
                 self.respelled[text] = float.fromhex(text)
 

@@ -25,6 +25,12 @@ _UNREAD_FORMATS = {
     b"PAR1": "a Parquet file; save it as CSV",
     b"%PDF-": "a PDF document; save the table as CSV",
 }
+# Version 4 has no magic: five small integers (type, rows, columns, complex, the name's length), then a name.
+_MAT_V4 = re.compile(
+    rb"(?s)(?:[\0-\x34]\0\0\0.{8}[\0\1]\0\0\0[\2-\x40]\0\0\0|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-\x40])\w+\0"
+)
+_PRINTED_ARRAY = re.compile(r"\s*\[\[ *[-+.0-9e]+ +[-+.0-9]")
+_PLOT = re.compile(r"\\addplot|plot\s*(?:\[[^]]{0,300}\]\s*)?(?:coordinates|file)\s*\{")
 
 
 def read_table(
@@ -46,7 +52,7 @@ def read_table(
     as 1,234, and `axes` names the vectors along the sides of a square grid.
 
     Whatever is ambiguous, damaged or too large raises `InputError`. Passing the `deadline`, a value of
-    time.monotonic, raises `UndecidedError`.
+    time.monotonic, raises `OutOfTimeError`.
     """
     if isinstance(source, Table):
         return source
@@ -63,7 +69,7 @@ def read_table(
     chosen = None if curve is None else str(curve)
     request = Request(name, _names(columns), sheet, _DECIMAL_MARKS[decimal], _names(axes), vocabulary, chosen)
     try:
-        with reading_until(deadline, name):
+        with reading_until(deadline):
             if is_file:
                 return _read(read_bytes(source), request)
             from rabound_exact.tables.memory import read_object
@@ -107,7 +113,7 @@ def _read(content: bytes, request: Request) -> Table:
         from rabound_exact.tables.numpy_files import read_npy
 
         return read_npy(content, request)
-    if re.match(rb"MATLAB [57]\.[03] MAT-file", content):
+    if re.match(rb"MATLAB [57]\.[03] MAT-file", content) or _MAT_V4.match(content):
         from rabound_exact.tables.matlab import read_mat
 
         return read_mat(content, request)
@@ -115,7 +121,13 @@ def _read(content: bytes, request: Request) -> Table:
 
 
 def _read_text(text: str, request: Request) -> Table:
-    if re.search(r"^\s*[\[{]", text[:10_000], re.MULTILINE):
+    if "plot" in text and _PLOT.search(text):
+        from rabound_exact.tables.pgfplots import read_plots
+
+        return read_plots(text, request)
+    if request.curve is not None:
+        raise InputError("--curve chooses among the plots of pgfplots or TikZ source, and this has none")
+    if re.search(r"^\s*[\[{]", text[:10_000], re.MULTILINE) and not _PRINTED_ARRAY.match(text):
         from rabound_exact.tables.json_text import looks_like_json, read_json
 
         if looks_like_json(text) or request.source.lower().endswith((".json", ".jsonl", ".ndjson")):

@@ -1,26 +1,35 @@
 """Excel workbooks."""
 
 import io
+import re
 import warnings
 from contextlib import closing
 from dataclasses import replace
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
-from rabound_exact.errors import InputError
+from rabound_exact.errors import InputError, OutOfTimeError
+from rabound_exact.tables.clock import paced
 from rabound_exact.tables.layout import arrange
-from rabound_exact.tables.limits import limit_shape
+from rabound_exact.tables.limits import limit_shape, open_zip
 from rabound_exact.tables.numbers import is_number, normalise_numbers
 from rabound_exact.tables.table import Cell, NumberText, Request, Row, Table, quoted
 
+_MERGED = re.compile(rb"<(?:\w+:)?mergeCell [^>]*?ref=.([A-Z]+[0-9]+:[A-Z]+[0-9]+)")
+
 
 def read_workbook(content: bytes, request: Request, has_formulas: bool) -> Table:
-    grids = _grids(content, request.sheet, computed=True)
+    grids, merges = _grids(content, request.sheet, computed=True)
     if has_formulas:
-        written = _grids(content, request.sheet, computed=False)
-        grids = {title: _with_formulas(grid, written[title]) for title, grid in grids.items()}
+        written, _ = _grids(content, request.sheet, computed=False)
+        # XlsxWriter stores 0 for every formula, and asks for them all to be calculated on opening.
+        with open_zip(content) as archive:
+            book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+        placeholder = "0" if re.search(rb"fullCalcOnLoad=.(1|true)", book) else None
+        grids = {title: _with_formulas(grid, written[title], placeholder) for title, grid in grids.items()}
     title = _choose_sheet(grids, request)
-    table = arrange(grids[title], request, aligned=True)
+    table = arrange(_with_merges(grids[title], merges[title]), request, aligned=True)
     for row in table.rows if has_formulas else ():
         for name, cell in zip(table.names or ("",) * table.width, row.cells, strict=True):
             if isinstance(cell, _Uncomputed) and request.wants(name):
@@ -48,7 +57,10 @@ def _cell(value: object) -> Cell:
     return None if value is None else str(value).strip() or None
 
 
-def _grids(content: bytes, wanted: str | None, computed: bool) -> dict[str, list[Row]]:
+def _grids(
+    content: bytes, wanted: str | None, computed: bool
+) -> tuple[dict[str, list[Row]], dict[str, list[str]]]:
+    """Each sheet's rows, and its merged ranges."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
@@ -59,6 +71,7 @@ def _grids(content: bytes, wanted: str | None, computed: bool) -> dict[str, list
                     held = ", ".join(map(quoted, book.sheetnames))
                     raise InputError(f"there is no sheet {quoted(wanted)}; it holds {held}")
                 grids: dict[str, list[Row]] = {}
+                merges: dict[str, list[str]] = {}
                 cells = 0
                 for sheet in sheets:
                     sheet.reset_dimensions()  # the declared size is often wrong
@@ -68,21 +81,42 @@ def _grids(content: bytes, wanted: str | None, computed: bool) -> dict[str, list
                         limit_shape(number, cells)
                         if values:
                             grid.append(Row(number, tuple(map(_cell, values))))
-                return grids
-    except InputError:
+                    # In read-only mode openpyxl has no public way to the merged ranges.
+                    with sheet._get_source() as source:  # type: ignore[attr-defined]
+                        merges[sheet.title] = [found.decode() for found in _MERGED.findall(source.read())]
+                return grids, merges
+    except (InputError, OutOfTimeError):
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
         raise InputError(f"the workbook is damaged ({type(error).__name__})") from error
 
 
-def _with_formulas(computed: list[Row], written: list[Row]) -> list[Row]:
+def _with_formulas(computed: list[Row], written: list[Row], placeholder: str | None) -> list[Row]:
     def merged(value: Cell, formula: Cell) -> Cell:
-        return _Uncomputed(formula) if value is None and formula is not None else value
+        return _Uncomputed(formula) if value in (None, placeholder) and formula != value else value
 
     return [
         Row(row.number, tuple(map(merged, row.cells, other.cells)))
         for row, other in zip(computed, written, strict=True)
     ]
+
+
+def _with_merges(grid: list[Row], merges: list[str]) -> list[Row]:
+    """A merged cell's value holds in all its cells. Words merged across columns are only a title."""
+    rows = {row.number: list(row.cells) for row in grid} if merges else {}
+    for merge in paced(merges):
+        left, top, right, bottom = (bound or 1 for bound in range_boundaries(merge))
+        value = rows.get(top, [])[left - 1 : left] or [None]
+        is_data = is_number(value[0]) or isinstance(value[0], _Uncomputed)
+        if value[0] is None or (right > left and not is_data):
+            continue
+        width = right - left + 1
+        limit_shape(0, right * min(bottom - top + 1, len(rows)))
+        for number in paced(range(top, min(bottom, grid[-1].number) + 1)):
+            if any(cell is not None for cell in rows.get(number, ())):
+                rows[number] += [None] * (right - len(rows[number]))
+                rows[number][left - 1 : right] = value * width
+    return [Row(number, tuple(cells)) for number, cells in rows.items()] or grid
 
 
 def _choose_sheet(grids: dict[str, list[Row]], request: Request) -> str:

@@ -86,6 +86,10 @@ class Request:
     def knows(self, name: str) -> bool:
         return self.vocabulary is not None and self.vocabulary.knows(name)
 
+    def expects_numbers(self, name: str) -> bool:
+        """Whether a structure under this name is a fault. One letter may name anything in a workspace."""
+        return self.knows(name) and len(name) > 1 and name.lower() not in ("err", "error")
+
     def wants(self, name: str) -> bool:
         """Whether the column matters. Without a vocabulary every column does."""
         return self.vocabulary is None or self.vocabulary.knows(name)

@@ -9,6 +9,7 @@ import numpy as np
 from rabound_exact.errors import InputError
 from rabound_exact.tables.arrays import as_array, cell_of, cells_of, spread, strays
 from rabound_exact.tables.clock import paced
+from rabound_exact.tables.headed import with_headers_applied
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import look_computed, normalise_numbers
@@ -27,6 +28,7 @@ def tree_table(
     """
     if request.sheet is not None:
         tree = _select(tree, request.sheet)
+    tree = with_headers_applied(tree, request)
     if (matrix := _lone_matrix(tree, request)) is not None:
         numbers = lines or range(1, len(matrix) + 1)
         grid = [Row(number, tuple(cells)) for number, cells in paced(zip(numbers, matrix, strict=True))]
@@ -73,7 +75,9 @@ def _lone_matrix(tree: object, request: Request) -> list[list[Cell]] | None:
     """The rows of a tree that is just one matrix, perhaps under a name that means nothing."""
     if isinstance(tree, Mapping) and len(tree) == 1:
         ((name, value),) = tree.items()
-        if isinstance(value, list | tuple | np.ndarray) and (request.columns or not request.knows(name)):
+        if isinstance(value, list | tuple | np.ndarray) and (
+            request.columns or not request.expects_numbers(name)
+        ):
             tree = value
     if isinstance(tree, np.ndarray):
         limit_shape(len(tree) if tree.ndim else 1, tree.size)
@@ -124,7 +128,7 @@ class _Walk:
             if not isinstance(value, _CONTAINERS):
                 leaves[name] = value
             elif isinstance(value, Mapping):
-                if not self.request.knows(name) and self._matters(value):
+                if not self.request.expects_numbers(name) and self._matters(value):
                     groups.append(value)
                 else:
                     self._leave_out(name, value)
@@ -153,7 +157,7 @@ class _Walk:
         return isinstance(value, list | tuple) and any(map(self._matters, value))
 
     def _leave_out(self, name: str, value: object) -> None:
-        if self.request.knows(name):
+        if self.request.expects_numbers(name):
             raise InputError(f"{quoted(name)} holds a structure where a number or an array should be")
         self.left_out[name] = False
         if isinstance(value, Mapping):

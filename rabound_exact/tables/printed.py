@@ -1,0 +1,174 @@
+"""Tables as programs print them for people: MATLAB, pandas, NumPy, Markdown and LaTeX.
+
+Each step turns lines into plainer lines. Lines keep their numbers, so those that go become empty.
+"""
+
+import re
+from decimal import Decimal
+
+from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import paced
+from rabound_exact.tables.numbers import is_number
+from rabound_exact.tables.table import Request
+from rabound_exact.tables.tex import Scanner, without_comments
+
+_SNIFFED = 50_000
+_RULED = re.compile(r"^\s*\|?\s*:?-+:?\s*(\|\s*:?-+:?\s*)+\|?\s*$", re.MULTILINE)
+_BOX_SIDES = str.maketrans(dict.fromkeys("│┃║┆", "|"))
+_BOX_RULE = re.compile(r"[\s|─-╿]*")
+_MATLAB_NOISE = re.compile(
+    r"\s*(>>.*|\w+ =|\d+[×x]\d+ (table|cell array)|_+(\s+_+)*|\[\d+ rows x \d+ columns\])\s*"
+)
+_MATLAB_BLOCK = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
+_MATLAB_SCALE = re.compile(r"\s*(?:1\.0+e([-+]\d{1,3}) \*|Common scale factor is 1\.?0*e([-+]\d{1,3}))\s*")
+_MATLAB_CELL = re.compile(r"\{\[\s*([^][{}]*?)\s*\]\}|\{(['\"])([^{}]*?)\2\s*\}")
+_TEX_RULE = re.compile(
+    r"\\(hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead)\b|\\c(midrule(\(\w*\))?|line)\{[^}]*\}"
+)
+_CUT = re.compile(r"(?<!\S)(\.\.\.|…|⋮)(?!\S)|^\s*(:\s+)+:\s*$")
+
+
+def plain_lines(text: str, request: Request) -> tuple[list[str], str | None]:
+    """The lines, and their separator if the way of printing settles it."""
+    start = text[:_SNIFFED]
+    if re.search(r"\\begin\{(tabular|longtable|array)", start):
+        return _from_tabular(text), "\t"
+    if _RULED.search(start):
+        return _from_markdown(text.split("\n")), "\t"
+    if "│" in start:
+        text = text.translate(_BOX_SIDES)
+        return ["" if _BOX_RULE.fullmatch(line) else line for line in paced(text.split("\n"))], "|"
+    if re.match(r"\s*(array\()?\[\[", start):
+        return re.sub(r"array\(|,?\s*dtype=\w+|[][(),]", " ", _unwrapped_rows(text)).split("\n"), " "
+    lines = text.split("\n")
+    top = start.split("\n")[:200]
+    if any(
+        pattern.fullmatch(line) for line in top for pattern in (_MATLAB_NOISE, _MATLAB_BLOCK, _MATLAB_SCALE)
+    ):
+        lines = _from_matlab(lines)
+    return _from_pandas(lines, request) or lines, None
+
+
+def _is_data(line: str, separator: str | None = None) -> bool:
+    return any(is_number(word.strip()) for word in line.split(separator))
+
+
+def _unwrapped_rows(text: str) -> str:
+    """NumPy breaks a long row over lines."""
+    _refuse_cut(text.replace(",", " ").split("\n"))
+    return re.sub(r"\[[^][]*\]", lambda row: row[0].replace("\n", " "), text)
+
+
+def _refuse_cut(lines: list[str]) -> None:
+    for number, line in paced(enumerate(lines, 1)):
+        if _CUT.search(line):
+            raise InputError(
+                f"row {number}: the table was printed with rows or columns left out; save it whole"
+            )
+
+
+def _from_markdown(lines: list[str]) -> list[str]:
+    """Only the tables: the prose around them may hold numbers too."""
+    plain, is_inside = [""] * len(lines), False
+    headers = set()
+    for index, line in paced(enumerate(lines)):
+        is_header = index + 1 < len(lines) and "|" in line and _RULED.fullmatch(lines[index + 1])
+        is_inside = bool(is_header) or (is_inside and "|" in line)
+        if is_inside and not _RULED.fullmatch(line):
+            cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))
+            plain[index] = _joined(cells)
+            headers |= {plain[index]} if is_header else set()
+        elif not is_inside and line.strip().startswith("|"):
+            plain[index] = _joined(line.strip().removeprefix("|").removesuffix("|").split("|"))
+    if len(headers) > 1:
+        raise InputError("it holds several tables with different headers; keep one in a file")
+    return plain
+
+
+def _joined(cells: list[str]) -> str:
+    return "\t".join('"' + " ".join(cell.split()).replace('"', '""') + '"' for cell in cells)
+
+
+def _from_tabular(text: str) -> list[str]:
+    text = without_comments(text)
+    starts = list(re.finditer(r"\\begin\{(tabular[x*]?|longtable|array)\}", text))
+    if len(starts) != 1:
+        raise InputError(f"it holds {len(starts)} LaTeX tables; keep one in a file")
+    scanner = Scanner(text, starts[0].end())
+    scanner.options()
+    for _ in range(2 if starts[0][1][-1] in "x*" else 1):
+        scanner.group()
+    body = _TEX_RULE.sub("", text[scanner.position :].partition(f"\\end{{{starts[0][1]}")[0])
+    lines = [""] * (scanner.line - 1)
+    number = scanner.line
+    for row in paced(re.split(r"\\\\(?:\[[^]]*\])?", body)):
+        first = number + row.count("\n", 0, len(row) - len(row.lstrip()))
+        number += row.count("\n")
+        if row.strip():
+            lines += [""] * (first - 1 - len(lines))
+            lines.append(_joined(re.split(r"(?<!\\)&", row)))
+    return lines
+
+
+def _side_by_side(lines: list[str], starts: list[int], skipped: int = 0) -> list[str]:
+    """Join the blocks of a table that was too wide for the screen. `skipped` words repeat in each."""
+    blocks = [
+        [index for index in range(start, end) if lines[index].strip()]
+        for start, end in zip(starts, [*starts[1:], len(lines)], strict=True)
+    ]
+    if len({len(block) for block in blocks}) > 1:
+        raise InputError("its blocks of columns have different numbers of rows")
+    joined = lines[: starts[0]] + [""] * (len(lines) - starts[0])
+    for first, *others in paced(zip(*blocks, strict=True)):
+        rest = [lines[at].split(None, 0 if lines[at][0] == " " else skipped)[-1] for at in others]
+        joined[first] = "  ".join([lines[first], *rest])
+    return joined
+
+
+def _from_matlab(lines: list[str]) -> list[str]:
+    plain, starts, scale = [], [], 0
+    for index, line in paced(enumerate(lines)):
+        line = _MATLAB_CELL.sub(lambda cell: cell[1] or f'"{cell[3] or ""}"', re.sub("</?strong>", "", line))
+        if factor := _MATLAB_SCALE.fullmatch(line):
+            scale = int(factor[1] or factor[2])
+        elif _MATLAB_BLOCK.fullmatch(line):
+            starts.append(index)
+        elif re.fullmatch(r"\s*\w+ =\s*", line):
+            scale = 0
+        elif not _MATLAB_NOISE.fullmatch(line):
+            plain.append(" ".join(_scaled(word, scale) for word in line.split()) if scale else line)
+            continue
+        plain.append("")
+    _refuse_cut(plain)
+    return _side_by_side(plain, starts) if starts else plain
+
+
+def _scaled(word: str, scale: int) -> str:
+    return f"{Decimal(word).scaleb(scale):f}" if re.fullmatch(r"-?[0-9]*\.?[0-9]+", word) else word
+
+
+def _from_pandas(lines: list[str], request: Request) -> list[str] | None:
+    """pandas prints an index at the left edge, under a gap in the header."""
+    top = [index for index, line in enumerate(lines[:200]) if line.strip()]
+    at = next((at for at in top if lines[at].startswith("  ") and not _is_data(lines[at])), None)
+    below = [index for index in top if at is not None and index > at]
+    if at is None or not below or any(mark in lines[at] for mark in "\t|;") or lines[below[0]][0].isspace():
+        return None
+    if not any(map(request.wants, lines[at].split())) or not _is_data(lines[below[-1]]) + _is_data(
+        lines[below[0]]
+    ):
+        return None
+    lines = ["" if _MATLAB_NOISE.fullmatch(line) else line for line in paced(lines)]
+    _refuse_cut(lines)
+    if lines[at].rstrip().endswith("\\"):
+        starts = [index for index in range(at, len(lines)) if lines[index].startswith("  ")]
+        lines = _side_by_side([line.rstrip().removesuffix("\\") for line in lines], starts, skipped=1)
+    if _is_data(lines[below[0]]):
+        names = len(re.findall(r"\S+(?: [(\[]\w+[)\]])?", lines[at]))
+        if len(lines[below[0]].split()) != names + 1:
+            return lines
+        lines[at] = '"" ' + lines[at]
+    else:
+        # The index has a name, on a line of its own.
+        lines[at], lines[below[0]] = lines[below[0]].strip() + lines[at], ""
+    return lines
