@@ -45,7 +45,7 @@ class Terms:
         self._n, self._power, self._penalty = float(bound.n), float(bound.power), float(bound.penalty)
         self._averaged = bound.option["inclusion"] == "averaged"
         # ln(M - j) for every j that a count of false sets can meet.
-        taken = np.arange(2 * bound.k_max + 2)
+        taken = np.arange(3 * bound.k_max + 2)
         self._ln_unsent = np.array([math.log(max(bound.messages - j, 1)) for j in taken.tolist()])
 
     def _ln_false_sets(self, ka: int, given: Any, false: IntArray, *, relaxed: bool = False) -> FloatArray:
