@@ -1,4 +1,4 @@
-"""Estimate the Eb/N0 that each SPARC scheme needs for errors of 0.1, into rabound_exact/data/simulated_ebn0.csv.
+"""Estimate the Eb/N0 that each SPARC scheme needs for errors of 0.1, and write data/simulated_ebn0.csv.
 
 The same frames are run at each point of a grid, which grows until it holds the answer and its interval.
 `rabound simulate --scheme NAME --k 128 --n 19200 --mean MEAN --ebn0-db DB --trials FRAMES --seed SEED`

@@ -2,6 +2,25 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
+
+from rabound_exact.errors import InputError
+from rabound_exact.model.numbers import parse_exact, parse_integer
+
+
+@dataclass(frozen=True)
+class Sampling:
+    trials: int
+    seed: int
+    confidence: float
+
+    @classmethod
+    def parse(cls, trials: Any, seed: Any, confidence: Any) -> "Sampling":
+        trials, seed = parse_integer(trials, "trials"), parse_integer(seed, "seed")
+        level = parse_exact(confidence, "confidence")
+        if trials < 1 or seed < 0 or not 0 < level < 1 or not 0 < float(level) < 1:
+            raise InputError("trials must be at least 1, seed at least 0, and confidence between 0 and 1")
+        return cls(trials, seed, float(level))
 
 
 @dataclass(frozen=True)

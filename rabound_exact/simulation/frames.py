@@ -2,77 +2,36 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from typing import Any, Unpack
 
 import numpy as np
 
 from rabound_exact.api import evaluate, knows_ka, resolve_inputs
-from rabound_exact.arithmetic.doubles import BoolArray, FloatArray, IntArray
-from rabound_exact.errors import InputError
+from rabound_exact.arithmetic.doubles import BoolArray, FloatArray
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.keywords import Keywords
-from rabound_exact.model.activity import Activity, Binomial, Poisson, Tabulated
 from rabound_exact.model.given import Given
 from rabound_exact.model.limits import MAX_SIMULATED_LISTS, MAX_SIMULATED_WORK
-from rabound_exact.model.numbers import parse_exact, parse_integer, shown
+from rabound_exact.model.numbers import shown
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.model.power import Level, resolve_power
 from rabound_exact.model.scenario import Conventions
 from rabound_exact.model.slots import Frame, resolve_frame
-from rabound_exact.result import Result
-from rabound_exact.simulation.confidence import Estimate, estimate
-from rabound_exact.simulation.slot import ELEMENTS, Code, run_slot
+from rabound_exact.simulation.confidence import Sampling, estimate
+from rabound_exact.simulation.interface import SchemeFactory
+from rabound_exact.simulation.report import Simulation, frames_note
+from rabound_exact.simulation.schemes import simulate_scheme
+from rabound_exact.simulation.scoring import draw_counts
+from rabound_exact.simulation.slot import ELEMENTS, Code, receive, transmit
+from rabound_exact.spellings import standard_keywords
 
+__all__ = ["Simulation", "simulate"]
 
-@dataclass(frozen=True, repr=False)
-class Simulation:
-    trials: int
-    seed: int
-    confidence: float
-    # Each under the name of the quantity in `bound` that bounds it.
-    estimates: dict[str, Estimate]
-    bound: Result
-
-    def to_json(self) -> dict[str, Any]:
-        estimates = {name: asdict(each) for name, each in self.estimates.items()}
-        settings = {"trials": self.trials, "seed": self.seed, "confidence": self.confidence}
-        return {
-            "format": "rabound-simulation/1",
-            **settings,
-            "estimates": estimates,
-            "bound": self.bound.to_json(),
-        }
-
-    def __str__(self) -> str:
-        lines = [
-            f"Estimates from {self.trials} frames (seed {self.seed}), {100 * self.confidence:g} % intervals:"
-        ]
-        for name, each in self.estimates.items():
-            label = ("mean over slots, " if name.startswith("slot") else "") + (
-                "P_FA" if name.endswith("fa") else "P_MD"
-            )
-            line = f"  {label} ≈ {each.mean:.4g} [{each.lower:.4g}, {each.upper:.4g}]"
-            line += f"   certified {name} = {self.bound[name]:.5}"
-            lines.append(
-                line + "   <- the interval lies above the bound" * (each.lower > self.bound[name].upper)
-            )
-        return "\n".join(lines + self.bound.footer())
-
-    __repr__ = __str__
-
-
-def _draw_counts(activity: Activity, size: int, random: np.random.Generator) -> IntArray:
-    if isinstance(activity, Poisson):
-        return random.poisson(float(activity.rate), size)
-    if isinstance(activity, Binomial):
-        if activity.population >= 2**62:
-            raise InputError("activity: the population is too large to simulate")
-        return random.binomial(activity.population, float(activity.probability), size)
-    assert isinstance(activity, Tabulated)
-    counts, weights = zip(*activity.weights, strict=True)
-    drawn: IntArray = random.choice(counts, size, p=[float(weight / activity.total) for weight in weights])
-    return drawn
+_TRIALS, _SCHEME_TRIALS = 20_000, 100
+# Array elements touched between two moments at which finished frames are kept.
+_STRIDE = 16 * ELEMENTS
 
 
 def _fractions(sent: BoolArray, decoded: BoolArray) -> FloatArray:
@@ -81,48 +40,59 @@ def _fractions(sent: BoolArray, decoded: BoolArray) -> FloatArray:
     return np.array([missed, (decoded & ~sent).sum(axis=-1) / np.maximum(decoded.sum(axis=-1), 1)])
 
 
-def _run_frames(frame: Frame, code: Code, size: int, random: np.random.Generator) -> FloatArray:
-    """Sums over `size` frames of P_MD's and P_FA's samples, then of their means over slots."""
-    owners = np.repeat(np.arange(size), _draw_counts(frame.whole.activity, size, random))
+def _run_frames(frame: Frame, code: Code, size: int, random: np.random.Generator) -> tuple[int, FloatArray]:
+    """The frames done in time, and their sums of P_MD's and P_FA's samples, then of the means over slots."""
+    owners = np.repeat(np.arange(size), draw_counts(frame.whole.activity, size, random))
     senders = np.zeros((size, frame.slots, code.messages), dtype=np.int64)
     np.add.at(senders, (owners, *(random.integers(0, side, len(owners)) for side in senders.shape[1:])), 1)
-    sent, decoded = (
-        senders > 0,
-        run_slot(code, senders.reshape(-1, code.messages), random).reshape(senders.shape),
-    )
+    by_slot = senders.reshape(-1, code.messages)
+    codebook, received = transmit(code, by_slot, random)
+    decoded, done = np.zeros(by_slot.shape, dtype=bool), 0
+    stride = max(1, _STRIDE // _frame_work(frame, penalised=code.penalty is not None))
+    while done < size:
+        rows = slice(done * frame.slots, (done + stride) * frame.slots)
+        try:
+            decoded[rows] = receive(code, codebook[rows], received[rows], by_slot[rows].sum(axis=1))
+        except OutOfTimeError:
+            break
+        done = min(done + stride, size)
+    if not done:
+        return 0, np.zeros(4)
+    sent, decoded = senders[:done] > 0, decoded.reshape(senders.shape)[:done]
     if frame.slot.k < frame.whole.k:
         # With index coding the slot is part of the message.
-        whole = _fractions(sent.reshape(size, -1), decoded.reshape(size, -1))
+        whole = _fractions(sent.reshape(done, -1), decoded.reshape(done, -1))
     else:
         whole = _fractions(sent.sum(axis=1) > 0, decoded.sum(axis=1) > 0)
-    return np.concatenate([whole.sum(axis=1), _fractions(sent, decoded).mean(axis=2).sum(axis=1)])
+    return done, np.concatenate([whole.sum(axis=1), _fractions(sent, decoded).mean(axis=2).sum(axis=1)])
 
 
 def _frame_elements(frame: Frame) -> int:
     messages, users = 1 << frame.slot.k, math.ceil(frame.whole.activity.mean)
     return 3 * users + frame.slots * messages * (
-        2 * frame.slot.n + (messages if frame.slot.window.k_max > 1 else 1)
+        int(2 * frame.slot.n) + (messages if frame.slot.window.k_max > 1 else 1)
     )
 
 
-def _check_size(frame: Frame, trials: int) -> None:
+def _frame_work(frame: Frame, *, penalised: bool) -> int:
+    messages, window = 1 << frame.slot.k, frame.slot.window
+    longest = min(window.k_max, messages // 2)
+    usual = longest if penalised else min(math.ceil(frame.slot.activity.mean) + 1 + window.radius_up, longest)
+    return _frame_elements(frame) + frame.slots * math.comb(messages, usual) * usual**2
+
+
+def _check_size(frame: Frame) -> None:
     messages, window = 1 << frame.slot.k, frame.slot.window
     if frame.slot.k > 20 or _frame_elements(frame) > 16 * ELEMENTS:
         raise InputError(
-            f"k = {frame.whole.k} and n = {frame.whole.n} make codebooks too large to simulate; try k ≤ 6"
+            f"k = {frame.whole.k} and n = {frame.whole.n} make codebooks too large to simulate; "
+            "try k ≤ 6, or a practical scheme such as --scheme sparc"
         )
     longest = min(window.k_max, messages // 2)
     if longest > 12 or math.comb(messages, longest) > MAX_SIMULATED_LISTS:
         raise InputError(
             f"lists of up to k_max = {window.k_max} out of 2^{frame.slot.k} messages are too many "
             f"to enumerate: the limit is {MAX_SIMULATED_LISTS} of one size; lower k or k_max"
-        )
-    usual = min(math.ceil(frame.slot.activity.mean) + 1 + window.radius_up, longest)
-    work = trials * (_frame_elements(frame) + frame.slots * math.comb(messages, usual) * usual**2)
-    if work > MAX_SIMULATED_WORK:
-        raise InputError(
-            f"trials = {shown(trials)} is too many at this size: "
-            f"the limit is {MAX_SIMULATED_WORK * trials // work}"
         )
 
 
@@ -132,55 +102,85 @@ def _frame_of(inputs: Mapping[str, Any], *, known: bool) -> Frame:
     return resolve_frame(Given({"slots": 1, "known_ka": known} | parameters | law), Conventions())
 
 
-def simulate(
-    *,
-    trials: int | str = 20_000,
-    seed: int | str = 0,
-    confidence: float | str = 0.99,
-    **keywords: Unpack[Keywords],
-) -> Simulation:
-    """Run the code with a fresh Gaussian codebook in each trial, and enclose the bound at the same inputs."""
-    trials, seed = parse_integer(trials, "trials"), parse_integer(seed, "seed")
-    level = (
-        float(parse_exact(confidence, "confidence"))
-        if abs(parse_exact(confidence, "confidence")) < 1
-        else 1.0
-    )
-    if trials < 1 or seed < 0 or not 0 < level < 1:
-        raise InputError("trials must be at least 1, seed at least 0, and confidence between 0 and 1")
-    known, slotted = knows_ka(keywords), keywords.get("slots") is not None
-    names = (
-        ["frame_md", "frame_fa", "slot_md", "slot_fa"]
-        if slotted
-        else ["pupe"]
-        if known
-        else ["eps_md", "eps_fa"]
-    )
-    parameters = {name: value for name, value in keywords.items() if name in PARAMETERS}
-    _check_size(_frame_of(resolve_inputs(names, parameters), known=known), trials)
-
-    options: dict[str, Any] = {"digits": 5, **keywords, "progress": None}
-    bound = evaluate(names, **options)
-    frame = _frame_of(bound.inputs, known=known)
-    p_prime, headroom = resolve_power(Given({name: bound.inputs.get(name) for name in PARAMETERS}))
+def _code_of(frame: Frame, inputs: Mapping[str, Any], *, known: bool) -> Code:
+    """The code that a bound with these inputs is about."""
+    p_prime, headroom = resolve_power(Given({name: inputs.get(name) for name in PARAMETERS}))
     assert headroom is not None
     variance = float(p_prime / Level(Fraction(1, frame.slots)))
-    code = Code(
-        1 << frame.slot.k, frame.slot.n, variance, variance * float(headroom), frame.slot.window, "known"
+    return Code(
+        1 << frame.slot.k,
+        float(frame.slot.n),
+        variance,
+        variance * float(headroom),
+        frame.slot.window,
+        "known" if known else inputs.get("estimator", "ml"),
+        float(Fraction(inputs["penalty"])) if "penalty" in inputs else None,
     )
-    code = code if known else replace(code, estimator=bound.inputs["estimator"])
 
-    random, batch, totals = (
-        np.random.default_rng(seed),
-        max(1, ELEMENTS // _frame_elements(frame)),
-        np.zeros(4),
-    )
-    for done in range(0, trials, batch):
-        totals += _run_frames(frame, code, min(batch, trials - done), random)
-        if progress := keywords.get("progress"):
-            progress(min(done + batch, trials), trials)
+
+def _simulate_random_code(sampling: Sampling, keywords: Mapping[str, Any]) -> Simulation:
+    deadline, trials = Deadline.after(keywords.get("time_limit")), sampling.trials
+    known = knows_ka(keywords)
+    names = ["pupe"] if known else ["eps_md", "eps_fa"]
+    if keywords.get("slots") is not None:
+        names = ["frame_md", "frame_fa", "slot_md", "slot_fa"]
+    inputs = resolve_inputs(names, {name: value for name, value in keywords.items() if name in PARAMETERS})
+    frame = _frame_of(inputs, known=known)
+    _check_size(frame)
+    work = _frame_work(frame, penalised=inputs.get("decoder") == "penalised")
+    if trials * work > MAX_SIMULATED_WORK and deadline.at is None:
+        raise InputError(
+            f"trials = {shown(trials)} is too many at this size: the limit is {MAX_SIMULATED_WORK // work}"
+        )
+
+    # The bound goes first, since it may choose P' and the penalty.
+    left = deadline.left()
+    options: dict[str, Any] = {"digits": 5, **keywords, "progress": None, "time_limit": left and left / 2}
+    bound = evaluate(names, **options)
+    frame = _frame_of(bound.inputs, known=known)
+    code, random = _code_of(frame, bound.inputs, known=known), np.random.default_rng(sampling.seed)
+    done, batch, totals = 0, max(1, ELEMENTS // _frame_elements(frame)), np.zeros(4)
+    with deadline.applied():
+        while done < trials and not Deadline.current().expired():
+            finished, sums = _run_frames(frame, code, min(batch, trials - done), random)
+            done, totals = done + finished, totals + sums
+            if progress := keywords.get("progress"):
+                progress(done, trials)
     estimates = {
-        name: estimate(min(total / trials, 1.0), trials, level)
-        for name, total in zip(names, totals.tolist(), strict=False)
+        name: estimate(min(total / done, 1.0), done, sampling.confidence)
+        for name, total in zip(names if done else [], totals.tolist(), strict=False)
     }
-    return Simulation(trials, seed, level, estimates, bound)
+    return Simulation(
+        done,
+        sampling.seed,
+        sampling.confidence,
+        estimates,
+        bound,
+        notes=frames_note(done, trials),
+        complete=done == trials and (left is None or bound.complete),
+    )
+
+
+def simulate(
+    *,
+    scheme: SchemeFactory | str | None = None,
+    trials: int | str | None = None,
+    seed: int | str = 0,
+    confidence: float | str = 0.99,
+    gap: bool | None = None,
+    **keywords: Unpack[Keywords],
+) -> Simulation:
+    """Estimate a code's errors, and enclose the bound at the same inputs.
+
+    Without `scheme` that is the paper's code, with a fresh Gaussian codebook in each of 20,000 trials.
+    A scheme is "sparc", "enhanced-sparc", or your own: a class like `Scheme`, or "FILE.py:NAME". It runs
+    100 frames, and unless `gap` is false the result has its gaps in dB to the converse and the proved bound.
+    """
+    standard = standard_keywords(keywords)
+    if scheme is None or (isinstance(scheme, str) and scheme.strip().lower() == "random"):
+        if gap:
+            raise InputError("gap places a practical scheme between the bounds: give scheme too")
+        sampling = Sampling.parse(_TRIALS if trials is None else trials, seed, confidence)
+        return _simulate_random_code(sampling, standard)
+    sampling = Sampling.parse(_SCHEME_TRIALS if trials is None else trials, seed, confidence)
+    return simulate_scheme(scheme, sampling, standard, gap=gap is None or gap)
