@@ -72,7 +72,9 @@ class Simulation:
             # The bound is for random codes, so another scheme may well do worse.
             return f"{line}   random coding: {name} = {self.bound[name]:.5}"
         line += f"   certified {name} = {self.bound[name]:.5}"
-        return line + "   <- the interval lies above the bound" * (each.lower > self.bound[name].upper)
+        return (
+            f"{line}   <- the interval lies above the bound" if each.lower > self.bound[name].upper else line
+        )
 
     def __str__(self) -> str:
         lines = []

@@ -18,20 +18,20 @@ class Decodings:
     lists: Lists
     codebook: FloatArray
     received: FloatArray
+    sent: BoolArray
     decoded: BoolArray
 
     @property
     def missed(self) -> BoolArray:
-        return ~self.decoded & (np.arange(self.decoded.shape[1]) < self.lists.ka)
+        return self.sent & ~self.decoded
 
     @property
     def false(self) -> BoolArray:
-        return self.decoded & (np.arange(self.decoded.shape[1]) >= self.lists.ka)
+        return self.decoded & ~self.sent
 
     @property
     def noise(self) -> FloatArray:
-        noise: FloatArray = self.received - self.codebook[:, : self.lists.ka].sum(axis=1)
-        return noise
+        return self.received - self.sum_of(self.sent)
 
     def sum_of(self, members: BoolArray) -> FloatArray:
         total: FloatArray = np.einsum("tm,tmi->ti", members, self.codebook)
@@ -66,7 +66,8 @@ def decodings(code: Code, lists: Lists, trials: int, seed: int) -> Iterator[Deco
         senders = np.tile(np.arange(code.messages) < lists.ka, (size, 1)).astype(np.int64)
         codebook, received = transmit(code, senders, random)
         sizes = np.full(size, lists.shortest), np.full(size, lists.longest)
-        yield Decodings(lists, codebook, received, decode(codebook, received, *sizes, code.penalty or 0))
+        decoded = decode(codebook, received, *sizes, code.penalty or 0)
+        yield Decodings(lists, codebook, received, senders > 0, decoded)
 
 
 def error_counts(code: Code, lists: Lists, trials: int, seed: int) -> Counter[tuple[int, int]]:

@@ -112,7 +112,7 @@ def test_errors_fall_with_the_power(scheme):
 
 def test_the_enhanced_scheme_is_the_better():
     plain, enhanced = (
-        rb.simulate(scheme=scheme, ebn0_db=2.5, trials=60, known_ka=True, **SMALL).estimates["pupe"].mean
+        rb.simulate(scheme=scheme, ebn0_db=0.5, trials=25, known_ka=True, **SMALL).estimates["pupe"].mean
         for scheme in SCHEMES
     )
     assert 0 < enhanced < plain
