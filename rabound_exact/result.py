@@ -16,6 +16,10 @@ from rabound_exact.version import VERSION
 FORMAT = "rabound-result/1"
 
 
+def is_probability(name: str) -> bool:
+    return name in QUANTITIES and QUANTITIES[name].is_probability
+
+
 def published_ends(name: str, enclosure: Enclosure, digits: int) -> tuple[str, str]:
     """Decimal ends, rounded outward and padded, so that another engine can prove its interval inside them."""
     if name not in QUANTITIES:
@@ -23,10 +27,10 @@ def published_ends(name: str, enclosure: Enclosure, digits: int) -> tuple[str, s
         return enclosure.nearest_ends(12)
     shown = int(min(digits, enclosure.digits))
     if not enclosure.is_exact and enclosure.is_finite:
-        padding = 10 ** (shown + 1) if shown == digits else 8 * 10 ** (enclosure.digits % 1) * 10**shown
-        enclosure = enclosure.widened(Fraction(1, int(padding)))
-    if QUANTITIES[name].is_probability:
-        enclosure = enclosure.capped(1)
+        padding = 10 ** (shown + 1) if shown == digits else int(8 * 10 ** (enclosure.digits % 1)) * 10**shown
+        enclosure = enclosure.widened(Fraction(1, padding))
+    if is_probability(name):
+        enclosure = enclosure.capped(1).nonnegative()
     return enclosure.decimal_ends(shown + 3)
 
 
@@ -41,6 +45,16 @@ class Result:
     notes: tuple[str, ...] = ()
     # A result that was read from a file keeps the ends that the file states.
     stored_ends: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        values = {
+            name: value.nonnegative() if is_probability(name) and value.upper >= 0 else value
+            for name, value in self.values.items()
+        }
+        object.__setattr__(self, "values", values)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.values]
 
     def __getitem__(self, name: str) -> Enclosure:
         return self.values[name]
@@ -100,7 +114,11 @@ class Result:
         """The values as LaTeX, each end rounded outward."""
         from rabound_exact.latex import result_latex
 
-        return result_latex({name: self.ends(name) for name in self.values})
+        ends = {name: self.ends(name) for name in self.values}
+        for name, (lower, upper) in ends.items():
+            if is_probability(name) and lower.startswith("-"):
+                ends[name] = "0", upper
+        return result_latex(ends)
 
     def _rows(self) -> Iterator[tuple[str, str, str]]:
         for name, enclosure in self.values.items():

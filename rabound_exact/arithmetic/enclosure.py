@@ -12,9 +12,7 @@ from typing import Any
 from mpmath import mp
 from mpmath.libmp import (
     finf,
-    fnan,
     fninf,
-    from_float,
     from_int,
     from_rational,
     fzero,
@@ -28,8 +26,9 @@ from mpmath.libmp import (
     mpf_sub,
 )
 
-from rabound_exact.arithmetic.decimals import decimal_text, from_decimal, scientific, to_decimal
+from rabound_exact.arithmetic.decimals import decimal_text, scientific, to_decimal
 from rabound_exact.arithmetic.elementary import DOWN, UP, Raw, magnitude, opposite, shifted
+from rabound_exact.arithmetic.foreign import ends_of
 from rabound_exact.errors import UndecidedError
 
 
@@ -51,7 +50,7 @@ def _directed_float(x: Raw, direction: str) -> float:
     if magnitude(x) < -1074:
         return math.ulp(0.0) if direction == UP else 0.0
     unit = max(magnitude(x) - 53, -1074)
-    units = shifted(int(x[1]), x[2] - unit, direction)
+    units = shifted(int(x[1]), int(x[2]) - unit, direction)
     return math.inf if units.bit_length() + unit > 1024 else math.ldexp(units, unit)
 
 
@@ -71,19 +70,13 @@ class Enclosure:
 
     @classmethod
     def of(cls, value: Any, bits: int = 256) -> Enclosure:
-        """Enclose an int, float, mpmath number (all exactly), Fraction or decimal text."""
-        if isinstance(value, str):
-            return cls(*from_decimal(value, bits))
-        if isinstance(value, Fraction):
-            parts = value.numerator, value.denominator
-            return cls(from_rational(*parts, bits, DOWN), from_rational(*parts, bits, UP))
-        if hasattr(value, "_mpf_"):
-            raw = value._mpf_
-        else:
-            raw = from_float(value) if isinstance(value, float) else from_int(value.__index__())
-        if raw == fnan:
-            raise ValueError("NaN cannot be enclosed")
-        return cls(raw, raw)
+        """Enclose a binary number exactly, and a fraction, decimal text, π or e to `bits`.
+
+        An Arb ball or an mpmath interval is enclosed whole. Anything else raises InputError.
+        """
+        if isinstance(value, Enclosure):
+            return value
+        return cls(*ends_of(value, bits))
 
     @classmethod
     def between(cls, lower: Any, upper: Any, bits: int = 256) -> Enclosure:
@@ -128,13 +121,13 @@ class Enclosure:
         return bool(mpf_lt(self.raw_upper, other.raw_lower))
 
     def __lt__(self, other: Any) -> bool:
-        other = other if isinstance(other, Enclosure) else Enclosure.of(other, self.bits + 64)
+        other = Enclosure.of(other, self.bits + 64)
         if self.is_below(other) or mpf_le(other.raw_upper, self.raw_lower):
             return self.is_below(other)
         raise UndecidedError("the intervals overlap: ask for more digits, or use is_below")
 
     def __gt__(self, other: Any) -> bool:
-        return (other if isinstance(other, Enclosure) else Enclosure.of(other, self.bits + 64)) < self
+        return Enclosure.of(other, self.bits + 64) < self
 
     def __le__(self, other: Any) -> bool:
         return not self > other
@@ -148,6 +141,10 @@ class Enclosure:
     def capped(self, cap: int) -> Enclosure:
         """Enclose min(value, cap)."""
         return Enclosure(least(self.raw_lower, from_int(cap)), least(self.raw_upper, from_int(cap)))
+
+    def nonnegative(self) -> Enclosure:
+        """Enclose max(value, 0)."""
+        return Enclosure(greatest(self.raw_lower, fzero), greatest(self.raw_upper, fzero))
 
     def plus(self, other: Enclosure) -> Enclosure:
         bits = max(self.bits, other.bits, 128)
@@ -173,7 +170,7 @@ class Enclosure:
         if not self.is_finite or self.raw_upper == fzero:
             return 0.0
         upper, width = self.raw_upper, self._width()
-        log2_ratio = math.log2(upper[1]) - math.log2(width[1]) + (upper[2] - width[2])
+        log2_ratio = math.log2(int(upper[1])) - math.log2(int(width[1])) + int(upper[2] - width[2])
         return max(0.0, log2_ratio * math.log10(2))
 
     def widened(self, fraction: Fraction) -> Enclosure:

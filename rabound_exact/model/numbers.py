@@ -104,6 +104,9 @@ def parse_exact(value: Any, name: str) -> Fraction:
             raise ValueError(value)
         if isinstance(value, Rational):
             return _sized(Fraction(int(value.numerator), int(value.denominator)))
+        if hasattr(value, "_mpf_") and hasattr(value, "rad") and not value.is_exact():
+            # An Arb ball would pass for its midpoint.
+            raise ValueError(value)
         if hasattr(value, "_mpf_") and value._mpf_[3] >= 0:
             sign, mantissa, exponent, _ = value._mpf_
             if abs(exponent) > MAX_NUMBER_BITS:

@@ -2,10 +2,12 @@
 
 import math
 import pickle
+from decimal import Decimal
 from fractions import Fraction
 
 import flint
 import mpmath
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,7 +16,7 @@ from rabound_exact.arithmetic import ENGINES, Enclosure, working
 from rabound_exact.arithmetic.binomial import ln_binomial
 from rabound_exact.arithmetic.gamma import gamma_tails
 from rabound_exact.deadline import Deadline
-from rabound_exact.errors import UndecidedError
+from rabound_exact.errors import InputError, UndecidedError
 
 engines = pytest.mark.parametrize("engine", ENGINES)
 precisions = st.integers(30, 400)
@@ -245,3 +247,25 @@ def test_a_gamma_series_cut_short_is_still_valid(engine, shape, x):
     with Deadline(0).applied(), working(engine, 3000) as ctx:
         cut = ctx.enclosure(gamma_tails(ctx, shape, ctx.exact(x))[1])
     assert cut.overlaps(rough) and not cut.has_digits(100)
+
+
+def test_other_libraries_numbers_are_enclosed_whole():
+    with mpmath.workprec(600):
+        truths = {mpmath.pi: +mpmath.pi, mpmath.e: +mpmath.e}
+        third = mpmath.mpf(1) / 3
+    for constant, truth in truths.items():
+        assert truth in Enclosure.of(constant) and Enclosure.of(constant).has_digits(70)
+    for wide in (flint.arb(1, 5), mpmath.iv.mpf([-4, 6])):
+        assert wide not in Enclosure.of(1) and wide in Enclosure.between(-5, 7)
+        assert Enclosure.between(-4, 6).is_within(Enclosure.of(wide))
+    assert third in Enclosure.of(flint.arb(1) / 3)
+    assert Fraction(1, 10) in Enclosure.of(Decimal("0.1"), 64)
+    assert Enclosure.of(np.float32(0.1)) == Enclosure.of(float(np.float32(0.1)))
+    with pytest.raises(UndecidedError):
+        assert Enclosure.of(2) > flint.arb(1, 5)
+
+
+@pytest.mark.parametrize("value", [mpmath.euler, 1j, flint.acb(1, 1), None, math.nan, np.float32("nan")])
+def test_what_cannot_be_enclosed_is_refused(value):
+    with pytest.raises(InputError):
+        Enclosure.of(value)
