@@ -1,19 +1,20 @@
 """Evaluating quantities by name."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
-from rabound_exact.evaluators.job import Outcome
+from rabound_exact.evaluators.job import Job, Outcome
 from rabound_exact.keywords import Keywords
 from rabound_exact.model.given import Given
 from rabound_exact.model.parameters import EFFORT, PARAMETERS
 from rabound_exact.model.term import resolve_terms
 from rabound_exact.quantities import DIGITS_WITH_Q, Quantity, quantity_named
 from rabound_exact.result import Result
+from rabound_exact.spellings import standard_keywords
 
 # Past this the double tier would only be tried in vain.
 _BATCH_DIGITS = 12
@@ -56,6 +57,26 @@ def _quantities(names: str | Sequence[str]) -> list[Quantity]:
     return [quantity_named(name) for name in dict.fromkeys([names] if isinstance(names, str) else names)]
 
 
+def _prepared(given: Given, quantities: Sequence[Quantity]) -> list[tuple[list[str], Job]]:
+    """Each family's names and its job, all at the one set of inputs that `given` then states."""
+    families: dict[Callable[[Given], Job], list[str]] = {}
+    for quantity in quantities:
+        families.setdefault(quantity.prepare, []).append(quantity.name)
+
+    def prepare_all() -> list[tuple[list[str], Job]]:
+        jobs = []
+        for prepare, names in families.items():
+            given.turn_to(names[0])
+            jobs.append((names, prepare(given)))
+        return jobs
+
+    if len(families) > 1:
+        # A default that one family states may bear on another, so each is prepared again with them all.
+        prepare_all()
+        given.pin()
+    return prepare_all()
+
+
 def evaluate(names: str | Sequence[str], /, **keywords: Unpack[Keywords]) -> Result:
     """Enclose one quantity, or several that share their parameters.
 
@@ -64,11 +85,10 @@ def evaluate(names: str | Sequence[str], /, **keywords: Unpack[Keywords]) -> Res
     """
     quantities = _quantities(names)
     given, effort = split_effort(keywords, quantities)
-    jobs = {prepare: prepare(given) for prepare in dict.fromkeys(quantity.prepare for quantity in quantities)}
     outcomes: dict[str, Outcome] = {}
-    for prepare, job in jobs.items():
-        family = [quantity.name for quantity in quantities if quantity.prepare is prepare]
-        with Deadline(effort.deadline).applied():
+    with Deadline(effort.deadline).applied():
+        for family, job in _prepared(given, quantities):
+            given.turn_to(family[0])
             outcomes.update(zip(family, job(effort, family), strict=True))
     return assemble(given, effort, {quantity.name: outcomes[quantity.name] for quantity in quantities})
 
@@ -79,6 +99,7 @@ def enclose(name: str, /, **keywords: Unpack[Keywords]) -> Enclosure:
 
 
 def knows_ka(keywords: Mapping[str, Any]) -> bool:
+    keywords = standard_keywords(keywords)
     return keywords.get("ka") is not None or bool(
         PARAMETERS["known_ka"].parse(keywords.get("known_ka") or False)
     )
@@ -100,8 +121,7 @@ def floor(**keywords: Unpack[Keywords]) -> Result:
 def resolve_inputs(names: str | Sequence[str], parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Validate parameters and resolve their defaults, computing nothing."""
     given = Given(parameters)
-    for quantity in _quantities(names):
-        quantity.prepare(given)
+    _prepared(given, _quantities(names))
     return given.inputs
 
 

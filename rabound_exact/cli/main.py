@@ -62,8 +62,12 @@ class _LazyGroup(click.Group):
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
+        from rabound_exact.cli.spelled_flags import standard_arguments
+
         name, command, arguments = super().resolve_command(ctx, args)
-        ctx.meta["running"].enter_context(backstop(_time_limit(arguments)))
+        if command is not None and not ctx.resilient_parsing:
+            arguments = standard_arguments(command, arguments)
+            ctx.meta["running"].enter_context(backstop(_time_limit(arguments)))
         return name, command, arguments
 
     def invoke(self, ctx: click.Context) -> object:

@@ -1,0 +1,75 @@
+"""Flags in the field's names, such as --Ka, -n and --M 2^128, turned into the command's own."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from itertools import islice
+
+import click
+
+from rabound_exact.errors import InputError
+from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.spellings import bare, closest, key_of, standard_keywords, usual_meaning
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _own_flag(written: str, options: Mapping[str, click.Option]) -> str | None:
+    """The command's option, other than a parameter, that is meant: --time_limit is --time-limit."""
+    if written in options:
+        is_parameter = written[2:].replace("-", "_") in PARAMETERS and not options[written].multiple
+        return None if is_parameter else written
+    if bare(written) == "K" or usual_meaning(written):
+        return None
+    for flag in options:
+        if flag.startswith("--") and key_of(flag) == key_of(written):
+            return flag
+    if written.startswith("--"):
+        # Click's own suggestion goes by letters alone, and would turn --E_Kaa into --ka.
+        settings = [flag for flag in options if not usual_meaning(flag)]
+        close = get_close_matches(written, settings, n=1, cutoff=0.75) or [_flag(closest(written) or "")]
+        hint = f" Did you mean {close[0]}?" if close[0] in options else ""
+        raise click.NoSuchOption(written, f"No such option {written!r}.{hint}")
+    return written
+
+
+def _is_switch(written: str) -> bool:
+    meaning = usual_meaning(written)
+    return meaning is not None and meaning.name in PARAMETERS and PARAMETERS[meaning.name].is_switch
+
+
+def standard_arguments(command: click.Command, arguments: list[str]) -> list[str]:
+    """The same command line, with each parameter once, under our flag and in our unit."""
+    options = {
+        flag: option
+        for option in command.get_params(click.Context(command))
+        if isinstance(option, click.Option)
+        for flag in (*option.opts, *option.secondary_opts)
+    }
+    parameters: dict[str, str | bool] = {}
+    rest: list[str] = []
+    words = iter(arguments)
+    for word in words:
+        written, equals, value = word.partition("=")
+        if word == "--":
+            rest += [word, *words]
+        elif not word.startswith("-") or word == "-":
+            rest.append(word)
+        elif own := _own_flag(written, options):
+            takes_next = own in options and not (options[own].is_flag or options[own].count or equals)
+            rest += [own + equals + value, *islice(words, options[own].nargs if takes_next else 0)]
+        else:
+            name = written[2:].replace("-", "_") if written in options else written
+            if _is_switch(written) and equals:
+                raise click.BadOptionUsage(written, f"Option {written!r} does not take a value.")
+            found = _is_switch(written) or (value if equals else next(words, None))
+            if found is None:
+                raise click.BadOptionUsage(written, f"Option {written!r} requires an argument.")
+            parameters[name] = found
+    ours = []
+    for name, setting in standard_keywords(parameters).items():
+        if _flag(name) not in options:
+            raise InputError(f"no such option: rabound {command.name} does not take {_flag(name)}")
+        ours.append(_flag(name) if setting is True else f"{_flag(name)}={setting}")
+    return ours + rest
