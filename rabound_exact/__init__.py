@@ -12,7 +12,7 @@ from rabound_exact.version import VERSION as __version__
 if TYPE_CHECKING:
     from rabound_exact.api import bound, enclose, enclose_many, evaluate, floor, resolve_inputs
     from rabound_exact.arithmetic import Enclosure
-    from rabound_exact.certificates import load_result, verify
+    from rabound_exact.certificates import load_result, load_results, save_results, verify
     from rabound_exact.crosscheck.check import check_table
     from rabound_exact.crosscheck.diagnosis import explain
     from rabound_exact.figures import reproduce
@@ -40,9 +40,11 @@ __all__ = [
     "explain",
     "floor",
     "load_result",
+    "load_results",
     "read_sweep",
     "reproduce",
     "resolve_inputs",
+    "save_results",
     "simulate",
     "sweep",
     "verify",
@@ -51,7 +53,7 @@ __all__ = [
 _HOMES = {
     "api": ("bound", "enclose", "enclose_many", "evaluate", "floor", "resolve_inputs"),
     "arithmetic": ("Enclosure",),
-    "certificates": ("load_result", "verify"),
+    "certificates": ("load_result", "load_results", "save_results", "verify"),
     "crosscheck.check": ("check_table",),
     "crosscheck.diagnosis": ("explain",),
     "figures": ("reproduce",),

@@ -6,15 +6,16 @@ from typing import Any
 import click
 
 from rabound_exact import certificates
+from rabound_exact.certificates.collection import Entries, read_entries
 from rabound_exact.cli import status
 from rabound_exact.cli.options import given, parameter_options
 from rabound_exact.cli.progress import progress_bar
 from rabound_exact.errors import InputError
-from rabound_exact.latex import result_latex
 
 _STATUSES = {
     certificates.VERIFIED: status.PASSED,
     certificates.FAILED: status.FAILED,
+    certificates.REFUSED: status.BAD_INPUT,
     certificates.UNDECIDED: status.UNDECIDED,
 }
 
@@ -28,7 +29,8 @@ _STATUSES = {
 def command(file: str | None, as_json: bool, latex: bool, schema: bool, **options: Any) -> None:
     """Recompute the result in FILE (- for standard input) with the other engine.
 
-    It passes only if each stored interval is proved to contain its value.
+    It prints the statement that it checked, and passes only if all of that is proved. FILE may also be a
+    JSON Lines file, with a certificate on each line, or a folder of certificates.
     """
     if schema:
         click.echo(certificates.schema_text(), nl=False)
@@ -37,12 +39,12 @@ def command(file: str | None, as_json: bool, latex: bool, schema: bool, **option
         raise InputError("name the result's file, or - for standard input")
     if as_json and latex:
         raise InputError("give either --json or --latex, not both")
-    document = certificates.read_certificate(file)
+    document = read_entries(file)
+    if latex and isinstance(document, Entries):
+        raise InputError("--latex takes a single certificate")
     with progress_bar("Recomputing") as progress:
         verification = certificates.verify(document, progress=progress, **given(options))
     if latex and verification.passed:
-        click.echo(
-            result_latex({name: (ends["lower"], ends["upper"]) for name, ends in document["values"].items()})
-        )
+        click.echo(certificates.load_result(document).to_latex())
     click.echo(json.dumps(verification.to_json(), indent=2) if as_json else str(verification), err=latex)
     raise SystemExit(_STATUSES[verification.status])

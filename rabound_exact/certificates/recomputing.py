@@ -1,0 +1,101 @@
+"""Proving a certificate's intervals again, with the engine that did not write it."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rabound_exact.api import evaluate
+from rabound_exact.arithmetic import Enclosure
+from rabound_exact.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding
+from rabound_exact.certificates.reading import load_result, stated_end
+from rabound_exact.certificates.statement import Statement, refuse_choices
+from rabound_exact.deadline import Deadline
+from rabound_exact.model.limits import MAX_DIGITS
+from rabound_exact.model.numbers import shown
+from rabound_exact.model.parameters import DIGITS
+from rabound_exact.result import Result
+
+_EXTRA_DIGITS = (2, 6, 20)
+_PROOFS = {
+    "complete": "its proof as a bound is complete",
+    "open_step": "its proof as a bound rests on the open step",
+    "not_a_bound": "under these conventions it is not a bound",
+}
+
+
+@dataclass(frozen=True)
+class Recomputer:
+    statement: Statement
+    deadline: Deadline
+    jobs: int | str | None = None
+    progress: Callable[[float, float], None] | None = None
+
+    @property
+    def engine(self) -> str:
+        return "arb" if self.statement.certificate["inputs"]["engine"] == "mpmath" else "mpmath"
+
+    @property
+    def effort(self) -> dict[str, Any]:
+        return {"time_limit": self.deadline.left(), "jobs": self.jobs, "progress": self.progress}
+
+    def __call__(self, names: Iterable[str], **changes: Any) -> Result:
+        stated = dict(self.statement.certificate["inputs"]) | self.statement.inputs | {"engine": self.engine}
+        return evaluate(list(names), **(stated | self.effort | changes))
+
+
+def _judge(ends: Mapping[str, str], found: Enclosure, claimed_digits: int | None) -> Finding:
+    lower, upper = stated_end(ends["lower"]), stated_end(ends["upper"])
+    if found.is_below(lower) or upper.is_below(found) or upper.is_below(lower):
+        return Finding(FAILED, f"the value is {found.certified_text(30)}, outside the stored interval", found)
+    if not (lower.upper <= found.lower and found.upper <= upper.lower):
+        return Finding(UNDECIDED, "the recomputed enclosure reaches past the stored interval", found)
+    stored = Enclosure(lower.raw_lower, upper.raw_upper)
+    if claimed_digits is not None and not stored.has_digits(claimed_digits):
+        reason = (
+            f"the stored interval contains the value, but lacks the {claimed_digits} digits that it claims"
+        )
+        return Finding(FAILED, reason, found)
+    return Finding(VERIFIED, "the stored interval contains the value", found)
+
+
+def with_proof_judged(finding: Finding, claimed: Any, actual: str | None) -> Finding:
+    """Hold what the certificate says of a bound's proof to what its inputs imply."""
+    truth = _PROOFS.get(actual or "", "it is a formula's value, with no proof as a bound")
+    if claimed not in (None, actual):
+        return replace(
+            finding, status=FAILED, reason=f"its details say proof = {shown(claimed)}, but {truth}"
+        )
+    return finding if actual is None else replace(finding, reason=f"{finding.reason}; {truth}")
+
+
+def _digits_to_try(statement: Statement) -> list[int]:
+    certificate = statement.certificate
+    digits = stated = DIGITS.parse(certificate["inputs"]["digits"])
+    if not certificate.get("complete", True):
+        # An interval cut short by a budget needs only about the digits that it has.
+        stored = load_result(certificate)
+        digits = max(1, math.floor(min(stated, max(stored[name].digits for name in statement.names))))
+    # More digits cost the q terms dearly, so those first get the digits that they had.
+    if statement.inputs.get("dt", "none") != "none" or any(name.startswith("q_") for name in statement.names):
+        return [stated, digits + 1]
+    return [digits + extra for extra in _EXTRA_DIGITS]
+
+
+def judge_values(recompute: Recomputer) -> dict[str, Finding]:
+    statement, certificate = recompute.statement, recompute.statement.certificate
+    claimed_digits = certificate["inputs"]["digits"] if certificate.get("complete", True) else None
+    findings: dict[str, Finding] = {}
+    pending = list(statement.names)
+    for digits in _digits_to_try(statement):
+        result = recompute(pending, digits=min(digits, MAX_DIGITS))
+        refuse_choices(statement, result.inputs)
+        for name in pending:
+            ends, proof = statement.ends(name), result.details.get(name, {}).get("proof")
+            finding = _judge(ends, result[name], claimed_digits)
+            finding = with_proof_judged(finding, statement.detail(name, "proof"), proof)
+            findings[name] = replace(finding, statement=f"{ends['lower']} ≤ {name} ≤ {ends['upper']}")
+        pending = [name for name in pending if findings[name].status == UNDECIDED]
+        if not pending or recompute.deadline.expired():
+            break
+    return findings

@@ -1,0 +1,92 @@
+"""Judging what a certificate says about the required Eb/N0."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from rabound_exact import required
+from rabound_exact.arithmetic import Enclosure
+from rabound_exact.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding
+from rabound_exact.certificates.recomputing import Recomputer
+from rabound_exact.certificates.statement import REQUIRED, Statement
+from rabound_exact.model.numbers import parse_exact
+
+_WIDEST_BRACKET_DB = Fraction(1, 1000)
+_POWER = ("ebn0_db", "power_fraction", "p_prime")
+
+
+def _judge_targets(statement: Statement, errors: Mapping[str, Enclosure | None]) -> str:
+    """VERIFIED if the errors are proved to meet their targets, FAILED if one is proved to miss."""
+    pairs = [(errors[name], Enclosure.of(target)) for name, target in statement.targets.items()]
+    if any(error is not None and target.is_below(error) for error, target in pairs):
+        return FAILED
+    is_met = all(error is not None and error.upper <= target.lower for error, target in pairs)
+    return VERIFIED if is_met else UNDECIDED
+
+
+def ends_at_the_inputs(statement: Statement) -> bool:
+    upper, stated = statement.ends(REQUIRED)["upper"], statement.inputs.get(REQUIRED)
+    return stated is not None and parse_exact(upper, REQUIRED) == parse_exact(stated, REQUIRED)
+
+
+def _judge_proved_lower_end(recompute: Recomputer, lower: str) -> Finding:
+    statement = recompute.statement
+    if "slots" in statement.inputs:
+        return Finding(UNDECIDED, "the lower end is called certified, which cannot be checked with slots")
+    stated = statement.certificate["inputs"]
+    keywords = {name: value for name, value in statement.inputs.items() if name not in _POWER}
+    keywords |= {name: value for name, value in stated.items() if name.startswith("target")}
+    keywords |= {"known_ka": "pupe" in statement.targets}
+    answer = required.compare_requirement(lower, **keywords, **recompute.effort)
+    if answer == "missed":
+        return Finding(VERIFIED, "the upper end meets the target, and at the lower end no P' does")
+    if answer == "met":
+        return Finding(FAILED, "the lower end is called certified, but some P' meets the target there")
+    return Finding(UNDECIDED, "the lower end is called certified, but could not be proved again")
+
+
+def _judge_ends(recompute: Recomputer, findings: Mapping[str, Finding]) -> Finding:
+    statement = recompute.statement
+    lower, upper = (statement.ends(REQUIRED)[end] for end in ("lower", "upper"))
+    if statement.detail(REQUIRED, "reachable") is False:
+        return Finding(FAILED, "its details call the target unreachable")
+    if not ends_at_the_inputs(statement):
+        return Finding(FAILED, "the bracket must end at the Eb/N0 of the inputs")
+    is_complete, has_lower_end = statement.certificate.get("complete", True), lower != "-inf"
+    width = parse_exact(upper, REQUIRED) - parse_exact(lower, REQUIRED) if has_lower_end else float("inf")
+    if width <= 0 or (is_complete and width > _WIDEST_BRACKET_DB):
+        return Finding(FAILED, "the bracket must be in order, and at most 0.001 dB wide if it is complete")
+    if not set(statement.targets) <= set(findings):
+        return Finding(FAILED, "the errors at the upper end are missing")
+    status = _judge_targets(statement, {name: findings[name].recomputed for name in statement.targets})
+    if status != VERIFIED:
+        return Finding(status, "the upper end is not proved to meet the target")
+    if not has_lower_end:
+        return Finding(VERIFIED, "the upper end meets the target")
+    if statement.detail(REQUIRED, "lower_end") == "certified":
+        return _judge_proved_lower_end(recompute, lower)
+    # A search's lower end claims only to miss the target at the same P' / P.
+    there = recompute(statement.targets, ebn0_db=lower, engine="arb")
+    if _judge_targets(statement, there.values) == VERIFIED:
+        return Finding(FAILED, "the target is already met at the lower end")
+    return Finding(
+        VERIFIED, "the upper end meets the target; the lower end is the search's, and is not proved"
+    )
+
+
+def judge_bracket(recompute: Recomputer, findings: Mapping[str, Finding]) -> Finding:
+    statement = recompute.statement
+    ends = statement.ends(REQUIRED)
+    claim = f"{statement.targets_text} at ebn0_db = {ends['upper']}"
+    if statement.detail(REQUIRED, "lower_end") == "certified":
+        claim += f", and for no P' at ebn0_db = {ends['lower']}"
+    return replace(_judge_ends(recompute, findings), statement=claim)
+
+
+def judge_unreachable(statement: Statement, findings: Mapping[str, Finding]) -> Finding:
+    claim = f"not {statement.targets_text}: the target is under the error floor"
+    status = _judge_targets(statement, {name: findings[name].recomputed for name in statement.targets})
+    if status == FAILED:
+        return Finding(VERIFIED, "the target is under the error floor", statement=claim)
+    reason = "the target is not proved to be under the error floor"
+    return Finding(FAILED if status == VERIFIED else UNDECIDED, reason, statement=claim)

@@ -1,0 +1,73 @@
+"""Verifying one certificate, or every one in a file or a folder."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rabound_exact.certificates.collection import Entries, read_entries
+from rabound_exact.certificates.findings import REFUSED, UNDECIDED, Finding, Verification, Verifications
+from rabound_exact.certificates.reading import Certificate, Source, read_certificate
+from rabound_exact.certificates.recomputing import Recomputer, judge_values
+from rabound_exact.certificates.requirement import judge_bracket, judge_unreachable
+from rabound_exact.certificates.statement import REQUIRED, statement_of
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import InputError, UndecidedError
+from rabound_exact.model.parameters import JOBS
+from rabound_exact.tasks import Lost, run_in_order
+
+Progress = Callable[[float, float], None]
+
+
+def _verify_one(certificate: Certificate, deadline: Deadline, **effort: Any) -> Verification:
+    statement = statement_of(certificate)
+    recompute = Recomputer(statement, deadline, **effort)
+    findings = judge_values(recompute)
+    if REQUIRED in certificate["values"]:
+        findings = {REQUIRED: judge_bracket(recompute, findings)} | findings
+    elif statement.targets:
+        findings = {REQUIRED: judge_unreachable(statement, findings)} | findings
+    return Verification(recompute.engine, findings, statement.inputs, statement.unchecked)
+
+
+def _verify_entry(deadline: Deadline, entry: Certificate | InputError) -> Verification | Finding:
+    if isinstance(entry, InputError):
+        return Finding(REFUSED, str(entry))
+    try:
+        return _verify_one(entry, deadline)
+    except (InputError, UndecidedError) as error:
+        return Finding(REFUSED if isinstance(error, InputError) else UNDECIDED, str(error))
+
+
+def _verify_many(entries: Entries, deadline: Deadline, jobs: int, progress: Progress | None) -> Verifications:
+    from rabound_exact.parallel import executor_for
+
+    each: dict[str, Verification | Finding] = dict.fromkeys(
+        entries, Finding(UNDECIDED, "the time limit ran out first")
+    )
+    with executor_for(jobs, None) as executor:
+        answers = run_in_order(partial(_verify_entry, deadline), entries.values(), executor, deadline.at)
+        for done, (name, answer) in enumerate(zip(entries, answers, strict=False), 1):
+            each[name] = Finding(UNDECIDED, "its worker died") if isinstance(answer, Lost) else answer
+            if progress is not None:
+                progress(done, len(entries))
+    return Verifications(each)
+
+
+def verify(
+    source: Source,
+    *,
+    time_limit: float | str | None = None,
+    jobs: int | str | None = None,
+    progress: Progress | None = None,
+) -> Verification | Verifications:
+    """Recompute a certificate with the engine that did not write it. The answer is true only if it passed.
+
+    A JSON Lines file or a folder gives a verification for each of its certificates.
+    """
+    deadline, jobs = Deadline.after(time_limit), JOBS.parse(1 if jobs is None else jobs)
+    if isinstance(source, Entries):
+        return _verify_many(source, deadline, jobs, progress)
+    if isinstance(source, str | os.PathLike):
+        return verify(read_entries(source), time_limit=deadline.left(), jobs=jobs, progress=progress)
+    return _verify_one(read_certificate(source), deadline, jobs=jobs, progress=progress)

@@ -1,0 +1,122 @@
+"""What `verify` takes a certificate to say, and files and folders of certificates."""
+
+import copy
+import json
+
+import pytest
+from command_line import run
+from samples import DATA
+
+import rabound_exact as rb
+
+SMALL = {"k": 16, "n": 300, "mean": 2, "digits": 4}
+TERM = DATA / "formats" / "result-1-term.json"
+
+
+@pytest.fixture(scope="module")
+def made():
+    return {
+        "known": rb.ebn0(**SMALL, known_ka=True, target="0.05"),
+        "slotted": rb.aloha(k=16, n=600, mean=1, slots=2, radius=0, target="0.1", digits=4),
+        "floor": rb.ebn0(**SMALL, radius=0, target="1e-4"),
+        "bound": rb.bound(**SMALL, ebn0_db=8),
+    }
+
+
+@pytest.fixture
+def stored(made):
+    return {name: copy.deepcopy(result.to_json()) for name, result in made.items()}
+
+
+def verify(document, *flags):
+    return run("verify -", *flags, stdin=json.dumps(document))
+
+
+def test_it_says_what_it_checked_and_what_it_did_not(stored):
+    document = stored["known"]
+    document["inputs"]["slots"] = 7
+    printed = verify(document).stdout
+    assert f"pupe ≤ 0.05 at ebn0_db = {document['values']['ebn0_db']['upper']}" in printed
+    assert "Statement: at k=16 n=300" in printed and "slots=7" not in printed
+    assert "Not checked: inputs that play no part (slots); details (dominated_by, parts" in printed
+
+
+def test_an_ebn0_beside_two_bounds_is_refused(stored, made):
+    unknown = rb.evaluate(["eps_md", "eps_fa", "pupe"], **made["known"].inputs)
+    assert unknown.eps_md > "0.05" > unknown.pupe
+    document = unknown.to_json()
+    document["values"]["ebn0_db"] = stored["known"]["values"]["ebn0_db"]
+    document["inputs"]["target"] = "0.05"
+    outcome = verify(document)
+    assert outcome.exit_code == 2 and "could be for pupe or for eps_md and eps_fa" in outcome.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "cause"),
+    [
+        ("slotted", lambda document: document["details"]["ebn0_db"].pop("level"), "slot_md and slot_fa or"),
+        ("slotted", lambda document: document["details"]["ebn0_db"].update(level="Frame"), "level"),
+        ("known", lambda document: document["details"]["ebn0_db"].update(level="slot"), "level"),
+        ("known", lambda document: document["inputs"].update(target_md="0.001"), "target differs"),
+        ("known", lambda document: document["inputs"].pop("target"), "no target"),
+        ("known", lambda document: document["values"].pop("pupe"), "no errors"),
+        ("bound", lambda document: document["inputs"].pop("power_fraction"), "its power_fraction"),
+    ],
+)
+def test_a_certificate_with_two_readings_is_refused(stored, name, edit, cause):
+    edit(stored[name])
+    outcome = verify(stored[name])
+    assert outcome.exit_code == 2 and "ambiguous" in outcome.stderr and cause in outcome.stderr
+
+
+def test_claims_in_the_details_are_checked(stored):
+    assert rb.verify(stored["floor"]).findings["ebn0_db"]
+    stored["floor"]["inputs"]["target"] = "0.9"
+    stored["slotted"]["details"]["ebn0_db"]["level"] = "frame"
+    stored["bound"]["details"]["eps_md"]["proof"] = "complete"
+    stored["known"]["details"]["ebn0_db"]["reachable"] = False
+    assert {rb.verify(document).status for document in stored.values()} == {"failed"}
+
+
+def test_a_verification_is_true_only_if_it_passed(stored):
+    assert rb.verify(stored["bound"])
+    assert not rb.verify(stored["bound"], time_limit="1e-9")
+    stored["bound"]["inputs"]["n"] = 301
+    assert not rb.verify(stored["bound"])
+
+
+def test_json_lines_and_folders_are_read_and_verified(tmp_path, made):
+    results = {"a term": rb.load_result(TERM), "a bound": made["bound"]}
+    rb.save_results(tmp_path / "figure.jsonl", results)
+    (tmp_path / "more").mkdir()
+    made["floor"].save(tmp_path / "more" / "floor.json")
+    (tmp_path / "README.md").write_text("not a certificate")
+    assert list(rb.load_results(tmp_path)) == ["a term", "a bound", "more/floor"]
+    assert rb.load_results(tmp_path / "figure.jsonl")["a bound"].to_json() == made["bound"].to_json()
+    assert rb.verify(tmp_path).counts == {"verified": 3} and rb.verify(tmp_path / "figure.jsonl")
+    assert run("verify -", stdin=(tmp_path / "figure.jsonl").read_text()).exit_code == 0
+    assert run("verify --time-limit 1e-9", tmp_path).exit_code == 3
+
+
+def test_the_stored_sample_of_json_lines_verifies():
+    assert rb.verify(DATA / "formats" / "results-1.jsonl").counts == {"verified": 2}
+
+
+@pytest.mark.parametrize(
+    ("damage", "status", "exit_code"),
+    [(lambda line: line[:-9], "refused", 2), (lambda line: line.replace('"n": ', '"n": 1'), "failed", 1)],
+)
+@pytest.mark.parametrize("at", [0, 2])
+def test_one_bad_line_fails_the_file_and_does_not_stop_the_others(damage, status, exit_code, at):
+    lines = [json.dumps(json.loads(TERM.read_text()) | {"name": "same"})] * 3
+    lines[at] = damage(lines[at])
+    outcome = run("verify - --json", stdin="\r\n\r\n".join(lines))
+    assert outcome.exit_code == exit_code
+    assert json.loads(outcome.stdout)["counts"] == {"verified": 2, status: 1}
+
+
+def test_nothing_to_verify_is_no_pass(tmp_path):
+    assert run("verify", tmp_path).exit_code == 2
+    (tmp_path / "empty.jsonl").write_text("\n")
+    assert run("verify", tmp_path / "empty.jsonl").exit_code == run("verify", tmp_path).exit_code == 2
+    assert "rabound-sweep/1" in run("verify", DATA / "formats" / "sweep-1.jsonl").stderr
