@@ -326,11 +326,13 @@ class Bound:
         """ξ from above. Any rivals bound the theorem's minimum, and the two neighbours attain it."""
         if self.option["xi_rule"] == "pairwise" and ka != estimate:
             return self.beats(ka, ka, estimate)[0].upper()
-        below, above = self.beats(estimate - 1, ka, estimate), self.beats(estimate + 1, ka, estimate)
-        if self.option["xi_rule"] != "exact":
-            return below[0].min(above[0]).upper()
-        # No energy loses to both neighbours. Of the two equal forms, this takes the one with small tails.
-        return (below[0] - above[1] if estimate > ka else above[0] - below[1]).upper()
+        step = 1 if estimate > ka else -1
+        inner = self.beats(estimate - step, ka, estimate)[0]
+        if self.option["xi_rule"] == "exact":
+            # Whatever loses to the outer neighbour beats the inner one.
+            return (inner - self.beats(estimate + step, ka, estimate)[1]).upper()
+        # The two chances sum to at least 1, so one under a half is the lesser.
+        return (inner if 2 * inner < 1 else inner.min(self.beats(estimate + step, ka, estimate)[0])).upper()
 
     def beyond(self, ka: int, nearest: int) -> arb:
         """The share of all estimates from `nearest` outward, away from Ka. Each cell adds at most 2 ξ."""
