@@ -1,73 +1,76 @@
-"""A claim of the paper, and the steps that test it."""
+"""A claim, and the statuses that it can have."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypedDict, TypeVar
 
-from rabound_exact.arithmetic import Enclosure
-from rabound_exact.proofs.checker import outcome as kinds
-from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome
 from rabound_exact.proofs.checker.steps import Step
 
-HOLDS, MISPRINT, FALSE, GAP, UNCHECKABLE = (
-    "holds",
-    "misprint",
-    "false as stated",
-    "gap",
-    "not machine-checkable",
-)
+HOLDS = "holds"
+HOLDS_UP_TO = "holds up to"
+APPROXIMATE = "holds approximately"
+MISPRINT = "misprint"
+UNSTATED = "unstated condition"
+AMBIGUOUS = "ambiguous"
+NOT_REPRODUCED = "not reproduced"
+GAP = "gap"
+FALSE = "false as stated"
+UNCHECKABLE = "not machine-checkable"
+
+MEANINGS = {
+    HOLDS: "It is proved, as we read it.",
+    HOLDS_UP_TO: "It is checked on every case of a stated finite range, and on no other.",
+    APPROXIMATE: "A rounded figure of the text is near the plotted points. Our reading says how near.",
+    MISPRINT: "A slip of the pen. What was meant is plain, and is proved where it is a formula.",
+    UNSTATED: "The paper leaves a range or a condition unsaid. It is needed, and with it the claim stands.",
+    AMBIGUOUS: "The words allow more than one result. Nothing in them is false.",
+    NOT_REPRODUCED: "We do not get the plotted number from the text. The cause may be on our side.",
+    GAP: "A step of a proof is refuted, and its conclusion is not.",
+    FALSE: "What the paper itself states has a counterexample.",
+    UNCHECKABLE: "Nothing here tests it.",
+}
+HOLDING = (HOLDS, HOLDS_UP_TO, APPROXIMATE)
 
 
 @dataclass(frozen=True)
 class Claim:
     id: str
     place: str
+    # What the source states, and nothing that we add to it.
     printed: str
-    # The printed statement, as something to check.
+    # Our reading of it, as something to check.
     step: Step | None
     correction: str = ""
     corrected: Step | None = None
     effect: str = "None."
-    # What the errata page says. It decides the exit status, never the status.
+    # What the errata page says. The checks decide whether a claim holds; this names the kind of a failure.
     documented: str = HOLDS
-    # Whether the correction only mends the typesetting, and whether a failure leaves the conclusion open.
-    is_slip: bool = False
-    is_proof_step: bool = False
+    # What `step` checks, in words, with whatever we assume or supply.
+    reading: str = ""
+    # For a claim that holds: the same check on a nearby false statement, which it must refute.
+    false_variant: Step | None = None
+    # The range of an enumeration, in short.
+    up_to: str = ""
+    # For a slip that no computation can show: what the source has there.
+    seen: str = ""
+
+    @property
+    def is_slip(self) -> bool:
+        return self.documented == MISPRINT
+
+    @property
+    def is_proof_step(self) -> bool:
+        return self.documented == GAP
 
 
-@dataclass(frozen=True)
-class Every(Step):
-    """Several steps that make one claim."""
-
-    steps: tuple[Step, ...]
-
-    def decide(self) -> Outcome:
-        outcomes = [step.decide() for step in self.steps]
-        for status in (REFUTED, UNDECIDED):
-            for outcome in (outcome for outcome in outcomes if outcome.status == status):
-                return outcome
-        details = dict.fromkeys(outcome.detail for outcome in outcomes if outcome.detail)
-        return Outcome(
-            PROVED, " and ".join(dict.fromkeys(each.method for each in outcomes)), "; ".join(details)
-        )
+class _Checks(TypedDict):
+    step: Step
+    false_variant: Step
 
 
-@dataclass(frozen=True)
-class Certified(Step):
-    """At one stated point, a value from the engine lies between `low` and `high`."""
+_Statement = TypeVar("_Statement")
 
-    point: str
-    value: Callable[[], Enclosure]
-    low: str | None = None
-    high: str | None = None
 
-    def decide(self) -> Outcome:
-        value = self.value()
-        low, high = (
-            Enclosure.of(infinite if end is None else end)
-            for end, infinite in ((self.low, -1e300), (self.high, 1e300))
-        )
-        detail = f"{self.point} is {value:.7}"
-        if value.is_below(low) or high.is_below(value):
-            return Outcome(REFUTED, kinds.INTERVALS, detail)
-        inside = low.upper <= value.lower and value.upper <= high.lower
-        return Outcome(PROVED if inside else UNDECIDED, kinds.INTERVALS, detail)
+def checked(check: Callable[[_Statement], Step], statement: _Statement, *, but_not: _Statement) -> _Checks:
+    """A claim's step and its false variant, made by one function so that they cannot drift apart."""
+    return {"step": check(statement), "false_variant": check(but_not)}

@@ -1,120 +1,129 @@
-"""The figures, and the numbers that the text reads off them."""
+"""The plotted points of Figures 2 and 3, against the formulas that the text says they show."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from rabound_exact import published
-from rabound_exact.api import enclose
-from rabound_exact.proofs.checker.steps import Enumeration
-from rabound_exact.proofs.ledger.claim import FALSE, MISPRINT, UNCHECKABLE, Certified, Claim, Every
+from rabound_exact.api import enclose, evaluate
+from rabound_exact.arithmetic import Enclosure
+from rabound_exact.proofs.checker.steps import Step
+from rabound_exact.proofs.ledger.claim import NOT_REPRODUCED, Claim
+from rabound_exact.proofs.ledger.evidence import Certified, Given, every
+
+# Found by fitting ε_MD of Figure 3 at r = 1.
+_FITTED_FRACTION = "0.9655581462513669"
 
 
-def _gaps(upper: str, lower: str, least: str, most: str, from_mean: int = 0) -> Enumeration:
-    curves = published.required_ebn0()
-
-    def cases() -> Iterator[dict[str, Any]]:
-        for mean in (mean for mean in curves[upper] if mean in curves[lower] and mean >= from_mean):
-            yield {"mean": mean, "gap_db": float(curves[upper][mean] - curves[lower][mean])}
-
-    def holds(mean: Fraction, gap_db: float) -> bool:
-        return Fraction(least) <= curves[upper][mean] - curves[lower][mean] <= Fraction(most)
-
-    return Enumeration(holds, cases, f"plotted means from {from_mean} on, for a gap of {least} to {most} dB")
-
-
-def _floor(side: str, radius: int, **conventions: Any) -> Certified:
-    """The plotted floor, to twelve digits."""
-    plotted = published.error_curves()[f"floor_{side}_r{radius}"][Fraction(0)]
-    low, high = (f"{float(plotted * (1 + sign * Fraction(1, 10**12))):.15e}" for sign in (-1, 1))
-    options: dict[str, Any] = (
-        published.SYSTEM | {"mean": 50, "radius": radius, "preset": "figures"} | conventions
+def _plotted(name: str, radius: int, ebn0_db: int, tolerance: str, offset: str = "0", **options: Any) -> Step:
+    """A point of Figure 3, less `offset`, to a relative tolerance."""
+    plotted = published.error_curves()[f"{name}_r{radius}"][Fraction(ebn0_db)]
+    low, high = (
+        f"{float((plotted - Fraction(offset)) * (1 + s * Fraction(tolerance))):.15e}" for s in (-1, 1)
     )
-    point = f"against the plotted {float(plotted):.7g}, floor_{side} for r = {radius}"
-    return Certified(point, lambda: enclose(f"floor_{side}", **options), low, high)
+    keywords: dict[str, Any] = (
+        published.SYSTEM | {"mean": 50, "radius": radius, "preset": "figures"} | options
+    )
+    if name.startswith("eps"):
+        keywords |= {"ebn0_db": ebn0_db, "power_fraction": _FITTED_FRACTION, "digits": 7}
+    point = f"against the plotted {float(plotted):.6g}, {name} for r = {radius}"
+    return Certified(point, lambda: enclose(name, **keywords), low, high, digits=6)
+
+
+def _floor(side: str, radius: int, **options: Any) -> Step:
+    return _plotted(f"floor_{side}", radius, 0, "1e-12", **options)
+
+
+def _errors(curve: str, mean: int, shift_db: str, *, meet: bool, **options: Any) -> Step:
+    """Whether the errors meet 0.1 at one P', `shift_db` from a point of Figure 2."""
+    ebn0_db = published.required_ebn0()[curve][Fraction(mean)] + Fraction(shift_db)
+    keywords: dict[str, Any] = published.SYSTEM | {"mean": mean, "ebn0_db": ebn0_db, "digits": 4} | options
+    names = ("slot_md", "slot_fa") if "slots" in options else ("eps_md", "eps_fa")
+
+    def larger() -> Enclosure:
+        found = evaluate(names, **keywords)
+        md, fa = (found[name] for name in names)
+        return Enclosure.between(max(md.lower, fa.lower), max(md.upper, fa.upper))
+
+    slots = f" with L = {options['slots']}" if "slots" in options else ""
+    point = f"at a mean of {mean}{slots}, {shift_db} dB from the plotted point, the larger error"
+    return Certified(point, larger, *((None, "0.1") if meet else ("0.1", None)), digits=3)
 
 
 def claims() -> Iterator[Claim]:
     yield Claim(
-        "text-gap",
-        "Abstract and Section IV",
-        "not knowing Ka costs 0.5 to 0.7 dB (read as 0.45 to 0.75)",
-        _gaps("theorem", "known_ka", "0.45", "0.75"),
-        "The plotted gap runs from 0.35 to 0.66 dB.",
-        _gaps("theorem", "known_ka", "0.345", "0.665"),
-        "The penalty is, if anything, smaller than stated.",
-        documented=FALSE,
-    )
-    at_300 = "at 300 users, the bound is"
-    yield Claim(
-        "text-300-known",
-        "Introduction",
-        f"{at_300} 0.65 dB above that for known Ka",
-        _gaps("theorem", "known_ka", "0.55", "0.75", 300),
-    )
-    yield Claim(
-        "text-300-aloha",
-        "Introduction",
-        f"{at_300} 9 dB below SA-MPR",
-        _gaps("aloha", "theorem", "8.5", "9.5", 300),
-        "That is the gap to SA-MPR with slot-index coding. To plain SA-MPR it is 10.1 dB.",
-        _gaps("aloha_index", "theorem", "8.5", "9.5", 300),
-        documented=MISPRINT,
-        is_slip=True,
-    )
-    yield Claim(
-        "text-300-sparc",
-        "Introduction",
-        f"{at_300} 4.1 dB below SPARC",
-        _gaps("sparc", "theorem", "4.0", "4.2", 300),
-    )
-    yield Claim(
-        "text-300-enhanced",
-        "Introduction",
-        f"{at_300} 3.6 dB below enhanced SPARC",
-        _gaps("enhanced_sparc", "theorem", "3.5", "3.7", 300),
-    )
-    yield Claim(
-        "text-enhanced",
-        "Section IV",
-        "enhanced SPARC gains about 0.5 dB on SPARC for many users",
-        _gaps("sparc", "enhanced_sparc", "0.25", "0.75", 100),
-    )
-    yield Claim(
-        "text-closest",
-        "Section IV",
-        "from 100 users on, enhanced SPARC is the closest to the bound",
-        Every(
-            tuple(
-                _gaps(other, "enhanced_sparc", "0", "99", 100) for other in ("sparc", "aloha", "aloha_index")
-            )
+        "fig-ebn0",
+        "Figure 2, lines 393-409 and 551; Section IV, line 556",
+        "the curve is the Eb/N0 that Theorem 1 requires for errors of 0.1",
+        _errors("theorem", 50, "-0.1", meet=False, power_fraction="0.962"),
+        "We infer, by fitting, the conventions of fig-xi. With them, at the P' that a search finds, "
+        "the target is crossed at the plotted point.",
+        every(
+            _errors("theorem", 50, "-0.01", meet=False, preset="figures"),
+            _errors("theorem", 50, "+0.01", meet=True, preset="figures"),
         ),
+        "The plotted curve is on the safe side of the printed theorem. docs/figures.md shows by how much.",
+        documented=NOT_REPRODUCED,
+        reading="with the ξ of eq. (24), P' = 0.962 P misses the target below it",
+    )
+    yield Claim(
+        "fig-aloha",
+        "Figure 2, lines 429-445; Section IV, lines 558-559",
+        'the SA-MPR curve is Corollary 1, "where we optimize L and the decoding radius"; '
+        "no range of L is given",
+        _errors("aloha", 100, "-2", meet=False, slots=2, radius=0, power_fraction="0.95"),
+        "We infer, by fitting, that the search left out small L: the bound has a second minimum near 2.1 to "
+        "2.5 E[Ka], within 1.1 dB of the plotted points from a mean of 100 up. That would fit a search from "
+        "E[Ka] to 6 E[Ka], the range in the authors' public scripts. How the figure was made is not known.",
+        _errors("aloha", 100, "+1.1", meet=True, slots=230, radius=0, power_fraction="0.74"),
+        "With few slots SA-MPR needs much less than is plotted. docs/figures.md shows by how much.",
+        documented=NOT_REPRODUCED,
+        reading="no L ≥ 2 meets the target below the curve",
     )
     yield Claim(
         "fig-xi",
-        "Figure 3",
-        "the plotted floor for r = 0 is that of Proposition 2, with Theorem 1's ξ",
+        "Figure 3, lines 663 and 670; Section IV, line 570",
+        "the figure shows the bounds of Theorem 1, and the error floors of Appendix C",
         _floor("md", 0, xi_rule="theorem", tail="once"),
-        "It has ξ with K = Ka only, the tail mass twice, and the range where the PMF exceeds 1e-9: "
-        "preset = figures.",
-        Every((_floor("md", 0), _floor("fa", 0))),
-        "The plotted curves are valid and looser than the theorem. docs/figures.md shows by how much.",
-        documented=FALSE,
+        "We get twelve digits with ξ at K = Ka only, the tail mass counted twice, and the range where the "
+        "PMF exceeds 1e-9: preset = figures.",
+        every(_floor("md", 0), _floor("fa", 0)),
+        "The plotted curves are on the safe side of the printed theorem. docs/figures.md shows by how much.",
+        documented=NOT_REPRODUCED,
+        reading="the floor for r = 0 is eq. (92) with the ξ of eq. (33)",
     )
     yield Claim(
         "fig-floor-offset",
-        "Figure 3",
-        "the plotted floors for r = 1 and 2 follow the conventions of that for r = 0",
-        Every((_floor("md", 1), _floor("fa", 1), _floor("md", 2), _floor("fa", 2))),
-        "They lie about 1e-7 higher (2e-7 for FA at r = 1). The cause is unknown.",
-        effect="A tenth of the MD floor for r = 2, on the safe side.",
-        documented=FALSE,
+        "Figure 3, lines 738, 744, 812 and 818",
+        "the plotted error floors for r = 1 and 2",
+        every(_floor("md", 1), _floor("fa", 1), _floor("md", 2), _floor("fa", 2)),
+        "They lie 1e-7 higher (2e-7 for FA at r = 1), to six digits. We do not know why.",
+        every(
+            *(
+                _plotted(f"floor_{side}", radius, 0, "1e-6", offset)
+                for side, radius, offset in (
+                    ("md", 1, "1e-7"),
+                    ("fa", 1, "2e-7"),
+                    ("md", 2, "1e-7"),
+                    ("fa", 2, "1e-7"),
+                )
+            )
+        ),
+        "A tenth of the MD floor for r = 2, on the safe side.",
+        documented=NOT_REPRODUCED,
+        reading="they follow the conventions that reproduce the floors for r = 0",
     )
     yield Claim(
-        "text-radius",
-        "Section IV",
-        "numerical evaluation suggests that r = 0 is optimal for errors of 0.1",
+        "fig-fa-weight",
+        "Figure 3, lines 705-734 and 779-808; Section IV, line 570",
+        "the dashed curves for r = 1 and 2 are ε_FA of Theorem 1",
+        Given(_plotted("eps_md", 1, 4, "1e-3"), _plotted("eps_fa", 1, 4, "1e-3")),
+        "We infer, by fitting, the numerator t' + (list size - Ka)⁺ in place of t' + d' (fa_weight = "
+        "figure3). With a coarse search for P', that fits both errors from 3.5 to 5.5 dB; below that no P' "
+        "does. It is not in the authors' public code, and how the figure was made is not known.",
         None,
-        effect="Not checked: a proof needs a lower bound over every P' and radius.",
-        documented=UNCHECKABLE,
+        "The plotted false alarms are on the safe side of the printed theorem.",
+        documented=NOT_REPRODUCED,
+        reading="at r = 1 and 4 dB, with the conventions of fig-xi, the P' that gives the plotted ε_MD "
+        "gives it too",
     )

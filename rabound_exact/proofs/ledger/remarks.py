@@ -1,4 +1,4 @@
-"""Remarks i to v."""
+"""Remarks i, ii, iii and v."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,23 +10,13 @@ from rabound_exact.arithmetic import working
 from rabound_exact.model.activity import Poisson
 from rabound_exact.proofs.checker.outcome import INTERVALS, REFUTED, UNDECIDED, Outcome
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
+from rabound_exact.proofs.ledger import lists
 from rabound_exact.proofs.ledger import notation as paper
-from rabound_exact.proofs.ledger.claim import FALSE, MISPRINT, Claim, Every
-from rabound_exact.proofs.ledger.notation import P2, RANGES, P, lam, rho, rho1, t, tp
-from rabound_exact.symbolic.gaussian import Expr
-
-P3 = (tp + rho * t) * P
-
-
-def printed_cubic(factor_in_c2: Expr) -> list[Expr]:
-    return [
-        -rho * rho1 * (rho * rho1 + 1) * tp * P * P2 * P3**2,
-        rho * rho1 * tp * P * P3**2
-        - rho * rho1 * factor_in_c2 * tp * P * P2 * P3
-        - rho * rho1 * (rho1 + 1) * P2 * P3**2,
-        (2 * rho - 1) * rho1 * tp * P * P3 + rho1 * P3**2 - 2 * rho * rho1 * P2 * P3,
-        (rho - 1) * rho1 * tp * P + rho1 * P3,
-    ]
+from rabound_exact.proofs.ledger.claim import AMBIGUOUS, HOLDS_UP_TO, Claim, checked
+from rabound_exact.proofs.ledger.evidence import Later, every
+from rabound_exact.proofs.ledger.notation import P2, R1, R2, P, c_fa, c_md, lam, n, rho, rho1, t, tp, z
+from rabound_exact.proofs.ledger.theorem import no_collision
+from rabound_exact.symbolic.gaussian import chernoff
 
 
 @dataclass(frozen=True)
@@ -61,113 +51,84 @@ class _OneNarrowestRange(Step):
         )
 
 
-def _reduces_to_known_ka(m: int, ka: int) -> bool:
-    sets = {
-        t: paper.printed_t_prime_set(m, ka, ka, ka, t, nonempty=False)
-        for t in paper.printed_t_set(m, ka, ka, ka)
-    }
-    return sets == {t: range(t, t + 1) for t in range(min(ka, m - ka) + 1)}
+def _reduces_to_known_ka(excess: int) -> Step:
+    """Theorem 1 with lists of Ka + excess messages, against the analysis for known Ka on a real channel."""
+
+    def same_sum(m: int, ka: int) -> bool:
+        size = ka + excess
+        d, d_prime = lists.pos(ka - size), lists.pos(size - ka)
+        cells = [
+            (t + d, u + d_prime, m - max(ka, size), min(ka, size))
+            for t in range(lists.last_t(m, ka, size, size) + 1)
+            for u in range(
+                lists.first_t_prime(ka, size, size, t), lists.last_t_prime(m, ka, size, size, t) + 1
+            )
+        ]
+        return cells == [(t, t, m - ka, ka) for t in range(min(ka, m - ka) + 1)]
+
+    def same_exponent() -> Step:
+        # n complex uses are 2n real ones, each with half of every variance.
+        real = chernoff((z + c_md - c_fa) ** 2, z**2, lam).expect(c_fa, t * P / 2, 2 * n, real=True)
+        real = real.gallager(n * t * R1, rho).expect(c_md, t * P / 2, 2 * n, real=True)
+        real = real.gallager(n * R2, rho1).expect(z, sp.S.Half, 2 * n, real=True)
+        at = {tp: t, P2: 1 + abs(excess) * P}
+        objective = (paper.E0 - rho * rho1 * tp * R1 - rho1 * R2).subs(at)
+        feasible = [condition.subs(at) for condition in paper.FEASIBLE]
+        return Identity(objective, -real.constant / n, {rho: (0, 1), rho1: (0, 1)}, feasible)
+
+    def cases() -> Iterator[dict[str, int]]:
+        return ({"m": m, "ka": ka} for m in range(1, 41) for ka in range(m + 1))
+
+    return every(Later(same_exponent), Enumeration(same_sum, cases, "Ka ≤ M ≤ 40"))
 
 
 def claims() -> Iterator[Claim]:
     yield Claim(
         "rem-i",
-        "Remark i",
-        "k_min is the largest and k_max the smallest value for which the mass between exceeds a threshold",
+        "Remark i, line 228; Section IV, line 556",
+        "it is often convenient to take the largest k_min and the smallest k_max for which the mass between "
+        "them exceeds a threshold",
         _OneNarrowestRange(50, 1 - Fraction(1, 10**9)),
-        "The rule has several solutions. Leaving at most half of the rest on each side picks one.",
-        effect="Of the order of the tail mass. Every result states its range.",
-        documented=FALSE,
+        "Any of the ranges gives a valid bound. Leaving at most half of the rest on each side picks one.",
+        effect="Of the order of the tail mass. Every result of ours states its range.",
+        documented=AMBIGUOUS,
+        reading="that advice picks out one range, which a reproduction needs",
     )
     m, k = sp.symbols("M K", integer=True)
     counts, some = {m: range(1, 41), k: range(41)}, [k <= m]
-    collision = 1 - sp.factorial(m) / (m**k * sp.factorial(m - k))
     yield Claim(
         "rem-ii",
-        "Remark ii",
-        "1 - M! / (M^K (M - K)!) ≤ C(K, 2) / M",
-        Inequality(collision, sp.binomial(k, 2) / m, counts, some),
+        "Remark ii, line 230",
+        "1 - E[M! / (M^Ka (M - Ka)!)] is at most E[C(Ka, 2) / M]",
+        reading="it holds for each Ka ≤ M",
+        **checked(
+            lambda bound: Inequality(1 - no_collision(m, k), bound, counts, some),
+            sp.binomial(k, 2) / m,
+            but_not=sp.binomial(k, 2) / (m + 1),
+        ),
+        documented=HOLDS_UP_TO,
+        up_to="M = 40",
     )
     yield Claim(
         "rem-iii",
-        "Remark iii",
-        "C(M - K, t') ≤ (M - K)^t' / t'!",
-        Inequality(sp.binomial(m, k), m**k / sp.factorial(k), counts, some),
-    )
-
-    clearing = (1 + lam * tp * P) * (1 + lam * P3) ** 2 * (1 - rho1 * P2 * paper.b)
-    derived = sp.Poly(
-        sp.cancel(sp.together(sp.diff(paper.E0, lam)) * sp.together(clearing)), lam
-    ).all_coeffs()
-    printed, mended = printed_cubic(3 - rho1), printed_cubic(2 - rho1 + rho * rho1)
-    yield Claim(
-        "rem-iv-c1",
-        "Remark iv",
-        "c1 = -ρρ1 (ρρ1 + 1) t'P' P2 P3²",
-        Identity(printed[0], derived[0], RANGES),
-    )
-    yield Claim(
-        "rem-iv-c2",
-        "Remark iv",
-        "c2 = ρρ1 t'P' P3² - ρρ1 (3 - ρ1) t'P' P2 P3 - ρρ1 (ρ1 + 1) P2 P3²",
-        Identity(printed[1], derived[1], RANGES),
-        "The factor (3 - ρ1) should be (2 - ρ1 + ρρ1). They agree only at ρρ1 = 1.",
-        Identity(mended[1], derived[1], RANGES),
-        "The printed root is not the best λ, so it loosens p_{t,t'}. The bound stays valid.",
-        documented=MISPRINT,
-        is_slip=True,
-    )
-    yield Claim(
-        "rem-iv-c3",
-        "Remark iv",
-        "c3 = (2ρ - 1) ρ1 t'P' P3 + ρ1 P3² - 2ρρ1 P2 P3",
-        Identity(printed[2], derived[2], RANGES),
-    )
-    yield Claim(
-        "rem-iv-c4",
-        "Remark iv",
-        "c4 = (ρ - 1) ρ1 t'P' + ρ1 P3",
-        Identity(printed[3], derived[3], RANGES),
-    )
-
-    # The cubic is a positive multiple of gain · slack - loss: see derivations/exponent.ipynb.
-    cubic, slack = sp.Poly(mended, lam).as_expr(), 1 - rho1 * P2 * paper.b
-    gain, loss = P * (tp + t / (1 + lam * P3)) / (1 + lam * tp * P), P2 * (1 - 1 / (1 + lam * P3) ** 2)
-    inside = {rho: sp.Interval.Lopen(0, 1), rho1: sp.Interval.Lopen(0, 1)}
-    one_peak = (
-        Identity(
-            cubic, rho * rho1 * (1 + lam * tp * P) * (1 + lam * P3) ** 2 * (gain * slack - loss), inside
+        "Remark iii, line 232",
+        "R1 is at most ln(M - max(Ka, lo)) / n - ln(t'!) / (n t')",
+        reading="C(M, K) ≤ M^K / K! for K ≤ M",
+        **checked(
+            lambda bound: Inequality(sp.binomial(m, k), bound, counts, some),
+            m**k / sp.factorial(k),
+            but_not=m**k / sp.factorial(k + 1),
         ),
-        Inequality(0, gain, inside),
-        Inequality(sp.diff(gain, lam), 0, inside),
-        Inequality(sp.diff(slack, lam), 0, inside),
-        Inequality(0, sp.diff(loss, lam) / P3, inside, strict=True),
-    )
-    yield Claim(
-        "rem-iv-root",
-        "Remark iv",
-        "the optimal λ is the cubic's largest real root (with c2 mended, for ρ, ρ1 > 0 and t + t' > 0)",
-        Every(one_peak),
-        effect="None. The cubic is a positive multiple of gain · slack - loss: one positive root.",
-    )
-    yield Claim(
-        "rem-iv-degenerate",
-        "Remark iv",
-        "the cubic has a largest root for all ρ, ρ1 in [0, 1], so it is never identically zero",
-        Inequality(0, sum(coefficient**2 for coefficient in printed), RANGES, strict=True),
-        "It vanishes for ρ = 0, ρ1 = 0 or t = t' = 0. There E0 = 0 for every λ.",
-        Every(
-            tuple(Identity(paper.E0.subs(case), 0, RANGES) for case in ({rho: 0}, {rho1: 0}, {t: 0, tp: 0}))
-        ),
-        documented=FALSE,
+        documented=HOLDS_UP_TO,
+        up_to="M = 40",
     )
     yield Claim(
         "rem-v",
-        "Remark v",
-        "with K' = Ka and r = 0 the sums reduce to those for known Ka, over t' = t",
-        Enumeration(
-            _reduces_to_known_ka,
-            lambda: ({"m": m, "ka": ka} for m in range(1, 41) for ka in range(m + 1)),
-            "Ka ≤ M ≤ 40",
-        ),
+        "Remark v, lines 244-245",
+        "with Ka fixed, K' = Ka and r = 0, Theorem 1 is the complex case of Polyanskiy's Theorem 1",
+        reading="its cells, counts and exponent are those of the analysis for known Ka, redone here on 2n "
+        "real uses, with ξ = 1; the cited text is not compared",
+        **checked(_reduces_to_known_ka, 0, but_not=1),
+        documented=HOLDS_UP_TO,
+        up_to="M = 40",
     )

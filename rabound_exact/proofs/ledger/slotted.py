@@ -1,86 +1,105 @@
 """Corollary 1."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import product
-from math import comb
 
 import sympy as sp
 
-from rabound_exact.api import enclose
+from rabound_exact.api import evaluate
 from rabound_exact.arithmetic import Enclosure
-from rabound_exact.proofs.checker.steps import Enumeration, Identity
-from rabound_exact.proofs.ledger.claim import FALSE, Certified, Claim
+from rabound_exact.proofs.checker.steps import Enumeration, Inequality, Step
+from rabound_exact.proofs.ledger.any_code import over_least_errors
+from rabound_exact.proofs.ledger.claim import FALSE, HOLDS_UP_TO, Claim, checked
+from rabound_exact.proofs.ledger.evidence import Certified, every
+from rabound_exact.symbolic.gaussian import Expr
 
-_RANGE = "Ka ≤ 5, L ≤ 4 and every occupancy j"
-
-
-def _cases() -> Iterator[dict[str, int]]:
-    return (
-        {"ka": ka, "slots": slots, "j": j}
-        for ka in range(1, 6)
-        for slots in range(1, 5)
-        for j in range(ka + 1)
-    )
+n, P = sp.symbols("n P", positive=True)
+L = sp.Symbol("L", positive=True, integer=True)
 
 
-def _printed_law(ka: int, slots: int, j: int) -> Fraction:
-    return comb(ka, j) * Fraction(1, slots) ** j * (1 - Fraction(1, slots)) ** (ka - j)
+def _over_frames(holds: Callable[[int, int, int], bool]) -> Step:
+    def cases() -> Iterator[dict[str, int]]:
+        for ka, slots in product(range(1, 6), range(1, 5)):
+            yield from ({"ka": ka, "slots": slots, "j": j} for j in range(ka + 1))
+
+    return Enumeration(holds, cases, "Ka ≤ 5, L ≤ 4 and every occupancy j")
 
 
-def _law_is_right(ka: int, slots: int, j: int) -> bool:
-    frames = list(product(range(slots), repeat=ka))
-    return Fraction(sum(frame.count(0) == j for frame in frames), len(frames)) == _printed_law(ka, slots, j)
+def _printed_law(ka: Expr, slots: Expr, j: Expr) -> Expr:
+    return sp.binomial(ka, j) * (1 / sp.S(slots)) ** j * (1 - 1 / sp.S(slots)) ** (ka - j)
+
+
+def _occupancy_has(law: Callable[[Expr, Expr, Expr], Expr]) -> Step:
+    def holds(ka: int, slots: int, j: int) -> bool:
+        frames = list(product(range(slots), repeat=ka))
+        return bool(sp.Rational(sum(f.count(0) == j for f in frames), len(frames)) == law(ka, slots, j))
+
+    return _over_frames(holds)
 
 
 def _weight_is_right(ka: int, slots: int, j: int) -> bool:
     """The share of a frame's users that sit in slots of occupancy j."""
     frames = list(product(range(slots), repeat=ka))
-    share = Fraction(sum(frame.count(slot) == j for frame in frames for slot in frame), ka * len(frames))
-    return share == slots * _printed_law(ka, slots, j) * Fraction(j, ka)
+    share = sp.Rational(sum(frame.count(slot) == j for frame in frames for slot in frame), ka * len(frames))
+    return bool(share == slots * _printed_law(ka, slots, j) * j / ka)
 
 
-def _silent_receiver() -> Enclosure:
-    return enclose(
-        "slot_md",
+def _slot_allows_the_frames_energy(power: Expr) -> Step:
+    """A user is silent outside its slot, so the energy of its frame is that of its codeword."""
+    energy, excess = sp.symbols("energy excess", positive=True)
+    in_slot, in_frame = energy / (n / L), energy / n
+    return every(
+        Inequality(in_frame.subs(energy, n / L * power / (1 + excess)), P),
+        Inequality(in_slot.subs(energy, n * P / (1 + excess)), power),
+    )
+
+
+def _one_user_in_a_hundred_slots() -> Enclosure:
+    found = evaluate(
+        ["slot_md", "slot_fa"],
         k=128,
         n=19200,
-        activity="fixed:50",
-        slots=1000,
-        k_min=0,
-        k_max=0,
+        activity="fixed:1",
+        slots=100,
         ebn0_db=-20,
-        power_fraction="0.3",
+        power_fraction="0.5",
     )
+    return over_least_errors(found["slot_md"], found["slot_fa"], 128, 19200, Fraction(128, 19200 * 100))
 
 
 def claims() -> Iterator[Claim]:
     yield Claim(
         "cor1-law",
-        "Corollary 1",
+        "Section III, before Corollary 1, lines 354-356",
         "given Ka, a slot holds Binomial(Ka, 1/L) users",
-        Enumeration(_law_is_right, _cases, _RANGE),
+        **checked(_occupancy_has, _printed_law, but_not=lambda ka, slots, j: _printed_law(ka, slots + 1, j)),
+        documented=HOLDS_UP_TO,
+        up_to="Ka = 5 and L = 4",
     )
-    n, power, slots = sp.symbols("n P L", positive=True)
     yield Claim(
         "cor1-energy",
-        "Corollary 1",
-        "length n / L at power P L keeps the energy n P",
-        Identity(n / slots * (power * slots), n * power),
+        "Corollary 1, line 361",
+        "a slot has codewords of length n / L and the power constraint P L",
+        reading="for L dividing n, a codeword meets that constraint exactly when its frame meets P",
+        **checked(_slot_allows_the_frames_energy, P * L, but_not=P * (L + 1)),
     )
     yield Claim(
         "cor1-weights",
-        "Corollary 1",
-        "Theorem 1 for one slot bounds the scheme's MD probability",
+        "Corollary 1, line 361",
+        "an SA-MPR scheme can achieve the MD and FA probabilities (5) and (6), taken with a slot's length, "
+        "power and law of users",
         Certified(
-            "with 50 users, 1000 slots and k_max = 0 nothing is ever decoded, so P_MD = 1, "
-            "but the corollary's ε_MD",
-            _silent_receiver,
+            "for one user in 100 slots at k = 128, n = 19200 and -20 dB, the corollary's ε_MD + ε_FA over "
+            "the least that Fano's inequality allows any code",
+            _one_user_in_a_hundred_slots,
             low="1",
         ),
-        "It bounds the mean over slots, empty ones included. For Definition 1, a slot with j users should "
-        "weigh L P[K_SA = j] E[j / Ka given K_SA = j].",
-        Enumeration(_weight_is_right, _cases, _RANGE),
+        "It holds for the mean over slots, empty ones included, which may be what is meant. For the frame's "
+        "P_MD, a slot with j users should weigh L P[K_SA = j] E[j / Ka given K_SA = j].",
+        _over_frames(_weight_is_right),
         "Large with many slots: docs/aloha.md compares slot_md with frame_md.",
         documented=FALSE,
+        reading="those are the probabilities of Definition 1 for the frame, as on the other curves of "
+        "Figure 2",
     )

@@ -1,6 +1,5 @@
-"""Theorem 1."""
+"""Theorem 1: its exponent, p0 and ξ."""
 
-import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import product
@@ -9,177 +8,169 @@ from typing import Any
 import sympy as sp
 
 from rabound_exact.api import enclose
-from rabound_exact.arithmetic import Enclosure, working
+from rabound_exact.arithmetic import Enclosure
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
 from rabound_exact.proofs.ledger import notation as paper
-from rabound_exact.proofs.ledger.claim import FALSE, UNCHECKABLE, Certified, Claim
-from rabound_exact.proofs.ledger.notation import P2, R1, R2, RANGES, P, d, dp, n, pos, rho, rho1, tp, z
-from rabound_exact.symbolic.gaussian import ExponentialBound, gaussian_expectation
+from rabound_exact.proofs.ledger.any_code import over_least_errors
+from rabound_exact.proofs.ledger.claim import HOLDS_UP_TO, UNCHECKABLE, UNSTATED, Claim, checked
+from rabound_exact.proofs.ledger.evidence import Certified, Later, every
+from rabound_exact.proofs.ledger.notation import P2, R1, R2, RANGES, P, d, dp, lam, n, rho, rho1, t, tp, z
+from rabound_exact.symbolic.gaussian import ExponentialBound, Expr
+
+_ONE_USER: dict[str, Any] = {"k": 128, "n": 1, "p_prime": "0.01"}
+_ONE_USERS_POWER = Fraction(128, 1000)
 
 
-def over_lists(holds: Callable[..., bool]) -> Enumeration:
-    return Enumeration(holds, paper.list_cases, paper.LIST_RANGE)
+def no_collision(m: Expr, ka: Expr) -> Expr:
+    return sp.factorial(m) / (m**ka * sp.factorial(m - ka))
 
 
-def _t_set_is_right(**case: int) -> bool:
-    return {t for t, *_ in paper.outcomes(**case)} == set(paper.printed_t_set(**case))
+def _exponent_is(printed: Expr) -> Step:
+    def build() -> Step:
+        final = paper.given_noise().gallager(n * R2, rho1).expect(z, P2, n)
+        return Identity(printed, -final.constant / n, RANGES, paper.FEASIBLE)
+
+    return Later(build)
 
 
-def _t_prime_sets_are_right(nonempty: bool) -> Step:
-    def holds(**case: int) -> bool:
-        possible = {
-            (t, u)
-            for t, u, missed, false in paper.outcomes(**case)
-            if case["ka"] - missed + false or not nonempty
-        }
-        sets = (
-            (t, paper.printed_t_prime_set(t=t, nonempty=nonempty, **case))
-            for t in paper.printed_t_set(**case)
-        )
-        return possible == {(t, u) for t, members in sets for u in members}
+def _residual_has_variance(variance: Expr) -> Step:
+    def build() -> Step:
+        gamma = sp.Symbol("gamma", positive=True)
+        residual = ExponentialBound(sp.S.Zero, -gamma * (z + paper.c01 - paper.c01p) ** 2)
+        mean = residual.expect(paper.c01, d * P, n).expect(paper.c01p, dp * P, n).expect(z, 1, n)
+        return Identity(-n * sp.log(1 + gamma * variance), mean.constant)
 
-    return over_lists(holds)
+    return Later(build)
 
 
-def _weights_are_right(m: int, ka: int, lo: int, hi: int) -> bool:
-    """Definition 1's fractions, on actual sets."""
-    for t, u, missed, false in paper.outcomes(m, ka, lo, hi):
-        sent, decoded = set(range(ka)), set(range(missed, ka + false))
-        printed = t + pos(ka - hi), u + pos(lo - ka), ka - t - pos(ka - hi) + u + pos(lo - ka)
-        if printed != (len(sent - decoded), len(decoded - sent), len(decoded)):
-            return False
-    return True
+def _distinct_with_probability(printed: Callable[[Expr, Expr], Expr]) -> Step:
+    def holds(m: int, ka: int) -> bool:
+        distinct = sum(len(set(messages)) == ka for messages in product(range(m), repeat=ka))
+        return bool(sp.Rational(distinct, m**ka) == printed(sp.S(m), sp.S(ka)))
 
-
-def _pools_are_right(m: int, ka: int, lo: int, hi: int) -> bool:
-    missable, unsent = (
-        range(pos(ka - hi) + 1, ka + 1),
-        set(range(1, m + 1)) - set(range(1, ka + 1)) - set(range(ka + 1, lo + 1)),
+    return Enumeration(
+        holds, lambda: ({"m": m, "ka": ka} for m in range(1, 6) for ka in range(m + 1)), "Ka ≤ M ≤ 5"
     )
-    return (len(missable), len(unsent)) == (min(ka, hi), m - max(ka, lo))
 
 
-def _no_collision_is_right(m: int, ka: int) -> bool:
-    distinct = sum(len(set(messages)) == ka for messages in product(range(m), repeat=ka))
-    return Fraction(distinct, m**ka) == Fraction(math.factorial(m), m**ka * math.factorial(m - ka))
+def _energy_has_tail(tail: Callable[[Expr], Expr]) -> Step:
+    """In C^n the ball of squared radius u has volume (πu)^n / n!, and the Gaussian is level on its edge."""
+
+    def build() -> Step:
+        u = sp.Symbol("u", positive=True)
+        surface = sp.pi**n * u ** (n - 1) / sp.gamma(n)
+        density = surface * sp.exp(-u / P) / (sp.pi**n * P**n)
+        return every(Identity(tail(sp.S.Zero), 1), Identity(-sp.diff(tail(u), u) / density, 1))
+
+    return Later(build)
 
 
-def _one_user_with_any_rival() -> Enclosure:
-    """ε_MD over the least error of any code, for one user at -10 dB with ξ taken over every K."""
-    options: dict[str, Any] = {"k": 128, "n": 19200, "ebn0_db": -10, "power_fraction": "0.96"}
-    xi = enclose("xi", ka=1, ka_est=1, k_min=0, k_max=2, **options)
-    p0 = enclose("p0", activity="fixed:1", **options)
-    with working("mpmath", 128) as ctx:
-        # The only term is t = 1, at most ξ, and the list has one message. Fano's inequality bounds its error.
-        capacity = 19200 * ctx.log1p(ctx.exact(Fraction(128, 192000))) / ctx.log(ctx.exact(2))
-        return ctx.enclosure((ctx.from_enclosure(xi) + ctx.from_enclosure(p0)) / (1 - (capacity + 1) / 128))
+def _one_user(k_min: int, k_max: int) -> Enclosure:
+    """With Ka = k_min = k_max = 1 the only term is t = t' = 1, so each ε is at most ξ + p0."""
+    xi = enclose("xi", ka=1, ka_est=1, k_min=k_min, k_max=k_max, **_ONE_USER)
+    eps = xi.plus(enclose("p0", activity="fixed:1", ebn0_db=-30, **_ONE_USER))
+    return over_least_errors(eps, eps, 128, 1, _ONE_USERS_POWER)
+
+
+def _one_user_in_range() -> Enclosure:
+    md, fa = (enclose(name, activity="fixed:1", ebn0_db=-30, **_ONE_USER) for name in ("eps_md", "eps_fa"))
+    return over_least_errors(md, fa, 128, 1, _ONE_USERS_POWER)
 
 
 def claims() -> Iterator[Claim]:
-    given_noise = paper.GIVEN_NOISE
+    derived = "it is what Chernoff's bound, Lemma 4 and Gallager's ρ give"
+    given_noise = paper.given_noise()
     yield Claim(
         "thm-a",
-        "Theorem 1",
-        "a = ρ ln(1 + P't'λ) + ln(1 + P'tμ)",
-        Identity(paper.a, rho * tp * R1 - given_noise.constant / n, RANGES),
+        "Theorem 1, eqs. (12) and (14), lines 194 and 196",
+        "a = ρ ln(1 + P't'λ) + ln(1 + P'tμ), with μ = ρλ / (1 + P't'λ)",
+        reading=derived,
+        **checked(
+            lambda a: Identity(a, rho * tp * R1 - given_noise.constant / n, RANGES),
+            paper.a,
+            but_not=rho * sp.log(1 + P * tp * lam) + sp.log(1 + P * tp * paper.mu),
+        ),
     )
     yield Claim(
         "thm-b",
-        "Theorem 1",
+        "Theorem 1, eq. (13), line 195",
         "b = ρλ - μ / (1 + P'tμ)",
-        Identity(paper.b * z**2, given_noise.quadratic, RANGES),
+        reading=derived,
+        **checked(
+            lambda b: Identity(b * z**2, given_noise.quadratic, RANGES),
+            paper.b,
+            but_not=rho * lam - paper.mu / (1 + P * t * lam),
+        ),
     )
-    final = given_noise.gallager(n * R2, rho1).expect(z, P2, n)
     yield Claim(
         "thm-exponent",
-        "Theorem 1",
+        "Theorem 1, eqs. (10) and (11), lines 192-193",
         "E(t,t') maximises -ρρ1 t'R1 - ρ1 R2 + ρ1 a + ln(1 - ρ1 P2 b)",
-        Identity(paper.E0 - rho * rho1 * tp * R1 - rho1 * R2, -final.constant / n, RANGES, paper.FEASIBLE),
+        reading=f"{derived}, for the union of the pairwise events",
+        **checked(
+            _exponent_is,
+            paper.E0 - rho * rho1 * tp * R1 - rho1 * R2,
+            but_not=paper.E0 - rho * tp * R1 - rho1 * R2,
+        ),
     )
     yield Claim(
         "thm-lambda-range",
-        "Theorem 1",
-        "E0 is a maximum over λ, with no range: its logarithm exists for every λ",
+        "Theorem 1, eq. (11), line 193",
+        "E0 is the maximum over λ of ρ1 a + ln(1 - ρ1 P2 b); no range is printed",
         Inequality(rho1 * P2 * paper.b, 1, RANGES, strict=True),
-        "λ must satisfy λ ≥ 0 and 1 - ρ1 P2 b > 0. That range is not empty: it holds for λ ≤ 1 / P2.",
-        Inequality(
-            (rho1 * P2 * paper.b).subs(paper.lam, paper.lam / P2),
-            1,
-            RANGES | {paper.lam: (0, 1)},
-            strict=True,
-        ),
-        documented=FALSE,
+        "λ must satisfy λ ≥ 0 and 1 - ρ1 P2 b > 0. That range is not empty: it has every λ from 0 to 1 / P2.",
+        Inequality((rho1 * P2 * paper.b).subs(lam, lam / P2), 1, RANGES | {lam: (0, 1)}, strict=True),
+        "None: the λ of Remark iv, with c2 mended, lies in that range.",
+        documented=UNSTATED,
+        reading="no range is needed, as the logarithm exists for every λ ≥ 0",
     )
-    gamma = sp.Symbol("gamma", positive=True)
-    missed, false = sp.symbols("c01 c01'", real=True)
-    residual = ExponentialBound(sp.S.Zero, -gamma * (z + missed - false) ** 2)
-    averaged = residual.expect(missed, d * P, n).expect(false, dp * P, n).expect(z, 1, n).constant
     yield Claim(
         "thm-p2",
-        "Theorem 1",
-        "the residual noise has variance P2 = 1 + (d + d') P'",
-        Identity(-n * sp.log(1 + gamma * (1 + (d + dp) * P)), averaged),
-    )
-    yield Claim(
-        "thm-rates",
-        "Theorem 1",
-        "R1 and R2 choose from M - max(Ka, lo) and min(Ka, hi) messages",
-        over_lists(_pools_are_right),
-    )
-    yield Claim("thm-t-set", "Theorem 1", "t ranges over T", over_lists(_t_set_is_right))
-    yield Claim(
-        "thm-tbar-set", "Theorem 1", "given t, t' ranges over T̄_t", _t_prime_sets_are_right(nonempty=False)
-    )
-    yield Claim(
-        "thm-tt-set",
-        "Theorem 1",
-        "given t and a non-empty list, t' ranges over T_t",
-        _t_prime_sets_are_right(nonempty=True),
-    )
-    yield Claim(
-        "thm-weights",
-        "Theorem 1",
-        "the weights are (t + d) / Ka and (t' + d') / (Ka - t - d + t' + d')",
-        over_lists(_weights_are_right),
+        "Theorem 1, eq. (15), line 197",
+        "P2 = 1 + (d + d') P'",
+        reading="it is the variance of the noise plus fixed initial errors, by Laplace transforms",
+        **checked(_residual_has_variance, 1 + (d + dp) * P, but_not=1 + d * P),
     )
     yield Claim(
         "thm-collisions",
-        "Theorem 1, p0",
+        "Theorem 1, eq. (7), line 188; Appendix A, line 893",
         "Ka messages are distinct with probability M! / (M^Ka (M - Ka)!)",
-        Enumeration(
-            _no_collision_is_right,
-            lambda: ({"m": m, "ka": ka} for m in range(1, 7) for ka in range(m + 1)),
-            "Ka ≤ M ≤ 6",
-        ),
+        reading="for Ka ≤ M",
+        **checked(_distinct_with_probability, no_collision, but_not=lambda m, ka: sp.binomial(m, ka) / m**ka),
+        documented=HOLDS_UP_TO,
+        up_to="M = 5",
     )
     yield Claim(
         "thm-power",
-        "Theorem 1, p0",
-        "a codeword's energy is Gamma(n) with scale P' (compared by Laplace transforms)",
-        Identity((1 + gamma * P) ** -n, gaussian_expectation(gamma, 0, P, n)[0]),
+        "Theorem 1, eq. (7), line 189; Appendix A, eq. (43), lines 899-901",
+        "a codeword's energy exceeds nP with probability Γ(n, nP/P') / Γ(n)",
+        reading="as a function of u = nP, it is 1 at 0 and falls by the Gaussian mass of the sphere ‖c‖² = u",
+        **checked(
+            _energy_has_tail,
+            lambda u: sp.uppergamma(n, u / P) / sp.gamma(n),
+            but_not=lambda u: sp.uppergamma(n, u / (2 * P)) / sp.gamma(n),
+        ),
     )
     yield Claim(
         "thm-xi-range",
-        "Theorem 1, ξ",
-        "ξ is a minimum over every K ≠ K', with no range",
+        "Theorem 1, eq. (24), line 211; also eqs. (33) and (72), lines 333 and 1056",
+        "ξ is a minimum over K ≠ K'; no range is printed there, though eq. (3) estimates within k_min..k_max",
         Certified(
-            "for Ka = k_min = k_max = 1 at -10 dB, the bound on that reading over Fano's least error",
-            _one_user_with_any_rival,
+            "for Ka = k_min = k_max = 1, k = 128, n = 1, P = 0.128 and P' = 0.01, a bound on ε_MD + ε_FA "
+            "over the least that Fano's inequality allows any code",
+            lambda: _one_user(0, 2),
             low="1",
         ),
-        "K must range over [k_min, k_max], where the estimator looks; an empty minimum is 1.",
-        Certified(
-            "with that range, ε_MD",
-            lambda: enclose("eps_md", k=128, n=19200, activity="fixed:1", ebn0_db=-10, power_fraction="0.96"),
-            low="1",
-        ),
+        "K must range over k_min..k_max, as in eq. (3), and an empty minimum is 1.",
+        Certified("with that range, the same ratio", _one_user_in_range, low="1"),
         "Only at K' = k_min or k_max, so negligible when the range is wide. Our ξ has the range.",
-        documented=FALSE,
+        documented=UNSTATED,
+        reading="no range is needed: the theorem holds with K over all counts",
     )
     yield Claim(
         "thm-existence",
-        "Theorem 1",
-        "time-sharing among three deterministic codes attains both ε_MD and ε_FA",
+        "Proof of Theorem 1, lines 325-326 and 1132",
+        "time-sharing among at most three deterministic codes attains both ε_MD and ε_FA",
         None,
         effect="Not checked: it rests on a cited theorem.",
         documented=UNCHECKABLE,

@@ -1,0 +1,74 @@
+"""The four lemmas that open Appendix A."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from rabound_exact.proofs.checker.steps import Identity, Inequality, Step
+from rabound_exact.proofs.ledger.claim import Claim, checked
+from rabound_exact.proofs.ledger.evidence import Later, every
+from rabound_exact.proofs.ledger.notation import lam, rho
+from rabound_exact.symbolic.gaussian import Expr
+
+x = sp.Symbol("x", nonnegative=True)
+u, mean, gamma = sp.symbols("u mu gamma", real=True)
+variance, curvature = sp.symbols("sigma2 c", positive=True)
+
+
+def _measures_differ_by(share: Expr) -> Step:
+    """Where p exceeds q by x, and where it falls short by x."""
+    f, q = sp.symbols("f q", nonnegative=True)
+    return every(
+        Inequality((q + x) * f, q * f + share * x, {f: (0, 1)}), Inequality(q * f, (q + x) * f, {f: (0, 1)})
+    )
+
+
+def _gallager(top: Expr) -> Step:
+    return every(
+        Inequality(sp.log(x), rho * sp.log(x), {x: sp.Interval.Lopen(0, 1), rho: (0, top)}),
+        Inequality(0, rho * sp.log(x), {x: sp.Interval(1, sp.oo), rho: (0, top)}),
+    )
+
+
+def _gaussian_mean_shrinks_by(shrink: Expr) -> Step:
+    def build() -> Step:
+        finite = [1 + gamma * variance > 0]
+        square = -gamma * mean**2 / shrink - shrink / variance * (u - mean / shrink) ** 2
+        mass = sp.integrate(sp.exp(-curvature * u**2), (u, -sp.oo, sp.oo)) ** 2 / (sp.pi * variance)
+        return every(
+            Identity(-gamma * u**2 - (u - mean) ** 2 / variance, square, assuming=finite),
+            Identity(mass.subs(curvature, shrink / variance), 1 / shrink, assuming=finite),
+        )
+
+    return Later(build)
+
+
+def claims() -> Iterator[Claim]:
+    yield Claim(
+        "appa-lemma1",
+        "Appendix A, Lemma 1, eq. (36), line 852",
+        "E_p[f] ≤ E_q[f] + d_TV(p, q) for f in [0, 1]",
+        reading="pointwise in the densities, p f ≤ q f + (p - q)⁺; the last term integrates to d_TV",
+        **checked(_measures_differ_by, sp.S.One, but_not=sp.S.Half),
+    )
+    yield Claim(
+        "appa-lemma2",
+        "Appendix A, Lemma 2, eq. (37), line 860",
+        "P[X ≤ x] ≤ exp(λx) E exp(-λX) for λ ≥ 0 where the expectation exists",
+        reading="pointwise on the event, 1 ≤ exp(λ (x - X))",
+        **checked(lambda bound: Inequality(1, bound), sp.exp(lam * x), but_not=sp.exp(-lam * x)),
+    )
+    yield Claim(
+        "appa-lemma3",
+        "Appendix A, Lemma 3, line 865",
+        "P[∪ A_i] ≤ (Σ P[A_i])^ρ for ρ in [0, 1]",
+        reading="min(1, x) ≤ x^ρ for x > 0, to follow the union bound",
+        **checked(_gallager, sp.S.One, but_not=sp.Rational(3, 2)),
+    )
+    yield Claim(
+        "appa-lemma4",
+        "Appendix A, Lemma 4, eq. (38), line 870",
+        "E exp(-γ‖x‖²) = (1 + γσ²)^-n exp(-γ‖μ‖² / (1 + γσ²)) for γ > -1/σ²",
+        reading="for each of the n entries, by completing the square in its two real parts",
+        **checked(_gaussian_mean_shrinks_by, 1 + gamma * variance, but_not=1 + 2 * gamma * variance),
+    )

@@ -1,0 +1,63 @@
+"""The ledger's checks can fail, and its entries say where they come from."""
+
+import re
+from dataclasses import replace
+from math import comb
+
+import numpy as np
+import pytest
+
+from rabound_exact.proofs import REFUTED, UNDECIDED, Inequality, ledger
+from rabound_exact.proofs.ledger.claim import HOLDING, HOLDS_UP_TO, MEANINGS, MISPRINT, UNCHECKABLE
+from rabound_exact.proofs.ledger.evidence import Given, Guarded, every
+from rabound_exact.proofs.ledger.limit_terms import tiny_limit_terms
+from rabound_exact.proofs.review import examine
+
+PAPER, OWN = ledger.claims(), ledger.own_claims()
+HOLDING_CLAIMS = [claim for claim in (*PAPER, *OWN) if claim.documented in HOLDING]
+
+
+@pytest.mark.parametrize("claim", HOLDING_CLAIMS, ids=lambda claim: claim.id)
+def test_the_check_of_a_claim_that_holds_refutes_a_nearby_false_one(claim):
+    finding = examine(replace(claim, step=claim.false_variant))
+    assert finding.status == "false as stated" and not finding
+
+
+def test_every_entry_is_complete():
+    assert len({claim.id for claim in (*PAPER, *OWN)}) == len(PAPER) + len(OWN)
+    assert all(map(ledger.is_own, OWN)) and not any(map(ledger.is_own, PAPER))
+    for claim in PAPER:
+        assert re.search(r"lines? \d+", claim.place), claim.id
+    for claim in (*PAPER, *OWN):
+        assert claim.documented in MEANINGS
+        assert claim.documented != HOLDS_UP_TO or claim.up_to, claim.id
+        assert claim.documented in (*HOLDING, UNCHECKABLE) or claim.correction, claim.id
+        assert claim.step is not None or claim.documented == (MISPRINT if claim.seen else UNCHECKABLE)
+
+
+def test_compound_steps_fail_closed():
+    true, false = Inequality(1, 2), Inequality(2, 1)
+    assert every(true, true).check() and every(true, false).check().status == REFUTED
+    assert every().check().status == UNDECIDED
+    assert every(true, every()).check().status == UNDECIDED
+    assert Given(false, false).check().status == UNDECIDED
+    assert Guarded(true, false).check().status == Guarded(false, true).check().status == REFUTED
+
+
+def test_exactly_where_the_limit_terms_exceed_their_claimed_size():
+    def exceeds(t, t_prime):
+        return comb(2**100 - 300, t_prime) * comb(280, t) * 10**128 * 80**15000 >= (80 + t + t_prime) ** 15000
+
+    assert {(t, u) for t in range(4) for u in range(4) if exceeds(t, u)} == {(0, 0), (0, 1), (1, 0), (0, 2)}
+    assert tiny_limit_terms(0).check(120).status == REFUTED
+
+
+def test_simulation_agrees_that_the_conditioning_cannot_be_dropped():
+    """The witness of appa-conditioning, with 256 messages."""
+    random = np.random.default_rng(9)
+    draws = (random.normal(size=(5000, 257)) + 1j * random.normal(size=(5000, 257))) / np.sqrt(2)
+    received = draws[:, :1] + draws[:, 1:2]
+    centred = abs(received) ** 2 / 2 - abs(received - draws[:, 1:]) ** 2
+    sent, best_false = centred[:, 0], centred[:, 1:].max(axis=1)
+    assert np.mean(sent > 1) == pytest.approx(np.exp(-np.sqrt(2)) / 2, abs=0.02)
+    assert np.mean(best_false > 1) < np.exp(-1) + 0.02 < 0.7 < np.mean((best_false > sent)[sent > 1])
