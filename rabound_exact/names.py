@@ -102,11 +102,12 @@ def accepted_by(quantities: Collection[str]) -> set[str]:
 class Names:
     """`renames` maps a user's column to a standard name, or to "ignore".
 
-    `quantities` says what a table of parameters alone is for.
+    `quantities` says what a table of parameters alone is for; ebn0_db is the required Eb/N0.
     """
 
     def __init__(self, renames: Mapping[str, str] | None = None, quantities: Sequence[str] = ()) -> None:
-        self.quantities = tuple(quantities)
+        self.seeks_ebn0 = "ebn0_db" in quantities
+        self.quantities = ("pupe", "eps_md") if self.seeks_ebn0 else tuple(quantities)
         self._renames = {theirs.strip(): ours.strip() for theirs, ours in (renames or {}).items()}
         for ours in self._renames.values():
             if key_of(ours) != IGNORE and _standard(ours) is None:
@@ -205,6 +206,7 @@ class Names:
             usual_axes,
             self._essential,
             informs,
+            lambda column: len(column) == 1 or is_vague(column),
         )
 
 

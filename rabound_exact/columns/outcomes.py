@@ -90,7 +90,7 @@ def settle_targets(survey: Survey) -> None:
         if (
             is_target_name
             and _could_be_targets(values[column.index])
-            and (has_twin or survey.names.quantities)
+            and (has_twin or survey.names.seeks_ebn0)
         ):
             doubtful.append(column)
     doubtful.sort(key=lambda column: _could_be_targets(values[column.index]))
@@ -124,7 +124,7 @@ def _settle(
                 column, "is the same in every row, so it may be a target or a result", target, result
             )
         column.why = "a result, since its values are not round like a target's"
-    elif survey.names.quantities:
+    elif survey.names.seeks_ebn0:
         column.read_as(target, "a target, since its values are round")
     elif not survey.giving(_POWER_AXES):
         column.why = "a result, since the table has no Eb/N0 that a target would require"

@@ -142,6 +142,9 @@ def settle_slots(survey: Survey) -> None:
 
 
 def settle_power(survey: Survey) -> None:
+    if survey.names.seeks_ebn0:
+        for column in survey.giving(["ebn0_db", "snr", "snr_db", "power_fraction", "p_prime"]):
+            column.read_as(None, "the search chooses the power")
     for column in survey.open:
         if column.ours == "ebn0_db" and column.spelling == Spelling("ebn0_db", "linear"):
             column.why = "converted to dB"

@@ -2,50 +2,17 @@
 
 import hashlib
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from itertools import islice
 from typing import Any
 
 from rabound_exact.errors import InputError
 from rabound_exact.model.activity import Activity
 from rabound_exact.model.given import unknown_name
-from rabound_exact.model.limits import MAX_GRID_POINTS
-from rabound_exact.model.numbers import exact_text, parse_exact, shown
+from rabound_exact.model.numbers import exact_text
 from rabound_exact.model.parameters import PARAMETERS
-
-
-@dataclass(frozen=True)
-class _Steps:
-    """An exact arithmetic progression that is never held in memory."""
-
-    start: Fraction
-    step: Fraction
-    size: int
-
-    def __len__(self) -> int:
-        return self.size
-
-    def __getitem__(self, index: int) -> str:
-        return exact_text(self.start + index * self.step)
-
-
-def _check_size(size: int, what: str) -> None:
-    if size > MAX_GRID_POINTS:
-        raise InputError(f"{what} has {shown(size)} points, past the limit of {MAX_GRID_POINTS}")
-
-
-def _steps(name: str, text: str) -> _Steps:
-    numbers = [parse_exact(part, name) for part in text.split(":")]
-    start, stop, step = (*numbers, Fraction(1))[:3]
-    if len(numbers) > 3 or not step or (stop - start) / step < 0:
-        raise InputError(f"{name} = {shown(text)} is no range: write START:STOP:STEP")
-    if len(numbers) == 3 and 0 < (stop - start) / step < 1:
-        raise InputError(f"{name} = {shown(text)} steps past its end at once: the order is START:STOP:STEP")
-    size = math.floor((stop - start) / step) + 1
-    _check_size(size, f"the range of {name}")
-    return _Steps(start, step, size)
+from rabound_exact.sweeps.axes import axis_of, check_size, described
+from rabound_exact.tables.clock import paced
 
 
 def canonical(name: str, value: Any) -> Any:
@@ -59,32 +26,6 @@ def canonical(name: str, value: Any) -> Any:
     return parsed if isinstance(parsed, bool | str) else exact_text(Fraction(parsed))
 
 
-def _axis(name: str, value: Any) -> _Steps | list[Any]:
-    if isinstance(value, range) and value:
-        size = (value[-1] - value[0]) // value.step + 1
-        _check_size(size, f"the range of {name}")
-        return _Steps(Fraction(value.start), Fraction(value.step), size)
-    if isinstance(value, str) and name == "activity":
-        # Activity laws have commas and colons of their own.
-        value = value.split(";")
-    elif isinstance(value, str) and ":" in value:
-        if "," in value:
-            raise InputError(f"{name} = {shown(value)} must be a list or a range, not both")
-        return _steps(name, value)
-    elif isinstance(value, str):
-        value = value.split(",")
-    elif isinstance(value, Mapping) or not isinstance(value, Iterable):
-        value = [value]
-    values = list(islice(value, MAX_GRID_POINTS + 1))
-    _check_size(len(values), f"the list of {name}")
-    if not values:
-        raise InputError(f"the list of {name} is empty")
-    if len(values) == 1:
-        # It would fail at every point.
-        PARAMETERS[name].parse(values[0])
-    return values
-
-
 class Grid:
     """Points are numbered with the last parameter, in the registry's order, moving fastest."""
 
@@ -92,17 +33,25 @@ class Grid:
         for name in {*parameters, *(name for row in rows for name in row)} - set(PARAMETERS):
             raise unknown_name("parameter", name, PARAMETERS)
         self.axes = {
-            name: _axis(name, parameters[name]) for name in PARAMETERS if parameters.get(name) is not None
+            name: axis_of(name, parameters[name]) for name in PARAMETERS if parameters.get(name) is not None
         }
         self.size = len(rows) * math.prod(map(len, self.axes.values()))
-        _check_size(self.size, "the grid")
+        check_size(self.size, "the grid")
         for name, axis in self.axes.items():
-            self.axes[name] = [canonical(name, each) for each in axis] if isinstance(axis, list) else axis
-        self.rows = [{name: canonical(name, cell) for name, cell in row.items()} for row in rows]
+            self.axes[name] = (
+                [canonical(name, each) for each in paced(axis)] if isinstance(axis, list) else axis
+            )
+        self.rows = [{name: canonical(name, cell) for name, cell in row.items()} for row in paced(rows)]
         self.names = {*self.axes, *(name for row in rows for name in row)}
         for name in self.axes:
             if len(self.axes[name]) > 1 and any(name in row for row in rows):
                 raise InputError(f"{name} is both a column of the table and a list of values")
+
+    def lines(self) -> list[str]:
+        """The axes as they were understood: the fixed values, then a line for each that varies."""
+        texts = {name: f"{name} = {described(axis)}" for name, axis in self.axes.items()}
+        fixed = "; ".join(text for name, text in texts.items() if len(self.axes[name]) == 1)
+        return [fixed] * bool(fixed) + [text for name, text in texts.items() if len(self.axes[name]) > 1]
 
     def point(self, index: int) -> dict[str, Any]:
         point = {}
@@ -112,5 +61,5 @@ class Grid:
         return point | self.rows[index]
 
     def digest(self, *settings: Any) -> str:
-        rows = [sorted(row.items()) for row in self.rows]
+        rows = [sorted(row.items()) for row in paced(self.rows)]
         return "s" + hashlib.sha256(repr((settings, self.axes, rows)).encode()).hexdigest()[:15]

@@ -79,9 +79,17 @@ def _lock(file: IO[bytes], path: str | os.PathLike[str]) -> None:
             raise InputError(f"another sweep is writing {path}") from None
 
 
-def _finished(file: IO[bytes], layout: Layout, digest: str) -> list[str]:
-    """The statuses of the rows already there. A last line that a kill tore is cut off."""
-    statuses: list[str] = []
+@dataclass
+class Earlier:
+    """What an earlier run left."""
+
+    statuses: list[str]
+    first_failed: Record | None = None
+
+
+def _finished(file: IO[bytes], layout: Layout, digest: str) -> Earlier:
+    """The rows already there. A last line that a kill tore is cut off."""
+    earlier = Earlier([])
     start = file.read(len(layout.header))
     if not layout.header.startswith(start):
         raise ValueError("its columns differ")
@@ -95,31 +103,31 @@ def _finished(file: IO[bytes], layout: Layout, digest: str) -> list[str]:
         if not line.endswith(b"\n"):
             break
         record = layout.record(line)
-        if record["index"] != len(statuses):
+        if record["index"] != len(earlier.statuses):
             raise ValueError("its rows are out of order")
-        statuses.append(str(record.get("status")))
+        earlier.statuses.append(str(record.get("status")))
+        if earlier.first_failed is None and "error" in record:
+            earlier.first_failed = record
         kept += len(line)
     file.truncate(kept)
     file.seek(kept)
-    return statuses
+    return earlier
 
 
 @contextmanager
-def resumed(
-    path: str | os.PathLike[str], layout: Layout, digest: str
-) -> Iterator[tuple[IO[bytes], list[str]]]:
-    """The file, locked and ready for its next row, and the statuses of the rows that it has."""
+def resumed(path: str | os.PathLike[str], layout: Layout, digest: str) -> Iterator[tuple[IO[bytes], Earlier]]:
+    """The file, locked and ready for its next row, and the rows that it has."""
     try:
         with os.fdopen(
             os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o666), "r+b"
         ) as file:
             _lock(file, path)
             try:
-                statuses = _finished(file, layout, digest)
+                earlier = _finished(file, layout, digest)
             except (ValueError, TypeError, csv.Error) as error:
                 raise InputError(
                     f"{path} is not this sweep's file ({error}): remove it, or name another"
                 ) from None
-            yield file, statuses
+            yield file, earlier
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None

@@ -1,151 +1,186 @@
 """Evaluating a grid."""
 
 import os
-import random
-import time
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from rabound_exact.api import evaluate, knows_ka, resolve_inputs
-from rabound_exact.errors import InputError, UndecidedError
-from rabound_exact.model.parameters import DIGITS, ENGINE, PARAMETERS, TIME_LIMIT
+from rabound_exact.columns import read_columns
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import InputError
+from rabound_exact.model.parameters import DIGITS, ENGINE, PARAMETERS
+from rabound_exact.names import Names
 from rabound_exact.quantities import quantity_named
-from rabound_exact.required import ebn0
+from rabound_exact.spellings import standard_keywords
 from rabound_exact.sweeps.grid import Grid
+from rabound_exact.sweeps.points import FAILED, OK, REQUIRED_EBN0, WIDE, Answer, Task, columns_for, evaluated
 from rabound_exact.sweeps.records import FORMAT, Layout, Record, resumed
+from rabound_exact.tables import read_table
+from rabound_exact.tables.clock import reading_until
 from rabound_exact.tasks import Lost, run_in_order
 
-# Not a formula's value but a search's, so it is swept alone.
-REQUIRED_EBN0 = "ebn0_db"
-OK, WIDE, FAILED = "ok", "wide", "failed"
-_PROBES = 50
+__all__ = ["FAILED", "OK", "REQUIRED_EBN0", "WIDE", "Summary", "sweep"]
 
 
 @dataclass(frozen=True)
 class Summary:
+    """True only if every point is finished, with the digits asked for."""
+
     points: int
     resumed: int
     statuses: Mapping[str, int]
+    # The first point that failed, and why.
+    first_failure: str | None = None
+    # The axes and the table's columns, as they were understood.
+    axes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    quantities: tuple[str, ...] = ()
+    # The parameters that the caller set.
+    swept: frozenset[str] = frozenset()
 
     @property
     def finished(self) -> int:
         return sum(self.statuses.values())
 
+    def __bool__(self) -> bool:
+        return self.statuses.get(OK, 0) == self.points
+
     def __str__(self) -> str:
         counts = ", ".join(f"{count} {status}" for status, count in sorted(self.statuses.items()))
         rest = "" if self.finished == self.points else " Run the same command again for the rest."
         resumed = f", {self.resumed} of them from an earlier run" if self.resumed else ""
-        return f"{self.finished} of {self.points} points ({counts or 'none'}){resumed}.{rest}"
+        failure = "" if self.first_failure is None else f"\nFirst failure: {self.first_failure}"
+        return f"{self.finished} of {self.points} points ({counts or 'none'}){resumed}.{rest}{failure}"
 
 
-@dataclass(frozen=True)
-class _Task:
-    names: tuple[str, ...]
-    keywords: dict[str, Any]
-
-
-def _evaluated(task: _Task) -> Record:
-    try:
-        result = (
-            ebn0(**task.keywords) if task.names == (REQUIRED_EBN0,) else evaluate(task.names, **task.keywords)
-        )
-    except (InputError, UndecidedError) as error:
-        return {"status": FAILED, "error": str(error)}
-    except Exception as error:
-        return {"status": FAILED, "error": f"{type(error).__name__}: {error}"}
-    if task.names[0] not in result.values:
-        return {"status": FAILED, "error": next(note for note in result.notes if "error floor" in note)}
-    ends = {
-        f"{name}_{end}": text
-        for name in task.names
-        for end, text in zip(("lower", "upper"), result.ends(name), strict=True)
-    }
-    return result.inputs | ends | {"status": OK if result.complete else WIDE}
-
-
-def _columns(grid: Grid, names: tuple[str, ...]) -> list[str]:
-    inputs, errors, probes = (
-        set(grid.names),
-        [],
-        random.Random(0).sample(range(grid.size), min(grid.size, _PROBES)),
-    )
-    for index in probes:
-        point, quantities = grid.point(index), names
-        try:
-            if names == (REQUIRED_EBN0,):
-                point, quantities = point | {"ebn0_db": 0}, ("pupe" if knows_ka(point) else "eps_md",)
-            inputs |= set(resolve_inputs(quantities, point))
-        except InputError as error:
-            errors.append(str(error))
-    if len(errors) == len(probes) and len(set(errors)) == 1:
-        raise InputError(f"every point tried fails alike: {errors[0]}")
-    if "ebn0_db" in inputs and "p_prime" not in inputs:
-        inputs.add("power_fraction")
-    if inputs & {"radius_down", "radius_up"}:
-        inputs |= {"radius", "radius_down", "radius_up"}
-    ends = [f"{name}_{end}" for name in names for end in ("lower", "upper")]
-    return [
-        "format",
-        "sweep",
-        "index",
-        *(name for name in PARAMETERS if name in inputs),
-        "digits",
-        "engine",
-        *ends,
-        "status",
-        "error",
+def _quantities(names: str | Sequence[str]) -> tuple[str, ...]:
+    meanings = [(name, Names().meaning(name)) for name in ([names] if isinstance(names, str) else names)]
+    ours = [
+        meaning.name
+        if meaning and meaning.scale == "linear" and (meaning.is_value or meaning.name == REQUIRED_EBN0)
+        else quantity_named(name).name
+        for name, meaning in meanings
     ]
+    if not ours or (REQUIRED_EBN0 in ours and len(set(ours)) > 1):
+        raise InputError("name some quantities, or ebn0_db alone for the required Eb/N0")
+    return tuple(dict.fromkeys(ours))
+
+
+def _is_keywords(table: Any) -> bool:
+    """Whether the rows are a program's keyword arguments, where leaving one out asks for its default."""
+    return isinstance(table, list | tuple) and all(
+        isinstance(row, Mapping)
+        and row.keys() <= PARAMETERS.keys()
+        and all(cell is not None for cell in row.values())
+        for row in table
+    )
+
+
+def _rows(
+    source: Any, names: Names, flags: Mapping[str, Any], deadline: Deadline, reading: Mapping[str, Any]
+) -> tuple[Sequence[Mapping[str, Any]], list[str], list[str]]:
+    """The table's rows, lines on how it was read, and notes."""
+    table = read_table(source, vocabulary=names.vocabulary, deadline=deadline.at, **reading)
+    try:
+        columns = read_columns(table, names, flags, deadline=deadline.at)
+        with reading_until(deadline.at):
+            rows = columns.cells_of_rows()
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None
+    ignored = [*columns.ignored, *(column.name for column in columns.columns if column.is_result)]
+    notes = [*columns.notes, *([f"ignored columns: {ignored!r}"] if ignored else [])]
+    return rows, [f"{len(rows)} row{'s' * (len(rows) != 1)} from {table.source}", *columns.lines()], notes
+
+
+def _failure(grid: Grid, record: Record) -> str:
+    point = grid.point(record["index"])
+    varied = [name for name in PARAMETERS if name in point and len(grid.axes.get(name, ())) != 1]
+    place = ", ".join(f"{name} = {str(point[name])[:40]}" for name in varied)
+    text = f"index {record['index']}{f' ({place})' if place else ''}: {record.get('error')}"
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def sweep(
     output: str | os.PathLike[str],
     quantities: str | Sequence[str] = ("eps_md", "eps_fa"),
     *,
-    table: Sequence[Mapping[str, Any]] | None = None,
+    table: Any = None,
+    columns: Sequence[str] | str | None = None,
+    renames: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    axes: Sequence[str] | str | None = None,
+    curve: str | int | None = None,
+    choose_radius: bool = False,
     digits: int | str | None = None,
     engine: str = "auto",
     time_limit: float | str | None = None,
     executor: Executor | None = None,
     progress: Callable[[float, float], None] | None = None,
+    echo: Callable[[str], None] | None = None,
     **parameters: Any,
 ) -> Summary:
     """Evaluate `quantities` (or "ebn0_db", the required Eb/N0) at every point, into a .csv or .jsonl file.
 
-    A parameter is a value, an iterable, or text such as "0,1,2" or "0:10:0.5". Each row of `table` is
-    combined with them. If `output` holds part of the same sweep, only the rest is evaluated.
+    A parameter is a value, an iterable, or text such as "0,1,2" or "0:10:0.5". Each row of `table` (a path,
+    a data frame, a structured array, a dict of columns or a list of rows) is combined with them; `columns`
+    to `curve` say how to read it, as for `check_table`. `echo` gets the axes before the work starts.
+    If `output` holds part of the same sweep, only the rest is evaluated.
     """
-    names = tuple(dict.fromkeys([quantities] if isinstance(quantities, str) else quantities))
-    if names != (REQUIRED_EBN0,):
-        names = tuple(quantity_named(name).name for name in names)
-    if table is not None and not table:
-        raise InputError("the table has no rows")
+    deadline, names, parameters = (
+        Deadline.after(time_limit),
+        _quantities(quantities),
+        standard_keywords(parameters),
+    )
     effort = {"digits": None if digits is None else DIGITS.parse(digits), "engine": ENGINE.parse(engine)}
-    deadline = None if time_limit is None else time.monotonic() + float(TIME_LIMIT.parse(time_limit))
-    grid = Grid(parameters, table or [{}])
-    layout, digest = Layout.for_file(output, _columns(grid, names)), grid.digest(names, effort)
+    search = {name: True for name, is_set in {"choose_radius": choose_radius}.items() if is_set}
+    if search and names != (REQUIRED_EBN0,):
+        raise InputError(f"{min(search)} applies only to a sweep of ebn0_db")
+    rows: Sequence[Mapping[str, Any]] = [{}] if table is None else table
+    read: list[str] = []
+    notes: list[str] = []
+    if table is not None and (renames or not _is_keywords(table)):
+        reading = {"columns": columns, "sheet": sheet, "decimal": decimal, "axes": axes, "curve": curve}
+        rows, read, notes = _rows(table, Names(renames, names), parameters, deadline, reading)
+    if not rows:
+        raise InputError("the table has no rows")
+    with reading_until(deadline.at):
+        grid = Grid(parameters, rows)
+        digest = grid.digest(names, effort | search)
+    if names == (REQUIRED_EBN0,) and "slots" in grid.names:
+        raise InputError("ebn0_db is not swept over slotted frames: use  rabound aloha  for each point")
+    layout = Layout.for_file(output, columns_for(grid, names, set()))
+    lines = (*grid.lines(), *read)
+    if echo is not None:
+        echo("\n".join(lines))
 
-    def task(index: int) -> _Task:
+    def task(index: int) -> Task:
         # A running point cannot be stopped from outside, so it is told when to stop.
-        left = None if deadline is None else max(deadline - time.monotonic(), 1e-3)
-        return _Task(names, grid.point(index) | effort | {"time_limit": left})
+        return Task(names, grid.point(index) | effort | search | {"time_limit": deadline.left()})
 
     with resumed(output, layout, digest) as (file, earlier):
-        statuses, pending = Counter(earlier), range(len(earlier), grid.size)
-        answers = run_in_order(_evaluated, map(task, pending), executor, deadline)
+        statuses, pending = Counter(earlier.statuses), range(len(earlier.statuses), grid.size)
+        failed = earlier.first_failed
+        answers = run_in_order(evaluated, map(task, pending), executor, deadline.at)
         for index, answer in zip(pending, answers, strict=False):
             if isinstance(answer, Lost):
-                answer = {"status": FAILED, "error": f"its worker died each time ({answer.reason})"}
-            elif deadline is not None and time.monotonic() > deadline:
-                # The point may have been cut short.
+                answer = Answer({"status": FAILED, "error": f"its worker died each time ({answer.reason})"})
+            elif answer.is_hurried:
                 break
-            point = {name: value for name, value in sorted(grid.point(index).items()) if name not in answer}
-            file.write(layout.line({"format": FORMAT, "sweep": digest, "index": index} | point | answer))
+            point = {
+                name: cell for name, cell in sorted(grid.point(index).items()) if name not in answer.record
+            }
+            record = {"format": FORMAT, "sweep": digest, "index": index} | point | answer.record
+            file.write(layout.line(record))
             file.flush()
-            statuses[answer["status"]] += 1
+            statuses[record["status"]] += 1
+            notes += [note for note in answer.notes if note not in notes]
+            failed = failed or (record if record["status"] == FAILED else None)
             if progress is not None:
                 progress(index + 1, grid.size)
         os.fsync(file.fileno())
-    return Summary(grid.size, len(earlier), dict(statuses))
+    failure = None if failed is None else _failure(grid, failed)
+    swept = frozenset(grid.names)
+    return Summary(grid.size, pending.start, dict(statuses), failure, lines, tuple(notes), names, swept)

@@ -10,39 +10,36 @@ from rabound_exact.tables.arrays import as_array
 from rabound_exact.tables.table import Request, quoted
 
 
+def _length(value: Any) -> int:
+    """Of a list or an array; 0 for anything else."""
+    is_sized = isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    return len(value) if is_sized else 0
+
+
 def _header(value: Any, request: Request) -> list[str] | None:
     """The value as column names, if it is a row of words of which some are known."""
-    if (
-        not isinstance(value, list | tuple | np.ndarray)
-        or np.ndim(value[:1]) != 1
-        or not 1 < len(value) < 1000
-    ):
-        return None
-    if not all(isinstance(item, str) for item in value):
+    if not 1 < _length(value) < 1000 or not all(isinstance(item, str) for item in value):
         return None
     names = [item.strip() for item in value]
     return names if len(set(names)) == len(names) and sum(map(request.knows, names)) > 1 else None
 
 
 def _columns(value: Any, headers: list[list[str]], request: Request) -> dict[str, Any] | None:
-    if not isinstance(value, list | tuple | np.ndarray) or (isinstance(value, np.ndarray) and not value.ndim):
+    if not _length(value) or _header(value, request):
         return None
-    rows = list(value[:1])
-    if rows and (names := _header(rows[0], request)) and all(len(row) == len(names) for row in value):
-        cells = [[None if np.size(cell) == 0 else cell for cell in row] for row in value[1:]]
+    if (names := _header(value[0], request)) and all(_length(row) == len(names) for row in value):
+        rows = [[_unless_empty(cell) for cell in row] for row in value[1:]]
         # A single row may hold a whole column in each cell.
-        return dict(
-            zip(names, cells[0] if len(cells) == 1 else map(list, zip(*cells, strict=True)), strict=False)
-        )
-    if (
-        not headers
-        or (matrix := as_array(value)) is None
-        or matrix.ndim not in (1, 2)
-        or _header(value, request)
-    ):
+        columns = rows[0] if len(rows) == 1 else map(list, zip(*rows, strict=True))
+        return dict(zip(names, columns, strict=False))
+    if not headers or (matrix := as_array(value)) is None or matrix.ndim not in (1, 2):
         return None
     fitting = [names for names in headers if len(names) == matrix.shape[-1]]
     return dict(zip(fitting[0], matrix.T, strict=True)) if fitting else None
+
+
+def _unless_empty(cell: Any) -> Any:
+    return None if isinstance(cell, np.ndarray) and not cell.size else cell
 
 
 def with_headers_applied(tree: Any, request: Request) -> Any:

@@ -69,6 +69,8 @@ class Vocabulary:
     essential: Callable[[list[str]], set[str]] = set
     # Whether a column that is not known is still worth keeping, where it fits.
     informs: Callable[[str], bool] = lambda name: False
+    # Whether a known name is also common for other things, so that a structure may bear it.
+    is_common: Callable[[str], bool] = lambda name: False
 
 
 @dataclass(frozen=True)
@@ -87,8 +89,8 @@ class Request:
         return self.vocabulary is not None and self.vocabulary.knows(name)
 
     def expects_numbers(self, name: str) -> bool:
-        """Whether a structure under this name is a fault. One letter may name anything in a workspace."""
-        return self.knows(name) and len(name) > 1 and name.lower() not in ("err", "error")
+        """Whether a structure under this name is a fault."""
+        return self.vocabulary is not None and self.knows(name) and not self.vocabulary.is_common(name)
 
     def wants(self, name: str) -> bool:
         """Whether the column matters. Without a vocabulary every column does."""

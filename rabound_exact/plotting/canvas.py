@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rabound_exact.errors import InputError
-from rabound_exact.files import replacing
+from rabound_exact.files import check_writable, replacing
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -22,6 +22,7 @@ def check_plot_path(path: str | os.PathLike[str]) -> None:
     """Refuse, before any long work, a plot that could not be made."""
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"a plot's name must end in {', '.join(_SUFFIXES)}, unlike {path}")
+    check_writable(path)
     new_figure()
 
 
