@@ -97,4 +97,4 @@ def setting_label(name: str, value: Any) -> str:
         text = f"{float(text):.6g}"
     except ValueError:
         text = text[:30]
-    return literal_label(f"{_IN_LEGENDS.get(name, words)} {text} {unit.replace('linear', '')}".strip())
+    return literal_label(f"{_IN_LEGENDS.get(name, words)} = {text} {unit.replace('linear', '')}".strip())
