@@ -5,6 +5,10 @@ class InputError(ValueError):
     """Bad input. The message names the cause, and the command line exits with status 2."""
 
 
+class MissingGuardError(InputError):
+    """A script that workers must import starts workers when it is imported. No task is at fault."""
+
+
 class UndecidedError(ArithmeticError):
     """Enclosures are too wide to answer the question asked of them."""
 

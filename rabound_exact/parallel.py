@@ -1,9 +1,8 @@
 """Executors for local processes and for a Dask cluster."""
 
-import multiprocessing
-import os
+import pickle
 import signal
-import threading
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -11,21 +10,9 @@ from functools import partial
 from typing import Any
 
 from rabound_exact.errors import InputError
+from rabound_exact.workers import WorkerContext, run_pickled, script_of_caller, start_worker
 
 _CONNECT_SECONDS = 5
-
-
-def _start_worker() -> None:
-    # Ctrl-C reaches the whole process group; the parent alone answers it.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent is not None
-        parent.join()
-        os._exit(1)
-
-    threading.Thread(target=follow_parent, daemon=True).start()
 
 
 @contextmanager
@@ -56,17 +43,20 @@ class LocalProcesses(Executor):
         self._pool = self._new_pool()
 
     def _new_pool(self) -> ProcessPoolExecutor:
-        # A fork would inherit Arb's precision lock in whatever state another thread left it.
-        return ProcessPoolExecutor(self._jobs, multiprocessing.get_context("spawn"), _start_worker)
+        return ProcessPoolExecutor(self._jobs, WorkerContext(), start_worker, (script_of_caller(),))
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        try:
+            task = pickle.dumps((fn, args, kwargs))
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise InputError(f"jobs needs work that can be sent to another process: {error}") from None
         with _interrupts_held():
             try:
-                inner = self._pool.submit(fn, *args, **kwargs)
+                inner = self._pool.submit(run_pickled, task)
             except BrokenExecutor:
                 self.shutdown()
                 self._pool = self._new_pool()
-                inner = self._pool.submit(fn, *args, **kwargs)
+                inner = self._pool.submit(run_pickled, task)
         # Python 3.11's pool prints a traceback if it breaks while holding a cancelled future,
         # so callers get one that cannot be cancelled.
         outer: Future[Any] = Future()
@@ -81,6 +71,20 @@ class LocalProcesses(Executor):
         self._pool.shutdown(wait=True)
 
 
+def _await_a_worker(client: Any, address: str) -> None:
+    if client.nthreads():
+        return
+    print(f"The scheduler has no workers yet; waiting {_CONNECT_SECONDS} s for one.", file=sys.stderr)
+    try:
+        # A task, so that a cluster that scales with its load starts a worker.
+        client.submit(int, pure=False).result(timeout=_CONNECT_SECONDS)
+    except TimeoutError:
+        if not client.nthreads():
+            raise InputError(
+                f"the scheduler at {address!r} has no workers: start one with  dask worker {address}"
+            ) from None
+
+
 @contextmanager
 def _dask_executor(address: str) -> Iterator[Executor]:
     try:
@@ -93,6 +97,7 @@ def _dask_executor(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the scheduler at {address!r}: {error}") from None
     try:
+        _await_a_worker(client, address)
         yield client.get_executor(pure=False)
     finally:
         client.close()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
-from rabound_exact.errors import UndecidedError
+from rabound_exact.errors import MissingGuardError, UndecidedError
 
 _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")
@@ -29,7 +29,9 @@ def _is_lost(future: Future[Any]) -> bool:
     if future.cancelled():
         # That is the cluster's trouble and not the task's, so nothing may be recorded against the task.
         raise UndecidedError("the executor cancelled the work; what is finished has been kept")
-    return future.exception() is not None
+    if isinstance(error := future.exception(), MissingGuardError):
+        raise error from None
+    return error is not None
 
 
 def run_in_order(
