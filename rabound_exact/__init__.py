@@ -19,15 +19,18 @@ if TYPE_CHECKING:
     from rabound_exact.quantities import QUANTITIES
     from rabound_exact.required import ebn0
     from rabound_exact.result import Result
+    from rabound_exact.result_table import ResultTable
     from rabound_exact.simulation import simulate
     from rabound_exact.slotted import aloha
     from rabound_exact.sweeps import read_sweep, sweep
+    from rabound_exact.witnesses import witness
 
 __all__ = [
     "QUANTITIES",
     "Enclosure",
     "InputError",
     "Result",
+    "ResultTable",
     "UndecidedError",
     "__version__",
     "aloha",
@@ -48,6 +51,7 @@ __all__ = [
     "simulate",
     "sweep",
     "verify",
+    "witness",
 ]
 
 _HOMES = {
@@ -63,6 +67,8 @@ _HOMES = {
     "simulation": ("simulate",),
     "slotted": ("aloha",),
     "result": ("Result",),
+    "result_table": ("ResultTable",),
+    "witnesses": ("witness",),
 }
 
 

@@ -1,18 +1,21 @@
 """Evaluating quantities by name."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Unpack
 
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.effort import Effort
+from rabound_exact.broadcasting import broadcasting
 from rabound_exact.deadline import Deadline
+from rabound_exact.documenting import documented
 from rabound_exact.errors import InputError
 from rabound_exact.evaluators.job import Job, Outcome
 from rabound_exact.keywords import Keywords
 from rabound_exact.model.given import Given
 from rabound_exact.model.parameters import EFFORT, PARAMETERS
 from rabound_exact.model.term import resolve_terms
-from rabound_exact.quantities import DIGITS_WITH_Q, Quantity, quantity_named
+from rabound_exact.quantities import DIGITS_WITH_Q, QUANTITIES, Quantity, quantity_named
 from rabound_exact.result import Result
 from rabound_exact.spellings import standard_keywords
 
@@ -77,6 +80,7 @@ def _prepared(given: Given, quantities: Sequence[Quantity]) -> list[tuple[list[s
     return prepare_all()
 
 
+@documented(QUANTITIES)
 def evaluate(names: str | Sequence[str], /, **keywords: Unpack[Keywords]) -> Result:
     """Enclose one quantity, or several that share their parameters.
 
@@ -93,6 +97,7 @@ def evaluate(names: str | Sequence[str], /, **keywords: Unpack[Keywords]) -> Res
     return assemble(given, effort, {quantity.name: outcomes[quantity.name] for quantity in quantities})
 
 
+@documented(QUANTITIES)
 def enclose(name: str, /, **keywords: Unpack[Keywords]) -> Enclosure:
     """The enclosure alone, of one quantity."""
     return evaluate(name, **keywords)[name]
@@ -105,16 +110,21 @@ def knows_ka(keywords: Mapping[str, Any]) -> bool:
     )
 
 
+@documented(["eps_md", "pupe"])
+@broadcasting()
 def bound(**keywords: Unpack[Keywords]) -> Result:
     """Enclose ε_MD and ε_FA of Theorem 1, or with `known_ka` or a fixed `ka` Polyanskiy's bound `pupe`.
 
     With neither `power_fraction` nor `p_prime`, a search chooses P' and the result reports it.
+    Lists and arrays broadcast to a `ResultTable`, with `.lower`, `.upper`, `.to_pandas()` and `.plot()`.
     """
     return evaluate("pupe" if knows_ka(keywords) else ["eps_md", "eps_fa"], **keywords)
 
 
+@documented(["floor_md"])
+@broadcasting()
 def floor(**keywords: Unpack[Keywords]) -> Result:
-    """Enclose the error floors of Proposition 2."""
+    """Enclose the error floors of Proposition 2. Lists and arrays broadcast, as in `bound`."""
     return evaluate(["floor_md", "floor_fa"], **keywords)
 
 
@@ -138,11 +148,34 @@ def _rough_p_tt(rows: Sequence[Mapping[str, Any]]) -> dict[int, Enclosure]:
     return dict(zip(terms, rough_probabilities(list(terms.values())), strict=True))
 
 
+def _rows_of(source: Any, name: str, shared: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    is_table = isinstance(source, str | os.PathLike | Mapping) or any(
+        hasattr(source, sign) for sign in ("shape", "read", "rows")
+    )
+    if not is_table:
+        source = list(source)
+        if all(isinstance(row, Mapping) for row in source):
+            return [_with_shared(row, shared) for row in source]
+    from rabound_exact.columns import parameter_rows
+
+    return list(parameter_rows(source, shared, quantities=[name]))
+
+
+def _with_shared(row: Mapping[str, Any], shared: Mapping[str, Any]) -> Mapping[str, Any]:
+    if repeated := [name for name in shared if name in row and row[name] != shared[name]]:
+        raise InputError(f"{repeated[0]} is given both in the rows and as a keyword: keep one")
+    return {**shared, **row}
+
+
 def enclose_many(
-    name: str, rows: Iterable[Mapping[str, Any]], *, digits: int | None = None, engine: str = "auto"
+    name: str, rows: Any, *, digits: int | None = None, engine: str = "auto", **shared: Any
 ) -> list[Enclosure | InputError]:
-    """Enclose one quantity at many points, as fast as possible. A bad row yields its error."""
-    rows = list(rows)
+    """Enclose one quantity at many points, as fast as possible. A bad row yields its error.
+
+    `rows` is a list of dicts, a data frame, a structured array, a dict of columns, or a table's path.
+    Further keywords are parameters that every row shares.
+    """
+    rows = _rows_of(rows, quantity_named(name).name, shared)
     _, effort = split_effort({"digits": digits, "engine": engine}, [quantity_named(name)])
     options: dict[str, Any] = {"digits": digits, "engine": "arb" if engine == "auto" else engine}
     batched = name == "p_tt" and engine != "mpmath" and effort.digits <= _BATCH_DIGITS

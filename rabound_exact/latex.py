@@ -29,15 +29,17 @@ def _number(text: str) -> str:
     return rf"{mantissa} \times 10^{{{exponent}}}" if exponent else mantissa
 
 
-def result_latex(ends: Mapping[str, tuple[str, str]]) -> str:
+def result_latex(ends: Mapping[str, tuple[str, str]], *, is_converse: bool = False) -> str:
     """One line of inline mathematics for each value, from its outward-rounded decimal ends."""
     lines = []
     for name, (lower, upper) in ends.items():
         symbol = _SYMBOLS.get(name) or r"\mathrm{" + name.replace("_", r"\_") + "}"
         if lower == upper:
             lines.append(f"${symbol} = {_number(upper)}$")
+        elif name == "ebn0_db" and is_converse:
+            lines.append(rf"${symbol} \ge {_number(lower)}$")
         elif name == "ebn0_db":
-            # Only its upper end is proved.
+            # Only its upper end says anything of what a code needs.
             lines.append(rf"${symbol} \le {_number(upper)}$")
         else:
             lines.append(rf"${_number(lower)} \le {symbol} \le {_number(upper)}$")

@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +15,8 @@ from rabound_exact.quantities import QUANTITIES
 from rabound_exact.version import VERSION
 
 FORMAT = "rabound-result/1"
+# A bracket on the required Eb/N0 is complete if it is at most this wide.
+WIDEST_BRACKET_DB = Fraction(1, 1000)
 
 
 def is_probability(name: str) -> bool:
@@ -24,7 +27,11 @@ def published_ends(name: str, enclosure: Enclosure, digits: int) -> tuple[str, s
     """Decimal ends, rounded outward and padded, so that another engine can prove its interval inside them."""
     if name not in QUANTITIES:
         # A search's bracket, not a formula's value: its ends are short decimals as they stand.
-        return enclosure.nearest_ends(12)
+        lower, upper = (
+            end if end.endswith("inf") else short
+            for end, short in zip(enclosure.decimal_ends(), enclosure.nearest_ends(12), strict=True)
+        )
+        return lower, upper
     shown = int(min(digits, enclosure.digits))
     if not enclosure.is_exact and enclosure.is_finite:
         padding = 10 ** (shown + 1) if shown == digits else int(8 * 10 ** (enclosure.digits % 1)) * 10**shown
@@ -85,7 +92,19 @@ class Result:
 
     @property
     def complete(self) -> bool:
-        return not self.too_wide
+        return not self.too_wide and not self._has_wide_bracket
+
+    @property
+    def _has_wide_bracket(self) -> bool:
+        if "ebn0_db" not in self.values:
+            return False
+        lower, upper = (Decimal(end) for end in self.ends("ebn0_db"))
+        return not self["ebn0_db"].is_finite or upper - lower > WIDEST_BRACKET_DB
+
+    @property
+    def is_reachable(self) -> bool:
+        """False if a search for the required Eb/N0 proved that none meets the target."""
+        return bool(self.details.get("ebn0_db", {}).get("reachable", True))
 
     @property
     def all_notes(self) -> list[str]:
@@ -118,7 +137,13 @@ class Result:
         for name, (lower, upper) in ends.items():
             if is_probability(name) and lower.startswith("-"):
                 ends[name] = "0", upper
-        return result_latex(ends)
+        return result_latex(ends, is_converse=any(name.startswith("converse") for name in ends))
+
+    def text(self, name: str) -> str:
+        """The value's certified digits, or else its interval."""
+        if name in QUANTITIES:
+            return self.values[name].certified_text(self.inputs["digits"])
+        return "[{}, {}]".format(*map(float, self.ends(name)))
 
     def _rows(self) -> Iterator[tuple[str, str, str]]:
         for name, enclosure in self.values.items():
@@ -130,10 +155,7 @@ class Result:
                     f"{key} ≈ {value:.6g}" for key, value in details["optimum_estimate"].items()
                 )
                 remark = f"optimum at {point}"
-            if name in QUANTITIES:
-                yield name, enclosure.certified_text(self.inputs["digits"]), remark
-            else:
-                yield name, "[{}, {}]".format(*map(float, self.ends(name))), remark
+            yield name, self.text(name), remark
 
     def footer(self) -> list[str]:
         # Switches that are off and the rarely used conventions at their defaults would only add noise.

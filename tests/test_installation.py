@@ -52,6 +52,7 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", [wheel, git_url])
 def test_an_installed_copy_runs(source, tmp_path, form):
     target = tmp_path / "site"
@@ -76,7 +77,7 @@ def test_an_installed_copy_runs(source, tmp_path, form):
     )
     # These two need the package's data files.
     assert "Verified" in output_of(*rabound, "verify", DATA / "formats" / "result-1-term.json", **elsewhere)
-    assert "false as stated" in output_of(*rabound, "audit", "text-gap", **elsewhere)
+    assert "holds approximately" in output_of(*rabound, "audit", "text-gap", **elsewhere)
 
 
 @pytest.mark.parametrize(

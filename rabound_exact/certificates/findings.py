@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.model.limits import MAX_DIGITS
@@ -32,6 +32,18 @@ class Finding:
 
     def __bool__(self) -> bool:
         return self.status == VERIFIED
+
+
+class Verdict(Protocol):
+    """What `verify` returns. It is true only if it passed."""
+
+    @property
+    def status(self) -> str: ...
+
+    @property
+    def passed(self) -> bool: ...
+
+    def to_json(self) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True)
@@ -82,15 +94,14 @@ class Verification:
         lines += [f"{name}: {finding.status}: {finding.reason}" for name, finding in self.findings.items()]
         if self.unchecked:
             lines.append(f"Not checked: {'; '.join(self.unchecked)}.")
-        checker = "kernel" if self.engine == "kernel" else f"{self.engine} engine"
-        return "\n".join([*lines, f"{self.status.capitalize()}, with the {checker}."])
+        return "\n".join([*lines, f"{self.status.capitalize()}, with the {self.engine} engine."])
 
 
 @dataclass(frozen=True)
 class Verifications:
     """By name, a certificate's verification, or why it has none. True only if every one passed."""
 
-    each: dict[str, Verification | Finding]
+    each: dict[str, Verdict | Finding]
 
     @property
     def status(self) -> str:
@@ -109,9 +120,9 @@ class Verifications:
 
     def to_json(self) -> dict[str, Any]:
         each = {
-            name: outcome.to_json()
-            if isinstance(outcome, Verification)
-            else {"status": outcome.status, "reason": outcome.reason}
+            name: {"status": outcome.status, "reason": outcome.reason}
+            if isinstance(outcome, Finding)
+            else outcome.to_json()
             for name, outcome in self.each.items()
         }
         return {
@@ -124,7 +135,7 @@ class Verifications:
     def __str__(self) -> str:
         lines = []
         for name, outcome in self.each.items():
-            text = str(outcome) if isinstance(outcome, Verification) else outcome.reason
+            text = outcome.reason if isinstance(outcome, Finding) else str(outcome)
             lines += [f"{one_line(name)}: {outcome.status}", *(f"  {line}" for line in text.splitlines())]
         counts = ", ".join(f"{count} {status}" for status, count in self.counts.items())
         return "\n".join([*lines, f"{self.status.capitalize()}: of {len(self.each)} certificates, {counts}."])

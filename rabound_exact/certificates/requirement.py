@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
 
 from rabound_exact import required
+from rabound_exact.api import knows_ka
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding
 from rabound_exact.certificates.recomputing import Recomputer
 from rabound_exact.certificates.statement import REQUIRED, Statement
-from rabound_exact.model.numbers import parse_exact
+from rabound_exact.converse import judge_converse
+from rabound_exact.model.limits import MAX_DIGITS
+from rabound_exact.model.numbers import exact_text, parse_exact
+from rabound_exact.result import WIDEST_BRACKET_DB
 
-_WIDEST_BRACKET_DB = Fraction(1, 1000)
 _POWER = ("ebn0_db", "power_fraction", "p_prime")
 
 
@@ -24,7 +26,7 @@ def _judge_targets(statement: Statement, errors: Mapping[str, Enclosure | None])
     return VERIFIED if is_met else UNDECIDED
 
 
-def ends_at_the_inputs(statement: Statement) -> bool:
+def _ends_at_the_inputs(statement: Statement) -> bool:
     upper, stated = statement.ends(REQUIRED)["upper"], statement.inputs.get(REQUIRED)
     return stated is not None and parse_exact(upper, REQUIRED) == parse_exact(stated, REQUIRED)
 
@@ -48,13 +50,11 @@ def _judge_proved_lower_end(recompute: Recomputer, lower: str) -> Finding:
 def _judge_ends(recompute: Recomputer, findings: Mapping[str, Finding]) -> Finding:
     statement = recompute.statement
     lower, upper = (statement.ends(REQUIRED)[end] for end in ("lower", "upper"))
-    if statement.detail(REQUIRED, "reachable") is False:
-        return Finding(FAILED, "its details call the target unreachable")
-    if not ends_at_the_inputs(statement):
+    if not _ends_at_the_inputs(statement):
         return Finding(FAILED, "the bracket must end at the Eb/N0 of the inputs")
     is_complete, has_lower_end = statement.certificate.get("complete", True), lower != "-inf"
     width = parse_exact(upper, REQUIRED) - parse_exact(lower, REQUIRED) if has_lower_end else float("inf")
-    if width <= 0 or (is_complete and width > _WIDEST_BRACKET_DB):
+    if width <= 0 or (is_complete and width > WIDEST_BRACKET_DB):
         return Finding(FAILED, "the bracket must be in order, and at most 0.001 dB wide if it is complete")
     if not set(statement.targets) <= set(findings):
         return Finding(FAILED, "the errors at the upper end are missing")
@@ -74,9 +74,26 @@ def _judge_ends(recompute: Recomputer, findings: Mapping[str, Finding]) -> Findi
     )
 
 
+def _judge_converse(recompute: Recomputer, name: str) -> Finding:
+    statement, inputs = recompute.statement, recompute.statement.certificate["inputs"]
+    ends, digits = statement.ends(REQUIRED), min(max(inputs["digits"], 9) + 2, MAX_DIGITS)
+    holds, reason = judge_converse(
+        inputs, ends, name, lambda ebn0_db: recompute([name], digits=digits, ebn0_db=ebn0_db)[name]
+    )
+    claim = (
+        f"a converse, for {'known' if knows_ka(inputs) else 'unknown'} Ka: {name} is above "
+        f"{exact_text(statement.targets[name])} at ebn0_db = {ends['lower']}, and below it at {ends['upper']}"
+    )
+    return Finding({True: VERIFIED, False: FAILED, None: UNDECIDED}[holds], reason, statement=claim)
+
+
 def judge_bracket(recompute: Recomputer, findings: Mapping[str, Finding]) -> Finding:
     statement = recompute.statement
     ends = statement.ends(REQUIRED)
+    if statement.detail(REQUIRED, "reachable") is False:
+        return Finding(FAILED, "it gives an Eb/N0 for a target that its details call unreachable")
+    if statement.converse is not None:
+        return _judge_converse(recompute, statement.converse)
     claim = f"{statement.targets_text} at ebn0_db = {ends['upper']}"
     if statement.detail(REQUIRED, "lower_end") == "certified":
         claim += f", and for no P' at ebn0_db = {ends['lower']}"
@@ -84,9 +101,10 @@ def judge_bracket(recompute: Recomputer, findings: Mapping[str, Finding]) -> Fin
 
 
 def judge_unreachable(statement: Statement, findings: Mapping[str, Finding]) -> Finding:
-    claim = f"not {statement.targets_text}: the target is under the error floor"
+    limit = "the converse" if statement.converse else "the error floor"
+    claim = " or ".join(f"{name} > {exact_text(target)}" for name, target in statement.targets.items())
     status = _judge_targets(statement, {name: findings[name].recomputed for name in statement.targets})
     if status == FAILED:
-        return Finding(VERIFIED, "the target is under the error floor", statement=claim)
-    reason = "the target is not proved to be under the error floor"
+        return Finding(VERIFIED, f"the target is under {limit}", statement=claim)
+    reason = f"the target is not proved to be under {limit}"
     return Finding(FAILED if status == VERIFIED else UNDECIDED, reason, statement=claim)

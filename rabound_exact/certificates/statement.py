@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from rabound_exact.api import resolve_inputs
+from rabound_exact.api import knows_ka, resolve_inputs
 from rabound_exact.certificates.findings import one_line
 from rabound_exact.certificates.reading import Certificate
+from rabound_exact.converse import FORMS
 from rabound_exact.errors import InputError
 from rabound_exact.model.numbers import exact_text, shown
 from rabound_exact.model.parameters import PARAMETERS
@@ -19,10 +20,10 @@ _ERRORS = {
     "unknown": ("eps_md", "eps_fa"),
     "slot": ("slot_md", "slot_fa"),
     "frame": ("frame_md", "frame_fa"),
-}
+} | {name: (name,) for name in FORMS.values()}
 _TARGETS = ("target", "target_md", "target_fa")
 # The details that are part of the statement, and so are checked.
-_CLAIMS = {REQUIRED: ("level", "reachable", "upper_end", "lower_end")}
+_CLAIMS = {REQUIRED: ("level", "converse", "reachable", "upper_end", "lower_end")}
 _CLAIMS_OF_A_VALUE = ("proof",)
 
 
@@ -35,6 +36,8 @@ class Statement:
     inputs: dict[str, Any]
     # For a claim about the required Eb/N0, each error's target.
     targets: dict[str, Fraction]
+    # The converse that the claim is about, if it is about one.
+    converse: str | None = None
 
     def ends(self, name: str) -> Mapping[str, str]:
         ends: Mapping[str, str] = self.certificate["values"][name]
@@ -51,6 +54,7 @@ class Statement:
     def unchecked(self) -> tuple[str, ...]:
         stated, values = self.certificate["inputs"], self.certificate["values"]
         used = {*self.inputs, "digits", "engine", *(_TARGETS if self.targets else ())}
+        used |= {"known_ka"} if self.converse or "pupe" in values else set()
         details = {
             one_line(key): None
             for name, entries in self.certificate.get("details", {}).items()
@@ -98,14 +102,23 @@ def _targets(inputs: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, Fra
 def statement_of(certificate: Certificate) -> Statement:
     stated, stored = certificate["inputs"], certificate["values"]
     names = tuple(quantity_named(name).name for name in stored if name != REQUIRED)
-    targets = {}
-    if REQUIRED in stored:
-        targets = _targets(stated, _errors_of_the_target(certificate))
-    elif certificate.get("details", {}).get(REQUIRED, {}).get("reachable") is False:
-        floors = tuple(name for name in ("floor_md", "floor_fa") if name in names)
-        targets = _targets(stated, floors)
+    claims = certificate.get("details", {}).get(REQUIRED, {})
+    errors: tuple[str, ...] = ()
+    if REQUIRED in stored or (claims.get("reachable") is False and "converse" in claims):
+        errors = _errors_of_the_target(certificate)
+    elif claims.get("reachable") is False:
+        errors = tuple(name for name in ("floor_md", "floor_fa") if name in names)
+    converse = errors[0] if errors and errors[0] in FORMS.values() else None
+    if errors and claims.get("converse", converse) != converse:
+        raise _ambiguous("details.ebn0_db.converse does not fit the values that it holds")
+    if converse is None:
+        targets = _targets(stated, errors) if errors else {}
+    else:
+        # For unknown Ka a converse bounds the sum of the two errors.
+        sides = _targets(stated, ("P_md",) if knows_ka(stated) else ("P_md", "P_fa"))
+        targets = {converse: sum(sides.values(), Fraction(0))}
     parameters = {name: value for name, value in stated.items() if name in PARAMETERS}
-    return Statement(certificate, names, resolve_inputs(names, parameters), targets)
+    return Statement(certificate, names, resolve_inputs(names, parameters), targets, converse)
 
 
 def refuse_choices(statement: Statement, evaluated_at: Mapping[str, Any]) -> None:

@@ -6,7 +6,14 @@ from functools import partial
 from typing import Any
 
 from rabound_exact.certificates.collection import Entries, read_entries
-from rabound_exact.certificates.findings import REFUSED, UNDECIDED, Finding, Verification, Verifications
+from rabound_exact.certificates.findings import (
+    REFUSED,
+    UNDECIDED,
+    Finding,
+    Verdict,
+    Verification,
+    Verifications,
+)
 from rabound_exact.certificates.reading import Certificate, Source, read_certificate
 from rabound_exact.certificates.recomputing import Recomputer, judge_values
 from rabound_exact.certificates.requirement import judge_bracket, judge_unreachable
@@ -19,8 +26,12 @@ from rabound_exact.tasks import Lost, run_in_order
 Progress = Callable[[float, float], None]
 
 
-def _verify_one(certificate: Certificate, deadline: Deadline, **effort: Any) -> Verification:
+def _verify_one(certificate: Certificate, deadline: Deadline, upper: bool, **effort: Any) -> Verdict:
     statement = statement_of(certificate)
+    if upper:
+        from rabound_exact.witnesses import verify_upper
+
+        return verify_upper(certificate, time_limit=deadline.left())
     recompute = Recomputer(statement, deadline, **effort)
     findings = judge_values(recompute)
     if REQUIRED in certificate["values"]:
@@ -30,23 +41,27 @@ def _verify_one(certificate: Certificate, deadline: Deadline, **effort: Any) -> 
     return Verification(recompute.engine, findings, statement.inputs, statement.unchecked)
 
 
-def _verify_entry(deadline: Deadline, entry: Certificate | InputError) -> Verification | Finding:
+def _verify_entry(deadline: Deadline, upper: bool, entry: Certificate | InputError) -> Verdict | Finding:
     if isinstance(entry, InputError):
         return Finding(REFUSED, str(entry))
     try:
-        return _verify_one(entry, deadline)
+        return _verify_one(entry, deadline, upper)
     except (InputError, UndecidedError) as error:
         return Finding(REFUSED if isinstance(error, InputError) else UNDECIDED, str(error))
 
 
-def _verify_many(entries: Entries, deadline: Deadline, jobs: int, progress: Progress | None) -> Verifications:
+def _verify_many(
+    entries: Entries, deadline: Deadline, upper: bool, jobs: int, progress: Progress | None
+) -> Verifications:
     from rabound_exact.parallel import executor_for
 
-    each: dict[str, Verification | Finding] = dict.fromkeys(
+    each: dict[str, Verdict | Finding] = dict.fromkeys(
         entries, Finding(UNDECIDED, "the time limit ran out first")
     )
     with executor_for(jobs, None) as executor:
-        answers = run_in_order(partial(_verify_entry, deadline), entries.values(), executor, deadline.at)
+        answers = run_in_order(
+            partial(_verify_entry, deadline, upper), entries.values(), executor, deadline.at
+        )
         for done, (name, answer) in enumerate(zip(entries, answers, strict=False), 1):
             each[name] = Finding(UNDECIDED, "its worker died") if isinstance(answer, Lost) else answer
             if progress is not None:
@@ -57,17 +72,19 @@ def _verify_many(entries: Entries, deadline: Deadline, jobs: int, progress: Prog
 def verify(
     source: Source,
     *,
+    upper: bool = False,
     time_limit: float | str | None = None,
     jobs: int | str | None = None,
     progress: Progress | None = None,
-) -> Verification | Verifications:
+) -> Any:
     """Recompute a certificate with the engine that did not write it. The answer is true only if it passed.
 
-    A JSON Lines file or a folder gives a verification for each of its certificates.
+    It is a `Verification`, or for a JSON Lines file or a folder `Verifications`, with one for each
+    certificate. With `upper`, the independent kernel proves the upper ends, and nothing else is checked.
     """
     deadline, jobs = Deadline.after(time_limit), JOBS.parse(1 if jobs is None else jobs)
-    if isinstance(source, Entries):
-        return _verify_many(source, deadline, jobs, progress)
     if isinstance(source, str | os.PathLike):
-        return verify(read_entries(source), time_limit=deadline.left(), jobs=jobs, progress=progress)
-    return _verify_one(read_certificate(source), deadline, jobs=jobs, progress=progress)
+        source = read_entries(source)
+    if isinstance(source, Entries):
+        return _verify_many(source, deadline, upper, jobs, progress)
+    return _verify_one(read_certificate(source), deadline, upper, jobs=jobs, progress=progress)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack
 from importlib import import_module
 from itertools import pairwise
@@ -24,10 +25,11 @@ COMMANDS = {
     "sweep": "Evaluate a grid of parameters into a file.",
     "check": "Judge a table of your numbers against certified ones.",
     "verify": "Recompute a stored result with the other engine.",
+    "witness": "Write the hints with which the kernel proves a result's upper ends.",
     "vectors": "Write test vectors for a CI job in any language.",
     "export": "Print the derived formulas as NumPy, Octave, C or LaTeX.",
     "audit": "Check the paper's claims, step by step.",
-    "simulate": "Run the random-access code itself at small size.",
+    "simulate": "Run the paper's code, SPARC or your own scheme on random frames.",
     "reproduce": "Redraw the paper's figures.",
 }
 
@@ -80,6 +82,8 @@ class _LazyGroup(click.Group):
             _stop(f"Error: {error}", UNDECIDED)
         except Overrun:
             _stop("Error: the time limit ran out in the middle of a step, so this is undecided", UNDECIDED)
+        except BrokenExecutor:
+            _stop("Error: a worker process died, perhaps for want of memory: try fewer --jobs", UNDECIDED)
         except OSError as error:
             where = "" if error.filename is None else f"{error.filename}: "
             _stop(f"Error: {where}{error.strerror or error}", BAD_INPUT)

@@ -38,6 +38,6 @@ def run_and_print(label: str, compute: Callable[..., Result], options: dict[str,
         click.echo(note, err=True)
     if output is not None:
         result.save(output)
-    if not result.details.get("ebn0_db", {}).get("reachable", True):
+    if not result.is_reachable:
         raise SystemExit(FAILED)
     raise SystemExit(PASSED if result.complete else UNDECIDED)

@@ -23,6 +23,7 @@ _STATUSES = {
 @click.command("verify")
 @click.argument("file", required=False)
 @parameter_options(["time_limit", "jobs"])
+@click.option("--upper", is_flag=True, help="Prove only the upper ends, with the independent kernel.")
 @click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
 @click.option("--latex", is_flag=True, help="If it verifies, print the stored values as LaTeX.")
 @click.option("--schema", is_flag=True, help="Print the JSON schema of certificates, and stop.")
@@ -39,6 +40,8 @@ def command(file: str | None, as_json: bool, latex: bool, schema: bool, **option
         raise InputError("name the result's file, or - for standard input")
     if as_json and latex:
         raise InputError("give either --json or --latex, not both")
+    if latex and options["upper"]:
+        raise InputError("--latex prints both ends, and --upper proves only one: give either")
     document = read_entries(file)
     if latex and isinstance(document, Entries):
         raise InputError("--latex takes a single certificate")
