@@ -74,12 +74,12 @@ _RESULTS = {
     for name in (*RESULT_SPELLINGS, *QUANTITIES)
     for alias in (name, *RESULT_SPELLINGS.get(name, ()))
 }
-_SPELT_OUT = {key: meaning.name for key, meaning in _RESULTS.items() if meaning.scale == "linear"} | {
-    key_of(alias): name
-    for name in PARAMETERS
-    for alias in (name, *SPELLINGS.get(name, ()))
-    if key_of(alias) not in _RESULTS
-}
+# Only these are watched for misspellings: looser names, such as bits, resemble too many ordinary words.
+_WATCHED = " ".join([*PARAMETERS, *QUANTITIES]) + (
+    " E_Ka mean_Ka Ka_mean Ka_prime Ka_hat K_lower K_upper Ka_min Ka_max EbNodb rad decoding_radius"
+    " rad_l rad_u rad_lower rad_upper radius_lower radius_upper p_MD p_FA epsilon_MD epsilon_FA"
+)
+_ORDINARY = ("lower", "upper", "name", "time", "detail", "details")
 
 
 @lru_cache(maxsize=4096)
@@ -142,14 +142,15 @@ class Names:
     def near_miss(self, column: str, present: set[str]) -> str | None:
         """The absent name that an unknown column was probably meant to have."""
         key = key_of(column)
-        if self.is_mapped(column) or not 3 <= len(key) <= 40 or key in ("lower", "upper", "errors", "user"):
+        if self.is_mapped(column) or not 3 <= len(key) <= 40 or key in _ORDINARY:
             return None
-        score, name = max(
-            (1.0 if sorted(key) == sorted(known) else SequenceMatcher(None, key, known).ratio(), name)
-            for known, name in _SPELT_OUT.items()
-            if len(known) > 3 or (len(known) == 3 and known in (key_of(name), "eka", "pmd", "pfa", "rad"))
+        score, watched = max(
+            (1.0 if sorted(key) == sorted(known) else SequenceMatcher(None, key, known).ratio(), known)
+            for known in map(key_of, _WATCHED.split())
+            if len(known) > 2
         )
-        return name if score >= 0.8 and name not in present else None
+        meaning = _standard(watched) if score >= 0.8 else None
+        return meaning.name if meaning and meaning.name not in present else None
 
     def unmatched_renames(self, columns: tuple[str, ...]) -> list[str]:
         return [theirs for theirs in self._renames if theirs not in map(self._renamed, columns)]

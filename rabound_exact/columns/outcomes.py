@@ -80,7 +80,7 @@ def _could_be_targets(values: list[float]) -> bool:
 
 
 def settle_targets(survey: Survey) -> None:
-    candidates = [column for column in survey.open if column.meaning in map(Meaning, _TARGETS)]
+    candidates = [column for column in survey.open if column.meaning in [*map(Meaning, _TARGETS)]]
     doubtful = [column for column in candidates if _is_doubtful(column)]
     values = {column.index: survey.numbers(column) for column in candidates}
     # eps_MD and PUPE are results, unless they are round and the result is there under another name.

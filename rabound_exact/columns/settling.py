@@ -1,5 +1,6 @@
 """From a table to its reading."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -22,8 +23,8 @@ _RULES = (
     outcomes.drop_namesakes,
     outcomes.settle_law,
     outcomes.settle_targets,
-    sizes.settle_binomial,
     sizes.settle_users_and_bits,
+    sizes.settle_binomial,
     sizes.settle_slots,
     sizes.settle_power,
     sizes.doubt_fixed_users,
@@ -54,21 +55,20 @@ def read_columns(
             rule(survey)
         _refuse_repeats(survey)
         _refuse_near_misses(survey)
+        _note_unread_settings(survey)
         return ColumnReading(
             _in_our_units(survey),
             tuple(survey.columns),
             survey.implied | flags,
             _result_like(survey),
             (*table.notes, *survey.notes),
-            names.relevant([column.meaning for column in survey.columns if column.meaning]),
+            survey.relevant,
         )
 
 
 def _refuse_repeats(survey: Survey) -> None:
     first: dict[Meaning, Column] = {}
-    unused = set(PARAMETERS) - survey.names.relevant(
-        [each.meaning for each in survey.columns if each.meaning]
-    )
+    unused = set(PARAMETERS) - survey.relevant
     for column in survey.columns:
         if (
             column.meaning
@@ -85,12 +85,23 @@ def _refuse_near_misses(survey: Survey) -> None:
     meanings = [column.meaning for column in survey.columns if column.meaning]
     present = {meaning.name for meaning in meanings} | set(survey.flags)
     present |= {usual.name for column in survey.columns if (usual := survey.names.meaning(column.name))}
-    present |= set(PARAMETERS) - survey.names.relevant(meanings)
+    present |= set(PARAMETERS) - survey.relevant
     for name in survey.table.names + survey.table.left_out:
         if survey.names.meaning(name) is None and (close := survey.names.near_miss(name, present)):
             raise InputError(
                 f"column {quoted(name)} looks like {close}: say {map_option(name, close)} if it is, "
                 f"or {map_option(name, 'ignore')} if it is not"
+            )
+
+
+def _note_unread_settings(survey: Survey) -> None:
+    """A title such as "radius = 2" is not read, and must not turn into the default unnoticed."""
+    for written, value in re.findall(r"(\w+) *[=:] *([-\w.^]+)", " ".join(survey.table.preamble[:50])):
+        meaning = survey.names.meaning(written)
+        if meaning and meaning.name in survey.relevant and not survey.source_of([meaning.name]):
+            survey.notes.append(
+                f"{quoted(f'{written} = {value}')} above the table is not read; "
+                f"if it holds, give {PARAMETERS[meaning.name].flag}"
             )
 
 

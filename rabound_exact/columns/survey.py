@@ -68,6 +68,11 @@ class Survey:
         """What the table is about."""
         return set(self.names.quantities) or {str(column.ours) for column in self.columns if column.is_result}
 
+    @property
+    def relevant(self) -> set[str]:
+        """The parameters that can bear on what the table is about."""
+        return self.names.relevant([column.meaning for column in self.columns if column.meaning])
+
     def lettered(self, letter: str) -> Column | None:
         return next((column for column in self.open if bare(column.name) == letter), None)
 

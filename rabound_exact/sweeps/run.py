@@ -172,7 +172,7 @@ def sweep(
             point = {
                 name: cell for name, cell in sorted(grid.point(index).items()) if name not in answer.record
             }
-            record = {"format": FORMAT, "sweep": digest, "index": index} | point | answer.record
+            record: Record = {"format": FORMAT, "sweep": digest, "index": index} | point | answer.record
             file.write(layout.line(record))
             file.flush()
             statuses[record["status"]] += 1

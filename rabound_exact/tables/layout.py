@@ -23,6 +23,8 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
     rows = [row for row in paced(grid) if any(cell is not None for cell in row.cells)]
     if not rows:
         raise InputError("it holds no table")
+    if request.columns is None and _is_sideways(rows, request):
+        return _from_sideways(rows, request)
     header_at, data_at = _find_header(rows[:_TOP_ROWS], request)
     header = None if header_at is None else rows[header_at]
     body = rows[data_at:]
@@ -62,6 +64,24 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
     return Table(request.source, tuple(names), tuple(data), tuple(notes), preamble=preamble)
 
 
+def _is_sideways(rows: Sequence[Row], request: Request) -> bool:
+    """Whether each row is a name and its values, as papers print a curve."""
+    if len(rows) > _TOP_ROWS or len({len(_trimmed(row.cells)) for row in rows}) > 1:
+        return False
+    heads = [row.cells[0] for row in rows]
+    if not all(isinstance(head, str) and not is_number(head) for head in heads):
+        return False
+    has_header = any(_known(row, request) > 1 or not _has_number(row) for row in rows[:1])
+    return not has_header and sum(request.knows(str(head)) for head in heads) > 1
+
+
+def _from_sideways(rows: Sequence[Row], request: Request) -> Table:
+    names, *columns = zip(*(_trimmed(row.cells) for row in rows), strict=True)
+    data = tuple(Row(number, cells) for number, cells in paced(enumerate(columns, 2)))
+    notes = ("read the table sideways; row numbers count its columns",)
+    return Table(request.source, tuple(map(str, names)), data, notes)
+
+
 def _trimmed(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
     end = len(cells)
     while end and cells[end - 1] is None:
@@ -97,7 +117,7 @@ def _find_header(rows: list[Row], request: Request) -> tuple[int | None, int]:
     sizes = Counter(_filled(row) for row, has_number in zip(rows, numeric, strict=True) if has_number)
     usual = max(sizes, key=lambda size: (sizes[size] * size, size))
     # A row such as "seed, 7" above the table is a setting, although it holds a number.
-    is_setting = [_filled(row) == 2 and not is_number(row.cells[0]) for row in rows]
+    is_setting = [not is_number(row.cells[0]) and (_filled(row) == 2 or "=" in row.cells) for row in rows]
     full = [index for index, row in enumerate(rows) if numeric[index] and 2 * _filled(row) > usual]
     first_data = next((index for index in full if not is_setting[index]), full[0])
     candidates = [index for index in range(first_data) if not numeric[index]]

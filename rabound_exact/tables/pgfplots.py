@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from rabound_exact.errors import InputError
 from rabound_exact.spellings import key_of
+from rabound_exact.tables.clock import paced
 from rabound_exact.tables.numbers import normalise_numbers
 from rabound_exact.tables.plot_points import Data, coordinates, external_file, table_columns
 from rabound_exact.tables.table import Request, Table, quoted
@@ -16,6 +17,7 @@ _COMMAND = re.compile(
 )
 # With these the curve that is drawn is not the numbers that are written.
 _COMPUTING = re.compile(r"[xy] (filter|coord trafo|expr)|filter point|stack plots|discard if")
+_PATH = re.compile(r"\\draw\s*(?:\[[^]]*\]\s*)?(\([^()]*\)(?:\s*--\s*\([^()]*\))+)\s*(?:;|node)")
 _MOST_LISTED = 20
 
 
@@ -59,6 +61,11 @@ class _Source:
                 self._environment(found[3], opens=found[2] == "begin")
             else:
                 self._command(found[1] or found[4])
+        # Beside plots, bare paths are only arrows and frames.
+        for path in () if self.plots else paced(_PATH.finditer(self._scanner.text)):
+            self._scanner.position = path.start(1)
+            data = Data(path[1].replace("--", "  "), self._scanner.line, {})
+            self.plots.append(_Plot(_Axis(), data.line, {}, "coordinates", data))
 
     def _environment(self, name: str, opens: bool) -> None:
         scanner = self._scanner

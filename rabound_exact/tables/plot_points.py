@@ -109,7 +109,7 @@ def table_columns(data: Data, request: Request) -> Table:
                 f"line {row.number} has {len(row.cells)} cells where the curve's table needs "
                 f"{max(width, max(places) + 1)}; is its col sep right?"
             )
-    notes = (f"the points are in {quoted(data.file)}",) if data.file else ()
+    notes: tuple[str, ...] = (f"the points are in {quoted(data.file)}",) if data.file else ()
     share_lines = len({row.number for row in rows}) < len(rows)
     notes += ("row numbers count the curve's points",) * share_lines
     points = (

@@ -5,6 +5,7 @@ Each step turns lines into plainer lines. Lines keep their numbers, so those tha
 
 import re
 from decimal import Decimal
+from itertools import pairwise
 
 from rabound_exact.errors import InputError
 from rabound_exact.tables.clock import paced
@@ -16,15 +17,14 @@ _SNIFFED = 50_000
 _RULED = re.compile(r"^\s*\|?\s*:?-+:?\s*(\|\s*:?-+:?\s*)+\|?\s*$", re.MULTILINE)
 _BOX_SIDES = str.maketrans(dict.fromkeys("│┃║┆", "|"))
 _BOX_RULE = re.compile(r"[\s|─-╿]*")
-_MATLAB_NOISE = re.compile(
-    r"\s*(>>.*|\w+ =|\d+[×x]\d+ (table|cell array)|_+(\s+_+)*|\[\d+ rows x \d+ columns\])\s*"
-)
+_NOISE = re.compile(r"\s*(>>.*|\w+ =|\d+[×x]\d+ (table|cell array)|_+(\s+_+)*|\[\d+ rows x \d+ columns\])\s*")
 _MATLAB_BLOCK = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
 _MATLAB_SCALE = re.compile(r"\s*(?:1\.0+e([-+]\d{1,3}) \*|Common scale factor is 1\.?0*e([-+]\d{1,3}))\s*")
 _MATLAB_CELL = re.compile(r"\{\[\s*([^][{}]*?)\s*\]\}|\{(['\"])([^{}]*?)\2\s*\}")
 _TEX_RULE = re.compile(
     r"\\(hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead)\b|\\c(midrule(\(\w*\))?|line)\{[^}]*\}"
 )
+_WORDS = re.compile(r'"[^"]*"|\S+(?: [(\[]\w+[)\]])?')
 _CUT = re.compile(r"(?<!\S)(\.\.\.|…|⋮)(?!\S)|^\s*(:\s+)+:\s*$")
 
 
@@ -42,15 +42,13 @@ def plain_lines(text: str, request: Request) -> tuple[list[str], str | None]:
         return re.sub(r"array\(|,?\s*dtype=\w+|[][(),]", " ", _unwrapped_rows(text)).split("\n"), " "
     lines = text.split("\n")
     top = start.split("\n")[:200]
-    if any(
-        pattern.fullmatch(line) for line in top for pattern in (_MATLAB_NOISE, _MATLAB_BLOCK, _MATLAB_SCALE)
-    ):
+    if any(pattern.fullmatch(line) for line in top for pattern in (_NOISE, _MATLAB_BLOCK, _MATLAB_SCALE)):
         lines = _from_matlab(lines)
-    return _from_pandas(lines, request) or lines, None
+    return _with_row_labels(lines, request), None
 
 
-def _is_data(line: str, separator: str | None = None) -> bool:
-    return any(is_number(word.strip()) for word in line.split(separator))
+def _is_data(line: str) -> bool:
+    return any(map(is_number, line.split()))
 
 
 def _unwrapped_rows(text: str) -> str:
@@ -135,7 +133,7 @@ def _from_matlab(lines: list[str]) -> list[str]:
             starts.append(index)
         elif re.fullmatch(r"\s*\w+ =\s*", line):
             scale = 0
-        elif not _MATLAB_NOISE.fullmatch(line):
+        elif not _NOISE.fullmatch(line):
             plain.append(" ".join(_scaled(word, scale) for word in line.split()) if scale else line)
             continue
         plain.append("")
@@ -147,28 +145,35 @@ def _scaled(word: str, scale: int) -> str:
     return f"{Decimal(word).scaleb(scale):f}" if re.fullmatch(r"-?[0-9]*\.?[0-9]+", word) else word
 
 
-def _from_pandas(lines: list[str], request: Request) -> list[str] | None:
-    """pandas prints an index at the left edge, under a gap in the header."""
+def _labelled_header(lines: list[str], request: Request) -> tuple[int, int] | None:
+    """The places of the header and of the line below, if that starts with a label under a gap."""
     top = [index for index, line in enumerate(lines[:200]) if line.strip()]
-    at = next((at for at in top if lines[at].startswith("  ") and not _is_data(lines[at])), None)
-    below = [index for index in top if at is not None and index > at]
-    if at is None or not below or any(mark in lines[at] for mark in "\t|;") or lines[below[0]][0].isspace():
-        return None
-    if not any(map(request.wants, lines[at].split())) or not _is_data(lines[below[-1]]) + _is_data(
-        lines[below[0]]
-    ):
-        return None
-    lines = ["" if _MATLAB_NOISE.fullmatch(line) else line for line in paced(lines)]
+    for header, below in pairwise(top):
+        line, label = lines[header], re.match(r" *\S+", lines[below])
+        if _is_data(line) or any(mark in line + lines[below] for mark in "\t|;"):
+            continue
+        if label and label.end() < len(line) - len(line.lstrip()) and any(map(request.knows, line.split())):
+            return header, below
+    return None
+
+
+def _with_row_labels(lines: list[str], request: Request) -> list[str]:
+    """pandas prints its index, and MATLAB its row names, in a column with no header."""
+    if (found := _labelled_header(lines, request)) is None:
+        return lines
+    header, below = found
+    lines = ["" if _NOISE.fullmatch(line) else line for line in paced(lines)]
     _refuse_cut(lines)
-    if lines[at].rstrip().endswith("\\"):
-        starts = [index for index in range(at, len(lines)) if lines[index].startswith("  ")]
+    if lines[header].rstrip().endswith("\\"):
+        starts = [index for index in range(header, len(lines)) if lines[index].startswith("  ")]
         lines = _side_by_side([line.rstrip().removesuffix("\\") for line in lines], starts, skipped=1)
-    if _is_data(lines[below[0]]):
-        names = len(re.findall(r"\S+(?: [(\[]\w+[)\]])?", lines[at]))
-        if len(lines[below[0]].split()) != names + 1:
-            return lines
-        lines[at] = '"" ' + lines[at]
-    else:
-        # The index has a name, on a line of its own.
-        lines[at], lines[below[0]] = lines[below[0]].strip() + lines[at], ""
+    if _is_data(lines[below]):
+        if len(_WORDS.findall(lines[below])) == len(_WORDS.findall(lines[header])) + 1:
+            lines[header] = '"" ' + lines[header]
+        return lines
+    # The index has names, on a line of their own. An outer level is printed only where it changes.
+    lines[header], lines[below] = lines[below].strip() + lines[header], ""
+    for index in paced(range(below + 2, len(lines))):
+        if lines[index].strip() and (gap := len(lines[index]) - len(lines[index].lstrip(" "))):
+            lines[index] = lines[index - 1][:gap] + lines[index][gap:]
     return lines

@@ -121,7 +121,7 @@ def _read(content: bytes, request: Request) -> Table:
 
 
 def _read_text(text: str, request: Request) -> Table:
-    if "plot" in text and _PLOT.search(text):
+    if ("plot" in text and _PLOT.search(text)) or "\\draw" in text:
         from rabound_exact.tables.pgfplots import read_plots
 
         return read_plots(text, request)
@@ -132,7 +132,12 @@ def _read_text(text: str, request: Request) -> Table:
 
         if looks_like_json(text) or request.source.lower().endswith((".json", ".jsonl", ".ndjson")):
             return read_json(text, request)
-    table = read_delimited(text, request)
+    table = None
+    if re.search(r"^[ \t]*[\w.]+ *[=:] *[-\[0-9]", text[:10_000], re.MULTILINE):
+        from rabound_exact.tables.assignments import read_assignments
+
+        table = read_assignments(text, request)
+    table = table or read_delimited(text, request)
     if request.sheet is not None:
         return replace(
             table, notes=(*table.notes, f"a text file has no sheet or variable {quoted(request.sheet)}")

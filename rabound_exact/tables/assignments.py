@@ -1,0 +1,57 @@
+"""Variables as a script writes them or MATLAB shows a struct: Ka = [25 50 100];  Nothing is evaluated."""
+
+import re
+from typing import Any
+
+from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import paced
+from rabound_exact.tables.numbers import is_number
+from rabound_exact.tables.table import NumberText, Request, Table, quoted
+from rabound_exact.tables.trees import tree_table
+
+_COMMENT = re.compile(r"[%#].*")
+_STATEMENT = re.compile(
+    r"(?:^|;)[ \t]*(?:\w+\.)?([A-Za-z]\w*)[ \t]*([=:(])[ \t]*((?:\[[^][]*\]|[^;\n])*)", re.MULTILINE
+)
+_LIST = re.compile(r"(?:(?:np|numpy)\.array\()?\[([^][]*)\](?:\)|\.?')?")
+_RANGE = re.compile(r"(-?[0-9]{1,6}):(?:([1-9][0-9]{0,5}):)?(-?[0-9]{1,6})")
+_LONGEST = 1_000_000
+
+
+def read_assignments(text: str, request: Request) -> Table | None:
+    """None unless the text sets several known names, and has no rows of numbers besides."""
+    if len(text) > _LONGEST:
+        return None
+    text = re.sub(r"\.\.\.[ \t]*\n", " ", _COMMENT.sub("", text))
+    statements = _STATEMENT.findall(text)
+    if sum(request.knows(name) and sign != "(" for name, sign, _ in statements) < 2:
+        return None
+    rest = _STATEMENT.sub("", text).split("\n")
+    if any(is_number(re.split(r"[\s,;|]+", line.strip(" \t|"))[0]) for line in paced(rest)):
+        return None
+    variables: dict[str, Any] = {}
+    for name, sign, written in paced(statements):
+        if sign == "(" and name not in variables:
+            continue
+        value = None if sign == "(" else _literal(written.strip())
+        if request.knows(name) and (value is None or variables.get(name, value) != value):
+            raise InputError(
+                f"{quoted(name)} is not set just once to written numbers, and nothing is evaluated; "
+                "save the variables to a file"
+            )
+        variables[name] = value
+    return tree_table(variables, request)
+
+
+def _literal(text: str) -> Any:
+    listed = _LIST.fullmatch(text)
+    if steps := _RANGE.fullmatch(listed[1].strip() if listed else text):
+        return list(range(int(steps[1]), int(steps[3]) + 1, int(steps[2] or 1)))
+    if listed:
+        rows = [row.replace(",", " ").split() for row in listed[1].split(";") if row.strip()]
+        if all(is_number(word) for row in rows for word in row):
+            return [[NumberText(word) for word in row] for row in rows]
+        return None
+    if re.fullmatch(r"'[^']*'|\"[^\"]*\"", text):
+        return text[1:-1]
+    return text if is_number(text) or re.fullmatch(r"2(\^|\*\*)[0-9]+|true|false|True|False", text) else None
