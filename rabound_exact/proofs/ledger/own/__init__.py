@@ -1,10 +1,22 @@
-"""The steps of this project's own proofs, in docs/proofs.md. None of them is a claim of the paper."""
+"""The steps of this project's own proofs, placed as in docs/proofs.md. None is a claim of the paper."""
+
+from dataclasses import replace
 
 from rabound_exact.proofs.ledger.claim import Claim
-from rabound_exact.proofs.ledger.own import averaging, exponents, lower_end, maximum, worst_first
+from rabound_exact.proofs.ledger.own import (
+    averaging,
+    converses,
+    estimate,
+    exponents,
+    lower_end,
+    maximum,
+    worst_first,
+)
+
+_PARTS = estimate, averaging, exponents, worst_first, maximum, lower_end, converses
 
 
 def claims() -> list[Claim]:
     return [
-        claim for part in (averaging, exponents, maximum, worst_first, lower_end) for claim in part.claims()
+        replace(claim, place=f"docs/proofs.md, {claim.place}") for part in _PARTS for claim in part.claims()
     ]

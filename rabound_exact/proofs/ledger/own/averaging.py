@@ -13,7 +13,6 @@ from rabound_exact.proofs.ledger.lists import Count, pos
 from rabound_exact.proofs.ledger.notation import P
 from rabound_exact.symbolic.gaussian import ExponentialBound, Expr
 
-_PLACE = "The averaged term"
 # The factor of the scatter, as a numerator and a denominator, for d of a vectors.
 _Factor = Callable[[Count, Count], tuple[Count, Count]]
 
@@ -118,14 +117,14 @@ def _gamma_transform_is(value: Callable[[Expr, Expr], Expr]) -> Step:
 def claims() -> Iterator[Claim]:
     yield Claim(
         "own-averaged-sizes",
-        _PLACE,
+        "Lemma 4",
         "a list with only d of the misses and d' of the false alarms has an allowed size",
         reading="lo ≤ Ka - d + d' ≤ hi, for Ka below, inside and above the window",
         **checked(_kept_lists_are_allowed, lambda ka, d, dp: ka - d + dp, but_not=lambda ka, d, dp: ka - d),
     )
     yield Claim(
         "own-averaged-variance",
-        _PLACE,
+        "Lemma 4",
         "over the subsets of d among a = d + t vectors with sum X and scatter S, the mean of ‖u + subset's "
         "sum‖² is ‖u + (d/a) X‖² + d t S / (a (a - 1))",
         reading="from the chances that a subset holds one vector and two",
@@ -133,7 +132,7 @@ def claims() -> Iterator[Claim]:
     )
     yield Claim(
         "own-averaged-inequality",
-        _PLACE,
+        "Lemma 4",
         "the decoder's residual is at most ‖z + (d/a) X - (d'/b) Y‖² plus the two scatter terms",
         reading="it follows from the two steps above, and is run here on the decoder itself",
         **checked(_decoder_obeys, _factor, but_not=lambda d, a: (0, 1)),
@@ -142,7 +141,7 @@ def claims() -> Iterator[Claim]:
     )
     yield Claim(
         "own-scatter-law",
-        _PLACE,
+        "Lemma 5",
         "the scatter of a codewords is P' Gamma(n (a - 1)), and independent of their sum",
         reading="by induction: in each entry, the growth of the scatter and the new sum have the joint "
         "Laplace transform of independent exponentials, the first of mean P'",
@@ -150,7 +149,7 @@ def claims() -> Iterator[Claim]:
     )
     yield Claim(
         "own-gamma-integral",
-        _PLACE,
+        "eq. (3)",
         "for S = P' Gamma(m) and c P' < 1, E exp(cS) = (1 - cP')^-m",
         reading="exp(cS) times the density is that multiple of another Gamma density",
         **checked(

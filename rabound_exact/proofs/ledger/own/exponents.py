@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import sympy as sp
 
-from rabound_exact.proofs.checker.steps import Identity, Step
+from rabound_exact.proofs.checker.steps import Identity, Limit, Step
 from rabound_exact.proofs.ledger import notation as paper
 from rabound_exact.proofs.ledger.claim import Claim, checked
 from rabound_exact.proofs.ledger.evidence import Later, every
@@ -86,10 +86,22 @@ def _penalised_exponent_adds(summand: Callable[[Expr], Expr]) -> Step:
     return Later(build)
 
 
+def _penalised_objective_grows_at(tilt: Expr) -> Step:
+    """Its summand in κ and its counts do not depend on P'."""
+
+    def build() -> Step:
+        errors = sp.Symbol("errors", positive=True)
+        objective = paper.E0.subs({rho: 1, rho1: 1, P2: 1, lam: tilt})
+        closed = sp.log(1 + errors * P * tilt * (1 - tilt))
+        return every(Identity(objective, closed.subs(errors, t + tp)), Limit(closed, sp.oo, variable=P))
+
+    return Later(build)
+
+
 def claims() -> Iterator[Claim]:
     yield Claim(
         "own-averaged-integrals",
-        "The averaged term",
+        "Lemma 5",
         "with D1 = 1 + A (1 - β²), D2 = D1 + B (1 - α²) - A B (α - β)² and D3 = D2 - θ (A (1 - β)² + B (1 - "
         "α)²), the Gaussian integrals give s ln D1 + ρ1 ln(D2 / D1) + ln(D3 / D2)",
         reading="the integrals over Y, X and z have the determinants D1, D2 / D1 and D3 / D2",
@@ -97,21 +109,21 @@ def claims() -> Iterator[Claim]:
     )
     yield Claim(
         "own-averaged-reduces",
-        "The averaged term",
+        "after Theorem A",
         "for d = d' = 0 it is the printed term",
         reading="its objective is that of eq. (11) of the paper with P2 = 1",
         **checked(_averaged_reduces_to, paper.E0.subs(P2, 1), but_not=paper.E0.subs(P2, sp.S.Half)),
     )
     yield Claim(
         "own-penalised-event",
-        "The penalised decoder",
+        "Theorem B",
         "an error with t missed and t' false needs ‖z + X - Y‖² + κ (t' - t) ≤ ‖z‖²",
         reading="the difference of the two sides is the decoded list's cost less that of the sent list",
         **checked(_penalised_event_has, kappa * (tp - t), but_not=kappa * (t - tp)),
     )
     yield Claim(
         "own-penalised-integrals",
-        "The penalised decoder",
+        "Theorem B",
         "its objective is the printed one with P2 = 1, plus θ κ (t' - t) / n",
         reading="by Chernoff's bound, three Gaussian integrals and Gallager's ρ twice",
         **checked(
@@ -119,4 +131,11 @@ def claims() -> Iterator[Claim]:
             lambda theta: theta * kappa * (tp - t) / n,
             but_not=lambda theta: lam * kappa * (tp - t) / n,
         ),
+    )
+    yield Claim(
+        "own-penalised-no-floor",
+        "after Theorem B",
+        "at a fixed κ, every term with (t, t') ≠ (0, 0) tends to 0 as P' grows",
+        reading="the objective at ρ = ρ1 = 1 and λ = 1/2 tends to ∞; at λ = 1 it would not",
+        **checked(_penalised_objective_grows_at, sp.S.Half, but_not=sp.S.One),
     )

@@ -13,7 +13,7 @@ from rabound_exact.proofs.ledger.notation import P2, K, Ka, Kp, P, d, lam, n, rh
 from rabound_exact.proofs.ledger.own.exponents import UNIT, brackets, kappa
 from rabound_exact.symbolic.gaussian import Expr
 
-_PLACE = "The lower end over P'"
+_PLACE = "Theorem E"
 # 1 / P', and λ P', which is held fixed with ρ and ρ1.
 inverse, held = sp.symbols("1/P' lambda_P'", positive=True)
 

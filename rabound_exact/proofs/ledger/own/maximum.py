@@ -15,7 +15,7 @@ from rabound_exact.proofs.ledger.notation import P2, P, lam, rho, rho1, t, tp
 from rabound_exact.proofs.ledger.own.exponents import alpha, beta, brackets, gaussian_part, var_x, var_y
 from rabound_exact.symbolic.gaussian import Expr
 
-_PLACE = "Concavity and θmax"
+_PLACE = "Theorem D"
 _POINT = "d", "d_prime", "t", "t_prime", "tilt", "rho"
 theta, s = sp.symbols("theta s", positive=True)
 

@@ -10,7 +10,7 @@ from rabound_exact.proofs.ledger.claim import HOLDS_UP_TO, Claim, checked
 from rabound_exact.proofs.ledger.evidence import every
 from rabound_exact.symbolic.gaussian import Expr
 
-_PLACE = "The worst-first sum"
+_PLACE = "Theorem C"
 
 
 def _level_bounds_a_cell(share: Expr) -> Step:
