@@ -13,7 +13,7 @@ from rabound_exact.names import Meaning
 from rabound_exact.quantities import QUANTITIES
 from rabound_exact.tables import Cell, Row, Table
 from rabound_exact.tables.clock import paced
-from rabound_exact.tables.table import quoted
+from rabound_exact.tables.table import is_missing, quoted
 
 
 class BlankCellError(InputError):
@@ -91,7 +91,9 @@ class ColumnReading:
         rows = []
         for row in paced(self.table.rows):
             cells = {
-                str(each.ours): row.cells[each.index] for each in columns if row.cells[each.index] is not None
+                str(each.ours): row.cells[each.index]
+                for each in columns
+                if not is_missing(row.cells[each.index])
             }
             if len(cells) < len(columns):
                 self._refuse_blanks(row, {**self.flags, **cells}, needed)

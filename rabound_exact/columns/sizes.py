@@ -53,8 +53,8 @@ def _settle_other_bits(survey: Survey, column: Column, why: str, doubt: str) -> 
 
 
 def _settle_b(survey: Survey) -> None:
-    small = survey.lettered("b")
-    column = survey.lettered("B") or (None if survey.source_of(BITS) else small)
+    is_settled = survey.source_of(BITS) and survey.source_of(USERS)
+    column = survey.lettered("B") or (None if is_settled else survey.lettered("b"))
     if column is not None and "ln_binomial" not in survey.quantities:
         _settle_other_bits(survey, column, "the bits of a message", "may be the bits of a message")
 

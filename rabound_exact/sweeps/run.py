@@ -19,6 +19,7 @@ from rabound_exact.sweeps.points import FAILED, OK, REQUIRED_EBN0, WIDE, Answer,
 from rabound_exact.sweeps.records import FORMAT, Layout, Record, resumed
 from rabound_exact.tables import read_table
 from rabound_exact.tables.clock import reading_until
+from rabound_exact.tables.table import is_missing
 from rabound_exact.tasks import Lost, run_in_order
 
 __all__ = ["FAILED", "OK", "REQUIRED_EBN0", "WIDE", "Summary", "sweep"]
@@ -73,7 +74,7 @@ def _is_keywords(table: Any) -> bool:
     return isinstance(table, list | tuple) and all(
         isinstance(row, Mapping)
         and row.keys() <= PARAMETERS.keys()
-        and all(cell is not None for cell in row.values())
+        and not any(map(is_missing, row.values()))
         for row in table
     )
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
+from rabound_exact.tables.clock import check_time, paced
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import is_number, normalise_numbers
@@ -23,6 +23,7 @@ _SAMPLE_LINES = 60
 
 
 def read_delimited(text: str, request: Request) -> Table:
+    check_time()
     limit_shape(text.count("\n"), max(text.count(separator) for separator in _SEPARATORS))
     lines, separator = plain_lines(text, request)
     comments = _blank_out_comments(lines)

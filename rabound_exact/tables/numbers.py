@@ -102,6 +102,7 @@ class _Column:
         self.respelled: dict[str, Cell] = {}
         self.open: dict[str, dict[str, str]] = {}
         self.marks: set[str] = set()
+        self.bracketed: str | None = None
         for text in paced({cell for cell in paced(cells) if type(cell) is str}):
             if _PLAIN.fullmatch(text) and not _EITHER.fullmatch(text):
                 if "." in text:
@@ -114,6 +115,8 @@ class _Column:
                 self.respelled[text] = next(iter(readings.values()))
                 if len(readings) == 1:
                     self.marks.update(readings)
+            elif re.fullmatch(r"\([0-9.,]+\)", text):
+                self.bracketed = text
             elif power := _POWER.fullmatch(_tidy(text, name)):
                 self.respelled[text] = f"{power[1]}^{power[2]}"
             elif _HEXADECIMAL.fullmatch(text) and int(text.lower().partition("p")[2]) < 1024:
@@ -145,6 +148,12 @@ def normalise_numbers(table: Table, request: Request, separator: str = "") -> Ta
     counts = [column for column in wanted if request.vocabulary and request.vocabulary.is_count(column.name)]
     file_marks = set().union(*(column.marks for column in wanted))
     for index, column in enumerate(columns):
+        if column.bracketed and column in wanted:
+            number = next(row.number for row in table.rows if row.cells[index] == column.bracketed)
+            raise InputError(
+                f"row {number}: {quoted(column.bracketed)} may be a spreadsheet's negative number; "
+                "write it without brackets"
+            )
         if not column.open or column not in wanted:
             continue
         mark = request.decimal or _decimal_mark(column, file_marks, counts, separator)

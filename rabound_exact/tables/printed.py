@@ -8,13 +8,13 @@ from decimal import Decimal
 from itertools import pairwise
 
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
+from rabound_exact.tables.clock import check_time, paced
 from rabound_exact.tables.numbers import is_number
 from rabound_exact.tables.table import Request
 from rabound_exact.tables.tex import Scanner, without_comments
 
 _SNIFFED = 50_000
-_RULED = re.compile(r"^\s*\|?\s*:?-+:?\s*(\|\s*:?-+:?\s*)+\|?\s*$", re.MULTILINE)
+_RULED = re.compile(r"^[ \t]*+\|? *+:?-++:? *+(\| *+:?-++:? *+)+\|?[ \t]*+$", re.MULTILINE)
 _BOX_SIDES = str.maketrans(dict.fromkeys("│┃║┆", "|"))
 _BOX_RULE = re.compile(r"[\s|─-╿]*")
 _NOISE = re.compile(r"\s*(>>.*|\w+ =|\d+[×x]\d+ (table|cell array)|_+(\s+_+)*|\[\d+ rows x \d+ columns\])\s*")
@@ -40,6 +40,7 @@ def plain_lines(text: str, request: Request) -> tuple[list[str], str | None]:
         return ["" if _BOX_RULE.fullmatch(line) else line for line in paced(text.split("\n"))], "|"
     if re.match(r"\s*(array\()?\[\[", start):
         return re.sub(r"array\(|,?\s*dtype=\w+|[][(),]", " ", _unwrapped_rows(text)).split("\n"), " "
+    check_time()
     lines = text.split("\n")
     top = start.split("\n")[:200]
     if any(pattern.fullmatch(line) for line in top for pattern in (_NOISE, _MATLAB_BLOCK, _MATLAB_SCALE)):

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import reading_until
+from rabound_exact.tables.clock import check_time, reading_until
 from rabound_exact.tables.delimited import read_delimited
 from rabound_exact.tables.limits import limit_unpacked, open_zip, read_bytes
 from rabound_exact.tables.table import Request, Table, Vocabulary, quoted
@@ -102,7 +102,7 @@ def _names(names: Sequence[str] | str | None) -> tuple[str, ...] | None:
 def _read(content: bytes, request: Request) -> Table:
     if content.startswith(b"\x1f\x8b"):
         content = _gunzip(content)
-    if not content.strip():
+    if not content or content.isspace():
         raise InputError("it is empty")
     for magic, what in _UNREAD_FORMATS.items():
         if content.startswith(magic):
@@ -121,6 +121,7 @@ def _read(content: bytes, request: Request) -> Table:
 
 
 def _read_text(text: str, request: Request) -> Table:
+    check_time()
     if ("plot" in text and _PLOT.search(text)) or "\\draw" in text:
         from rabound_exact.tables.pgfplots import read_plots
 

@@ -1,5 +1,6 @@
 """The plain table that every format is read into, and what a caller may say about it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -95,6 +96,11 @@ class Request:
     def wants(self, name: str) -> bool:
         """Whether the column matters. Without a vocabulary every column does."""
         return self.vocabulary is None or self.vocabulary.knows(name)
+
+
+def is_missing(value: object) -> bool:
+    """None, or the NaN that stands for it in a data frame's records."""
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def quoted(text: object, limit: int = 40) -> str:

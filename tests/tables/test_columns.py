@@ -70,6 +70,7 @@ def test_the_rest_of_the_file_settles_a_column(text, flags, expected):
         ("K,pupe / 8,0.07", {}, "K=ka"),
         ("K,Ka,pupe / 50,8,0.07", {"k": 12}, "K=k"),
         ("k,B,pupe / 8,12,0.07", {}, "k=ka"),
+        ("b,k,pupe / 12,8,0.07", {}, "k=ka"),
         ("k,EbN0 / 25,1 / 50,2", {"k": 100, "target": 0.1}, "k=ka"),
         ("k,M,Ka,pupe / 100,64,8,0.07", {}, "M=ignore"),
         ("M,Ka,pupe / 50,8,0.07", {}, "M=ignore"),
@@ -132,3 +133,8 @@ def test_a_blank_is_no_gap_where_the_row_says_it_otherwise_or_has_no_use_for_it(
 def test_a_setting_above_the_table_is_pointed_out():
     (note,) = read("# k = 8, radius = 2, seed = 1 / mean,floor_md / 5,0.1", {"k": 8}).notes
     assert "'radius = 2' above the table is not read" in note
+
+
+def test_a_number_in_brackets_is_not_taken_as_positive():
+    with pytest.raises(InputError, match=r"row 2.*negative"):
+        read("ka,EbN0db,pupe / 20,(1.5),0.123")
