@@ -410,21 +410,20 @@ class Bound:
             yield t, range(max(0, t + least), min(t + most, self.messages - pairs[0].ka - d_prime) + 1)
 
     def cells(self, d: int, d_prime: int, pairs: list[Pair], blocks: dict[str, Any]) -> Iterator[list[arb]]:
-        """For each t, what the cells of these pairs cost MD and FA. An MD cell is a whole t."""
+        """What the cells of these pairs cost MD and FA, in parts. An MD cell is a whole t."""
         all_mass, figure3 = sum((pair.mass for pair in pairs), ZERO), self.option["fa_weight"] == "figure3"
         by_ka = [(ka, str(ka), list(group)) for ka, group in groupby(pairs, lambda pair: pair.ka)]
         for t, t_primes in self.rows(d, d_prime, pairs):
             p_t: dict[Pair, arb] = {}
-            light, false_alarms, missed = ZERO, ZERO, d + t
             for t_prime in t_primes:
                 self.tick()
-                shape, false = (d, d_prime, t, t_prime), d_prime + t_prime
+                shape, missed, false = (d, d_prime, t, t_prime), d + t, d_prime + t_prime
                 block = blocks.get(f"{d} {d_prime} {t} {t_prime}", {})
                 if type(block) is str:
                     # One bound serves the whole block. Under either rule a cell adds at most w p, and w ≤ 2.
-                    light += 2 * all_mass * self.term(shape, block)(pairs[0].ka, pairs[-1].ka)
+                    yield [2 * all_mass * self.term(shape, block)(pairs[0].ka, pairs[-1].ka)] * 2
                     continue
-                bound, points = self.term(shape, None), expect(block, dict, "a block")
+                bound, points, false_alarms = self.term(shape, None), expect(block, dict, "a block"), ZERO
                 for ka, key, group in by_ka:
                     if key in points:
                         bound = self.term(shape, points[key])
@@ -435,8 +434,8 @@ class Bound:
                             p = bound(ka, ka) if p is None else p
                             p_t[pair] = p_t[pair] + p if pair in p_t else p
                             false_alarms += pair.cost(FA, charged, size, p)
-            misses = sum((pair.cost(MD, missed, pair.ka, p) for pair, p in p_t.items()), ZERO)
-            yield [misses + light, false_alarms + light]
+                yield [ZERO, false_alarms]
+            yield [sum((pair.cost(MD, d + t, pair.ka, p) for pair, p in p_t.items()), ZERO), ZERO]
 
     def parts(self, hints: dict[str, Any]) -> Iterator[list[arb]]:
         """Numbers for MD and FA whose sums bound the two errors from above.
@@ -462,11 +461,11 @@ class Bound:
             yield from self.cells(d, d_prime, pairs, {} if self.kind == "floor" else blocks)
 
     def evaluate(self, hints: dict[str, Any], goals: dict[int, arb]) -> list[arb]:
-        """Upper bounds for MD and FA. Errors are capped at 1, which serves once every goal is far missed."""
-        totals = [ZERO, ZERO]
+        """Upper bounds for MD and FA. Errors are capped at 1, which serves once a goal is far missed."""
+        totals, ceilings = [ZERO, ZERO], [(side, 2 * goal) for side, goal in goals.items() if not goal >= 1]
         for part in self.parts(hints):
             totals = [totals[MD] + part[MD], totals[FA] + part[FA]]
-            if all(goal >= 1 or totals[side] > 2 * goal for side, goal in goals.items()):
+            if not ceilings or any(totals[side] > level for side, level in ceilings):
                 return [ONE, ONE]
         return [total if total < 1 else ONE for total in totals]
 
@@ -506,9 +505,12 @@ def read_claims(result: dict[str, Any]) -> tuple[dict[str, Any], dict[str, str]]
 
 def read_targets(inputs: dict[str, Any], ends: dict[str, str]) -> dict[str, Fraction]:
     """The errors that the upper end of ebn0_db promises to keep, with their targets."""
-    names = SUMS["pupe" if "pupe" in ends else "eps"] if "ebn0_db" in ends else ()
-    require(set(names) <= set(ends), "ebn0_db needs the errors at its upper end among the values")
-    stated = (inputs.get(key, inputs.get("target")) for key in ("target_md", "target_fa"))
+    if "ebn0_db" not in ends:
+        return {}
+    names = tuple(name for name in ("eps_md", "eps_fa", "pupe") if name in ends)
+    require(names in SUMS.values(), "ebn0_db needs either eps_md and eps_fa, or pupe, among the values")
+    stated = [inputs.get(key, inputs.get("target")) for key in ("target_md", "target_fa")]
+    require("target" not in inputs or set(stated) == {inputs["target"]}, "the inputs' targets disagree")
     return {name: rational(target, "target", 0, 1) for name, target in zip(names, stated, strict=False)}
 
 
@@ -534,8 +536,8 @@ def check(witness: Any, tick: Callable[[], None]) -> tuple[dict[str, tuple[bool,
                 found |= {name: totals[side] for side, name in wanted.items()}
                 remarks.append(f"{', '.join(wanted.values())}: {bound.standing()}")
         for name, value in found.items():
-            proved, reached = value <= arb(ends[name]), value.upper().str(len(ends[name]), radius=False)
-            excuse = "" if proved else f"; the hints only give {reached}"
+            proved, reached = value <= arb(ends[name]), value.upper().str(len(ends[name]) + 2, radius=False)
+            excuse = "" if proved else f"; the kernel got no lower than {reached}"
             findings[name] = proved, f"{name} <= {ends[name]}{excuse}"
         if targets:
             stated = rational(ends["ebn0_db"], "the upper end of ebn0_db", -400, 400)

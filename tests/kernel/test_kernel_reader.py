@@ -1,0 +1,143 @@
+"""Whatever file it is given, the kernel ends soon, with one message and no traceback."""
+
+import copy
+import gzip
+import json
+import random
+
+import pytest
+from kernel_tools import run_kernel
+from samples import DATA
+
+INVALID = DATA / "invalid_witnesses"
+SAMPLE = (DATA / "formats" / "witness-1.json.gz").read_bytes()
+# Each file's exit status, and words that show that it was rejected for the flaw in its name.
+FLAWS = {
+    "upper_end_too_low": (1, "Not proved: eps_md"),
+    "block_left_out": (1, "Not proved: eps_md"),
+    "heavy_block_called_light": (1, "Not proved: eps_md"),
+    "band_leaves_out_estimates": (1, "Not proved: eps_md"),
+    "levels_under_the_printed_rule": (1, "Not proved: eps_md"),
+    "union_without_its_factor": (1, "Not proved: eps_fa"),
+    "rho_above_one": (1, "not feasible"),
+    "rho1_above_one": (1, "not feasible"),
+    "lambda_past_its_range": (1, "not feasible"),
+    "target_missed": (1, "Not proved: ebn0_db"),
+    "ebn0_under_the_one_used": (1, "Not proved: ebn0_db"),
+    "ebn0_without_false_alarms": (2, "eps_md and eps_fa"),
+    "negative_lambda": (2, "three decimals"),
+    "negative_level": (2, "a level must be from 0"),
+    "count_without_a_band": (2, "one entry for each Ka"),
+    "band_without_its_count": (2, "a band must be"),
+    "variance_above_the_constraint": (2, "P' < P"),
+    "probabilities_short_of_one": (2, "sum to 1"),
+    "two_activity_laws": (2, "exactly one of"),
+    "q_terms": (2, "q terms"),
+    "slots": (2, "slots"),
+    "collisions_left_out": (2, "collisions=none does not give a valid bound"),
+    "power_constraint_left_out": (2, "power_constraint=none does not give a valid bound"),
+    "undivided_rate": (2, "rate=undivided does not give a valid bound"),
+    "unknown_input": (2, "input 'fading'"),
+    "unknown_convention": (2, "xi_rule=smallest"),
+    "unknown_value": (2, "value 'xi'"),
+    "no_values": (2, "no values"),
+    "later_format": (2, "rabound-witness/1"),
+    "repeated_key": (2, "same key twice"),
+    "nan_upper_end": (2, "NaN"),
+}
+ODD_VALUES = [
+    *(None, True, False, 0, -1, 1, 3, 60_000, 10**9, 10**400, 0.5, float("nan"), float("inf")),
+    *([], [[]], [0, 0], [0, 10**18], ["1", None], {}, {"1": {}}, {"1": []}),
+    *("", "nan", "inf", "-1", "1/0", "1e9999", "1e-9999", "1e999999999999", "9" * 5000),
+    *("٣", "\ud800", "a\nb", "1 1 1e999999999999999999", "0 0 0", "1 1", "[1 +/- 2] 1 1"),
+    *("poisson:1e9", "binomial:1e4000,1e-4000", "table:", "fixed:60000", "binomial:3,1", "averaged", "exact"),
+]
+
+
+def outcome(path, content):
+    path.write_bytes(content)
+    status, out, err = run_kernel(path, "--time-limit", 120)
+    assert status in (0, 1, 2)
+    if status == 2:
+        assert not out and err.startswith("Error: ") and err.count("\n") == 1 and len(err) < 400, err
+    else:
+        assert not err and ("Not proved" in out) == (status == 1)
+    return status, out + err
+
+
+def places(node):
+    for key in node if isinstance(node, dict) else range(len(node)):
+        yield node, key
+        if isinstance(node[key], dict | list):
+            yield from places(node[key])
+
+
+def test_every_invalid_witness_is_listed():
+    assert {path.stem for path in INVALID.iterdir()} == set(FLAWS)
+
+
+@pytest.mark.parametrize("flaw", FLAWS)
+def test_an_invalid_witness_is_rejected_for_its_flaw(flaw, tmp_path):
+    status, printed = outcome(tmp_path / "w.json.gz", gzip.compress((INVALID / f"{flaw}.json").read_bytes()))
+    assert status == FLAWS[flaw][0] and FLAWS[flaw][1] in printed, printed
+
+
+@pytest.mark.parametrize(
+    "content, words",
+    [
+        (b"", "cannot read"),
+        (SAMPLE[:-9], "cannot read"),
+        (SAMPLE + b"tail", "cannot read"),
+        (gzip.compress(SAMPLE), "cannot read"),
+        (gzip.compress(b" " * 2**22) * 256, "unpacks past the limit"),
+        (b"[" * 10**5, "cannot read"),
+        (b"9" * 10**6, "cannot read"),
+        (b'{"format": -Infinity}', "Infinity"),
+        (b"\xff\xfe\xfd", "cannot read"),
+        (b"[]", "the witness"),
+        ((DATA / "formats" / "result-1-bound.json").read_bytes(), "format is not rabound-witness/1"),
+    ],
+    ids=range(11),
+)
+def test_a_file_that_is_no_witness(content, words, tmp_path):
+    status, printed = outcome(tmp_path / "w", content)
+    assert status == 2 and words in printed, printed
+
+
+def test_a_missing_file_and_a_folder(tmp_path):
+    assert run_kernel(tmp_path / "absent")[0] == run_kernel(tmp_path)[0] == 2
+
+
+def test_damaged_bytes(tmp_path):
+    generator = random.Random(1)
+    for content in [SAMPLE, gzip.decompress(SAMPLE)] * 100:
+        start = generator.randrange(len(content))
+        end = start + generator.randrange(4)
+        outcome(tmp_path / "w", content[:start] + generator.randbytes(2) + content[end:])
+
+
+@pytest.mark.parametrize("seed, trials", [(0, 300), pytest.param(1, 2000, marks=pytest.mark.slow)])
+def test_odd_values_anywhere_never_prove_a_false_claim(seed, trials, tmp_path):
+    generator, statuses = random.Random(seed), set()
+    false_claim = json.loads((INVALID / "upper_end_too_low.json").read_text())
+    for _ in range(trials):
+        document = copy.deepcopy(false_claim)
+        part = generator.choice(["result", "hints"])
+        parent, key = generator.choice([(document, part), *places(document[part])])
+        if generator.random() < 0.15:
+            del parent[key]
+        else:
+            parent[key] = generator.choice(ODD_VALUES)
+        status, _ = outcome(tmp_path / "w", json.dumps(document).encode())
+        # A change to the result may make its claim true.
+        assert status or part == "result"
+        statuses.add(status)
+    assert {1, 2} <= statuses
+
+
+def test_a_huge_sum_without_hints_fails_at_once(tmp_path):
+    document = json.loads(gzip.decompress(SAMPLE))
+    inputs = {"k": 128, "n": 10**8, "activity": "poisson:1000", "k_min": 500, "k_max": 1500}
+    document["result"]["inputs"] |= inputs | {"decoder": "penalised", "penalty": "88"}
+    document["hints"]["eps"] = {"estimates": [[j, j] for j in range(500, 1501)], "levels": {}, "blocks": {}}
+    assert outcome(tmp_path / "w", json.dumps(document).encode())[0] == 1

@@ -1,0 +1,170 @@
+"""The kernel proves what is a little above the truth, and nothing under it."""
+
+import copy
+import math
+import random
+
+import literal
+import mpmath
+import numpy as np
+import pytest
+from flint import arb, ctx
+from kernel_tools import claim, scaled, with_uppers
+from samples import rows
+
+import rabound_exact as rb
+from rabound_exact import kernel
+from rabound_exact.witnesses import Witness, verify_upper, witness
+
+SMALL = {"k": 16, "n": 300, "mean": 2, "k_min": 0, "k_max": 6, "ebn0_db": 7, "power_fraction": "0.8"}
+
+
+def assert_is_between(written, under):
+    verdict = written.check()
+    assert verdict, verdict
+    verdict = Witness(with_uppers(written.document, **under)).check()
+    assert {verdict.findings[name].status for name in under} == {"failed"}, verdict
+
+
+def assert_pins(inputs, values, digits):
+    above = {name: scaled(value, f"3e-{digits}") for name, value in values.items()}
+    under = {name: scaled(value, f"-3e-{digits}") for name, value in values.items()}
+    assert_is_between(witness(claim(inputs, digits, **above)), under)
+
+
+def assert_agrees_with_engine(result):
+    under = {name: scaled(result.ends(name)[0], "-1e-70") for name in result.values}
+    assert_is_between(witness(result), under)
+
+
+def reference_rows(name, digits):
+    for number, row in enumerate(rows(name)):
+        marks = [pytest.mark.slow] if row["n"] == "19200" else []
+        yield pytest.param(row, digits, id=f"{name}-{number}", marks=marks)
+
+
+@pytest.mark.parametrize(
+    "row, digits",
+    [
+        *reference_rows("reference_bounds.csv", 9),
+        *reference_rows("reference_floors.csv", 16),
+    ],
+)
+def test_an_independent_programs_values_are_pinned_from_both_sides(row, digits):
+    values = {name: text for name, text in row.items() if name.endswith(("_md", "_fa"))}
+    assert_pins({name: text for name, text in row.items() if name not in values}, values, digits)
+
+
+def test_the_theorem_as_printed_is_pinned_where_the_codebook_clips_the_index_sets():
+    common = {"n": 40, "k_min": 0, "k_max": 4, "ebn0_db": 11, "power_fraction": 0.625}
+    cases = [
+        {"k": 3, "activity": "poisson:0.5", "radius_down": 1, "radius_up": 2, "xi_rule": "exact"},
+        {"k": 2, "activity": "table:1=0.9,3=0.1", "radius_down": 2, "radius_up": 1, "estimator": "energy"},
+        {"k": 6, "activity": "binomial:5,0.25", "radius_down": 0, "radius_up": 0, "inclusion": "union"}
+        | {"xi_rule": "pairwise", "tail": "twice", "rate": "relaxed", "collisions": "pairs"},
+    ]
+    sums = [literal.Sum(**common | case) for case in cases]
+    terms = sorted(set().union(*(one.rows for one in sums)))
+    exponent_of = dict(zip(terms, literal.exponents(terms), strict=True))
+    for case, one in zip(cases, sums, strict=True):
+        md, fa = map(float, one.values(exponent_of))
+        assert max(md, fa) < 1
+        assert_pins(common | case, {"eps_md": md, "eps_fa": fa}, 7)
+
+
+def test_the_averaged_term_is_the_chain_of_gaussian_and_gamma_integrals():
+    generator, power = random.Random(12), 0.05
+    for _ in range(50):
+        d, d_prime = generator.choice([(0, 0), (2, 0), (0, 3), (1, 0), (0, 1)])
+        t, t_prime = generator.randint(1, 4), generator.randint(1, 4)
+        rho, rho1, lam = generator.random(), generator.random(), generator.random() / 2
+        a, b = d + t, d_prime + t_prime
+        # The margin, as a quadratic form in the standardised (z, X, Y). Integrate out the last, three times.
+        scales = np.sqrt([1, a * power, b * power])
+        own, mean = scales * [1, 1, -1], scales * [1, d / a, -d_prime / b]
+        form, ln_mgf = np.outer(mean, mean) - np.outer(own, own), 0.0
+        scatters = [(b, d_prime * t_prime, lam), (a, d * t, rho * lam), (0, 0, 0)]
+        for factor, (size, product, tilt) in zip((lam, rho, rho1), scatters, strict=True):
+            form, ln_mgf = factor * form, factor * ln_mgf
+            rest = 1 - form[-1, -1]
+            ln_mgf -= math.log(rest)
+            if product:
+                ln_mgf -= (size - 1) * math.log1p(-tilt * power * product / (size * (size - 1)))
+            form = form[:-1, :-1] + np.outer(form[-1, :-1], form[-1, :-1]) / rest
+        parts = kernel.averaged_e0(arb(power), (d, d_prime, t, t_prime), (arb(rho), arb(rho1), arb(lam)))
+        assert float(sum(c * x.log1p() for c, x in parts)) == pytest.approx(-ln_mgf, rel=1e-9, abs=1e-13)
+
+
+@pytest.mark.parametrize("n", [0.5, 1, 7.5, 300])
+@pytest.mark.parametrize("share", [1e-30, 0.1, 0.5, 0.99, 1, 1.25, 40])
+def test_gamma_tails_contain_the_value_and_are_tight(n, share):
+    with ctx.workprec(200), mpmath.workdps(120):
+        found = kernel.gamma_tails(arb(n), arb(n * share))
+        true = [mpmath.gammainc(n, *ends, regularized=True) for ends in ((0, n * share), (n * share,))]
+        with ctx.workprec(400):
+            for tail, value in zip(found, true, strict=True):
+                assert tail.overlaps(arb(mpmath.nstr(value, 110))) and tail.rel_accuracy_bits() > 90
+
+
+@pytest.mark.parametrize("x", [15000, 19000.3, 19200.5, 19350, 25000])
+def test_gamma_tails_stay_tight_where_arbs_lower_tail_fails(x):
+    with ctx.workprec(200):
+        found = kernel.gamma_tails(arb(19200), arb(x))
+        for tail, name in zip(found, ("gamma_lower", "gamma_upper"), strict=True):
+            lower, upper = map(arb, rb.enclose(name, n=19200, x=x, digits=20).decimal_ends(25))
+            assert tail.overlaps(lower.union(upper)) and tail.rel_accuracy_bits() > 90
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"radius_down": 2, "radius_up": 1, "xi_rule": "exact", "estimator": "energy"},
+        {"radius": 1, "inclusion": "union", "rate": "relaxed", "collisions": "pairs", "tail": "twice"},
+        {"preset": "figures", "mean": None, "activity": "binomial:1000000,0.000002"},
+        {"power_fraction": None, "p_prime": "0.2", "real": True, "n": 600},
+        {"radius": 1, "k_max": 4, "digits": 45},
+        {"k": 8192, "n": 19200, "ebn0_db": 25, "power_fraction": "0.5", "mean": None, "activity": "fixed:2"},
+        {"n": 10**8, "mean": None, "activity": "fixed:1", "k_min": 1, "k_max": 1, "ebn0_db": 60},
+        {"ebn0_db": -20},
+    ],
+    ids=str,
+)
+def test_the_engines_bounds_are_proved_and_nothing_under_them(changes):
+    assert_agrees_with_engine(rb.bound(**SMALL | changes))
+
+
+@pytest.mark.parametrize("estimator", ["ml", "energy"])
+@pytest.mark.parametrize("xi_rule", ["theorem", "pairwise", "exact"])
+def test_floors_with_zero_counts(estimator, xi_rule):
+    assert_agrees_with_engine(rb.floor(k=32, n=30, mean=1, estimator=estimator, xi_rule=xi_rule, digits=30))
+
+
+def test_known_ka_and_several_sums_in_one_result():
+    assert_agrees_with_engine(rb.bound(k=16, n=300, ka=5, ebn0_db=4, power_fraction="0.8", known_ka=True))
+    assert_agrees_with_engine(rb.evaluate(["pupe", "eps_fa", "floor_md", "p0"], **SMALL))
+
+
+def test_a_floor_of_exactly_zero():
+    result = rb.floor(k=8, n=10, activity="fixed:1")
+    assert result.ends("floor_md")[1] == "0" and verify_upper(result)
+
+
+def test_the_required_ebn0_with_two_targets():
+    verdict = verify_upper(rb.ebn0(k=16, n=300, mean=1, target_md="0.05", target_fa="0.1"))
+    assert verdict and "eps_md <= 1/20 and eps_fa <= 1/10" in verdict.findings["ebn0_db"].reason
+
+
+def test_no_hints_prove_less_than_the_truth():
+    generator, result = random.Random(5), rb.bound(**SMALL, radius=1, digits=4)
+    under = {name: scaled(result.ends(name)[0], "-1e-9") for name in result.values}
+    false_claim = with_uppers(witness(result).document, **under)
+    for _ in range(40):
+        document = copy.deepcopy(false_claim)
+        hints = document["hints"]["eps"]
+        for key in generator.sample(sorted(hints["blocks"]), 3):
+            point = " ".join(generator.choice(["0", "1", f"{generator.random():.3f}"]) for _ in range(3))
+            hints["blocks"][key] = generator.choice([point, {}, {str(generator.randrange(7)): point}])
+        ka = generator.randrange(7)
+        hints["estimates"][ka] = [generator.randint(0, ka), generator.randint(ka, 6)]
+        hints["levels"][f"{ka} {ka}"] = [f"{generator.randrange(5)}/4", f"{generator.randrange(5)}/4"]
+        assert {finding.status for finding in Witness(document).check().findings.values()} == {"failed"}
