@@ -14,7 +14,7 @@ def constants(
     v3 = v2 * t
     g_fa = v1 * (2 * d_prime + t_prime)
     g_md = v3 * (2 * d + t)
-    cross = over_a * over_b * p_prime * p_prime * (d * t_prime - d_prime * t) * (d * t_prime - d_prime * t)
+    cross = over_a * over_b * p_prime * p_prime * (d_prime * t - d * t_prime) * (d_prime * t - d * t_prime)
     h_fa = v0 * t_prime * t_prime
     h_md = v2 * t * t
     dof_fa = d_prime + t_prime - 1
@@ -71,5 +71,5 @@ def theta_max(
 ) -> Any:
     """No feasible theta is larger. It needs t + t' > 0."""
     v0 = g_fa + g_md
-    theta = (v0 + ctx.sqrt(4 * cross + 4 * h_fa + 4 * h_md + v0 * v0)) / (2 * cross + 2 * h_fa + 2 * h_md)
+    theta = (v0 + ctx.sqrt(4 * cross + 4 * h_fa + 4 * h_md + v0 * v0)) / (2 * (cross + h_fa + h_md))
     return theta

@@ -5,25 +5,32 @@ Code is translated statement by statement from the generated Python, so it does 
 
 import ast
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
 from rabound_exact.errors import InputError
-from rabound_exact.formulas import estimator, exponent
+from rabound_exact.formulas import averaged, estimator, exponent, penalised
 from rabound_exact.version import VERSION
 
 LANGUAGES = ("numpy", "octave", "matlab", "c", "latex")
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    name: function
-    for module in (exponent, estimator)
+    prefix + name: function
+    for module, prefix in (
+        (exponent, ""),
+        (estimator, ""),
+        (averaged, "averaged_"),
+        (penalised, "penalised_"),
+    )
     for name, function in vars(module).items()
     if inspect.isfunction(function)
 }
 _NOTE = (
     f"Formulas of arXiv:2103.09721, derived by rabound-exact {VERSION}. In doubles they are estimates.",
     "g_md = P' t, g_fa = P' t', p2 = P2, rate1 = t' R1, rate2 = R2.",
+    "averaged_ and penalised_ are rabound-exact's own bounds: each takes what its _constants returns.",
 )
 # Bisection of ln λ, since Cardano's formula fails when the leading coefficient is tiny.
 _ROOT_DOC = "The optimal lam: the cubic's positive root, for rho, rho1 > 0 and t + t' > 0."
@@ -114,10 +121,12 @@ def _c(function: _Function) -> list[str]:
         f"    {'*' if target in outputs else 'const double '}{target} = {value.replace('ctx.', '')};"
         for target, value in function.steps
     ]
+    used = {word for _, value in function.steps for word in re.findall(r"\w+", value)}
     return [
         f"/* {function.doc} */",
         head,
         "{",
+        *(f"    (void){name};" for name in function.arguments if name not in used),
         *body,
         *([] if outputs else [f"    return {function.results[0]};"]),
         "}",
@@ -127,32 +136,17 @@ def _c(function: _Function) -> list[str]:
 def _latex(function: _Function) -> list[str]:
     import sympy as sp
 
-    spellings = {
-        "lam": r"\lambda",
-        "g_md": r"g_{\mathrm{md}}",
-        "g_fa": r"g_{\mathrm{fa}}",
-        "p2": "P_2",
-        "p_prime": "P'",
-        "t_prime": "t'",
-        "rate1": "t' R_1",
-        "rate2": "R_2",
-        "tilt": "W",
-        "e0": "E_0",
-        "k_other": "K",
-        "ka": r"K_{\mathrm{a}}",
-        "ka_est": r"K'_{\mathrm{a}}",
-        "initial_errors": "(d + d')",
-    }
+    from rabound_exact.symbolic.notation import SPELLINGS, latex
+
     symbols = [sp.Symbol(name) for name in function.arguments]
     ctx = SimpleNamespace(log=sp.log, log1p=lambda x: sp.log(1 + x), sqrt=sp.sqrt)
     values = FUNCTIONS[function.name](ctx, *symbols)
-    shown = {symbol: "{" + spellings[symbol.name] + "}" for symbol in symbols if symbol.name in spellings}
     lines = [f"% {function.name}: {function.doc}"]
     for name, value in zip(function.results, values if isinstance(values, tuple) else [values], strict=True):
-        left = spellings.get(name) or (
+        left = SPELLINGS.get(name) or (
             r"\mathrm{" + name.replace("_", r"\_") + "}" if len(name) > 4 else sp.latex(sp.Symbol(name))
         )
-        lines.append(rf"\[ {left} = {sp.latex(value, symbol_names=shown, ln_notation=True)} \]")
+        lines.append(rf"\[ {left} = {latex(value)} \]")
     return lines
 
 

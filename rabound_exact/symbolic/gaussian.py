@@ -61,6 +61,18 @@ class ExponentialBound:
             (*self.conditions, determinant > 0),
         )
 
+    def expect_energy(self, energy: Expr, variance: Expr, entries: Expr) -> "ExponentialBound":
+        """Average over `energy`, the squared norm of so many centred complex Gaussian `entries`."""
+        slope = sp.factor(sp.diff(self.quadratic, energy))
+        if slope.has(energy):
+            raise InputError(f"the exponent is not linear in {energy}")
+        determinant = 1 - slope * expression(variance)
+        return ExponentialBound(
+            self.constant - expression(entries) * sp.log(determinant),
+            self.quadratic.subs(energy, 0),
+            (*self.conditions, determinant > 0),
+        )
+
     def gallager(self, ln_count: Expr, rho: Expr) -> "ExponentialBound":
         """Bound a union of exp(ln_count) such events: P[∪ A_i] ≤ (Σ P[A_i])^ρ for ρ in [0, 1]."""
         ln_count, rho = expression(ln_count), expression(rho)

@@ -17,6 +17,11 @@ def plain(formula: Expr) -> Expr:
     return formula.replace(log1p, lambda x: sp.log(1 + x))
 
 
+def with_log1p(formula: Expr) -> Expr:
+    """The formula with each ln x as log1p of the factors of x - 1, which does not cancel near x = 1."""
+    return formula.replace(sp.log, lambda x: log1p(sp.factor(x - 1)))
+
+
 def _split_log(argument: Expr) -> Expr:
     """ln|x| as a sum over x's irreducible factors, none of which vanishes where ln x is defined."""
     total = sp.S.Zero

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from command_line import run
 
+from rabound_exact.formulas import averaged, penalised
+
 HEADER = "n,p_prime,k_other,ka,ka_est,t,t_prime,radius,rho,rho1,zeta,lambda_opt,e0"
 # The last has a tiny leading coefficient, and the second none at all.
 CASES = [
@@ -65,6 +67,20 @@ def test_octave(tmp_path):
             ["octave", "--no-gui", "--norc", "--quiet", "--eval", script], cwd=tmp_path, text=True
         )
     )
+
+
+def test_the_new_bounds_are_exported_as_they_are_generated():
+    namespace = {}
+    exec(run("export numpy").stdout, namespace)
+    for module, counts in (
+        (averaged, (0.5, 2, 1, 3, 0, 1 / 5, 1, 1 / 4, 1)),
+        (penalised, (0.5, 2, 3, 4, 50)),
+    ):
+        prefix = module.__name__.rpartition(".")[2]
+        constants = namespace[f"{prefix}_constants"](*counts)
+        assert constants == module.constants(np, *counts)
+        point = (0.5, 0.75, 0.25, *constants, 0.125, 0.25)
+        assert namespace[f"{prefix}_tangent"](*point) == pytest.approx(module.tangent(np, *point), rel=1e-14)
 
 
 def test_latex_and_unknown_names():

@@ -1,4 +1,5 @@
 import ast
+import re
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 import sympy as sp
 
 from rabound_exact.symbolic.codegen import DIRECTORY_VARIABLE, function_source
+from rabound_exact.symbolic.derivation import same
 
 ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT / "derivations"))
@@ -18,6 +20,7 @@ def sources(directory):
     return {path.name: path.read_text(encoding="utf-8") for path in directory.glob("*.py")}
 
 
+@pytest.mark.slow
 def test_the_notebooks_run_and_the_generated_code_is_current(tmp_path, monkeypatch):
     monkeypatch.setenv(DIRECTORY_VARIABLE, str(tmp_path))
     for path in (ROOT / "derivations").glob("*.ipynb"):
@@ -28,6 +31,20 @@ def test_the_notebooks_run_and_the_generated_code_is_current(tmp_path, monkeypat
     assert sources(tmp_path) == sources(ROOT / "rabound_exact" / "formulas"), (
         "stale or orphaned: run make formulas"
     )
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "derivations").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_shows_mathematics_and_not_the_names_in_the_code(path):
+    outputs = [
+        output for cell in nbformat.read(path, as_version=4).cells for output in cell.get("outputs", [])
+    ]
+    shown = "".join(output.data["text/latex"] for output in outputs)
+    assert len(outputs) > 5 and not re.search(r"lam\b|prime|est\b|other|rate|log1p|p_\{2", shown)
+
+
+def test_an_identity_that_fails_stops_a_notebook():
+    with pytest.raises(AssertionError):
+        same(sp.log(1 + x), x)
 
 
 def test_generated_code_has_no_float_and_no_power():
