@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint formulas notebooks errata benchmark
+.PHONY: demo test test-slow test-gmpy2 lint formulas notebooks errata benchmark
 
 $(VENV)/demo-ready: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -22,6 +22,13 @@ test: $(VENV)/dev-ready
 
 test-slow: $(VENV)/dev-ready
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile -m slow
+
+# mpmath switches to gmpy2's integers wherever it finds them, so gmpy2 stays out of the environment itself.
+test-gmpy2: export PYTHONPATH := $(VENV)/gmpy2
+test-gmpy2: $(VENV)/dev-ready
+	$(BIN)/python -m pip install --quiet --upgrade --target $(VENV)/gmpy2 gmpy2
+	$(BIN)/python -c "import mpmath; assert mpmath.libmp.BACKEND == 'gmpy'"
+	$(BIN)/python -m pytest -q tests/arithmetic
 
 lint: $(VENV)/dev-ready
 	$(BIN)/ruff check .

@@ -1,10 +1,11 @@
 """Results at many points, as arrays, a data frame or a plot."""
 
 import html
+import io
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -36,6 +37,11 @@ def _number(name: str, value: Any) -> Any:
     """An input as a data frame should hold it: 0.96 as a float, not as exact text."""
     parsed = PARAMETERS[name].parse(value) if name in PARAMETERS and name != "activity" else value
     return parsed if isinstance(parsed, int | str) or name == "activity" else float(parsed)
+
+
+def _as_png(figure: Any) -> bytes:
+    figure.savefig(picture := io.BytesIO(), format="png")
+    return picture.getvalue()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -140,6 +146,25 @@ class ResultTable:
             frame[f"{name}_lower"], frame[f"{name}_upper"] = (end.ravel() for end in self.ends(name))
         frame["status"] = self.status.ravel()
         return frame
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the upper ends against the parameter that varies most, and return the matplotlib figure.
+
+        `ax` names axes to draw on. Without it there is a new figure, which a notebook shows.
+        """
+        from rabound_exact.plotting import draw_curves, new_figure
+
+        if ax is None:
+            ax = new_figure().subplots()
+            # Notebooks show only pyplot's figures by themselves.
+            ax.figure._repr_png_ = partial(_as_png, ax.figure)
+        points = [
+            (point, {name: answer.ends(name)[1] for name in self._main_names})
+            for point, answer in self._points()
+            if isinstance(answer, Result) and set(self._main_names) <= set(answer.values)
+        ]
+        draw_curves(ax, points, self.varied)
+        return ax.figure
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificates as JSON Lines, which `verify` reads."""

@@ -50,6 +50,14 @@ def test_a_table_becomes_a_frame_text_and_certificates(grid, tmp_path):
     ]
 
 
+def test_a_table_plots_its_upper_ends(grid):
+    figure = grid.plot()
+    (axes,) = figure.axes
+    assert axes.get_yscale() == "log" and "dB" in axes.get_xlabel() and len(axes.lines) == 4
+    assert axes.lines[0].get_ydata() == pytest.approx(grid.eps_md.upper[0], rel=1e-4)
+    assert figure._repr_png_().startswith(b"\x89PNG") and grid.plot(axes) is figure
+
+
 def test_an_impossible_point_is_nan_with_a_warning_and_does_not_stop_the_others():
     with pytest.warns(UserWarning, match="1 of 2 points.*k_max"):
         table = rb.floor(k=4, n=300, mean=[200, 1])

@@ -82,9 +82,9 @@ def verify(
     It is a `Verification`, or for a JSON Lines file or a folder `Verifications`, with one for each
     certificate. With `upper`, the independent kernel proves the upper ends, and nothing else is checked.
     """
-    deadline, jobs = Deadline.after(time_limit), JOBS.parse(1 if jobs is None else jobs)
+    deadline, processes = Deadline.after(time_limit), JOBS.parse(1 if jobs is None else jobs)
     if isinstance(source, str | os.PathLike):
         source = read_entries(source)
     if isinstance(source, Entries):
-        return _verify_many(source, deadline, upper, jobs, progress)
-    return _verify_one(read_certificate(source), deadline, upper, jobs=jobs, progress=progress)
+        return _verify_many(source, deadline, upper, processes, progress)
+    return _verify_one(read_certificate(source), deadline, upper, jobs=processes, progress=progress)

@@ -269,3 +269,17 @@ def test_other_libraries_numbers_are_enclosed_whole():
 def test_what_cannot_be_enclosed_is_refused(value):
     with pytest.raises(InputError):
         Enclosure.of(value)
+
+
+@engines
+@pytest.mark.parametrize(
+    ("x", "start", "end"),
+    [("356", "5.140908742513696", "e-1"), ("1e40", "4.4428", "e-4342944819032518276511289189166050809460")],
+)
+def test_hundreds_of_digits_and_huge_exponents_print(engine, x, start, end):
+    """gmpy2's integers, unlike Python's, overflow on their way into a float's logarithm."""
+    with working(engine, 1400) as ctx:
+        tail = ctx.enclosure(gamma_tails(ctx, 357, ctx.exact(Fraction(x)))[1])
+    text = tail.certified_text(300)
+    assert tail.digits > 350 and text.startswith(start) and text.endswith(end)
+    assert Enclosure.between(*tail.decimal_ends(350)).contains(tail.lower) and tail.float_ends()[1] > 0
