@@ -24,9 +24,13 @@ class Keywords(TypedDict, total=False):
     radius: Exact
     radius_down: Exact
     radius_up: Exact
+    penalty: Exact
     ebn0_db: Exact
+    snr: Exact
+    snr_db: Exact
     power_fraction: Exact
     p_prime: Exact
+    frame_p_prime: Exact
     slots: Exact
     index_coding: bool
     known_ka: bool
@@ -48,10 +52,14 @@ class Keywords(TypedDict, total=False):
     tail: Literal["once", "twice"]
     dt: Literal["none", "t1", "all"]
     dt_max_ka: Exact
-    inclusion: Literal["printed", "union"]
-    rate: Literal["exact", "relaxed"]
-    collisions: Literal["exact", "pairs"]
-    preset: Literal["figures"] | None
+    inclusion: Literal["printed", "union", "averaged"]
+    sum_rule: Literal["printed", "worst-first"]
+    decoder: Literal["window", "penalised", "penalized"]
+    rate: Literal["exact", "relaxed", "undivided"]
+    collisions: Literal["exact", "pairs", "none"]
+    power_constraint: Literal["charged", "none"]
+    fa_weight: Literal["theorem", "figure3"]
+    preset: Literal["figures", "proved"] | None
     digits: int | None
     engine: Literal["auto", "mpmath", "arb"]
     time_limit: float | None

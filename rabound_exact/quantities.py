@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rabound_exact.evaluators import slotted, special, sums, terms
+from rabound_exact.evaluators import converse, slotted, special, sums, terms
 from rabound_exact.evaluators.job import Job
 from rabound_exact.model.given import Given, unknown_name
 
@@ -24,20 +24,31 @@ class Quantity:
     is_probability: bool = False
 
 
-_POWER = ("k", "n", "real", "ebn0_db", "power_fraction", "p_prime")
+_POWER = ("k", "n", "real", "ebn0_db", "snr", "snr_db", "power_fraction", "p_prime", "power_constraint")
 _RANGE = ("mean", "activity", "k_min", "k_max", "tail_mass", "preset")
 _RADII = ("radius", "radius_down", "radius_up")
 _ROW = (*_POWER, *_RANGE, *_RADII, "ka", "ka_est", "t")
 _INNER = (*_ROW, "t_prime", "rho", "rho1")
-_TERM, _TERMS = (*_ROW, "t_prime", "rate"), (*_ROW, "rate")
+_TERMS = (*_ROW, "rate", "inclusion", "decoder", "penalty")
+_TERM = (*_TERMS, "t_prime")
 _GAMMA = ("n", "a", "x")
 _ZETA = (*_POWER, "k_other", "ka", "ka_est", "estimator")
 _XI = (*_POWER, *_RANGE, "ka", "ka_est", "estimator", "xi_rule")
 _P0 = (*_POWER, *_RANGE, "ka", *sums.LOSS_CONVENTIONS)
 _FLOOR = ("k", "n", "real", *_RANGE, *_RADII, *sums.FLOOR_CONVENTIONS)
-_EPS = (*_POWER, *_RANGE, *_RADII, *sums.BOUND_CONVENTIONS, "dt_max_ka", "target", "target_md", "target_fa")
+_EPS = (
+    *_POWER,
+    *_RANGE,
+    *_RADII,
+    *sums.BOUND_CONVENTIONS,
+    "penalty",
+    "dt_max_ka",
+    "target",
+    "target_md",
+    "target_fa",
+)
 _PUPE = (*_POWER, *_RANGE, "ka", *sums.KNOWN_CONVENTIONS, "dt_max_ka", "known_ka")
-_SLOTTED = (*_EPS, "slots", "index_coding", "known_ka")
+_SLOTTED = (*_EPS, "slots", "index_coding", "known_ka", "frame_p_prime")
 
 # The q terms are integrals and minima worked out in doubles, so they reach few digits.
 DIGITS_WITH_Q = 3
@@ -53,6 +64,11 @@ def _sum(
     name: str, summary: str, parameters: tuple[str, ...], prepare: Callable[[Given], Job], digits: int = 10
 ) -> Quantity:
     return Quantity(name, summary, parameters, "above", prepare, digits, is_sum=True, is_probability=True)
+
+
+def _converse(name: str, summary: str, prepare: Callable[[Given], Job]) -> Quantity:
+    parameters = ("k", "n", "real", "ebn0_db", "snr", "snr_db", "ka", "mean", "activity", "known_ka")
+    return Quantity(name, summary, parameters, "below", prepare, 10, is_sum=True, is_probability=True)
 
 
 _ALL = (
@@ -78,6 +94,11 @@ _ALL = (
     _sum("slot_fa", "Corollary 1 as printed: false alarm averaged over slots", _SLOTTED, slotted.per_slot),
     _sum("frame_md", "slotted ALOHA's misdetection over the frame", _SLOTTED, slotted.per_frame),
     _sum("frame_fa", "slotted ALOHA's false alarm over the frame", _SLOTTED, slotted.per_frame),
+    _converse("converse_single_user", "the field's single-user converse, for known Ka", converse.single_user),
+    _converse("converse_fano", "the field's Fano converse, for known Ka", converse.fano),
+    _converse(
+        "converse", "the least P_MD + P_FA of any code; with known Ka, the least P_MD", converse.proved
+    ),
 )
 QUANTITIES: dict[str, Quantity] = {quantity.name: quantity for quantity in _ALL}
 

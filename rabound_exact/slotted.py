@@ -2,43 +2,51 @@
 
 import math
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any, Literal, Unpack
 
-from rabound_exact.api import assemble, evaluate, split_effort
-from rabound_exact.bounds import slot_choice
+from rabound_exact.api import assemble, evaluate
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.bounds.required_power import Goal, certify_requirement, estimate_requirement
-from rabound_exact.errors import InputError, UndecidedError
-from rabound_exact.evaluators.slotted import LEVELS, slotted_problem
+from rabound_exact.broadcasting import broadcasting
+from rabound_exact.choices import slots as slot_choice
+from rabound_exact.choices.power import estimate_requirement
+from rabound_exact.deadline import Deadline
+from rabound_exact.documenting import documented
+from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
+from rabound_exact.evaluators.job import Outcome
+from rabound_exact.evaluators.requirement import bracket_outcome, certified, resolve_targets, why_not_proved
+from rabound_exact.evaluators.slotted import (
+    LEVELS,
+    VARIANCES,
+    check_level,
+    slot_constraint,
+    slotted_goal,
+    slotted_problem,
+)
 from rabound_exact.evaluators.sums import peek_targets
 from rabound_exact.keywords import Keywords
+from rabound_exact.model.conventions import is_penalised
 from rabound_exact.model.given import Given
-from rabound_exact.model.parameters import EFFORT, PARAMETERS
-from rabound_exact.model.power import Level, channel_uses
+from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.model.power import channel_uses, states_constraint
 from rabound_exact.model.scenario import resolve_activity
-from rabound_exact.quantities import QUANTITIES
-from rabound_exact.required import SEARCH_DIGITS, bracket_outcome, resolve_targets
+from rabound_exact.required import search_effort
 from rabound_exact.result import Result
+from rabound_exact.spellings import standard_keywords
 
-_RADII = range(4)
-
-
-def _goal(parameters: dict[str, Any], level: str) -> Goal:
-    given = Given(parameters)
-    frame, problem = slotted_problem(given, level)
-    return Goal(problem, peek_targets(given, problem.sides) or [Fraction(1)] * 2, frame.unit_power)
+# For each named range: the fewest and the most slots, in means of Ka, and the radii.
+SLOT_RANGES = {"default": (0, 2, range(4)), "authors": (1, 6, range(5))}
 
 
-def _slot_range(given: Given, least: int | None, most: int | None) -> range:
+def _slot_range(given: Given, name: str, least: int | None, most: int | None) -> range:
     if "slots" in given:
-        if least is not None or most is not None:
-            raise InputError("give either slots, or slots_min and slots_max to search between")
+        if least is not None or most is not None or name != "default":
+            raise InputError("give either slots, or a range of slots to search")
         return range(given.peek("slots"), given.peek("slots") + 1)
-    n, parse = channel_uses(given), PARAMETERS["slots"].parse
-    first = min(2, n) if least is None else parse(least)
-    # With ever more slots the mean over slots falls by the empty ones alone, so the search stops here.
-    last = min(max(first, math.ceil(2 * resolve_activity(given).mean)), n) if most is None else parse(most)
+    n, parse, mean = int(channel_uses(given)), PARAMETERS["slots"].parse, resolve_activity(given).mean
+    fewest, ratio, _ = SLOT_RANGES[name]
+    first = min(max(2, math.ceil(fewest * mean)), n) if least is None else parse(least)
+    # With ever more slots the mean over slots falls by the empty ones alone, so the search has an end.
+    last = min(max(first, math.ceil(ratio * mean)), n) if most is None else parse(most)
     if given.peek("index_coding") and most is None:
         last = max(first, min(last, 2 ** (given.require("k") // 2)))
     if not first <= last <= n:
@@ -46,77 +54,105 @@ def _slot_range(given: Given, least: int | None, most: int | None) -> range:
     return range(first, last + 1)
 
 
-def _choose(parameters: dict[str, Any], slots: range, level: str, effort: Effort) -> dict[str, int]:
+def _choose(
+    parameters: dict[str, Any], slots: range, radii: range, level: str, effort: Effort
+) -> dict[str, int]:
     """The slots and the radius, as far as the caller left them open."""
     given, quiet = Given(parameters), replace(effort, progress=None)
-    open_radius = not (given.peek("known_ka") or any(name.startswith("radius") for name in parameters))
+    has_radius = not (given.peek("known_ka") or is_penalised(given))
+    open_radius = has_radius and not any(name.startswith("radius") for name in parameters)
 
     def chosen(count: int, radius: int) -> dict[str, int]:
         return {"slots": count, "radius": radius} if open_radius else {"slots": count}
 
     def cost(count: int, radius: int, to_beat: float) -> float:
-        goal = _goal(parameters | chosen(count, radius), level)
-        if "ebn0_db" in given:
-            return slot_choice.error_cost(goal, Level(goal.unit_power, given.peek("ebn0_db")), quiet)
+        trial = Given(parameters | chosen(count, radius))
+        goal = slotted_goal(trial, level)
+        if states_constraint(given):
+            return slot_choice.error_cost(
+                goal, slot_constraint(trial, slotted_problem(trial, level)[0]), quiet
+            )
         return slot_choice.required_ebn0_cost(goal, to_beat, quiet)
 
     if len(slots) == 1 and not open_radius:
         return chosen(slots[0], 0)
-    best = slot_choice.best_choice(cost, slots, _RADII if open_radius else range(1), effort)
+    best = slot_choice.best_choice(cost, slots, radii if open_radius else range(1), effort)
     return chosen(best.slots, best.radius)
 
 
+def _required(
+    found: Given, parameters: dict[str, Any], level: str, searched: list[str], effort: Effort
+) -> Outcome:
+    goal, search = slotted_goal(Given(parameters), level), effort.halved()
+    resolve_targets(found, goal.problem.sides)
+    hopeless = goal.is_missed_by(goal.floors(Effort(3, "arb", effort.deadline)))
+    estimate = None if hopeless else estimate_requirement(goal, search)
+    if estimate is None and search.expired():
+        raise OutOfTimeError("the time ended before the search found an Eb/N0 that meets the target")
+    if estimate is None:
+        raise UndecidedError("the search found no slots, radius and Eb/N0 that meet the target")
+    if goal.problem.needs_penalty:
+        found.note("A search chose the penalty.")
+    reason = why_not_proved(goal, searched + ["penalty"] * goal.problem.needs_penalty)
+    outcome = bracket_outcome(found, certified(estimate, effort, prove_lower=reason is None), reason)
+    return replace(outcome, details=outcome.details | {"level": level})
+
+
+@documented(["slot_md"])
+@broadcasting()
 def aloha(
     *,
     level: Literal["slot", "frame"] = "slot",
     slots_min: int | None = None,
     slots_max: int | None = None,
+    slot_range: Literal["default", "authors"] = "default",
     **keywords: Unpack[Keywords],
 ) -> Result:
     """Bound slotted ALOHA at `ebn0_db`, or find the Eb/N0 for `target`.
 
     The result has Corollary 1 as printed (`slot_md`, `slot_fa`) and the errors over the frame (`frame_md`,
-    `frame_fa`). `level` says which pair the target and the searches refer to. `slots`, `radius` and
-    `power_fraction` are searched for unless given.
+    `frame_fa`). `level` says which pair the target and the searches refer to. `slots`, `radius`, `penalty`
+    and `power_fraction` are searched for unless given. `slot_range="authors"` searches from the mean of Ka to
+    six times that, and radii to 4, as the authors' public scripts do.
     """
-    if level not in LEVELS:
-        raise InputError(f"level must be slot or frame, not {str(level)[:40]!r}")
-    given, effort = split_effort(keywords, [replace(QUANTITIES["slot_md"], default_digits=SEARCH_DIGITS)])
-    parameters: dict[str, Any] = {
-        name: value for name, value in keywords.items() if name in PARAMETERS and value is not None
+    check_level(level)
+    if slot_range not in SLOT_RANGES:
+        raise InputError(f"slot_range must be {' or '.join(SLOT_RANGES)}, not {str(slot_range)[:40]!r}")
+    stated: dict[str, Any] = {
+        name: value for name, value in standard_keywords(keywords).items() if value is not None
     }
-    wants_ebn0, slots = "ebn0_db" not in given, _slot_range(given, slots_min, slots_max)
+    given, effort = search_effort(stated, "slot_md")
+    parameters = {name: value for name, value in stated.items() if name in PARAMETERS}
+    wants_ebn0, slots = not states_constraint(given), _slot_range(given, slot_range, slots_min, slots_max)
     if wants_ebn0 and peek_targets(given, (0, 1)) is None:
         raise InputError("give ebn0_db to bound the errors, or target to find the Eb/N0")
-    if "p_prime" in given or (wants_ebn0 and "power_fraction" in given):
-        raise InputError("P' is chosen by the search here, or set by power_fraction together with ebn0_db")
+    if wants_ebn0 and any(name in given for name in VARIANCES):
+        raise InputError("P' is chosen by the search here, or set together with ebn0_db")
+    if "p_prime" in given and "slots" not in given:
+        raise InputError("p_prime is the variance in a slot, so it needs slots; or give frame_p_prime")
 
-    choice = _choose(parameters, slots, level, effort.halved())
-    searched = [name for name in choice if name not in parameters]
-    found, outcomes = Given(parameters := parameters | choice), {}
-    if searched:
-        scope = f" from {slots[0]} to {slots[-1]}" if "slots" in searched else ""
-        found.note(f"A search chose {' and '.join(searched).replace('slots', 'slots' + scope)}.")
-    if wants_ebn0:
-        goal = _goal(parameters, level)
-        resolve_targets(found, goal.problem.sides)
-        estimate = (
-            None if goal.is_missed_by(goal.floors(effort)) else estimate_requirement(goal, effort.halved())
+    with Deadline(effort.deadline).applied():
+        search = effort.halved()
+        choice = _choose(parameters, slots, SLOT_RANGES[slot_range][2], level, search)
+        searched = [name for name in choice if name not in parameters]
+        found = Given(parameters := parameters | choice)
+        if searched:
+            scope = f" from {slots[0]} to {slots[-1]}" if "slots" in searched else ""
+            chose = " and ".join(searched).replace("slots", "slots" + scope)
+            found.note(f"A search chose {chose}{', until the time ended' * search.expired()}.")
+        searched = [name.replace("slots", "number of slots") for name in searched]
+        outcomes = (
+            {"ebn0_db": _required(found, parameters, level, searched, effort.halved())} if wants_ebn0 else {}
         )
-        if estimate is None:
-            raise UndecidedError("the search found no slots, radius and Eb/N0 that meet the target")
-        outcomes["ebn0_db"] = bracket_outcome(found, certify_requirement(goal, estimate, effort))
-        outcomes["ebn0_db"].details["level"] = level
     for name in parameters:
         found.peek(name)
     bracket = assemble(found, effort, outcomes)
 
     # The level searched on comes first, so that it is the one that chooses P'.
     names = [f"{each}_{side}" for each in sorted(LEVELS, key=level.__ne__) for side in ("md", "fa")]
-    settings: dict[str, Any] = {
-        name: value for name, value in keywords.items() if name in EFFORT or name == "progress"
-    }
-    errors = evaluate(names, **(settings | parameters | bracket.inputs))
+    errors = evaluate(
+        names, **(stated | parameters | bracket.inputs | {"time_limit": Deadline(effort.deadline).left()})
+    )
     targets = {name: value for name, value in bracket.inputs.items() if name.startswith("target")}
     inputs = errors.inputs | targets
     return Result(

@@ -1,33 +1,40 @@
 """Logarithms of the gamma tails on arrays: the Poisson sums of `gamma`, in the vectorised tier."""
 
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
-from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray
+from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, IntArray
 from rabound_exact.arithmetic.engines import working
+from rabound_exact.arithmetic.gamma import ln_factorial
 
 _STRIDE = 32
 
 
 @lru_cache(maxsize=1024)
-def _ln_mass_at_mean(n: int) -> tuple[float, float]:
+def _ln_mass_at_mean(n: int | Fraction) -> tuple[float, float]:
     with working("mpmath", 128) as ctx:
-        return ctx.enclosure(n * ctx.log(ctx.exact(n)) - n - ctx.ln_factorial(n)).float_ends()
+        shape = ctx.exact(n)
+        return ctx.enclosure(shape * ctx.log(shape) - shape - ln_factorial(ctx, n)).float_ends()
 
 
-def ln_poisson_mass(n: int, x: Doubles) -> Doubles:
+def ln_poisson_mass(n: int | Fraction, x: Doubles) -> Doubles:
     """ln(e^-x x^n / n!), arranged around x = n so that little cancels."""
-    excess = x - n
-    ln_ratio = DOUBLES.where(x.lo > n / 2, DOUBLES.log1p(excess / n), DOUBLES.log(x / n))
-    return n * ln_ratio - excess + Doubles(*_ln_mass_at_mean(n))
+    shape = DOUBLES.exact(float(n))
+    excess = x - shape
+    ln_ratio, far_below = DOUBLES.log1p(excess / shape), ~(x.lo > shape.lo / 2)
+    if far_below.any():
+        ln_ratio = DOUBLES.where(far_below, DOUBLES.log(x / shape), ln_ratio)
+    return shape * ln_ratio - excess + Doubles(*_ln_mass_at_mean(n))
 
 
-def _series(n: int, x: FloatArray, tolerance: float, *, upper_tail: bool) -> Doubles:
+def _series(n: float, x: FloatArray, tolerance: float, *, upper_tail: bool) -> Doubles:
     """Enclose the bracketed sums at points on that tail's side of n, to about `tolerance`."""
     result = Doubles(np.ones(len(x)), np.ones(len(x)))
-    pending, term, total = np.arange(len(x)), np.ones(len(x)), np.ones(len(x))
-    count = 0
+    pending: IntArray = np.arange(len(x))
+    term: FloatArray = np.ones(len(x))
+    count, total, unsure = 0, term.copy(), 0 * term
     while len(pending):
         ratio = max(n - count - 1, 0) / x if upper_tail else x / (n + count + 1)
         # Twice the geometric remainder; 1 - ratio ≥ 1 / (n + 1), so this dwarfs its rounding.
@@ -35,27 +42,35 @@ def _series(n: int, x: FloatArray, tolerance: float, *, upper_tail: bool) -> Dou
         done = ~(remainder > tolerance * total)
         # A term has two roundings a step and the sum one more. The constant covers underflow, as total ≥ 1.
         slack = (3 * count + 8) * 2.0**-53 * 1.01
-        result[pending[done]] = Doubles(total[done] * (1 - slack), (total + remainder)[done] * (1 + slack))
-        pending, x, term, total = pending[~done], x[~done], term[~done], total[~done]
+        result[pending[done]] = Doubles(
+            total[done] * (1 - slack), (total + remainder + unsure)[done] * (1 + slack)
+        )
+        pending, x, term, total, unsure = pending[~done], x[~done], term[~done], total[~done], unsure[~done]
         for _ in range(_STRIDE if len(pending) else 0):
             count += 1
             term *= max(n - count, 0) / x if upper_tail else x / (n + count)
+            if upper_tail and n - count == 0.5:
+                # A half-integer shape ends in erfc(√x), which is between none and all of this term.
+                unsure, term = term, np.zeros(len(x))
             total += term
     return result
 
 
-def _ln_tails_at(n: int, x: FloatArray, tolerance: float) -> tuple[Doubles, Doubles]:
-    points, far = DOUBLES.exact(x), x >= n
+def _ln_tails_at(n: int | Fraction, x: FloatArray, tolerance: float) -> tuple[Doubles, Doubles]:
+    points, shape = DOUBLES.exact(x), float(n)
+    far = x >= shape
     factor = Doubles(np.empty(len(x)), np.empty(len(x)))
-    factor[far] = _series(n, x[far], tolerance, upper_tail=True) * n / points[far]
-    factor[~far] = _series(n, x[~far], tolerance, upper_tail=False)
+    factor[far] = _series(shape, x[far], tolerance, upper_tail=True) * DOUBLES.exact(shape) / points[far]
+    factor[~far] = _series(shape, x[~far], tolerance, upper_tail=False)
     small = ln_poisson_mass(n, points) + DOUBLES.log(factor)
     large = DOUBLES.log1p(DOUBLES.maximum(-DOUBLES.exp(small), DOUBLES.exact(-1)))
     return DOUBLES.where(far, large, small), DOUBLES.where(far, small, large)
 
 
-def ln_gamma_tails(n: int, x: Doubles, tolerance: float = 2.0**-50) -> tuple[Doubles, Doubles]:
+def ln_gamma_tails(n: int | Fraction, x: Doubles, tolerance: float = 2.0**-50) -> tuple[Doubles, Doubles]:
     """Enclose the logarithms of the lower and the upper tail, on a flat array of x ≥ 0.
+
+    The shape n is a multiple of 1/2, and at least 1.
 
     The series stop at a relative `tolerance`. An infinite one sums nothing: cheap, and good far out.
     """

@@ -26,7 +26,18 @@ from rabound_exact.arithmetic.double_functions import (
 )
 from rabound_exact.arithmetic.enclosure import Enclosure
 
-__all__ = ["DOUBLES", "LN_NOTHING", "BoolArray", "Doubles", "FloatArray", "IntArray", "down", "quiet", "up"]
+__all__ = [
+    "DOUBLES",
+    "LN_NOTHING",
+    "BoolArray",
+    "Doubles",
+    "FloatArray",
+    "IntArray",
+    "down",
+    "ln_one_less",
+    "quiet",
+    "up",
+]
 
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
@@ -152,6 +163,11 @@ def _logarithm(near: Callable[[FloatArray], FloatArray], x: Doubles, pole: float
     hi = np.where(x.hi == pole, LN_NOTHING, up(near(x.hi), RELATIVE_ERROR))
     defined = (x.lo >= pole) & (x.hi >= pole)
     return Doubles(np.where(defined, lo, np.nan), np.where(defined, hi, np.nan))
+
+
+def ln_one_less(x: FloatArray) -> FloatArray:
+    """A lower bound on ln(1 - x), which is never positive. It is NaN unless x < 1."""
+    return np.where(x < 1, down(log1p_near(-np.maximum(x, 0.0)), RELATIVE_ERROR), np.nan)
 
 
 class DoubleContext:

@@ -1,24 +1,29 @@
 """ζ and ξ of Proposition 1: the chance that the receiver's estimate is ka_est."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import reduce
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from rabound_exact.arithmetic import Context, Number
 from rabound_exact.arithmetic.double_gamma import ln_gamma_tails
-from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, IntArray
+from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, IntArray
 from rabound_exact.arithmetic.gamma import gamma_tails
 from rabound_exact.formulas import estimator as formulas
 from rabound_exact.model.index_sets import Count
-from rabound_exact.model.power import Level
+from rabound_exact.model.power import Level, Uses
+
+# One P', or the two ends of a stretch of P'. None is the limit P' → ∞, and NO_POWER is the limit P' → 0.
+Powers: TypeAlias = tuple[Doubles | None, ...]
+NO_POWER = DOUBLES.exact(0)
 
 
 @dataclass(frozen=True)
 class Estimation:
     """The estimator and its range. With no `p_prime` it is taken in the limit P' → ∞, as for the floors."""
 
-    n: int
+    n: Uses
     p_prime: Level | None
     k_min: int
     k_max: int
@@ -47,7 +52,7 @@ class Estimation:
         return [(ka == 0, formulas.ML_LIMIT_NO_USERS), (zero_candidate, formulas.ML_LIMIT_ZERO_CANDIDATE)]
 
 
-def zeta(ctx: Any, estimator: str, n: int, p_prime: Any, rival: Count, ka: Count, ka_est: Count) -> Any:
+def zeta(ctx: Any, estimator: str, n: Uses, p_prime: Any, rival: Count, ka: Count, ka_est: Count) -> Any:
     """ζ(rival, Ka, Ka') in any interval context; its limit if `p_prime` is None."""
     counts = ctx.exact(rival), ctx.exact(ka), ctx.exact(ka_est)
     if p_prime is None:
@@ -79,9 +84,22 @@ def xi(ctx: Context, setting: Estimation, ka: int, ka_est: int) -> Number:
     return high_enough - too_high if ka_est > ka else low_enough - too_low
 
 
+def _thresholds(
+    setting: Estimation, powers: Powers, rival: IntArray, ka: IntArray, ka_est: IntArray
+) -> Doubles:
+    """ζ over a stretch of P'. It is monotone there, as Ka is never strictly between the other two counts."""
+    ends = [
+        DOUBLES.exact(np.full(len(ka), float(setting.n)))
+        if p_prime is NO_POWER
+        else zeta(DOUBLES, setting.estimator, setting.n, p_prime, rival, ka, ka_est)
+        for p_prime in powers
+    ]
+    return reduce(DOUBLES.hull, ends)
+
+
 def _ln_tails(
     setting: Estimation,
-    p_prime: Doubles | None,
+    powers: Powers,
     counts: tuple[IntArray, IntArray, IntArray],
     absent: str,
     tolerance: float,
@@ -96,18 +114,24 @@ def _ln_tails(
             DOUBLES.exact(0),
         )
         regular &= ~applies
-    thresholds = zeta(DOUBLES, setting.estimator, setting.n, p_prime, *(count[regular] for count in counts))
+    thresholds = _thresholds(setting, powers, *(count[regular] for count in counts))
     lower[regular], upper[regular] = ln_gamma_tails(setting.n, thresholds, tolerance)
     return lower, upper
 
 
-def ln_xi(
-    setting: Estimation, p_prime: Doubles | None, ka: IntArray, ka_est: IntArray, tolerance: float
-) -> Doubles:
+def ln_xi_ceilings(setting: Estimation, powers: Powers, ka: IntArray, ka_est: IntArray) -> FloatArray:
+    """Bound ln ξ from above, cheaply: by the one tail that lies beyond Ka, with no series."""
+    below, above = setting.rivals(ka, ka_est)
+    rival: IntArray = np.where(ka_est > ka, below, above)
+    lower, upper = _ln_tails(setting, powers, (rival, ka, ka_est), "infinite", np.inf)
+    return np.where(ka_est > ka, upper.hi, np.where(ka_est < ka, lower.hi, 0.0))
+
+
+def ln_xi(setting: Estimation, powers: Powers, ka: IntArray, ka_est: IntArray, tolerance: float) -> Doubles:
     """The logarithm of `xi` on arrays, with the gamma series cut at a relative `tolerance`."""
     below, above = setting.rivals(ka, ka_est)
-    too_low, high_enough = _ln_tails(setting, p_prime, (below, ka, ka_est), "zero", tolerance)
-    low_enough, too_high = _ln_tails(setting, p_prime, (above, ka, ka_est), "infinite", tolerance)
+    too_low, high_enough = _ln_tails(setting, powers, (below, ka, ka_est), "zero", tolerance)
+    low_enough, too_high = _ln_tails(setting, powers, (above, ka, ka_est), "infinite", tolerance)
     either = DOUBLES.minimum(high_enough, low_enough)
     if setting.xi_rule != "exact":
         return either

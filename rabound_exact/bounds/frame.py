@@ -13,7 +13,7 @@ from rabound_exact.arithmetic import Context, Enclosure, Number, working
 from rabound_exact.bounds import measure
 from rabound_exact.bounds.sums import MD, SumProblem
 from rabound_exact.model.activity import Binomial
-from rabound_exact.model.index_sets import Count, Lists, positive_part
+from rabound_exact.model.index_sets import Count, Errors, positive_part
 from rabound_exact.model.slots import Frame
 
 
@@ -63,10 +63,9 @@ class FrameProblem(SumProblem):
             weight * self._out_of for weight in self._weights_from_zero(ctx)[self.scenario.window.k_min :]
         ]
 
-    def error_fraction(self, side: int, lists: Lists, t: Count, t_prime: Count) -> tuple[Count, Count]:
-        missed = t + lists.initial_md
-        errors = missed if side == MD else missed + positive_part(t_prime + lists.initial_fa - missed)
-        return errors, 0 * lists.ka + self._out_of
+    def error_fraction(self, side: int, errors: Errors) -> tuple[Count, Count]:
+        missed, false = errors.d + errors.t, errors.d_prime + errors.t_prime
+        return missed if side == MD else missed + positive_part(false - missed), 0 * missed + self._out_of
 
     def base(self, ctx: Context, side: int) -> Number:
         """Unlikely Ka, collisions in the frame, slots outside the range, and codewords over the limit."""
@@ -81,8 +80,3 @@ class FrameProblem(SumProblem):
             return total
         exposure = sum(weights[users] * users * worst[users] for users in range(k_min, len(weights)))
         return total + exposure * measure.overshoot(ctx, self.scenario.n, self.headroom)
-
-    @property
-    def loss_weight(self) -> float:
-        lists_more = self.sides != (MD,) and not self.scenario.known
-        return float(self._out_of if lists_more else 1 + self.scenario.activity.mean)

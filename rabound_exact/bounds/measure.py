@@ -6,7 +6,7 @@ from itertools import islice
 
 from rabound_exact.arithmetic import Context, Enclosure, Number, working
 from rabound_exact.arithmetic.gamma import gamma_tails
-from rabound_exact.model.power import Level
+from rabound_exact.model.power import Level, Uses
 from rabound_exact.model.scenario import Scenario
 
 
@@ -25,8 +25,9 @@ def _range_and_collision_loss(engine: str, bits: int, scenario: Scenario) -> Enc
         zero, negligible = ctx.exact(0), ctx.exact(Fraction(1, 2**bits))
         total = collides = zero
         # The mean number of pairs has a closed form, which then stands in for the sum over Ka.
-        summed = not (by_pairs and conventions.tail == "once")
-        if not summed:
+        closed_form = by_pairs and conventions.tail == "once"
+        summed = conventions.collisions != "none" and not closed_form
+        if closed_form:
             total = ctx.exact(scenario.activity.mean_pairs / messages)
         for users, (mass, beyond) in enumerate(scenario.activity.masses(ctx)):
             outside = not window.k_min <= users <= window.k_max
@@ -38,13 +39,14 @@ def _range_and_collision_loss(engine: str, bits: int, scenario: Scenario) -> Enc
             if users >= window.k_max and not ctx.is_less(total * negligible, beyond):
                 break
             hit = ctx.exact(min(users, messages)) / messages
-            collides += hit if by_pairs else (1 - collides) * hit
+            # An interval that entered twice would double its width at each step.
+            collides = hit + (collides if by_pairs else collides * (1 - hit))
         return ctx.enclosure(total).plus(Enclosure.between(0, ctx.enclosure(2 * beyond).upper))
 
 
-def overshoot(ctx: Context, n: int, headroom: Level) -> Number:
+def overshoot(ctx: Context, n: Uses, headroom: Level) -> Number:
     """Γ(n, n P / P') / Γ(n), the chance that a codeword breaks the constraint. `headroom` is P / P'."""
-    return gamma_tails(ctx, n, n * headroom.enclose(ctx))[1]
+    return gamma_tails(ctx, n, ctx.exact(n) * headroom.enclose(ctx))[1]
 
 
 def p0(ctx: Context, scenario: Scenario, headroom: Level | None) -> Number:

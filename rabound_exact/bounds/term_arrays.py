@@ -2,47 +2,50 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, IntArray
-from rabound_exact.bounds.tangent import objective_of, value_and_ceiling
-from rabound_exact.formulas import exponent as formulas
-from rabound_exact.search import exponent as search
-from rabound_exact.search.newton import Objective, Point
+from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, down, ln_one_less, up
+from rabound_exact.bounds.analyses import Analysis
+from rabound_exact.bounds.tangent import value_and_ceiling
+from rabound_exact.model.index_sets import Errors
+from rabound_exact.search.exponent import LAST_STEP
+from rabound_exact.search.general import Constants, best_rho1
+from rabound_exact.search.newton import Point
 
 # Arrays of this length stay in the processor's cache.
 _BATCH = 8192
 
 
+def batches(count: int) -> Iterator[slice]:
+    return (slice(first, first + _BATCH) for first in range(0, count, _BATCH))
+
+
 @dataclass(frozen=True)
 class TermArrays:
-    """Terms side by side. `n` and `p_prime` are arrays too, so that a table's rows can differ in them."""
+    """Terms side by side. `n` and `p_prime` are one number or one for each, as in a table's rows."""
 
-    n: IntArray
+    analysis: Analysis
+    n: Doubles
     p_prime: Doubles
-    t: IntArray
-    t_prime: IntArray
-    initial_errors: IntArray
+    errors: Errors
     ln_false_sets: Doubles
     ln_missed_sets: Doubles
 
     def __len__(self) -> int:
-        return len(self.t)
+        return len(self.errors.t)
 
     def __getitem__(self, index: Any) -> TermArrays:
-        return TermArrays(*(field[index] for field in vars(self).values()))
+        n, p_prime = (each[index] if each.lo.ndim else each for each in (self.n, self.p_prime))
+        ln_sets = self.ln_false_sets[index], self.ln_missed_sets[index]
+        return TermArrays(self.analysis, n, p_prime, self.errors.pick(index), *ln_sets)
 
-    def objective(self) -> Objective:
-        counts = DOUBLES.exact(self.t), DOUBLES.exact(self.t_prime), DOUBLES.exact(self.initial_errors)
-        ln_ways = self.ln_false_sets, self.ln_missed_sets
-        return objective_of(DOUBLES, DOUBLES.exact(self.n), self.p_prime, counts, ln_ways)
-
-    def rough_objective(self) -> Objective:
-        ln_ways = self.ln_false_sets.lo, self.ln_missed_sets.lo
-        return objective_of(np, self.n, self.p_prime.lo, (self.t, self.t_prime, self.initial_errors), ln_ways)
+    def objective(self) -> Constants:
+        constants = self.analysis.constants(DOUBLES, self.n, self.p_prime, self.errors)
+        return *constants, self.ln_false_sets / self.n, self.ln_missed_sets / self.n
 
 
 def pick(points: Point, index: Any) -> Point:
@@ -51,53 +54,78 @@ def pick(points: Point, index: Any) -> Point:
 
 def _admissible(points: Point) -> Point:
     """Whatever was proposed, moved to ρ, ρ1 in [0, 1] and a finite λ ≥ 0."""
-    rho, rho1, lam = (np.nan_to_num(coordinate, nan=0.5) for coordinate in points)
+    rho, rho1, lam = (np.where(np.isnan(coordinate), 0.5, coordinate) for coordinate in points)
     return Point(np.clip(rho, 0, 1), np.clip(rho1, 0, 1), np.clip(lam, 0, 1e100))
 
 
-def _exact(points: Point) -> Point:
-    return Point(*map(DOUBLES.exact, points))
+def _proposed(terms: TermArrays, objective: Constants, start: Point | None, last_step: Any) -> Point:
+    # A constant that is zero has ends on both sides of it.
+    rough = tuple(np.where(each.lo * each.hi > 0, each.lo, 0.0) for each in objective)
+    return _admissible(terms.analysis.propose(rough, terms.errors, start, last_step))
 
 
-def maximisers(terms: TermArrays, start: Point | None = None) -> Point:
+def maximisers(terms: TermArrays, start: Point | None = None, last_step: float = LAST_STEP) -> Point:
+    """Untrusted points, each near its term's maximiser."""
     found = Point(*(np.empty(len(terms)) for _ in Point._fields))
-    for first in range(0, len(terms), _BATCH):
-        batch = slice(first, first + _BATCH)
-        proposed = search.propose(terms[batch].rough_objective(), start and pick(start, batch))
-        for whole, part in zip(found, _admissible(proposed), strict=True):
+    for batch in batches(len(terms)):
+        proposed = _proposed(terms[batch], terms[batch].objective(), start and pick(start, batch), last_step)
+        for whole, part in zip(found, proposed, strict=True):
             whole[batch] = part
     return found
 
 
-def ln_probabilities(terms: TermArrays, points: Point) -> Doubles:
-    """Enclose each ln p_{t,t'} from the tangent plane at its point."""
+def ln_probabilities(
+    terms: TermArrays, start: Point | None = None, rtol: FloatArray | float = 0.0
+) -> tuple[Doubles, Point]:
+    """Enclose each ln p_{t,t'}, aiming at a width of `rtol`, and give the points of the tangent planes."""
     result = Doubles(np.empty(len(terms)), np.empty(len(terms)))
-    for first in range(0, len(terms), _BATCH):
-        batch = slice(first, first + _BATCH)
+    found = Point(*(np.empty(len(terms)) for _ in Point._fields))
+    # The width is about n times a point's error, and Newton's last step squares that error.
+    last_step = np.broadcast_to(np.clip(np.sqrt(rtol / terms.n.lo) / 8, LAST_STEP, 1e-3), len(terms))
+    for batch in batches(len(terms)):
         part = terms[batch]
-        value, ceiling = value_and_ceiling(
-            DOUBLES, part.objective(), _exact(_admissible(pick(points, batch)))
-        )
-        ln_p = -Doubles(value.lo, ceiling.hi) * DOUBLES.exact(part.n)
-        errorless = part.t + part.t_prime == 0
-        result[batch] = DOUBLES.where(errorless, DOUBLES.exact(0), ln_p.intersection(Doubles(-np.inf, 0.0)))
-    return result
+        objective = part.objective()
+        points = _proposed(part, objective, start and pick(start, batch), last_step[batch])
+        exact = Point(*map(DOUBLES.exact, points))
+        value, ceiling = value_and_ceiling(DOUBLES, part.analysis.formulas, objective, exact)
+        ln_p = (-Doubles(value.lo, ceiling.hi) * part.n).intersection(Doubles(-np.inf, 0.0))
+        result[batch] = DOUBLES.where(part.errors.t + part.errors.t_prime == 0, DOUBLES.exact(0), ln_p)
+        for whole, coordinate in zip(found, points, strict=True):
+            whole[batch] = coordinate
+    return result, found
 
 
-def ln_ceilings(terms: TermArrays, samples: IntArray, sample_of: IntArray, points: Point) -> FloatArray:
-    """Bound each ln p_{t,t'} from above, cheaply, at the point proposed for a sample term.
+@dataclass(frozen=True)
+class Rays:
+    """Points (ρ, λ), with n · a from below and b from above there. They serve every Ka."""
 
-    A term and its sample share n, P', t, t' and d + d', hence E0 at that point. Only their rates differ.
-    """
-    rho, rho1, lam = _exact(_admissible(points))
-    sampled = terms[samples]
-    g_md, g_fa, p2, _, _ = sampled.objective()
-    scaled_e0 = formulas.e0_objective(DOUBLES, rho, rho1, lam, g_md, g_fa, p2) * DOUBLES.exact(sampled.n)
-    ceilings = np.empty(len(terms))
-    for first in range(0, len(terms), _BATCH):
-        batch = slice(first, first + _BATCH)
-        index = sample_of[batch]
-        rhos = DOUBLES.exact(rho.lo[index]), DOUBLES.exact(rho1.lo[index])
-        ln_ways = terms.ln_false_sets[batch], terms.ln_missed_sets[batch]
-        ceilings[batch] = np.fmin(-formulas.objective(DOUBLES, scaled_e0[index], *rhos, *ln_ways).lo, 0.0)
-    return ceilings
+    rho: FloatArray
+    lam: FloatArray
+    scaled_a: FloatArray
+    b: FloatArray
+
+    def __getitem__(self, index: Any) -> Rays:
+        return Rays(self.rho[index], self.lam[index], self.scaled_a[index], self.b[index])
+
+    @classmethod
+    def through(cls, analysis: Analysis, n: Doubles, p_prime: Doubles, errors: Errors, points: Point) -> Rays:
+        rho, _, lam = _admissible(points)
+        scaled_a, b = np.empty(len(rho)), np.empty(len(rho))
+        for batch in batches(len(rho)):
+            constants = analysis.constants(DOUBLES, n, p_prime, errors.pick(batch))
+            on_ray = DOUBLES.exact(rho[batch]), DOUBLES.exact(lam[batch])
+            a_here, b_here = analysis.formulas.a_and_b(DOUBLES, *on_ray, *constants)
+            scaled_a[batch], b[batch] = (a_here * n).lo, b_here.hi
+        return cls(rho, lam, scaled_a, b)
+
+    def ln_ceilings(self, n: Doubles, ln_false_sets: FloatArray, ln_missed_sets: FloatArray) -> FloatArray:
+        """Bound ln p from above at each ray's best ρ1, for any term with at most these numbers of sets."""
+        ceilings = np.empty(len(self.rho))
+        for batch in batches(len(ceilings)):
+            cost = up(up(self.rho[batch] * ln_false_sets[batch]) + ln_missed_sets[batch])
+            surplus, b = down(self.scaled_a[batch] - cost), self.b[batch]
+            rho1 = np.clip(best_rho1(surplus / n.lo, b), 0.0, 1.0)
+            loss = up(n.hi * -ln_one_less(up(rho1 * b)))
+            # Off the domain this is NaN, which leaves p ≤ 1.
+            ceilings[batch] = np.fmin(up(loss - down(rho1 * surplus)), 0.0)
+        return ceilings

@@ -1,4 +1,4 @@
-"""E(t, t') and p_{t,t'} of Theorem 1, one term at a time, at any precision."""
+"""E(t, t') and p_{t,t'} of any analysis, one term at a time, at any precision."""
 
 import math
 from collections.abc import Callable
@@ -9,11 +9,13 @@ import numpy as np
 
 from rabound_exact.arithmetic import Context, Enclosure, Number
 from rabound_exact.arithmetic.binomial import ln_binomial
-from rabound_exact.bounds.tangent import objective_of, value_and_ceiling
-from rabound_exact.model.index_sets import Lists
+from rabound_exact.bounds.analyses import Ways, analysis_of
+from rabound_exact.bounds.tangent import value_and_ceiling
+from rabound_exact.model.index_sets import Errors
 from rabound_exact.model.term import Term
-from rabound_exact.search import exponent as search
-from rabound_exact.search.newton import Objective, Point, polished
+from rabound_exact.search.exponent import LAST_STEP
+from rabound_exact.search.general import Constants, Formulas
+from rabound_exact.search.newton import Point
 
 _ANY_EXPONENT = Enclosure.between(0, math.inf)
 _UNIT = Enclosure.between(0, 1)
@@ -27,23 +29,23 @@ class Exponent:
     maximiser: Point
 
 
-def ln_ways(ctx: Context, term: Term) -> tuple[Number, Number]:
-    """n t' R1 and n R2: the logarithms of the numbers of false and of missed sets."""
-    unsent = (1 << term.k) - term.taken
-    if term.rate == "relaxed" and term.t_prime:
-        false_sets = term.t_prime * ctx.log(ctx.exact(unsent)) - ctx.ln_factorial(term.t_prime)
+def ln_sets(ctx: Context, k: int, ways: Ways, rate: str = "exact") -> tuple[Number, Number]:
+    """The logarithms of the numbers of false and of missed sets."""
+    unsent, false = (1 << k) - ways.used, ways.false
+    if rate == "exact" or not false:
+        false_sets = ln_binomial(ctx, unsent, false)
     else:
-        false_sets = ln_binomial(ctx, unsent, term.t_prime)
-    return false_sets, ln_binomial(ctx, term.kept, term.t)
+        orders = ctx.ln_factorial(false) * (false if rate == "undivided" else 1)
+        false_sets = false * ctx.log(ctx.exact(unsent)) - orders
+    return false_sets, ln_binomial(ctx, ways.sent, ways.missed)
 
 
-def union_factor(ctx: Context, k: int, lists: Lists) -> Number:
-    """C(Ka, d) C(M - Ka, d'), the ways to pick the initial errors, for inclusion = union."""
-    missed = ln_binomial(ctx, lists.ka, lists.initial_md)
-    return ctx.exp(missed + ln_binomial(ctx, (1 << k) - lists.ka, lists.initial_fa))
+def ln_ways(ctx: Context, term: Term) -> tuple[Number, Number]:
+    """n t' R1 and n R2."""
+    return ln_sets(ctx, term.k, analysis_of(term.conventions).ways(term.errors), term.conventions.rate)
 
 
-def _certify(ctx: Context, term: Term, objective: Objective, point: Point) -> Enclosure:
+def _certify(ctx: Context, term: Term, formulas: Formulas, objective: Constants, point: Point) -> Enclosure:
     rho, rho1, lam = point
     if ctx.enclosure(rho1).upper == 0:
         # At the origin any ray serves. One with λ just past its optimum makes the slope in θ negative,
@@ -51,9 +53,9 @@ def _certify(ctx: Context, term: Term, objective: Objective, point: Point) -> En
         lam = ctx.midpoint(lam + lam * ctx.exact(Fraction(1, 2 ** (ctx.bits // 3))))
         rho = rho if term.t else ctx.exact(0)
     in_square = ctx.enclosure(rho).is_within(_UNIT) and ctx.enclosure(rho1).is_within(_UNIT)
-    if not (in_square and ctx.is_less(ctx.exact(0), lam)):
+    if not (in_square and ctx.enclosure(lam).is_within(_ANY_EXPONENT)):
         return _ANY_EXPONENT
-    value, ceiling = value_and_ceiling(ctx, objective, Point(rho, rho1, lam))
+    value, ceiling = value_and_ceiling(ctx, formulas, objective, Point(rho, rho1, lam))
     found = Enclosure(ctx.enclosure(value).raw_lower, ctx.enclosure(ceiling).raw_upper)
     return found.intersection(_ANY_EXPONENT)
 
@@ -68,15 +70,17 @@ def enclose_exponent(
     """Enclose E(t, t'), polishing the maximiser until both E and exp(-n E) have about `digits` digits."""
     if not (term.t or term.t_prime):
         return Exponent(Enclosure.of(0), Point(0.0, 0.0, 0.0))
-    counts = term.t, term.t_prime, term.taken - term.kept
-    objective = objective_of(ctx, term.n, term.p_prime.enclose(ctx), counts, ln_ways(ctx, term))
+    analysis, n = analysis_of(term.conventions), ctx.exact(term.n)
+    constants = analysis.constants(ctx, n, term.p_prime.enclose(ctx), term.errors)
+    objective = (*constants, *(ln_count / n for ln_count in ln_ways(ctx, term)))
     if proposal is None:
-        rough = Objective(*(np.array([ctx.estimate(constant)]) for constant in objective))
-        proposal = Point(*(float(array[0]) for array in search.propose(rough)))
+        rough = tuple(np.array([ctx.estimate(constant)]) for constant in objective)
+        errors = Errors(*(np.array([count]) for count in term.errors))
+        proposal = Point(*(float(array[0]) for array in analysis.propose(rough, errors, None, LAST_STEP)))
     point = Point(*(ctx.exact(x if math.isfinite(x) else 0.5) for x in proposal))
     best, stalls = _ANY_EXPONENT, 0
     for _ in range(2 * ctx.bits.bit_length() + 8):
-        previous, best = best, best.intersection(_certify(ctx, term, objective, point))
+        previous, best = best, best.intersection(_certify(ctx, term, analysis.formulas, objective, point))
         stalls = stalls + 1 if best.digits <= previous.digits + 0.1 else 0
         if (
             stalls > 4
@@ -84,7 +88,7 @@ def enclose_exponent(
             or best.digits >= digits + math.log10(max(1.0, term.n * best.float_ends()[0]))
         ):
             break
-        point = polished(ctx, objective, point, move_rho=bool(term.t and term.t_prime))
+        point = analysis.polished(ctx, objective, point, move_rho=bool(term.t and term.t_prime))
     return Exponent(best, Point(*map(ctx.estimate, point)))
 
 
@@ -92,7 +96,7 @@ def probability(ctx: Context, term: Term, exponent: Enclosure) -> Number:
     """p_{t,t'} = exp(-n E). The ends go separately, since a ball cannot hold a very wide interval well."""
 
     def at(end: Enclosure) -> Number:
-        return ctx.exp(-term.n * ctx.from_enclosure(end)) if end.is_finite else ctx.exact(0)
+        return ctx.exp(-ctx.exact(term.n) * ctx.from_enclosure(end)) if end.is_finite else ctx.exact(0)
 
     lower, upper = exponent.raw_lower, exponent.raw_upper
     return ctx.hull(at(Enclosure(upper, upper)), at(Enclosure(lower, lower)))

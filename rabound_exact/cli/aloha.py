@@ -12,9 +12,14 @@ from rabound_exact.slotted import aloha
 
 
 @click.command("aloha")
-@parameter_options({*QUANTITIES["slot_md"].parameters, *EFFORT} - {"p_prime"})
+@parameter_options({*QUANTITIES["slot_md"].parameters, *EFFORT})
 @click.option("--slots-min", metavar="NUMBER", help="Fewest slots to search. Default 2.")
 @click.option("--slots-max", metavar="NUMBER", help="Most slots to search. Default twice the mean of Ka.")
+@click.option(
+    "--slot-range",
+    metavar="default|authors",
+    help="authors: from the mean of Ka to six times that, and radii to 4, as in their public scripts.",
+)
 @click.option("--level", metavar="slot|frame", help="Which errors the target and searches use. Default slot.")
 @output_options
 def command(**options: Any) -> None:

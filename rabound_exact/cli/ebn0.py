@@ -10,19 +10,34 @@ from rabound_exact.model.parameters import EFFORT
 from rabound_exact.quantities import QUANTITIES
 from rabound_exact.required import ebn0
 
-_SEARCHED = {"ebn0_db", "power_fraction", "p_prime"}
+_SEARCHED = {"ebn0_db", "snr", "snr_db", "power_fraction", "p_prime"}
 
 
 @click.command("ebn0")
 @parameter_options({*QUANTITIES["eps_md"].parameters, "ka", "known_ka", *EFFORT} - _SEARCHED)
 @click.option("--choose-radius", is_flag=True, help="Search over the decoding radius too.")
+@click.option(
+    "--best", is_flag=True, help="The lowest proved Eb/N0 over both decoders, and the choices that reach it."
+)
+@click.option(
+    "--converse",
+    is_flag=False,
+    flag_value="best",
+    type=click.Choice(["best", "single-user", "fano"]),
+    help="The Eb/N0 under which no code meets the target.",
+)
+@click.option(
+    "--prove-lower/--no-prove-lower", default=True, help="Prove the lower end over all P'. On by default."
+)
 @output_options
 def command(**options: Any) -> None:
-    """Find the Eb/N0 that meets an error target, to better than 0.001 dB. Its upper end is certified.
+    """Find the Eb/N0 that meets an error target, to better than 0.001 dB.
 
+    Its upper end is certified, and at a given radius or penalty its lower end too.
     A target under the error floor is answered with the floor and a radius that would do, and exit status 1.
 
     \b
+    rabound ebn0 --k 128 --n 19200 --mean 50 --target 1e-3 --best
     rabound ebn0 --k 128 --n 19200 --mean 50 --radius 0 --target 0.1
     rabound ebn0 --k 128 --n 19200 --mean 50 --target-md 1e-3 --target-fa 1e-2 --choose-radius
     """

@@ -9,18 +9,24 @@ import numpy as np
 from rabound_exact.arithmetic import Context, Number, working
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
 from rabound_exact.bounds import e0 as inner
+from rabound_exact.bounds.analyses import analysis_of
 from rabound_exact.bounds.effort import Effort, refined
 from rabound_exact.bounds.terms import enclose_exponent, ln_ways, probability
 from rabound_exact.errors import InputError
 from rabound_exact.evaluators.job import Job, Outcome, formula_job
+from rabound_exact.model.conventions import is_penalised, peek_convention
 from rabound_exact.model.given import Given
 from rabound_exact.model.limits import MAX_K
-from rabound_exact.model.power import resolve_power
+from rabound_exact.model.power import require_whole_uses, resolve_power
 from rabound_exact.model.term import resolve_errors, resolve_lists, resolve_terms
 from rabound_exact.search.newton import Point
 
 
 def _inner_problem(given: Given) -> inner.InnerProblem:
+    if is_penalised(given) or peek_convention(given, "inclusion") == "averaged":
+        raise InputError(
+            "e0 and lambda_opt are the printed term's: for another analysis ask for exponent or p_tt"
+        )
     p_prime, _ = resolve_power(given)
     # k only clips the index sets here, so it may be left out.
     k = given.take("k") or MAX_K
@@ -90,6 +96,11 @@ def p_t(given: Given) -> Job:
 
 def _q_job(given: Given, *, every_t_prime: bool) -> Job:
     lists, terms = resolve_terms(given, every_t_prime=every_t_prime)
+    require_whole_uses(terms[0].n)
+    if not analysis_of(terms[0].conventions).allows_q(terms[0].errors):
+        raise InputError(
+            "this analysis has no q term here: it needs the window decoder and no initial errors"
+        )
 
     def run(effort: Effort, names: Sequence[str]) -> list[Outcome]:
         from rabound_exact.bounds.dt import ln_q
@@ -104,7 +115,7 @@ def _q_job(given: Given, *, every_t_prime: bool) -> Job:
         )
         ceiling, rtol = np.array([np.inf]), np.array([10.0 ** -min(effort.digits, 15) / 3])
         with quiet():
-            logs = ln_q(term.n, p_prime, kept, d, d_prime, t, ln_count, ceiling, rtol, effort.expired)
+            logs = ln_q(int(term.n), p_prime, kept, d, d_prime, t, ln_count, ceiling, rtol, effort.expired)
             return [Outcome(DOUBLES.exp_enclosures(logs)[0].capped(1))]
 
     return run

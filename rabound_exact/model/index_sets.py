@@ -1,13 +1,13 @@
 """The list sizes and index sets of Theorem 1, for ints and for integer arrays alike."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 Count: TypeAlias = Any
 
 
 def positive_part(x: Count) -> Count:
-    return (x + abs(x)) // 2
+    return x * (x > 0)
 
 
 def smaller(a: Count, b: Count) -> Count:
@@ -76,3 +76,19 @@ class Lists:
 
     def size(self, t: Count, t_prime: Count) -> Count:
         return self.kept - t + self.initial_fa + t_prime
+
+    def errors(self, t: Count, t_prime: Count) -> "Errors":
+        return Errors(self.ka, self.initial_md, self.initial_fa, t, t_prime)
+
+
+class Errors(NamedTuple):
+    """An error event: d + t of the Ka sent messages are missed, and d' + t' false ones are listed."""
+
+    ka: Count
+    d: Count
+    d_prime: Count
+    t: Count
+    t_prime: Count
+
+    def pick(self, index: Any) -> "Errors":
+        return Errors(*(count[index] for count in self))

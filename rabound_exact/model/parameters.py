@@ -11,6 +11,8 @@ from rabound_exact.model import limits
 from rabound_exact.model.activity_text import FORMS, parse_activity
 from rabound_exact.model.numbers import parse_exact, parse_integer, shown
 
+_OTHER_SPELLINGS = {"penalized": "penalised", "worst_first": "worst-first"}
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -58,9 +60,10 @@ def _share(name: str, help: str, least: str, reason: str = "") -> Parameter:
 
 def _choice(name: str, help: str, *choices: str) -> Parameter:
     def parse(value: Any) -> str:
-        if not isinstance(value, str) or value.strip().lower() not in choices:
+        text = value.strip().lower() if isinstance(value, str) else ""
+        if (choice := _OTHER_SPELLINGS.get(text, text)) not in choices:
             raise InputError(f"{name} must be one of {', '.join(choices)}, not {shown(value)}")
-        return value.strip().lower()
+        return choice
 
     return Parameter(name, help, parse, choices)
 
@@ -88,9 +91,13 @@ _ALL = (
     _whole("radius", "Decoding radius r. Default 0.", 0, limits.MAX_RADIUS),
     _whole("radius_down", "Radius below the estimate, if the two differ.", 0, limits.MAX_RADIUS),
     _whole("radius_up", "Radius above the estimate, if the two differ.", 0, limits.MAX_RADIUS),
+    _real("penalty", "κ, the penalised decoder's charge for each listed word.", "0", "1e12"),
     _real("ebn0_db", "Eb/N0 = n P / k, in dB.", f"-{limits.MAX_EBN0_DB}", str(limits.MAX_EBN0_DB)),
+    _real("snr", "The power constraint P over the noise, in place of ebn0_db.", "1e-30", "1e30"),
+    _real("snr_db", "The same in dB.", "-300", "300"),
     _share("power_fraction", "P' / P. Without it or p_prime, a bound chooses it.", "1e-6", " (P' < P)"),
     _real("p_prime", "Variance P' of the codebook's entries.", f"1e-{_DECADES}", f"1e{_DECADES}"),
+    _real("frame_p_prime", "P' of a slotted frame, before the factor L.", f"1e-{_DECADES}", f"1e{_DECADES}"),
     _whole("slots", "Slots in a frame, L. Each has floor(n / L) channel uses.", 1, limits.MAX_SLOTS),
     _switch("index_coding", "The slot's index carries floor(log2 L) bits of the message."),
     _switch("known_ka", "The receiver is told the number of active users."),
@@ -113,11 +120,40 @@ _ALL = (
     _choice("dt", "For which t the q terms enter the minima. Default none.", "none", "t1", "all"),
     _whole("dt_max_ka", "Use q terms only up to this Ka (the paper: 50).", 0, _USERS),
     _choice(
-        "inclusion", "union adds the factor that closes the proof's gap. Default printed.", "printed", "union"
+        "inclusion",
+        "averaged closes the proof's open step, and so does union at a cost. Default printed.",
+        *("printed", "union", "averaged"),
     ),
-    _choice("rate", "R1 exactly, or relaxed as in Remark iii. Default exact.", "exact", "relaxed"),
-    _choice("collisions", "Exactly, or as C(Ka,2)/M (Remark ii). Default exact.", "exact", "pairs"),
-    _choice("preset", "figures: pairwise, twice, and the range where the PMF exceeds 1e-9.", "figures"),
+    _choice(
+        "sum_rule", "worst-first spends each probability once. Default printed.", "printed", "worst-first"
+    ),
+    _choice(
+        "decoder", "The paper's, or one that charges for each word. Default window.", "window", "penalised"
+    ),
+    _choice(
+        "rate",
+        "R1 exactly, relaxed as in Remark iii, or that with ln t! undivided (no bound). Default exact.",
+        *("exact", "relaxed", "undivided"),
+    ),
+    _choice(
+        "collisions",
+        "Exactly, as C(Ka,2)/M (Remark ii), or none (no bound). Default exact.",
+        *("exact", "pairs", "none"),
+    ),
+    _choice(
+        "power_constraint",
+        "none takes P' = P and leaves its term out of p0 (no bound). Default charged.",
+        *("charged", "none"),
+    ),
+    _choice(
+        "fa_weight", "figure3 is a looser weight that fits Figure 3. Default theorem.", "theorem", "figure3"
+    ),
+    _choice(
+        "preset",
+        "figures: pairwise, twice, and the range where the PMF exceeds 1e-9. "
+        "proved: averaged, worst-first and the exact ξ.",
+        *("figures", "proved"),
+    ),
 )
 PARAMETERS: dict[str, Parameter] = {parameter.name: parameter for parameter in _ALL}
 

@@ -6,27 +6,14 @@ from fractions import Fraction
 from rabound_exact.errors import InputError
 from rabound_exact.model.activity import Activity, Poisson, Tabulated, fixed
 from rabound_exact.model.activity_range import range_by_tail_mass, range_of_figures
+from rabound_exact.model.conventions import Conventions as Conventions
+from rabound_exact.model.conventions import resolve_conventions as resolve_conventions
 from rabound_exact.model.given import Given
 from rabound_exact.model.index_sets import Window
 from rabound_exact.model.limits import MAX_RANGE, MAX_USERS_IN_SUM
-from rabound_exact.model.power import channel_uses
+from rabound_exact.model.power import Uses, channel_uses
 
 DEFAULT_TAIL_MASS = Fraction(1, 10**9)
-_PRESETS = {None: {}, "figures": {"xi_rule": "pairwise", "tail": "twice"}}
-
-
-@dataclass(frozen=True)
-class Conventions:
-    """The choices that the paper leaves open; docs/conventions.md describes them."""
-
-    estimator: str = "ml"
-    xi_rule: str = "theorem"
-    tail: str = "once"
-    dt: str = "none"
-    dt_max_ka: int | None = None
-    inclusion: str = "printed"
-    rate: str = "exact"
-    collisions: str = "exact"
 
 
 @dataclass(frozen=True)
@@ -34,20 +21,11 @@ class Scenario:
     """Everything that a sum depends on but the power. With `known`, the receiver is told Ka."""
 
     k: int
-    n: int
+    n: Uses
     activity: Activity
     window: Window
     conventions: Conventions
     known: bool = False
-
-
-def resolve_conventions(given: Given, *names: str) -> Conventions:
-    """Read the named conventions. One given outright overrides the preset."""
-    preset = _PRESETS[given.peek("preset")]
-    chosen = {name: given.take(name, preset.get(name, getattr(Conventions, name))) for name in names}
-    if chosen.get("dt", "none") != "none":
-        chosen["dt_max_ka"] = given.take("dt_max_ka")
-    return Conventions(**chosen)
 
 
 def peek_activity(given: Given) -> Activity | None:
@@ -96,6 +74,15 @@ def resolve_radii(given: Given) -> tuple[int, int]:
     return given.record("radius_down", down), given.record("radius_up", up)
 
 
+def resolve_window(given: Given, k_min: int, k_max: int, conventions: Conventions, known: bool) -> Window:
+    """The penalised decoder has no estimate to stay near: its radius is the whole range."""
+    if known:
+        return Window(k_min, k_max)
+    if conventions.decoder == "penalised":
+        return Window(k_min, k_max, k_max - k_min, k_max - k_min)
+    return Window(k_min, k_max, *resolve_radii(given))
+
+
 def check_codebook(k: int, k_max: int) -> None:
     if k_max > 1 << k:
         raise InputError(f"k_max = {k_max} must not exceed the number of messages M = 2^{k} = {1 << k}")
@@ -114,5 +101,6 @@ def resolve_scenario(given: Given, conventions: Conventions, *, known: bool = Fa
     k_min, k_max = resolve_range(given, activity)
     check_codebook(k, k_max)
     check_sum_size(k_min, k_max)
-    radii = (0, 0) if known else resolve_radii(given)
-    return Scenario(k, n, activity, Window(k_min, k_max, *radii), conventions, known)
+    return Scenario(
+        k, n, activity, resolve_window(given, k_min, k_max, conventions, known), conventions, known
+    )

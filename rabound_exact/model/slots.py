@@ -19,8 +19,8 @@ from rabound_exact.model.scenario import (
     check_codebook,
     check_sum_size,
     resolve_activity,
-    resolve_radii,
     resolve_range,
+    resolve_window,
 )
 
 
@@ -89,7 +89,8 @@ def resolve_frame(given: Given, conventions: Conventions) -> Frame:
     k_min, k_max = resolve_range(given, law)
     check_codebook(k - index_bits, k_max)
     check_sum_size(k_min, k_max)
-    window = Window(k_min, k_max, *((0, 0) if known else resolve_radii(given)))
+    window = resolve_window(given, k_min, k_max, conventions, known)
     likely = Window(*range_by_tail_mass(activity, given.peek("tail_mass", DEFAULT_TAIL_MASS)))
-    whole = Scenario(k, n, activity, likely, Conventions())
+    collisions = "none" if conventions.collisions == "none" else "exact"
+    whole = Scenario(k, n, activity, likely, Conventions(collisions=collisions))
     return Frame(whole, Scenario(k - index_bits, n // slots, law, window, conventions, known), slots)

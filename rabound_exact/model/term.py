@@ -1,33 +1,47 @@
 """One term of Theorem 1, and how it is resolved from parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rabound_exact.errors import InputError
-from rabound_exact.model.given import Given
-from rabound_exact.model.index_sets import Lists, Window
-from rabound_exact.model.limits import MAX_K
-from rabound_exact.model.power import Level, channel_uses, resolve_power
-from rabound_exact.model.scenario import (
-    check_codebook,
-    peek_activity,
+from rabound_exact.model.conventions import (
+    Conventions,
+    is_penalised,
+    peek_convention,
+    refuse_stray_penalty,
     resolve_conventions,
-    resolve_radii,
-    resolve_range,
 )
+from rabound_exact.model.given import Given
+from rabound_exact.model.index_sets import Errors, Lists, Window
+from rabound_exact.model.limits import MAX_K
+from rabound_exact.model.power import Level, Uses, channel_uses, resolve_power
+from rabound_exact.model.scenario import check_codebook, peek_activity, resolve_radii, resolve_range
 
 
 @dataclass(frozen=True)
 class Term:
-    """All that p_{t,t'} depends on. `kept` and `taken` are those of `Lists`; they differ by d + d'."""
+    """All that p_{t,t'} depends on."""
 
     k: int
-    n: int
+    n: Uses
     p_prime: Level
-    kept: int
-    taken: int
-    t: int
-    t_prime: int
-    rate: str = "exact"
+    errors: Errors
+    conventions: Conventions
+
+    @property
+    def t(self) -> int:
+        return int(self.errors.t)
+
+    @property
+    def t_prime(self) -> int:
+        return int(self.errors.t_prime)
+
+    @property
+    def kept(self) -> int:
+        return int(self.errors.ka - self.errors.d)
+
+    @property
+    def taken(self) -> int:
+        return int(self.errors.ka + self.errors.d_prime)
 
 
 def resolve_counts(given: Given, reach: int, messages: int = 1 << MAX_K) -> tuple[int, int, int, int]:
@@ -64,10 +78,31 @@ def resolve_errors(given: Given, lists: Lists, k: int, *, every_t_prime: bool = 
     return t, range(t_prime, t_prime + 1)
 
 
+def _free_lists(given: Given, k: int, every_t_prime: bool) -> Lists:
+    """The penalised decoder's lists: any size in the range."""
+    ka, ranged = given.require("ka"), "k_max" in given or peek_activity(given) is not None
+    if every_t_prime and not ranged:
+        raise InputError("k_max or an activity law is required: it ends the penalised decoder's sum over t'")
+    k_min, k_max = resolve_range(given, peek_activity(given), (0, min(ka + given.peek("t_prime", 0), 1 << k)))
+    if not k_min <= ka <= k_max:
+        raise InputError(f"ka = {ka} must lie in k_min..k_max = {k_min}..{k_max}")
+    check_codebook(k, k_max)
+    return Lists(ka, k_min, k_max)
+
+
+def _term_conventions(given: Given) -> Conventions:
+    if is_penalised(given):
+        return replace(resolve_conventions(given, "rate", "decoder"), penalty=given.require("penalty"))
+    refuse_stray_penalty(given)
+    # The factor of `union` belongs to the sums, so only `averaged` changes a term.
+    averaged = peek_convention(given, "inclusion") == "averaged"
+    return resolve_conventions(given, "rate", *("inclusion",) * averaged)
+
+
 def resolve_terms(given: Given, *, every_t_prime: bool = False) -> tuple[Lists, list[Term]]:
     k, n = given.require("k"), channel_uses(given)
     p_prime, _ = resolve_power(given)
-    lists = resolve_lists(given, k)
+    lists = _free_lists(given, k, every_t_prime) if is_penalised(given) else resolve_lists(given, k)
     t, t_primes = resolve_errors(given, lists, k, every_t_prime=every_t_prime)
-    rate, kept, taken = resolve_conventions(given, "rate").rate, lists.kept, lists.taken
-    return lists, [Term(k, n, p_prime, kept, taken, t, t_prime, rate) for t_prime in t_primes]
+    conventions = _term_conventions(given)
+    return lists, [Term(k, n, p_prime, lists.errors(t, t_prime), conventions) for t_prime in t_primes]

@@ -11,7 +11,7 @@ from rabound_exact.search.newton import Objective, Point, newton_step, ray
 
 _MAX_STEPS = 60
 # Steps are relative; after one this small, the next would be lost in rounding.
-_LAST_STEP = 1e-9
+LAST_STEP = 1e-9
 # Newton's step in ρ corrects for what is left of λ's error to first order.
 _LAM_STEP = 1e-4
 
@@ -53,7 +53,7 @@ def _best_lam(objective: Objective, rho: FloatArray, lam: FloatArray) -> FloatAr
 
 
 def _best_rho_and_lam(
-    objective: Objective, rho: FloatArray, lam: FloatArray
+    objective: Objective, rho: FloatArray, lam: FloatArray, last_step: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     found_rho, found_lam, pending = rho.copy(), lam.copy(), np.arange(len(lam))
     # The brackets start just outside [0, 1], so that each end gets tried.
@@ -65,7 +65,7 @@ def _best_rho_and_lam(
         # For t = 0 or t' = 0 the objective needs only one of ρ and ρ1.
         slope = np.where((objective.g_md > 0) & (objective.g_fa > 0), step.slope, 0.0)
         aim = np.clip(rho + slope / np.maximum(-step.curvature, 1e-300), 0.0, 1.0)
-        rho_moves = np.abs(aim - rho) > _LAST_STEP * rho
+        rho_moves = np.abs(aim - rho) > last_step * rho
         # A tiny slope may have the wrong sign, by what is left of λ's error.
         sure = np.abs(aim - rho) > 1e-6 * rho
         low, high = np.where(sure & (slope > 0), rho, low), np.where(sure & (slope < 0), rho, high)
@@ -74,19 +74,22 @@ def _best_rho_and_lam(
         lam_move = (step.lam_offset + step.lam_drift * (aim - rho)) / lam
         found_rho[pending] = rho = aim
         found_lam[pending] = lam = lam * (1 + np.clip(lam_move, -0.5, 1.0))
-        going = rho_moves | (np.abs(lam_move) > _LAST_STEP)
+        going = rho_moves | (np.abs(lam_move) > last_step)
         if not going.any():
             break
         objective = _subset(objective, going)
         pending, rho, lam, low, high = (array[going] for array in (pending, rho, lam, low, high))
+        last_step = last_step[going]
     return found_rho, found_lam
 
 
-def propose(objective: Objective, start: Point | None = None) -> Point:
+def propose(
+    objective: Objective, start: Point | None = None, last_step: FloatArray | float = LAST_STEP
+) -> Point:
     """Propose (ρ, ρ1, λ) for each term, from nearby maximisers if there are any. Useless for t = t' = 0."""
     with quiet():
         rho, lam = np.ones_like(objective.p2), formulas.corner_lambda(np, objective.p2)
         if start is not None:
             rho, lam = np.where(objective.g_md > 0, start.rho, 1.0), start.lam
-        rho, lam = _best_rho_and_lam(objective, rho, lam)
+        rho, lam = _best_rho_and_lam(objective, rho, lam, np.broadcast_to(last_step, rho.shape))
         return Point(rho, _best_rho1(objective, rho, lam)[0], lam)

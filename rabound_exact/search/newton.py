@@ -55,7 +55,7 @@ def newton_step(ctx: Any, objective: Objective, rho: Any, lam: Any, tilt: Any, o
     return Step(slope, s_rho + s_tilt * pull * tilt * b_rho + s_lam * drift, offset, drift)
 
 
-def _clipped(ctx: Context, x: Number) -> Number:
+def clipped(ctx: Context, x: Number) -> Number:
     x, zero, one = ctx.midpoint(x), ctx.exact(0), ctx.exact(1)
     return zero if not ctx.is_less(zero, x) else x if ctx.is_less(x, one) else one
 
@@ -64,7 +64,7 @@ def _best_rho1(ctx: Context, objective: Objective, rho: Number, lam: Number) -> 
     surplus, b = ray(ctx, objective, rho, lam)
     if not ctx.is_less(objective.p2 * b, surplus):
         return ctx.exact(0), b
-    return _clipped(ctx, formulas.best_rho1(ctx, surplus, b, objective.p2)), b
+    return clipped(ctx, formulas.best_rho1(ctx, surplus, b, objective.p2)), b
 
 
 def polished(ctx: Context, objective: Objective, point: Point, *, move_rho: bool) -> Point:
@@ -75,7 +75,7 @@ def polished(ctx: Context, objective: Objective, point: Point, *, move_rho: bool
     step = newton_step(ctx, objective, rho, lam, formulas.tilt(ctx, rho1, b, objective.p2), on_face)
     next_rho = rho
     if move_rho and ctx.is_less(step.curvature, ctx.exact(0)):
-        next_rho = _clipped(ctx, rho - step.slope / step.curvature)
+        next_rho = clipped(ctx, rho - step.slope / step.curvature)
     next_lam = ctx.midpoint(lam + step.lam_offset + step.lam_drift * (next_rho - rho))
     if not ctx.is_less(lam / 4, next_lam):
         next_lam = ctx.midpoint(lam / 4)

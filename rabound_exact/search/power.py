@@ -1,4 +1,4 @@
-"""Choosing P', from estimates.
+"""Searches in one variable, such as ln P', on estimates that are dear.
 
 An error is S(P') + loss(P / P'). The loss is one gamma tail and is tabulated; S is a whole sum, so it is
 sampled a few times and interpolated, and the next sample goes where the interpolant is best.
@@ -6,6 +6,7 @@ sampled a few times and interpolated, and the next sample goes where the interpo
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -19,30 +20,46 @@ Sampler = Callable[[float], FloatArray]
 Cost = Callable[[FloatArray, FloatArray], FloatArray]
 
 _MAX_SAMPLES = 40
-_NEPER_PER_DB = math.log(10) / 10
+_NO_TAIL: tuple[FloatArray, FloatArray] = np.zeros(1), np.array([-1e9])
+NEPER_PER_DB = math.log(10) / 10
 
 
 @lru_cache(maxsize=256)
-def _tail_table(n: int) -> tuple[FloatArray, FloatArray]:
+def _tail_table(n: int | Fraction) -> tuple[FloatArray, FloatArray]:
     # Denser where the tail turns, at a headroom of a few standard deviations.
     excess = np.concatenate([np.geomspace(2e-6, 9e5, 1500), np.geomspace(0.3, 40, 1500) / math.sqrt(n)])
     excess = np.unique(excess)
     with quiet():
-        return np.log1p(excess), ln_gamma_tails(n, DOUBLES.exact(n * (1 + excess)), 1e-6)[1].hi
+        return np.log1p(excess), ln_gamma_tails(n, DOUBLES.exact(float(n) * (1 + excess)), 1e-6)[1].hi
 
 
 class PowerLoss:
-    """Estimates of ln(mean · Γ(n, n P / P') / Γ(n)) against ln(P / P'), and the inverse."""
+    """Estimates of each side's ln(weight · Γ(n, n P / P') / Γ(n)) against ln(P / P'). No n, no loss."""
 
-    def __init__(self, n: int, mean: float) -> None:
-        self.ln_headrooms, ln_tails = _tail_table(n)
-        self._ln_losses = ln_tails + math.log(max(mean, 1e-300))
+    def __init__(self, n: int | Fraction | None, ln_weights: FloatArray) -> None:
+        self.ln_headrooms, self._ln_tails = _NO_TAIL if n is None else _tail_table(n)
+        self._ln_weights = ln_weights[:, None]
 
-    def ln_loss(self, ln_headroom: FloatArray) -> FloatArray:
-        return np.interp(ln_headroom, self.ln_headrooms, self._ln_losses)
+    def ln_losses(self, ln_headroom: FloatArray) -> FloatArray:
+        """A row for each side."""
+        return np.interp(ln_headroom, self.ln_headrooms, self._ln_tails) + self._ln_weights
+
+    def _inverse(self, ln_tail: FloatArray) -> FloatArray:
+        return np.interp(-ln_tail, -self._ln_tails, self.ln_headrooms)
 
     def ln_headroom(self, ln_loss: FloatArray) -> FloatArray:
-        return np.interp(-ln_loss, -self._ln_losses, self.ln_headrooms)
+        """Where no side loses more than this."""
+        return self._inverse(ln_loss - self._ln_weights.max())
+
+    def ln_headroom_for(
+        self, ln_targets: FloatArray, ln_sums: FloatArray, ln_extra: float = 0.0
+    ) -> FloatArray:
+        """For each column of sums, where the losses fill what is left of the targets; else infinite."""
+        targets = ln_targets[:, None]
+        ln_tail = (targets + np.log(-np.expm1(np.minimum(ln_sums - targets, 0))) - self._ln_weights).min(
+            axis=0
+        )
+        return np.where(ln_tail > -np.inf, self._inverse(ln_tail + ln_extra), np.inf)
 
 
 class _Samples:
@@ -103,7 +120,7 @@ def best_headroom(
     """The ln(P / P') that minimises the largest scaled error, at the power P."""
 
     def cost(x: FloatArray, ln_sums: FloatArray) -> FloatArray:
-        errors = np.logaddexp(ln_sums, loss.ln_loss(ln_power - x)) - ln_scales[:, None]
+        errors = np.logaddexp(ln_sums, loss.ln_losses(ln_power - x)) - ln_scales[:, None]
         return np.asarray(errors.max(axis=0))
 
     with quiet():
@@ -129,20 +146,22 @@ def least_power(
     loss: PowerLoss,
     ln_targets: FloatArray,
     span: tuple[float, float, float],
+    first_step: float,
+    tolerance: float,
     expired: Callable[[], bool],
-) -> tuple[float, float] | None:
-    """ln P' and the least ln P that meet the targets. `span` is the lowest, first and highest ln P'."""
+) -> tuple[float, float, float] | None:
+    """ln P' and the least ln P that meet the targets, and how fast ln S falls there.
+
+    `span` is the lowest, the first and the highest ln P'.
+    """
 
     def cost(x: FloatArray, ln_sums: FloatArray) -> FloatArray:
-        ln_room = (ln_targets[:, None] + np.log(-np.expm1(np.minimum(ln_sums - ln_targets[:, None], 0)))).min(
-            axis=0
-        )
-        return np.where(ln_room > -np.inf, x + loss.ln_headroom(ln_room), np.inf)
+        return x + loss.ln_headroom_for(ln_targets, ln_sums)
 
     lowest, x, highest = span
     with quiet():
         samples = _Samples(sampler, cost, expired)
-        step = 0.75 * _NEPER_PER_DB
+        step = first_step
         while samples.add(x) == math.inf:
             if x >= highest or samples.exhausted:
                 return None
@@ -151,11 +170,46 @@ def least_power(
         while not samples.exhausted and samples.best()[0] == min(samples.ln_sums) > lowest:
             samples.add(max(min(samples.ln_sums) - step, lowest))
             step *= 1.6
-        step = 0.2 * _NEPER_PER_DB
+        step = min(first_step, 0.2 * NEPER_PER_DB)
         while not samples.exhausted and samples.best()[0] == max(samples.ln_sums) < highest:
             # More P' can save at most the headroom that the sum now takes from the targets.
-            if max(samples.ln_sums) + loss.ln_headroom(ln_targets.min(keepdims=True))[0] >= samples.best()[1]:
+            if cost(np.array([max(samples.ln_sums)]), -np.inf * np.ones((1, 1)))[0] >= samples.best()[1]:
                 break
             samples.add(min(max(samples.ln_sums) + step, highest))
             step *= 2
-        return samples.minimise(1e-4 * _NEPER_PER_DB)
+        x, ln_power = samples.minimise(tolerance)
+        near = min(
+            (other for other in samples.ln_sums if other != x), key=lambda other: abs(other - x), default=None
+        )
+        excess = {at: float((ln_sums - ln_targets).max()) for at, ln_sums in samples.ln_sums.items()}
+        return x, ln_power, 1.0 if near is None else abs((excess[near] - excess[x]) / (near - x))
+
+
+def balance(
+    sampler: Sampler, ln_scales: FloatArray, span: tuple[float, float, float], expired: Callable[[], bool]
+) -> float:
+    """The x that minimises the largest scaled sum. `span` is the lowest, the first and the highest x."""
+
+    def cost(x: FloatArray, ln_sums: FloatArray) -> FloatArray:
+        return np.asarray((ln_sums - ln_scales[:, None]).max(axis=0))
+
+    lowest, x, highest = span
+    with quiet():
+        samples, step = _Samples(sampler, cost, expired), 0.03
+        samples.add(x)
+        # The first side grows with x and the second falls, so go where the larger one shrinks.
+        upward = np.argmax(samples.ln_sums[x] - ln_scales) == 1
+        while not samples.exhausted and lowest < x < highest:
+            before, x = samples.add(x), min(max(x + (step if upward else -step), lowest), highest)
+            crossed = samples.add(x) < math.inf and (np.argmax(samples.ln_sums[x] - ln_scales) == 1) != upward
+            if crossed or (samples.add(x) > before - 1e-4 and samples.ln_sums[x].max() < 0):
+                break
+            step *= 2
+        # A side may turn before it meets the other.
+        while not samples.exhausted and lowest < (x := samples.best()[0]) < highest and step < 4:
+            others = [samples.add(other) for other in list(samples.ln_sums) if other != x]
+            if min(samples.ln_sums) < x < max(samples.ln_sums) or min(others) < samples.add(x) + 1e-4:
+                break
+            samples.add(max(x - step, lowest) if x == min(samples.ln_sums) else min(x + step, highest))
+            step *= 2
+        return samples.minimise(1e-3)[0]

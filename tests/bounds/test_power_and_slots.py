@@ -40,7 +40,7 @@ def test_the_required_ebn0_of_the_papers_example(conventions, about):
     assert there.eps_md < "0.1" and there.eps_fa < "0.1"
     below = rb.bound(ebn0_db=upper - Fraction(1, 1000), digits=5, **PAPER, **conventions)
     assert below.eps_md > "0.1" or below.eps_fa > "0.1"
-    assert result.details["ebn0_db"]["lower_end"] == "search"
+    assert result.details["ebn0_db"]["lower_end"] == "certified"
 
 
 def test_a_target_under_the_floor_gets_the_floor_and_a_radius_that_does():

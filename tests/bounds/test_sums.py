@@ -107,11 +107,11 @@ def test_the_fast_path_contains_the_plain_sum(seed):
 def test_bad_proposals_widen_a_sum_and_never_move_it(monkeypatch, spread):
     truth, noise = rb.bound(digits=20, **CASES[1]), np.random.default_rng(0)
 
-    def wild(objective, start=None):
+    def wild(objective, start, last_step):
         return Point(*(0.6 * np.exp(noise.normal(0, spread, len(objective.p2))) for _ in range(3)))
 
     monkeypatch.setattr("rabound_exact.search.exponent.propose", wild)
-    monkeypatch.setattr("rabound_exact.bounds.terms.polished", lambda ctx, objective, point, move_rho: point)
+    monkeypatch.setattr("rabound_exact.search.newton.polished", lambda ctx, objective, point, move_rho: point)
     monkeypatch.setattr("rabound_exact.bounds.sums.driver._RETRIES", 0)
     result = rb.bound(digits=6, **CASES[1])
     assert not result.complete

@@ -56,7 +56,7 @@ def test_any_text_is_a_number_or_an_input_error(text):
         (f"{BOUND} --mean 50 --estimator best", "estimator"),
         (BOUND, "mean"),
         ("bound --k 4 --n 100 --mean 50 --ebn0-db 4", "k_max"),
-        ("bound --k 100 --n 30001 --real --ka 5 --ebn0-db 1", "even"),
+        ("bound --k 100 --n 30001 --real --ka 5 --ebn0-db 1 --dt t1", "even"),
         (f"{TERM} --t 51 --t-prime 51", "t = 51"),
         (f"{TERM} --t 1 --t-prime 2", "t_prime = 2"),
         (f"{TERM} --t 1.5 --t-prime 1", "whole"),

@@ -1,52 +1,72 @@
-"""First stage: the pairs (Ka, Ka') that weigh enough to look at."""
+"""First stage: the pairs (Ka, Ka') that weigh enough to look at, and their budgets."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, IntArray
-from rabound_exact.bounds.sums.ledger import Ledger, lightest, rough_ln_sum
-from rabound_exact.bounds.sums.problem import Tables
-from rabound_exact.model.index_sets import Lists
+from rabound_exact.arithmetic.doubles import DOUBLES, BoolArray, Doubles, FloatArray, IntArray, up
+from rabound_exact.bounds.estimation import Powers, ln_xi, ln_xi_ceilings
+from rabound_exact.bounds.sums.arrays import lightest
+from rabound_exact.bounds.sums.ledger import Ledger
+from rabound_exact.bounds.sums.tables import Tables
+from rabound_exact.model.index_sets import Errors, Lists
 
-_PAIRS_PER_BLOCK = 1 << 15
+_FINEST_TOLERANCE = 2.0**-50
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """Pairs in order of d + d', so that neighbours have like terms. `rows` counts each one's values of t."""
+    """Pairs in order of their initial errors and then of Ka. `ln_xi` is the budget of a pair's cells."""
 
     ka_est: IntArray
     lists: Lists
+    # The event t = t' = 0.
+    initial: Errors
     ln_weight: Doubles
     ln_xi: Doubles
-    rows: IntArray
-    # An estimate from below of either sum, for steering.
-    ln_scale: float
 
-    @property
-    def most_terms_in_a_row(self) -> int:
-        return int(np.max(self.lists.longest - self.lists.shortest, initial=0)) + 1
+    def __len__(self) -> int:
+        return len(self.ka_est)
+
+    def __getitem__(self, index: Any) -> "Pairs":
+        counts = self.ka_est[index], self.lists[index], self.initial.pick(index)
+        return Pairs(*counts, self.ln_weight[index], self.ln_xi[index])
+
+    def errors(self, pair: IntArray, t: IntArray, t_prime: IntArray) -> Errors:
+        return Errors(self.initial.ka[pair], self.initial.d[pair], self.initial.d_prime[pair], t, t_prime)
 
 
-def blocks(tables: Tables) -> Iterator[IntArray]:
-    """Values of Ka, the heaviest first and alone: its lower end sets the scale for pruning the rest."""
-    window = tables.scenario.window
-    order = tables.active[np.argsort(-tables.ln_weight.hi[tables.active], kind="stable")]
-    size = max(1, _PAIRS_PER_BLOCK // (window.k_max - window.k_min + 1))
-    if len(order):
-        yield order[:1]
-    for first in range(1, len(order), size):
-        yield order[first : first + size]
+def ln_budgets(tables: Tables, powers: Powers, ka: IntArray, ka_est: IntArray, rtol: float) -> Doubles:
+    if not tables.problem.estimates_ka:
+        return Doubles(np.zeros(len(ka)), np.zeros(len(ka)))
+    found = ln_xi(tables.estimation, powers, ka, ka_est, max(rtol / 64, _FINEST_TOLERANCE))
+    # The exact ξ is a difference of tails, which may cancel.
+    wide = np.flatnonzero(~(found.hi - found.lo < rtol))
+    if len(wide) and len(powers) == 1 and rtol / 64 > _FINEST_TOLERANCE:
+        found[wide] = ln_xi(tables.estimation, powers, ka[wide], ka_est[wide], _FINEST_TOLERANCE)
+    return found
+
+
+def _skip_light(
+    tables: Tables, ledger: Ledger, lists: Lists, ln_xi: FloatArray, ln_share: float
+) -> BoolArray:
+    """Bound each pair's cells by its weight times ξ, book the lightest pairs, and mark the others."""
+    ceilings = up(tables.ln_weight.hi[lists.ka] + ln_xi)
+    if tables.p_prime is not None:
+        cells = (lists.last_t(tables.messages) + 1) * (lists.longest - lists.shortest + 1)
+        ceilings = up(ceilings + DOUBLES.log(DOUBLES.exact(cells)).hi)
+    ceilings = np.fmin(ceilings, np.inf)
+    light = lightest(ceilings, ledger.ln_allowance(ln_share - math.log(2)))
+    ledger.skip(ceilings[light])
+    return ~light
 
 
 def heavy_pairs(tables: Tables, ledger: Ledger, block: IntArray, ln_share: float) -> Pairs:
-    """Bound each pair's cells by its weight times ξ, book the lightest pairs, and return the others."""
-    window = tables.scenario.window
-    ka = ka_est = block
-    if not tables.scenario.known:
+    """The pairs of these Ka, but for the lightest, which are booked."""
+    window, ka, ka_est = tables.scenario.window, block, block
+    if tables.problem.estimates_ka:
         estimates = np.arange(window.k_min, window.k_max + 1)
         ka, ka_est = np.repeat(block, len(estimates)), np.tile(estimates, len(block))
     lists = window.lists(ka, ka_est)
@@ -54,24 +74,16 @@ def heavy_pairs(tables: Tables, ledger: Ledger, block: IntArray, ln_share: float
         # A floor has only the initial errors, and with nobody active the estimate is surely zero.
         erring = (lists.taken > lists.kept) & (ka > 0)
         ka, ka_est, lists = ka[erring], ka_est[erring], lists[erring]
-        rows = cells = np.ones_like(ka)
-    else:
-        rows = lists.last_t(tables.messages) + 1
-        cells = rows * (lists.longest - lists.shortest + 1)
-    ln_mass = tables.ln_weight[ka] + tables.ln_xi(ka, ka_est, math.inf)
-    ceilings = (ln_mass + DOUBLES.log(DOUBLES.exact(cells))).known().hi
+    ceilings = np.zeros(len(ka))
+    if tables.problem.estimates_ka:
+        ceilings = ln_xi_ceilings(tables.estimation, (tables.p_prime,), ka, ka_est)
+    heavy = np.flatnonzero(_skip_light(tables, ledger, lists, ceilings, ln_share))
+    heavy = heavy[np.lexsort((ka[heavy], (lists.initial_fa - lists.initial_md)[heavy]))]
+    ka, ka_est, lists = ka[heavy], ka_est[heavy], lists[heavy]
+    budgets = ln_budgets(tables, (tables.p_prime,), ka, ka_est, math.exp(ledger.ln_tolerance))
+    return Pairs(ka_est, lists, lists.errors(0 * ka, 0 * ka), tables.ln_weight[ka], budgets)
 
-    ln_scale = math.inf
-    for side in ledger.sides:
-        errors, out_of = tables.problem.error_fraction(side, lists, 0, 0)
-        ln_initial = rough_ln_sum(ln_mass.known().lo + np.log(errors / np.maximum(out_of, 1)))
-        ln_scale = min(ln_scale, max(ledger.ln_scale(side), ln_initial))
-    light = lightest(ceilings, min(ln_scale, 0.0) + ledger.ln_tolerance + ln_share)
-    if light.any():
-        ledger.skip(DOUBLES.ln_sum(DOUBLES.exact(ceilings[light])).hi.item())
 
-    heavy = np.flatnonzero(~light)
-    heavy = heavy[np.lexsort((-ceilings[heavy], (lists.taken - lists.kept)[heavy]))]
-    ka, ka_est = ka[heavy], ka_est[heavy]
-    ln_xi = tables.ln_xi(ka, ka_est, max(math.exp(ledger.ln_tolerance) / 64, 2.0**-50))
-    return Pairs(ka_est, lists[heavy], tables.ln_weight[ka], ln_xi, rows[heavy], min(ln_scale, 0.0))
+def still_heavy(tables: Tables, ledger: Ledger, pairs: Pairs, ln_share: float) -> Pairs:
+    """Screen again, now that the initial errors have set a scale."""
+    return pairs[_skip_light(tables, ledger, pairs.lists, pairs.ln_xi.hi, ln_share)]

@@ -1,4 +1,4 @@
-"""The choice of the number of slots and the radius. It rests on estimates, and is certified afterwards."""
+"""The choice of the number of slots and the radius."""
 
 import math
 from collections.abc import Callable
@@ -8,12 +8,13 @@ from typing import TypeAlias
 import numpy as np
 
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.bounds.power_choice import best_fraction, ln_of, power_loss, sampler
-from rabound_exact.bounds.required_power import Goal, estimate_requirement
+from rabound_exact.bounds.goal import Goal, ln_of, rough_power_loss
+from rabound_exact.choices.estimates import Estimator
+from rabound_exact.choices.power import best_fraction, best_penalty_and_fraction, estimate_requirement
+from rabound_exact.choices.radius import might_beat
 from rabound_exact.model.power import Level
 
 _GRID_RATIO = 1.25
-_DB_PER_NEPER = 10 / math.log(10)
 
 
 @dataclass(frozen=True, order=True)
@@ -27,19 +28,11 @@ class Choice:
 Cost: TypeAlias = Callable[[int, int, float], float]
 
 
-def _ln_excess_at_best(goal: Goal, ebn0_db: float, effort: Effort) -> float:
-    """ln of the largest sum over its target at this Eb/N0, with a headroom too small to pay for."""
-    ln_targets = np.array([ln_of(target) for target in goal.targets])
-    ln_headroom = power_loss(goal.problem).ln_headroom(np.minimum(ln_targets.max(keepdims=True), 0))[0]
-    ln_sums = sampler(goal.problem, effort)(ln_of(goal.unit_power) + ebn0_db / _DB_PER_NEPER - ln_headroom)
-    return float((ln_sums - ln_targets).max())
-
-
 def required_ebn0_cost(goal: Goal, to_beat: float, effort: Effort) -> float:
-    """The Eb/N0 that meets the goal. One sample rules out most candidates."""
-    if goal.is_missed_by(goal.floors(Effort(3, "arb"))):
-        return math.inf
-    if to_beat < math.inf and _ln_excess_at_best(goal, to_beat, effort) >= 0:
+    """The Eb/N0 that meets the goal."""
+    if goal.is_missed_by(goal.floors(Effort(3, "arb", effort.deadline))) or not might_beat(
+        goal, to_beat, effort
+    ):
         return math.inf
     estimate = estimate_requirement(goal, effort, to_beat if to_beat < math.inf else 1.0)
     return math.inf if estimate is None else estimate.ebn0_db
@@ -47,10 +40,15 @@ def required_ebn0_cost(goal: Goal, to_beat: float, effort: Effort) -> float:
 
 def error_cost(goal: Goal, power: Level, effort: Effort) -> float:
     """ln of the largest error over its target, at the best P' for this power."""
-    fraction = best_fraction(goal.problem, power, goal.targets, effort)
-    ln_sums = sampler(goal.problem, effort)(math.log(power) + ln_of(fraction))
-    ln_errors = np.logaddexp(ln_sums, power_loss(goal.problem).ln_loss(np.array([-ln_of(fraction)])))
-    return float((np.minimum(ln_errors, 0) - [ln_of(target) for target in goal.targets]).max())
+    problem = goal.problem
+    if problem.needs_penalty:
+        penalty, fraction = best_penalty_and_fraction(problem, power, goal.targets, effort)
+        problem = problem.with_penalty(penalty)
+    else:
+        fraction = best_fraction(problem, power, goal.targets, effort)
+    ln_sums = Estimator(effort, 5).rough_ln_sums(problem, math.log(power) + ln_of(fraction))
+    ln_errors = np.logaddexp(ln_sums, rough_power_loss(problem).ln_losses(np.array([-ln_of(fraction)]))[:, 0])
+    return float((np.minimum(ln_errors, 0) - goal.rough_ln_targets).max())
 
 
 def best_choice(cost: Cost, slots: range, radii: range, effort: Effort) -> Choice:

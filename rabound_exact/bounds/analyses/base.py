@@ -1,0 +1,99 @@
+"""What the sums ask of an analysis: its cells, their counts and error fractions, its objective and budget.
+
+Every analysis bounds the chance of an error event by exp(-n E), where E is the maximum of
+
+    F = ρ1 (a - ρ rate1 - rate2) + ln(1 - ρ1 b),    a and b being functions of (ρ, λ),
+
+and F is concave in (θ, s, ρ1) = (ρ ρ1 λ, ρ ρ1, ρ1). The methods take ints and integer arrays alike.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, ClassVar, NamedTuple, Self
+
+from rabound_exact.arithmetic import Context
+from rabound_exact.model.conventions import Conventions
+from rabound_exact.model.index_sets import Count, Errors, positive_part
+from rabound_exact.search import general
+from rabound_exact.search.general import Constants, Formulas
+from rabound_exact.search.newton import Point
+
+MD, FA = 0, 1
+
+
+class Ways(NamedTuple):
+    """There are C(sent, missed) missed sets and C(M - used, false) false ones."""
+
+    sent: Count
+    missed: Count
+    used: Count
+    false: Count
+
+
+@dataclass(frozen=True)
+class Analysis(ABC):
+    conventions: Conventions
+
+    # The generated a, b, tangent plane and θmax.
+    formulas: ClassVar[Formulas]
+    # If so, the cells of (Ka, Ka') share the budget ξ. If not, those of Ka share the budget 1.
+    estimates_ka: ClassVar[bool] = True
+    # Whether the proof is complete for the cells with initial errors too.
+    proves_initial_errors: ClassVar[bool] = True
+
+    @abstractmethod
+    def ways(self, errors: Errors) -> Ways:
+        """The sets that Gallager's ρ1 and ρ range over. `sent` and `used` grow with Ka, and no more does."""
+
+    @abstractmethod
+    def constants(self, ctx: Any, n: Any, p_prime: Any, errors: Errors) -> Constants:
+        """What `formulas` takes. It does not depend on Ka."""
+
+    def shape(self, errors: Errors) -> tuple[Count, ...]:
+        """Terms with the same shape and the same `ways` are equal."""
+        return errors.d, errors.d_prime
+
+    def repeats(self, errors: Errors) -> Ways | None:
+        """The sets whose number multiplies the p and q terms in a sum, if any. Free of t and t'."""
+        return None
+
+    def allows_q(self, errors: Errors) -> Any:
+        """Whether the q terms may enter this cell's minimum."""
+        return errors.d + errors.d_prime == 0
+
+    def error_fraction(self, side: int, errors: Errors) -> tuple[Count, Count]:
+        """A cell's errors and what they are out of: least at t = t' = 0, and for MD free of t'."""
+        missed, false = errors.d + errors.t, errors.d_prime + errors.t_prime
+        if side == MD:
+            return missed, errors.ka
+        return _FALSE_COUNTS[self.conventions.fa_weight](missed, false, errors), errors.ka - missed + false
+
+    @property
+    def largest_fraction(self) -> int:
+        """No error fraction is larger."""
+        return 1 if self.conventions.fa_weight == "theorem" else 2
+
+    def down_to(self, ratio: Fraction) -> Self:
+        """An analysis whose terms at P' are at most this one's anywhere from ratio · P' to P'."""
+        return self
+
+    def falls_with_power(self, errors: Errors) -> Any:
+        """Whether the term falls as P' grows, so that `down_to` leaves it as it is."""
+        return errors.t >= 0
+
+    def propose(self, objective: Constants, errors: Errors, start: Point | None, last_step: Any) -> Point:
+        """Untrusted maximisers for arrays of terms. `objective` is the constants and the two rates."""
+        return general.propose(
+            self.formulas, objective, (errors.t > 0) & (errors.t_prime > 0), start, last_step
+        )
+
+    def polished(self, ctx: Context, objective: Constants, point: Point, *, move_rho: bool) -> Point:
+        """One untrusted Newton step at working precision."""
+        return general.polished(ctx, self.formulas, objective, point, move_rho=move_rho)
+
+
+_FALSE_COUNTS = {
+    "theorem": lambda missed, false, errors: false,
+    "figure3": lambda missed, false, errors: errors.t_prime + positive_part(false - missed),
+}

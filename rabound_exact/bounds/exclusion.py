@@ -1,0 +1,116 @@
+"""The proof that no P' meets the targets under a power constraint P, and so under no lower one.
+
+On a stretch of P', an error is at least p0 at its lower end plus a minorant's bound over the stretch. The
+stretches run from P down to zero, each as long as still misses a target. docs/proofs.md has the argument.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from rabound_exact.arithmetic import Enclosure, working
+from rabound_exact.arithmetic.doubles import DOUBLES, quiet
+from rabound_exact.bounds.effort import Effort
+from rabound_exact.bounds.goal import Goal, rough_power_loss
+from rabound_exact.bounds.sums.ledger import rough_ln
+from rabound_exact.bounds.sums.minorant import Minorant
+from rabound_exact.model.limits import MAX_POWER_DECADES
+from rabound_exact.model.power import Level
+
+_MOST_STRETCHES = 600
+# Lengths of stretches, in ln P'. A longer one than the longest runs down to zero.
+_SHORTEST, _FIRST, _LONGEST = 1e-6, 4e-3, 3.0
+# A minorant this far from where it was made is made anew before a stretch is given up.
+_STALE = 0.02
+_DIGITS = (3, 5, 7)
+
+
+def is_missed_at(goal: Goal, fraction: Fraction, ln_cells: list[float]) -> bool:
+    """Whether p0 at P' = fraction · P and these lower bounds on the rest prove that a target is missed."""
+    charged = goal.problem.charges_power and fraction > 0
+    problem = replace(goal.problem, headroom=Level(1 / fraction) if charged else None)
+    with quiet(), working("arb", 96) as ctx:
+        cells = DOUBLES.exp_enclosures(DOUBLES.exact(ln_cells))
+        totals = (
+            ctx.enclosure(problem.base(ctx, side)).plus(rest)
+            for side, rest in zip(problem.sides, cells, strict=True)
+        )
+        return any(
+            Enclosure.of(target).is_below(total) for target, total in zip(goal.targets, totals, strict=True)
+        )
+
+
+class _Descent:
+    """Every P' from `top` · P up to P is excluded."""
+
+    def __init__(self, goal: Goal, power: Level, effort: Effort, minorant: Minorant | None) -> None:
+        self._goal, self._power, self._effort, self._minorant = goal, power, effort, minorant
+        self._loss, self.top, self._length = rough_power_loss(goal.problem), Fraction(1), _FIRST
+        with working("arb", 96) as ctx:
+            free = replace(goal.problem, headroom=None)
+            self._rough_ln_bases = [
+                rough_ln(ctx.enclosure(free.base(ctx, side)).raw_lower) for side in free.sides
+            ]
+        self._lower_to(Fraction(0), [-math.inf] * len(goal.targets))
+
+    def _lower_to(self, least: Fraction, ln_cells: list[float]) -> float:
+        """Exclude what these bounds allow, which hold down to `least`. Returns the length gained."""
+        with quiet():
+            ln_sums = np.logaddexp(self._rough_ln_bases, ln_cells)[:, None]
+            # A little more loss than seems to be needed, as the estimate must survive the proof.
+            ln_headroom = float(self._loss.ln_headroom_for(self._goal.rough_ln_targets, ln_sums, 2e-3)[0])
+        bottom = max(least, Fraction(math.exp(-ln_headroom)))
+        if bottom > self.top * (1 - Fraction(_SHORTEST) / 2) or not is_missed_at(
+            self._goal, bottom, ln_cells
+        ):
+            return 0.0
+        gained, self.top = math.log(self.top / bottom) if bottom else math.inf, bottom
+        return gained
+
+    def _remake(self, digits: int) -> None:
+        size = float(self._goal.rough_ln_targets.min())
+        self._minorant = Minorant(self._goal.problem, self._p_prime, digits, size, self._effort)
+
+    @property
+    def _p_prime(self) -> Level:
+        return self._power / Level(1 / self.top)
+
+    def step(self) -> bool:
+        """Try one stretch. False once nothing is left to try."""
+        if float(self._p_prime) < 10.0**-MAX_POWER_DECADES:
+            return False
+        if self._minorant is None:
+            self._remake(_DIGITS[0])
+        assert self._minorant is not None
+        least = (
+            Fraction(float(self.top) * math.exp(-self._length)) if self._length < _LONGEST else Fraction(0)
+        )
+        gained = self._lower_to(least, self._minorant.ln_cells(self._p_prime, least / self.top))
+        if gained:
+            self._length = (
+                min(3 * self._length, _LONGEST) if self.top == least else max(1.5 * gained, _SHORTEST)
+            )
+            return True
+        distance = abs(math.log(float(self._p_prime / self._minorant.p_prime)))
+        if distance > max(_STALE, self._length):
+            self._remake(_DIGITS[0])
+        elif self._length > 8 * _SHORTEST:
+            self._length /= 2 if self._length > _FIRST else 8
+        elif distance > 1e-3 or self._minorant.digits < _DIGITS[-1]:
+            self._remake(next((digits for digits in _DIGITS if digits > self._minorant.digits), _DIGITS[-1]))
+        else:
+            return False
+        return True
+
+
+def is_missed_at_every_power(
+    goal: Goal, ebn0_db: Fraction, effort: Effort, minorant: Minorant | None = None
+) -> bool:
+    """Whether it is proved that every P' misses a target. A `minorant` made near the best P' saves time."""
+    descent = _Descent(goal, goal.power(ebn0_db), effort, minorant)
+    for _ in range(_MOST_STRETCHES):
+        if not descent.top or effort.expired() or not descent.step():
+            break
+    return not descent.top

@@ -1,0 +1,83 @@
+"""From parameters to a goal, and from a certified requirement to its outcome."""
+
+import math
+from fractions import Fraction
+
+from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.effort import Effort
+from rabound_exact.bounds.goal import Goal
+from rabound_exact.bounds.requirement import (
+    Estimate,
+    Requirement,
+    certify_requirement,
+    certify_roughly,
+    with_lower_end,
+)
+from rabound_exact.bounds.sums import FA, MD, SumProblem
+from rabound_exact.choices.power import sharpened
+from rabound_exact.errors import InputError, OutOfTimeError
+from rabound_exact.evaluators.job import Outcome
+from rabound_exact.evaluators.sums import bound_scenario, peek_targets
+from rabound_exact.model.given import Given
+
+_UPPER_END = "The upper end of ebn0_db is certified: the inputs shown provably meet the target."
+
+
+def resolve_targets(given: Given, sides: tuple[int, ...]) -> list[Fraction]:
+    targets = peek_targets(given, sides)
+    if targets is None:
+        raise InputError("target is required (--target), or target_md and target_fa")
+    if len(set(targets)) == 1:
+        given.record("target", targets[0])
+    else:
+        given.record("target_md", targets[MD])
+        given.record("target_fa", targets[FA])
+    return targets
+
+
+def resolve_goal(given: Given, *, known: bool) -> Goal:
+    scenario, sides = bound_scenario(given, known=known), (MD,) if known else (MD, FA)
+    problem = SumProblem(scenario, None, None, sides)
+    return Goal(problem, resolve_targets(given, sides), Fraction(scenario.k, scenario.n))
+
+
+def certified(estimate: Estimate, effort: Effort, *, prove_lower: bool) -> Requirement:
+    """From a first estimate to a bracket. Out of time, the lowest upper end that was proved."""
+    fallback = None if effort.deadline is None else certify_roughly(estimate, effort)
+    sharp = sharpened(estimate, effort.halved())
+    requirement = certify_requirement(sharp, effort) or fallback
+    if requirement is None:
+        raise OutOfTimeError(
+            f"the time ended before any Eb/N0 was certified; the estimate was {sharp.ebn0_db:.2f} dB"
+        )
+    return with_lower_end(requirement, sharp.minorant, effort) if prove_lower else requirement
+
+
+def why_not_proved(goal: Goal, searched: list[str]) -> str | None:
+    """Why no proof of the lower end is tried, or None if one is."""
+    if searched:
+        return f"it is not proved over every {' and '.join(searched)}"
+    return "with q terms it is not proved over all P'" if goal.problem.uses_q else None
+
+
+def bracket_outcome(given: Given, requirement: Requirement, reason: str | None) -> Outcome:
+    """Record the parameters that meet the targets, and describe the bracket on Eb/N0."""
+    problem, upper = requirement.goal.problem, given.record("ebn0_db", requirement.ebn0_db)
+    if problem.charges_power:
+        given.record("power_fraction", requirement.fraction)
+    given.record("penalty", problem.scenario.conventions.penalty)
+    if requirement.lower_db is None:
+        given.note(f"{_UPPER_END} The time ended before the search did, so a lower Eb/N0 may do.")
+    elif requirement.is_excluded:
+        given.note(
+            "Both ends of ebn0_db are proved: the inputs shown meet the target, "
+            "and at the lower end no P' does."
+        )
+    else:
+        reason = reason or "the proof over all P' did not close"
+        given.note(f"{_UPPER_END} The lower end is the search's; {reason}.")
+    lower_end = "certified" if requirement.is_excluded else "search"
+    details = {"reachable": True, "upper_end": "certified", "lower_end": lower_end}
+    return Outcome(
+        Enclosure.between(-math.inf if requirement.lower_db is None else requirement.lower_db, upper), details
+    )
