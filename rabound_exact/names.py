@@ -21,7 +21,6 @@ IGNORE = "ignore"
 _SIDED = {
     "eps_md": "MD p_MD Pr_MD epsilon_MD eps_est_MD eps_RCU_MD MD_bound misdetection missed_detection",
     "floor_md": "MD_floor error_floor_MD eps_floor_MD eps_MD_floor p_MD_floor bar_epsilon_MD",
-    "converse_md": "MD_converse eps_MD_converse",
 }
 _WRITTEN = {
     **_SIDED,
@@ -30,6 +29,9 @@ _WRITTEN = {
         for name, text in _SIDED.items()
     },
     "pupe": "epsilon eps Pe err error eps_RCU eps_est pupe_bound per_user_error",
+    "converse": "eps_converse converse_bound pupe_converse",
+    "converse_fano": "Fano Fano_converse Fano_bound multi_user_converse",
+    "converse_single_user": "single_user_converse single_user_bound",
     "p_tt": "p_tt_prime",
     "q_tt": "q_tt_prime",
 }

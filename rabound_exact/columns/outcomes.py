@@ -138,6 +138,20 @@ def _settle(
         )
 
 
+def doubt_converses(survey: Survey) -> None:
+    """Beside a target, a converse is more often published as the Eb/N0 that it requires."""
+    converses = [column for column in survey.open if str(column.ours).startswith("converse")]
+    is_curve = survey.source_of(_ANSWERS) and all(
+        each in converses for each in survey.columns if each.is_result
+    )
+    for column in converses if is_curve and not survey.names.quantities else ():
+        if all(0 <= value <= 1 for value in survey.numbers(column)):
+            raise question(
+                column, "may be an error probability, or an Eb/N0 in dB", str(column.ours), "ignore"
+            )
+        column.read_as(None, "its values are no probabilities")
+
+
 def looks_like_result(survey: Survey, column: Column) -> bool:
     """Whether an ignored column may hold values that the user expects to be judged."""
     cells = [row.cells[column.index] for row in survey.table.rows[:_SAMPLE]]

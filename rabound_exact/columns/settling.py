@@ -23,6 +23,7 @@ _RULES = (
     outcomes.drop_namesakes,
     outcomes.settle_law,
     outcomes.settle_targets,
+    outcomes.doubt_converses,
     sizes.settle_users_and_bits,
     sizes.settle_binomial,
     sizes.settle_slots,
