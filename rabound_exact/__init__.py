@@ -10,7 +10,7 @@ from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from rabound_exact.api import bound, enclose, enclose_many, evaluate, floor, resolve_inputs
+    from rabound_exact.api import ResultTable, bound, enclose, enclose_many, evaluate, floor, resolve_inputs
     from rabound_exact.arithmetic import Enclosure
     from rabound_exact.certificates import load_result, load_results, save_results, verify
     from rabound_exact.crosscheck.check import check_table
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from rabound_exact.quantities import QUANTITIES
     from rabound_exact.required import ebn0
     from rabound_exact.result import Result
-    from rabound_exact.result_table import ResultTable
     from rabound_exact.simulation import simulate
     from rabound_exact.slotted import aloha
     from rabound_exact.sweeps import read_sweep, sweep
@@ -55,7 +54,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("bound", "enclose", "enclose_many", "evaluate", "floor", "resolve_inputs"),
+    "api": ("ResultTable", "bound", "enclose", "enclose_many", "evaluate", "floor", "resolve_inputs"),
     "arithmetic": ("Enclosure",),
     "certificates": ("load_result", "load_results", "save_results", "verify"),
     "crosscheck.check": ("check_table",),
@@ -67,7 +66,6 @@ _HOMES = {
     "simulation": ("simulate",),
     "slotted": ("aloha",),
     "result": ("Result",),
-    "result_table": ("ResultTable",),
     "witnesses": ("witness",),
 }
 

@@ -98,6 +98,8 @@ class _LazyGroup(click.Group):
 def cli() -> None:
     """Certified values of the random-coding bounds for unsourced random access (arXiv:2103.09721).
 
+    The field's names work as flags too: --Ka, -n, --M 2^128, --ebn0 4dB.
+
     Exit status: 0 passed, 1 a value or claim failed, 2 bad input, 3 undecided or out of budget.
     """
 

@@ -1,8 +1,7 @@
-"""Executors for local processes and for a Dask cluster."""
+"""A pool of local processes."""
 
 import pickle
 import signal
-import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -10,9 +9,7 @@ from functools import partial
 from typing import Any
 
 from rabound_exact.errors import InputError
-from rabound_exact.workers import WorkerContext, run_pickled, script_of_caller, start_worker
-
-_CONNECT_SECONDS = 5
+from rabound_exact.parallel.workers import WorkerContext, run_pickled, script_of_caller, start_worker
 
 
 @contextmanager
@@ -69,51 +66,3 @@ class LocalProcesses(Executor):
         for process in list((self._pool._processes or {}).values()):
             process.kill()
         self._pool.shutdown(wait=True)
-
-
-def _await_a_worker(client: Any, address: str) -> None:
-    if client.nthreads():
-        return
-    print(f"The scheduler has no workers yet; waiting {_CONNECT_SECONDS} s for one.", file=sys.stderr)
-    try:
-        # A task, so that a cluster that scales with its load starts a worker.
-        client.submit(int, pure=False).result(timeout=_CONNECT_SECONDS)
-    except TimeoutError:
-        if not client.nthreads():
-            raise InputError(
-                f"the scheduler at {address!r} has no workers: start one with  dask worker {address}"
-            ) from None
-
-
-@contextmanager
-def _dask_executor(address: str) -> Iterator[Executor]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--scheduler needs Dask: install the extra with  pip install ".[dask]"') from None
-    connect: Any = Client
-    try:
-        client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the scheduler at {address!r}: {error}") from None
-    try:
-        _await_a_worker(client, address)
-        yield client.get_executor(pure=False)
-    finally:
-        client.close()
-
-
-@contextmanager
-def executor_for(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None]:
-    """The executor that the options ask for, or None for work in this process."""
-    if scheduler is not None:
-        if jobs not in (None, 1):
-            raise InputError("give either jobs or scheduler, not both")
-        with _dask_executor(scheduler) as executor:
-            yield executor
-    elif jobs in (None, 1):
-        yield None
-    else:
-        assert jobs is not None
-        with LocalProcesses(jobs) as executor:
-            yield executor

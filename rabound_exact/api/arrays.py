@@ -1,0 +1,109 @@
+"""Letting a function of single parameters take arrays of them."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from functools import partial, wraps
+from typing import Any, ParamSpec, Protocol, cast, overload
+
+import numpy as np
+
+from rabound_exact.api.table import Answer, ResultTable
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
+from rabound_exact.model.limits import MAX_GRID_POINTS
+from rabound_exact.model.parameters import JOBS, PARAMETERS
+from rabound_exact.result import Result
+from rabound_exact.spellings import standard_keywords
+from rabound_exact.tasks import Lost, run_in_order
+
+_Arguments = ParamSpec("_Arguments")
+
+
+class Broadcasting(Protocol[_Arguments]):
+    @overload
+    def __call__(self, *args: _Arguments.args, **keywords: _Arguments.kwargs) -> Result: ...
+    @overload
+    def __call__(self, **keywords: Any) -> Any: ...
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's and pandas' arrays and scalars as Python's lists and numbers."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _broadcast(arrays: Mapping[str, Any]) -> dict[str, np.ndarray[Any, Any]]:
+    for name, values in arrays.items():
+        if not 0 < len(values[: MAX_GRID_POINTS + 1]) <= MAX_GRID_POINTS:
+            raise InputError(f"{name} must have from 1 to {MAX_GRID_POINTS} values")
+    shaped = {name: np.array(values, dtype=object) for name, values in arrays.items()}
+    try:
+        points = np.broadcast(*shaped.values())
+    except ValueError:
+        shapes = ", ".join(f"{name} has shape {array.shape}" for name, array in shaped.items())
+        raise InputError(f"the arrays do not broadcast: {shapes}. For a grid, make one a column") from None
+    if not 0 < points.size <= MAX_GRID_POINTS:
+        raise InputError(f"the arrays make {points.size} points; the limit is 1 to {MAX_GRID_POINTS}")
+    for name, array in shaped.items():
+        for value in array.flat:
+            # Also refuses None, which would silently become a default.
+            PARAMETERS[name].parse(value)
+    return {name: np.broadcast_to(array, points.shape) for name, array in shaped.items()}
+
+
+def _answer(function: Callable[..., Result], deadline: Deadline, keywords: dict[str, Any]) -> Answer:
+    try:
+        return function(**keywords, time_limit=deadline.left())
+    except (InputError, UndecidedError) as error:
+        return error
+
+
+def _answers(
+    function: Callable[..., Result], arrays: Mapping[str, np.ndarray[Any, Any]], keywords: dict[str, Any]
+) -> list[Answer]:
+    from rabound_exact.parallel import executor_for
+
+    deadline, progress = Deadline.after(keywords.pop("time_limit", None)), keywords.pop("progress", None)
+    jobs, size = keywords.pop("jobs", None), next(iter(arrays.values())).size
+    points = (keywords | {name: array.flat[at] for name, array in arrays.items()} for at in range(size))
+    answers: list[Answer] = []
+    with executor_for(None if jobs is None else JOBS.parse(jobs), None) as executor:
+        for answer in run_in_order(partial(_answer, function, deadline), points, executor, deadline.at):
+            answers.append(UndecidedError("its worker died") if isinstance(answer, Lost) else answer)
+            if progress is not None:
+                progress(len(answers), size)
+    return answers + [OutOfTimeError("the time limit ran out before this point")] * (size - len(answers))
+
+
+def broadcasting(
+    headline: str | None = None,
+) -> Callable[[Callable[_Arguments, Result]], Broadcasting[_Arguments]]:
+    """Where parameters are arrays, return a table with a result for each point, by NumPy's rules.
+
+    The table's own `lower` and `upper` are those of `headline`, or else of every value.
+    """
+
+    def decorate(function: Callable[..., Result]) -> Broadcasting[_Arguments]:
+        @wraps(function)
+        def call(**written: Any) -> Result | ResultTable:
+            keywords = standard_keywords({name: _plain(value) for name, value in written.items()})
+            listed = {
+                name: value
+                for name, value in keywords.items()
+                if name in PARAMETERS and isinstance(value, list | tuple | range)
+            }
+            if not listed:
+                return function(**keywords)
+            arrays = _broadcast(listed)
+            # Workers find a function by its name, which is this one's.
+            answers = _answers(cast(Callable[..., Result], call), arrays, keywords)
+            errors = [answer for answer in answers if not isinstance(answer, Result)]
+            if len(errors) == len(answers):
+                raise errors[0]
+            if errors:
+                message = f"{len(errors)} of {len(answers)} points have no result and are NaN: {errors[0]}"
+                warnings.warn(message, stacklevel=2)
+            return ResultTable(arrays, tuple(answers), headline)
+
+        return cast(Broadcasting[_Arguments], call)
+
+    return decorate

@@ -1,0 +1,43 @@
+"""The workers of a Dask cluster, as an executor."""
+
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import Any
+
+from rabound_exact.errors import InputError
+
+_CONNECT_SECONDS = 5
+
+
+def _await_a_worker(client: Any, address: str) -> None:
+    if client.nthreads():
+        return
+    print(f"The scheduler has no workers yet; waiting {_CONNECT_SECONDS} s for one.", file=sys.stderr)
+    try:
+        # A task, so that a cluster that scales with its load starts a worker.
+        client.submit(int, pure=False).result(timeout=_CONNECT_SECONDS)
+    except TimeoutError:
+        if not client.nthreads():
+            raise InputError(
+                f"the scheduler at {address!r} has no workers: start one with  dask worker {address}"
+            ) from None
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask: install the extra with  pip install ".[dask]"') from None
+    connect: Any = Client
+    try:
+        client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the scheduler at {address!r}: {error}") from None
+    try:
+        _await_a_worker(client, address)
+        yield client.get_executor(pure=False)
+    finally:
+        client.close()
