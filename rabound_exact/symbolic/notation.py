@@ -1,6 +1,7 @@
 """Showing expressions in the paper's notation. Symbols keep the names that the generated code uses."""
 
 import sympy as sp
+from sympy.printing.latex import LatexPrinter
 
 from rabound_exact.symbolic.gaussian import ExponentialBound, Expr
 from rabound_exact.symbolic.reduction import plain
@@ -34,10 +35,16 @@ SPELLINGS = {
 }
 
 
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    def _as_ordered_terms(self, expr: Expr, order: str | None = None) -> list[Expr]:
+        """As sums are written on paper: 1 + A + B, 1 - x and b - 1."""
+        return sorted(expr.as_ordered_terms(), key=lambda x: (x.could_extract_minus_sign(), not x.is_number))
+
+
 def latex(formula: Expr) -> str:
     formula = plain(sp.S(formula))
     names = {x: "{" + SPELLINGS[x.name] + "}" for x in formula.free_symbols if x.name in SPELLINGS}
-    return str(sp.latex(formula, symbol_names=names, ln_notation=True, order="rev-lex"))
+    return str(_Printer({"symbol_names": names, "ln_notation": True}).doprint(formula))
 
 
 def vector(name: str) -> Expr:
