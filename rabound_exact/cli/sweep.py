@@ -46,6 +46,14 @@ def _plot(summary: Summary, output: str, plot: str) -> None:
 @table_options
 @axes_option
 @click.option("--choose-radius", is_flag=True, help="For ebn0_db: search the radius too.")
+@click.option("--best", is_flag=True, help="For ebn0_db: the lowest proved bound over both decoders.")
+@click.option(
+    "--converse",
+    is_flag=False,
+    flag_value="best",
+    type=click.Choice(["best", "single-user", "fano"]),
+    help="For ebn0_db: the Eb/N0 under which no code meets the target.",
+)
 @parameter_options([*PARAMETERS, "digits", "engine", "time_limit"])
 @executor_options
 def command(

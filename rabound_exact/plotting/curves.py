@@ -107,8 +107,9 @@ def draw_curves(axes: Any, points: Sequence[Point], swept: Collection[str]) -> N
             )
 
     colours: dict[tuple[tuple[str, ...], str], int] = {}
+    taken = len({line.get_color() for line in axes.lines})
     for (settings, name), line in curves.items():
-        colour = colours.setdefault((settings, family_of(name)), len(colours))
+        colour = colours.setdefault((settings, family_of(name)), taken + len(colours))
         is_fa = name.endswith("_fa")
         axes.plot(
             *zip(*sorted(line), strict=True),

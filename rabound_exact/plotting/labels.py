@@ -41,6 +41,9 @@ _PARAMETERS = {
 }
 _IN_LEGENDS = {"mean": "mean users", "ka": "users", "radius": "radius", "target": "target", "slots": "slots"}
 _QUANTITIES = {
+    "converse": "converse",
+    "converse_fano": "Fano converse",
+    "converse_single_user": "single-user converse",
     "pupe": "per-user error",
     "p0": "change-of-measure term p0",
     "p_t": "error term p(t)",

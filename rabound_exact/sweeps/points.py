@@ -2,11 +2,15 @@
 
 import random
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from rabound_exact.api import evaluate, knows_ka, resolve_inputs
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
+from rabound_exact.lowered_tail import with_lowered_tail
+from rabound_exact.model.conventions import reasons_for_no_bound
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.required import ebn0
 from rabound_exact.result import Result
@@ -17,6 +21,7 @@ from rabound_exact.sweeps.records import Record
 REQUIRED_EBN0 = "ebn0_db"
 OK, WIDE, FAILED = "ok", "wide", "failed"
 _PROBES = 50
+_CHOSEN_BY_BEST = {"decoder", "penalty", "sum_rule"}
 # A search gets half of a point's time, and then settles for what it has.
 _SURELY_UNHURRIED = 0.45
 
@@ -36,6 +41,15 @@ class Answer:
     is_hurried: bool = False
 
 
+def _result(task: Task) -> Result:
+    if task.names == (REQUIRED_EBN0,):
+        result: Result = ebn0(prove_lower=False, **task.keywords)
+        return result
+    if set(task.names) <= {"eps_md", "eps_fa"}:
+        return with_lowered_tail(partial(evaluate, task.names), task.keywords)  # as `bound` does
+    return evaluate(task.names, **task.keywords)
+
+
 def evaluated(task: Task) -> Answer:
     start, limit = time.monotonic(), task.keywords.get("time_limit")
 
@@ -44,7 +58,7 @@ def evaluated(task: Task) -> Answer:
 
     is_search = task.names == (REQUIRED_EBN0,)
     try:
-        result = ebn0(**task.keywords) if is_search else evaluate(task.names, **task.keywords)
+        result = _result(task)
     except InputError as error:
         return Answer({"status": FAILED, "error": str(error)})
     except UndecidedError as error:
@@ -59,7 +73,7 @@ def evaluated(task: Task) -> Answer:
 
 def _record(task: Task, result: Result) -> Record:
     if task.names[0] not in result.values:
-        causes = [note for note in result.notes if "floor" in note] or result.notes
+        causes = [note for note in result.notes if "error floor" in note] or result.notes
         return {"status": FAILED, "error": " ".join(causes)}
     ends = {
         f"{name}_{end}": text
@@ -71,20 +85,19 @@ def _record(task: Task, result: Result) -> Record:
 
 def _notes(result: Result) -> tuple[str, ...]:
     notes = [note for note in result.notes if note.startswith("Not used here")]
-    if any(details.get("proof") == "not_a_bound" for details in result.details.values()):
-        notes.append("Some points follow a convention under which the value is not a valid bound.")
-    return tuple(notes)
+    return (*notes, *(f"Not a valid bound where {reason}." for reason in reasons_for_no_bound(result.inputs)))
 
 
-def columns_for(grid: Grid, names: tuple[str, ...], chosen: set[str]) -> list[str]:
-    """The file's columns. `chosen` names further inputs that the search sets."""
-    inputs, errors = grid.names | chosen, []
+def columns_for(grid: Grid, names: tuple[str, ...], search: Mapping[str, Any]) -> list[str]:
+    """The file's columns. `search` has the options of the search for Eb/N0."""
+    inputs, errors = grid.names | (_CHOSEN_BY_BEST if search.get("best") else set()), []
     probes = random.Random(0).sample(range(grid.size), min(grid.size, _PROBES))
     for index in probes:
         point, quantities = grid.point(index), names
         try:
             if names == (REQUIRED_EBN0,):
                 point, quantities = point | {"ebn0_db": 0}, ("pupe" if knows_ka(point) else "eps_md",)
+                quantities = ("converse",) if search.get("converse") else quantities
             resolved = resolve_inputs(quantities, point)
         except InputError as error:
             errors.append(str(error))
@@ -92,7 +105,8 @@ def columns_for(grid: Grid, names: tuple[str, ...], chosen: set[str]) -> list[st
         inputs |= set(resolved) | ({"penalty"} if resolved.get("decoder") == "penalised" else set())
     if len(errors) == len(probes) and len(set(errors)) == 1:
         raise InputError(f"every point tried fails alike: {errors[0]}")
-    if inputs & {"ebn0_db", "snr", "snr_db"} and not inputs & {"p_prime", "frame_p_prime"}:
+    has_variance = search.get("converse") or inputs & {"p_prime", "frame_p_prime"}
+    if inputs & {"ebn0_db", "snr", "snr_db"} and not has_variance:
         inputs.add("power_fraction")
     if inputs & {"radius_down", "radius_up"}:
         inputs |= {"radius", "radius_down", "radius_up"}

@@ -115,6 +115,8 @@ def sweep(
     axes: Sequence[str] | str | None = None,
     curve: str | int | None = None,
     choose_radius: bool = False,
+    best: bool = False,
+    converse: bool | str = False,
     digits: int | str | None = None,
     engine: str = "auto",
     time_limit: float | str | None = None,
@@ -127,7 +129,8 @@ def sweep(
 
     A parameter is a value, an iterable, or text such as "0,1,2" or "0:10:0.5". Each row of `table` (a path,
     a data frame, a structured array, a dict of columns or a list of rows) is combined with them; `columns`
-    to `curve` say how to read it, as for `check_table`. `echo` gets the axes before the work starts.
+    to `curve` say how to read it, as for `check_table`. `choose_radius`, `best` and `converse` are as for
+    `ebn0`. `echo` gets the axes before the work starts.
     If `output` holds part of the same sweep, only the rest is evaluated.
     """
     deadline, names, parameters = (
@@ -136,7 +139,12 @@ def sweep(
         standard_keywords(parameters),
     )
     effort = {"digits": None if digits is None else DIGITS.parse(digits), "engine": ENGINE.parse(engine)}
-    search = {name: True for name, is_set in {"choose_radius": choose_radius}.items() if is_set}
+    options = {
+        "choose_radius": choose_radius,
+        "best": best,
+        "converse": "best" if converse is True else converse,
+    }
+    search = {name: value for name, value in options.items() if value}
     if search and names != (REQUIRED_EBN0,):
         raise InputError(f"{min(search)} applies only to a sweep of ebn0_db")
     rows: Sequence[Mapping[str, Any]] = [{}] if table is None else table
@@ -152,7 +160,7 @@ def sweep(
         digest = grid.digest(names, effort | search)
     if names == (REQUIRED_EBN0,) and "slots" in grid.names:
         raise InputError("ebn0_db is not swept over slotted frames: use  rabound aloha  for each point")
-    layout = Layout.for_file(output, columns_for(grid, names, set()))
+    layout = Layout.for_file(output, columns_for(grid, names, search))
     lines = (*grid.lines(), *read)
     if echo is not None:
         echo("\n".join(lines))

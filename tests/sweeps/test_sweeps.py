@@ -52,6 +52,7 @@ def test_rows_are_the_grids_points_with_their_certified_ends(whole):
     assert "<svg" in whole.with_suffix(".svg").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_parallel_sweep_resumes_to_the_same_file(whole, tmp_path, stop):
     with started(GRID, "--jobs", 2, "-o", path := tmp_path / "part.csv") as process:
@@ -169,6 +170,7 @@ def cluster():
         yield running
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_results_although_a_worker_is_killed(whole, tmp_path, cluster):
     address, path = cluster.scheduler_address, tmp_path / "dask.csv"
     with started(GRID, "--scheduler", address, "-o", path) as process:
