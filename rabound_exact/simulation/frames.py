@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from fractions import Fraction
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -11,13 +11,14 @@ from rabound_exact.api import evaluate, knows_ka, resolve_inputs
 from rabound_exact.arithmetic.doubles import BoolArray, FloatArray
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError
+from rabound_exact.evaluators.slotted import slot_constraint
 from rabound_exact.keywords import Keywords
+from rabound_exact.model.conventions import Conventions
 from rabound_exact.model.given import Given
 from rabound_exact.model.limits import MAX_SIMULATED_LISTS, MAX_SIMULATED_WORK
 from rabound_exact.model.numbers import shown
 from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.model.power import Level, resolve_power
-from rabound_exact.model.scenario import Conventions
+from rabound_exact.model.power import is_unconstrained, resolve_power, variance_under
 from rabound_exact.model.slots import Frame, resolve_frame
 from rabound_exact.simulation.confidence import Sampling, estimate
 from rabound_exact.simulation.interface import SchemeFactory
@@ -99,22 +100,32 @@ def _check_size(frame: Frame) -> None:
 def _frame_of(inputs: Mapping[str, Any], *, known: bool) -> Frame:
     law = {"activity": f"fixed:{inputs['ka']}"} if "ka" in inputs else {}
     parameters = {name: value for name, value in inputs.items() if name in PARAMETERS}
-    return resolve_frame(Given({"slots": 1, "known_ka": known} | parameters | law), Conventions())
+    frame = resolve_frame(Given({"slots": 1, "known_ka": known} | parameters | law), Conventions())
+    # A slot has whole complex channel uses, but a frame without slots may have an odd number of real ones.
+    return frame if "slots" in inputs else replace(frame, slot=replace(frame.slot, n=frame.whole.n))
 
 
 def _code_of(frame: Frame, inputs: Mapping[str, Any], *, known: bool) -> Code:
     """The code that a bound with these inputs is about."""
-    p_prime, headroom = resolve_power(Given({name: inputs.get(name) for name in PARAMETERS}))
-    assert headroom is not None
-    variance = float(p_prime / Level(Fraction(1, frame.slots)))
+    given = Given({name: inputs.get(name) for name in PARAMETERS})
+    if "slots" in given:
+        stated = given.peek("frame_p_prime", 0) * frame.slots or given.peek("p_prime")
+        p_prime, headroom = variance_under(
+            slot_constraint(given, frame),
+            stated,
+            given.peek("power_fraction"),
+            charged=not is_unconstrained(given),
+        )
+    else:
+        p_prime, headroom = resolve_power(given)
     return Code(
         1 << frame.slot.k,
         float(frame.slot.n),
-        variance,
-        variance * float(headroom),
+        float(p_prime),
+        math.inf if headroom is None else float(p_prime) * float(headroom),
         frame.slot.window,
         "known" if known else inputs.get("estimator", "ml"),
-        float(Fraction(inputs["penalty"])) if "penalty" in inputs else None,
+        float(given.peek("penalty")) if "penalty" in given else None,
     )
 
 

@@ -12,7 +12,7 @@ from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.model.given import Given
 from rabound_exact.model.parameters import EFFORT, JOBS
-from rabound_exact.model.power import channel_uses
+from rabound_exact.model.power import channel_uses, resolve_constraint
 from rabound_exact.model.scenario import resolve_activity
 from rabound_exact.required import ebn0
 from rabound_exact.result import Result
@@ -25,17 +25,8 @@ BUILT_IN = ("sparc", "enhanced-sparc")
 _MOST_USES, _MOST_USERS = 1 << 23, 100_000
 # These say what system is simulated. Any other parameter only shapes the bound beside it.
 _SYSTEM = ("k", "n", "real", "mean", "activity", "ka", "known_ka")
-_POWER = ("ebn0_db", "snr", "snr_db")
 _ANALYSIS = ("preset", "inclusion", "decoder")
 _BOUNDS_SHARE_OF_TIME = 1 / 4
-
-
-def _power(given: Given, k: int, n: int) -> float:
-    stated = [name for name in _POWER if name in given]
-    if len(stated) != 1:
-        raise InputError("a scheme needs its power constraint: give one of ebn0_db, snr and snr_db")
-    value = float(given.take(stated[0]))
-    return value if stated == ["snr"] else math.pow(10, value / 10) * (k / n if "ebn0_db" in given else 1)
 
 
 def _prepare(
@@ -52,7 +43,7 @@ def _prepare(
         raise InputError("a scheme sends complex symbols, so n must be even when it counts real channel uses")
     if n > _MOST_USES or activity.mean > _MOST_USERS:
         raise InputError(f"a scheme is simulated up to n = {_MOST_USES} and a mean of {_MOST_USERS} users")
-    setting = Setting(k, int(n), _power(given, k, int(n)), float(activity.mean))
+    setting = Setting(k, int(n), float(resolve_constraint(given)), float(activity.mean))
     described: dict[str, Any] = {"name": getattr(scheme, "__name__", type(scheme).__name__)}
     if not isinstance(scheme, str):
         if not callable(scheme):
@@ -114,7 +105,7 @@ class _Comparison:
 
     def gap(self, name: str, ebn0_db: float, target: str) -> Gap | None:
         options: dict[str, Any] = {key: self.keywords[key] for key in _SYSTEM if key in self.keywords}
-        options |= {"converse": True} if name == "converse" else {"best": True}
+        options |= {"converse": True} if name == "converse" else {"best": True, "prove_lower": False}
         try:
             self.deadline.check("running the frames")
             result = ebn0(target=target, time_limit=self.deadline.left(), **options)

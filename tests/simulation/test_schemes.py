@@ -164,6 +164,7 @@ def test_a_scheme_that_breaks_the_rules_is_refused(scheme, cause):
         rb.simulate(scheme=scheme, ka=2, trials=3, **QUICK)
 
 
+@pytest.mark.slow
 def test_a_file_runs_from_the_command_line_and_jobs_change_nothing(source):
     saved = source.with_name("found.json")
     alone = run(f"simulate {FLAGS} --trials 40 --json --scheme", f"{source}:Pulses", "--output", saved)
@@ -231,3 +232,27 @@ def test_a_stored_simulation_of_the_random_code_is_repeated_by_its_seed():
     assert again.keys() == stored.keys() and again["bound"]["inputs"] == stored["bound"]["inputs"]
     for name, each in stored["estimates"].items():
         assert again["estimates"][name] == pytest.approx(each, rel=1e-12)
+
+
+def test_the_gaps_are_to_the_certified_ends_at_the_schemes_own_errors():
+    system = {"k": 16, "n": 400, "ka": 2}
+    found = rb.simulate(scheme="sparc", ebn0_db=2, trials=40, **system)
+    converse, achievability = found.gaps["converse"], found.gaps["achievability"]
+    assert 0 <= float(converse.target) / found.estimates["pupe"].mean - 1 < 0.01
+    least = rb.ebn0(converse=True, target=converse.target, **system)["ebn0_db"].lower
+    assert converse.decibels == pytest.approx(2 - float(least), abs=1e-4)
+    # The bound meets the target at the scheme's Eb/N0 less the gap, and not a little lower.
+    there, lower = (
+        float(
+            rb.bound(ebn0_db=2 - achievability.decibels + step, preset="proved", digits=4, **system)["pupe"]
+        )
+        for step in (0.001, -0.01)
+    )
+    assert there < float(achievability.target) < lower and converse.decibels > achievability.decibels
+    assert "Gap to the converse" in str(found) and found.to_json()["gaps"]["converse"]["gap_db"] > 0
+
+
+def test_a_bound_that_cannot_be_had_costs_no_frames():
+    found = rb.simulate(scheme=Pulses, k=1, n=2, mean=1, ebn0_db=8, trials=50)
+    assert found.trials == 50 and found.complete and found.to_json()["bound"] is None
+    assert "No bound is shown: k_max" in str(found)

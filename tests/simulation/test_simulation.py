@@ -126,3 +126,24 @@ def test_the_command_is_seeded():
 )
 def test_what_cannot_be_enumerated_is_refused(flags):
     assert run(f"simulate --ebn0-db 5 {flags}").exit_code == 2
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ({"ebn0_db": 10, "power_fraction": "0.5"}, {"snr": 1, "p_prime": "0.5"}),
+        ({"slots": 2, "snr": 1, "p_prime": 1}, {"slots": 2, "snr": 1, "frame_p_prime": "0.5"}),
+        ({"slots": 2, "snr": 1, "p_prime": 1}, {"slots": 2, "snr_db": 0, "power_fraction": "0.5"}),
+        ({"snr": "0.5", "power_constraint": "none"}, {"snr": 100, "p_prime": "0.5"}),
+    ],
+)
+def test_two_ways_to_state_a_power_run_the_same_code(one, other):
+    system = {"k": 3, "n": 30, "mean": 1, "k_max": 3, "trials": 300, "digits": 2}
+    assert rb.simulate(**system, **one).estimates == rb.simulate(**system, **other).estimates
+
+
+def test_an_odd_number_of_real_channel_uses_is_simulated_whole():
+    system = {"k": 1, "ka": 1, "real": True, "snr": 2, "power_constraint": "none", "digits": 2}
+    found = rb.simulate(n=3, trials=20_000, **system).estimates["pupe"]
+    # The two codewords differ by variance 2 in each of 3 coordinates, and the noise has 1/2: a t law.
+    assert found.lower < stats.t.sf(math.sqrt(3), 3) < found.upper < stats.t.sf(math.sqrt(2), 2)

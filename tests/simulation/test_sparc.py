@@ -110,6 +110,7 @@ def test_errors_fall_with_the_power(scheme):
     assert weak["eps_md"].mean > 0.6 and max(each.mean for each in strong.values()) < 0.03
 
 
+@pytest.mark.slow
 def test_the_enhanced_scheme_is_the_better():
     plain, enhanced = (
         rb.simulate(scheme=scheme, ebn0_db=0.5, trials=25, known_ka=True, **SMALL).estimates["pupe"].mean
