@@ -188,6 +188,19 @@ class Names:
             )
         }
 
+    def _intermediate(self, columns: list[str]) -> set[str]:
+        """The terms in a workspace that also holds their sum."""
+        results = {
+            column: QUANTITIES[meaning.name]
+            for column in columns
+            if (meaning := self.meaning(column)) and meaning.is_value and not is_vague(column)
+        }
+        if not any(quantity.is_sum for quantity in results.values()):
+            return set()
+        return {
+            column for column, quantity in results.items() if not (quantity.is_sum or self.is_mapped(column))
+        }
+
     @property
     def vocabulary(self) -> Vocabulary:
         def name_of(column: str) -> str | None:
@@ -208,6 +221,7 @@ class Names:
             lambda column: name_of(column) in _COUNTS,
             usual_axes,
             self._essential,
+            self._intermediate,
             informs,
             lambda column: len(column) == 1 or is_vague(column),
         )

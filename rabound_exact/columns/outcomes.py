@@ -79,8 +79,33 @@ def _could_be_targets(values: list[float]) -> bool:
     return bool(values) and all(0 < value < 1 and has_few_digits(value, 2) for value in set(values))
 
 
+def _are_a_curves_targets(survey: Survey, columns: list[Column]) -> bool:
+    """Whatever its name, no computed error is the same round number at other users and another Eb/N0."""
+    if sorted(str(column.ours) for column in columns) not in (["pupe"], ["eps_fa", "eps_md"]):
+        return False
+    users, powers = survey.giving(["ka", "mean"]), survey.giving(_POWER_AXES)
+    has_more = any(column.is_result and column not in columns for column in survey.columns)
+    if has_more or not (users and powers) or survey.giving([*_ANSWERS, "power_fraction", "p_prime"]):
+        return False
+    return (
+        not survey.names.quantities
+        and all(
+            _could_be_targets(values) and min(Counter(values).values()) > 1
+            for values in map(survey.numbers, columns)
+        )
+        and all(len(set(survey.cells(column))) > 1 for column in (users[0], powers[0]))
+    )
+
+
 def settle_targets(survey: Survey) -> None:
     candidates = [column for column in survey.open if column.meaning in [*map(Meaning, _TARGETS)]]
+    if _are_a_curves_targets(survey, candidates):
+        for column in candidates:
+            column.read_as(
+                _TARGETS[str(column.ours)],
+                "a target, since it is round and repeats as Eb/N0 follows the users",
+            )
+        return
     doubtful = [column for column in candidates if _is_doubtful(column)]
     values = {column.index: survey.numbers(column) for column in candidates}
     # eps_MD and PUPE are results, unless they are round and the result is there under another name.

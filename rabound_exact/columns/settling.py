@@ -114,7 +114,9 @@ def _result_like(survey: Survey) -> tuple[str, ...]:
         *(
             name
             for name in table.left_out
-            if name in table.left_out_probabilities or outcomes.has_result_name(name)
+            if name in table.left_out_probabilities
+            or outcomes.has_result_name(name)
+            or ((usual := survey.names.meaning(name)) and usual.is_value)
         ),
     )
 

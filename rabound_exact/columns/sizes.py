@@ -169,6 +169,8 @@ def _settle_snr(survey: Survey, column: Column) -> None:
         raise question(
             column, "may be the power constraint P or the codebook's variance P'", "snr", "p_prime"
         )
+    elif key_of(column.name).startswith("esn0") and survey.source_of(["real"]):
+        raise question(column, "may be P or P / 2 on a real channel; if it is P", column.ours or "snr")
     elif column.ours == "snr_db" or "lin" in key_of(column.name):
         return
     elif in_decibels or any(value <= 0 for value in values):

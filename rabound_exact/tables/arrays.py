@@ -65,6 +65,11 @@ def _fits(array: Array, shape: tuple[int, ...]) -> bool:
     return array.shape in ((), shape) or (array.ndim == 1 < len(shape) and array.size in shape)
 
 
+def fit_together(arrays: Mapping[str, Array]) -> bool:
+    shape = arrays[_largest(arrays)].shape if arrays else ()
+    return all(_fits(array, shape) for array in arrays.values())
+
+
 def strays(arrays: Mapping[str, Array], essential: set[str]) -> list[str]:
     """The arrays that are not needed, and that have no evident place beside those that are."""
     needed = {name: array for name, array in arrays.items() if name in essential}

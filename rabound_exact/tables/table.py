@@ -68,6 +68,8 @@ class Vocabulary:
     usual_axes: Callable[[list[str]], dict[str, int]] = lambda names: {}
     # Given a workspace's variables, those that must fit together. The others may be strays.
     essential: Callable[[list[str]], set[str]] = set
+    # Given variables that do not fit together, those that may be a program's intermediate values.
+    intermediate: Callable[[list[str]], set[str]] = lambda names: set()
     # Whether a column that is not known is still worth keeping, where it fits.
     informs: Callable[[str], bool] = lambda name: False
     # Whether a known name is also common for other things, so that a structure may bear it.

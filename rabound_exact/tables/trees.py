@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rabound_exact.errors import InputError
-from rabound_exact.tables.arrays import as_array, cell_of, cells_of, spread, strays
+from rabound_exact.tables.arrays import as_array, cell_of, cells_of, fit_together, spread, strays
 from rabound_exact.tables.clock import paced
 from rabound_exact.tables.headed import with_headers_applied
 from rabound_exact.tables.layout import arrange
@@ -181,6 +181,10 @@ class _Walk:
                 arrays[name] = array if array.size else np.array(None)
             elif name in essential:
                 raise InputError(f"the rows of {quoted(name)} differ in length")
+        if vocabulary and not fit_together({name: arrays[name] for name in essential}):
+            for name in vocabulary.intermediate(list(arrays)):
+                del arrays[name]
+            essential = vocabulary.essential(list(arrays))
         for name in strays(arrays, essential) if arrays else ():
             del arrays[name]
         for name, value in leaves.items():

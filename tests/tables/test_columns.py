@@ -39,6 +39,12 @@ def meanings(reading):
         ("Ka,EbN0,epsilon / 8,4,0.0709 / 8,6,0.00747", {}, "ka ebn0_db pupe"),
         ("Ka,EbN0,epsilon / 8,4.2,0.05 / 16,4.7,0.05", {}, "ka ebn0_db target"),
         ("Ka,EbN0,Pe / 8,4.2,0.100000001 / 16,4.7,0.100000001", {}, "ka ebn0_db target"),
+        ("Ka,EbN0,PUPE / 8,4.2,0.05 / 16,4.7,0.05", {}, "ka ebn0_db target"),
+        ("Ka,EbN0,PUPE / 8,4,0.05 / 8,5,0.05", {}, "ka ebn0_db pupe"),
+        ("E_Ka,EbN0,p_MD,p_FA / 8,4.2,0.1,0.1 / 16,4.7,0.1,0.1", {}, "mean ebn0_db target_md target_fa"),
+        ("Ka,EbN0,converse / 8,4.2,-0.9", {"target": 0.1}, "ka ebn0_db -"),
+        ("Ka,EbN0,Fano / 8,-2,0.123", {}, "ka ebn0_db converse_fano"),
+        ("Ka,Es/N0 (dB),pupe / 8,-20,0.123", {}, "ka snr_db pupe"),
         ("Ka,EbN0,eps / 8,4.2,0.05", {"target": "0.05"}, "ka ebn0_db target"),
         ("Ka,EbN0,eps,target / 8,4.2,0.05,0.1", {}, "ka ebn0_db pupe target"),
         ("Ka,EbN0,epsilon,eps_RCU / 8,4.2,0.05,0.05", {}, "ka ebn0_db target pupe"),
@@ -83,6 +89,7 @@ def test_the_rest_of_the_file_settles_a_column(text, flags, expected):
         ("E_Ka,EbN0,epsilon_MD,p_MD / 8,4,0.0123,0.07", {}, "epsilon_MD=ignore"),
         ("ka,SNR,pupe / 20,4,0.00207", {}, "SNR=snr_db"),
         ("ka,t,P,p_t / 20,1,0.01,0.00207", {}, "P=p_prime"),
+        ("Ka,EbN0,converse / 8,4.2,0.9", {"target": 0.1}, "converse=ignore"),
         ("mean,pMD,pAUE / 8,0.1,0.1", {}, "pAUE=ignore"),
         ("Ka,nRx,pupe / 8,64,0.123", {}, "nRx=ignore"),
         ("E_Ka,p_Ka,p_MD / 8,Binomial,0.123", {}, "E_Ka=ignore"),
@@ -138,3 +145,10 @@ def test_a_setting_above_the_table_is_pointed_out():
 def test_a_number_in_brackets_is_not_taken_as_positive():
     with pytest.raises(InputError, match=r"row 2.*negative"):
         read("ka,EbN0db,pupe / 20,(1.5),0.123")
+
+
+def test_a_workspaces_intermediate_terms_are_left_out_and_named():
+    terms = {"E0": [1, 2, 3], "t": [1, 2, 3, 4], "p0": 0.001}
+    reading = read({"Ka": [25, 50], "EbN0db": 1, "pupe": [0.123, 0.2]} | terms)
+    assert meanings(reading) == "ka ebn0_db pupe" and reading.result_like == ("E0", "p0")
+    assert meanings(read({"Ka": 25, "t": [1, 2], "p_t": [0.1, 0.2], "pupe": 0.123})) == "ka t p_t pupe"
