@@ -19,6 +19,7 @@ from rabound_exact.model.given import Given, unknown_name
 from rabound_exact.model.limits import MAX_EBN0_DB
 from rabound_exact.model.numbers import parse_exact
 from rabound_exact.model.parameters import EFFORT
+from rabound_exact.model.power import POWER_AXES
 from rabound_exact.quantities import QUANTITIES
 from rabound_exact.result import Result
 from rabound_exact.search.converse_power import last_above
@@ -29,7 +30,6 @@ STEP_DB = Fraction(1, 10_000)
 _WIDEST_BRACKET_DB = Fraction(1, 1000)
 _REACH = int(MAX_EBN0_DB / STEP_DB)
 _SEARCH_DIGITS = 9
-_CHOSEN = ("ebn0_db", "snr", "snr_db")
 
 
 def _resolve_target(given: Given, form: str, *, known: bool) -> Fraction:
@@ -89,7 +89,7 @@ def converse_ebn0(*, form: str = "best", **keywords: Unpack[Keywords]) -> Result
         raise unknown_name("converse", str(form), FORMS)
     parameters = standard_keywords(keywords)
     given, effort = split_effort(parameters, [QUANTITIES[name]])
-    for chosen in _CHOSEN:
+    for chosen in POWER_AXES:
         if chosen in given:
             raise InputError(f"{chosen} is chosen by the search here: leave it out")
     if "slots" in given:
@@ -112,8 +112,9 @@ def converse_ebn0(*, form: str = "best", **keywords: Unpack[Keywords]) -> Result
         result = assemble(given, effort, {name: at_lower})
         return replace(result, details=result.details | {"ebn0_db": {"reachable": False, "converse": name}})
     upper, _ = _certified_end(converse, target, step + 1, replace(effort, digits=_SEARCH_DIGITS), above=False)
+    aim = "the targets" if name == PROVED else "the target for the per-user error"
     given.note(
-        "This is a converse: at the lower end of ebn0_db, and below it, no code meets the targets. "
+        f"This is a converse: at the lower end of ebn0_db, and below it, no code meets {aim}. "
         "It does not say that a code exists above it."
     )
     details = {"reachable": True, "converse": name, "lower_end": "certified", "upper_end": "certified"}

@@ -9,7 +9,7 @@ from rabound_exact.bounds.effort import Effort, refined
 from rabound_exact.errors import InputError
 from rabound_exact.evaluators.job import Job, Outcome
 from rabound_exact.model.given import Given
-from rabound_exact.model.power import Level, channel_uses
+from rabound_exact.model.power import Level, channel_uses, resolve_constraint
 from rabound_exact.model.scenario import resolve_activity
 
 _VANISHING = Enclosure.of(NEVER_SUMMED * 10**50)
@@ -42,13 +42,9 @@ def energy_at(converse: Converse, ebn0_db: Fraction) -> Level:
 
 
 def _resolve_energy(given: Given, converse: Converse) -> Level:
-    stated = [name for name in ("ebn0_db", "snr", "snr_db") if name in given]
-    if len(stated) > 1:
-        raise InputError(f"give either {stated[0]} or {stated[1]}, not both")
-    if not stated or stated == ["ebn0_db"]:
+    if "snr" not in given and "snr_db" not in given:
         return energy_at(converse, given.require("ebn0_db"))
-    n, snr = Fraction(channel_uses(given)), given.take(stated[0])
-    return Level(n * snr) if stated == ["snr"] else Level(n, snr)
+    return resolve_constraint(given) / Level(1 / Fraction(channel_uses(given)))
 
 
 def converse_outcome(converse: Converse, energy: Level, effort: Effort) -> Outcome:
