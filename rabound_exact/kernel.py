@@ -406,8 +406,10 @@ class Bound:
         # A list has Ka - (d + t) + (d' + t') messages: d + t of the Ka are missed, d' + t' of M - Ka false.
         least = min(pair.shortest - pair.ka for pair in pairs) + d - d_prime
         most = max(pair.longest - pair.ka for pair in pairs) + d - d_prime
+        longest = max(pair.longest for pair in pairs)
         for t in range(pairs[-1].ka - d + 1):
-            yield t, range(max(0, t + least), min(t + most, self.messages - pairs[0].ka - d_prime) + 1)
+            most_false = min(longest, self.messages - max(pairs[0].ka, d + t))
+            yield t, range(max(0, t + least), min(t + most, most_false - d_prime) + 1)
 
     def cells(self, d: int, d_prime: int, pairs: list[Pair], blocks: dict[str, Any]) -> Iterator[list[arb]]:
         """What the cells of these pairs cost MD and FA, in parts. An MD cell is a whole t."""

@@ -45,7 +45,7 @@ def _bands(bound: kernel.Bound, slack: Slack) -> list[list[int]]:
 def _shapes(bound: kernel.Bound, family: tuple[int, int], pairs: list[kernel.Pair]) -> IntArray:
     rows = list(bound.rows(*family, pairs))
     t = np.repeat([t for t, _ in rows], [len(t_primes) for _, t_primes in rows])
-    t_prime = np.concatenate([np.arange(t_primes.start, t_primes.stop) for _, t_primes in rows])
+    t_prime = np.concatenate([np.arange(t_primes.start, t_primes.stop, dtype=int) for _, t_primes in rows])
     return np.array([np.full_like(t, family[0]), np.full_like(t, family[1]), t, t_prime])
 
 
@@ -57,7 +57,7 @@ def _light_points(
     ln_allowed -= ln_of(2 * sum((pair.mass for pair in pairs), kernel.ZERO))
     # A small codebook has no room for many false alarms beside the most users.
     ka = np.minimum(most, min(bound.messages, 2**40) - shapes[1] - shapes[3])
-    best, found = terms.propose(shapes, np.maximum(ka, shapes[0] + shapes[2])), {}
+    best, found = terms.propose(shapes, ka), {}
     for digits in (6, 3, 2, 1):
         points = rounded(best, digits)
         ln_p, size = terms.ln_p(shapes, points, fewest, most)

@@ -10,6 +10,7 @@ from scipy.special import gammaln
 
 from rabound_exact import kernel
 from rabound_exact.arithmetic.doubles import FloatArray, IntArray
+from rabound_exact.choices.hints import proposed_points
 
 
 class Slack(NamedTuple):
@@ -45,7 +46,7 @@ class Terms:
         self._n, self._power, self._penalty = float(bound.n), float(bound.power), float(bound.penalty)
         self._averaged = bound.option["inclusion"] == "averaged"
         # ln(M - j) for every j that a count of false sets can meet.
-        taken = np.arange(3 * bound.k_max + 2)
+        taken = np.arange(2 * bound.k_max + 2)
         self._ln_unsent = np.array([math.log(max(bound.messages - j, 1)) for j in taken.tolist()])
 
     def _ln_false_sets(self, ka: int, given: Any, false: IntArray, *, relaxed: bool = False) -> FloatArray:
@@ -87,20 +88,7 @@ class Terms:
         return 1e-15 * (size + self._n)
 
     def propose(self, shapes: IntArray, ka: IntArray) -> FloatArray:
-        from rabound_exact.search.exponent import propose
-        from rabound_exact.search.newton import Objective
-
         d, d_prime, t, t_prime = shapes
-        r1 = np.zeros(len(d))
-        for users in np.unique(ka):
-            at = ka == users
-            r1[at] = self._ln_false_sets(
-                int(users), d_prime[at], t_prime[at], relaxed=self.bound.option["rate"] == "relaxed"
-            )
-        w = self._power
-        points = propose(
-            Objective(
-                w * t, w * t_prime, 1 + (d + d_prime) * w, r1 / self._n, _ln_choose(ka - d, t) / self._n
-            )
-        )
-        return np.abs(np.array(points))
+        # A term depends on the list's sizes only through the initial errors.
+        size = ka - d + d_prime
+        return np.abs(np.array(proposed_points(self._inputs, ka, size, size, t, t_prime)))

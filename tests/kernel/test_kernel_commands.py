@@ -44,8 +44,9 @@ def test_a_copy_proves_the_stored_sample_on_an_ascii_console(tmp_path):
 
 def test_the_kernel_covers_or_names_every_choice_of_its_conventions():
     for name, values in kernel.CONVENTIONS.items():
-        for choice in PARAMETERS[name].choices if name in PARAMETERS else ():
-            assert choice in values or f"{name}={choice}" in kernel.NOT_BOUNDS or name == "dt"
+        for choice in PARAMETERS[name].choices:
+            stated = PARAMETERS[name].parse(choice)
+            assert stated in values or f"{name}={stated}" in kernel.NOT_BOUNDS or name == "dt"
 
 
 def test_the_command_writes_the_same_bytes_each_time_with_the_result_whole(tmp_path):

@@ -48,6 +48,8 @@ def reference_rows(name, digits):
     [
         *reference_rows("reference_bounds.csv", 9),
         *reference_rows("reference_floors.csv", 16),
+        *reference_rows("reference_proved_bounds.csv", 6),
+        *reference_rows("reference_penalised_bounds.csv", 6),
     ],
 )
 def test_an_independent_programs_values_are_pinned_from_both_sides(row, digits):
@@ -126,6 +128,11 @@ def test_gamma_tails_stay_tight_where_arbs_lower_tail_fails(x):
         {"k": 8192, "n": 19200, "ebn0_db": 25, "power_fraction": "0.5", "mean": None, "activity": "fixed:2"},
         {"n": 10**8, "mean": None, "activity": "fixed:1", "k_min": 1, "k_max": 1, "ebn0_db": 60},
         {"ebn0_db": -20},
+        {"preset": "proved", "radius": 1, "rate": "relaxed", "k_max": 4, "digits": 30},
+        {"sum_rule": "worst-first", "fa_weight": "figure3", "radius_down": 0, "radius_up": 2},
+        {"decoder": "penalised", "penalty": 11, "real": True, "n": 601, "ebn0_db": None, "snr": "0.2"},
+        {"decoder": "penalised", "penalty": 11, "sum_rule": "worst-first", "ebn0_db": None, "snr_db": -8},
+        {"k": 3, "k_max": 8, "mean": "0.5", "radius": 2, "inclusion": "averaged"},
     ],
     ids=str,
 )
@@ -154,8 +161,16 @@ def test_the_required_ebn0_with_two_targets():
     assert verdict and "eps_md <= 1/20 and eps_fa <= 1/10" in verdict.findings["ebn0_db"].reason
 
 
-def test_no_hints_prove_less_than_the_truth():
-    generator, result = random.Random(5), rb.bound(**SMALL, radius=1, digits=4)
+@pytest.mark.slow
+def test_a_required_ebn0_for_an_error_of_1e_minus_30():
+    assert verify_upper(rb.ebn0(k=128, n=2000, mean=2, target="1e-30", decoder="penalised"))
+
+
+@pytest.mark.parametrize(
+    "changes", [{"radius": 1}, {"preset": "proved"}, {"decoder": "penalised", "penalty": 9}]
+)
+def test_no_hints_prove_less_than_the_truth(changes):
+    generator, result = random.Random(5), rb.bound(**SMALL | changes, digits=4)
     under = {name: scaled(result.ends(name)[0], "-1e-9") for name in result.values}
     false_claim = with_uppers(witness(result).document, **under)
     for _ in range(40):
