@@ -4,18 +4,16 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
-from rabound_exact.api import assemble, knows_ka, split_effort
+from rabound_exact.api import assemble, broadcasting, documented, knows_ka, split_effort
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.goal import Goal, ln_of
 from rabound_exact.bounds.requirement import SEARCHED_DB, Estimate
 from rabound_exact.bounds.sums import FA, MD, Total
-from rabound_exact.broadcasting import broadcasting
 from rabound_exact.choices.power import estimate_requirement
 from rabound_exact.choices.radius import estimate_best_radius, least_radius_over_floor
 from rabound_exact.choices.tail import tail_is_open, tail_mass_for, tail_note
 from rabound_exact.comparison import compare_requirement as compare_requirement
 from rabound_exact.deadline import Deadline
-from rabound_exact.documenting import documented
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 from rabound_exact.evaluators.job import Outcome
 from rabound_exact.evaluators.proof import note_proof

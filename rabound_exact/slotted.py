@@ -4,13 +4,11 @@ import math
 from dataclasses import replace
 from typing import Any, Literal, Unpack
 
-from rabound_exact.api import assemble, evaluate
+from rabound_exact.api import assemble, broadcasting, documented, evaluate
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.broadcasting import broadcasting
 from rabound_exact.choices import slots as slot_choice
 from rabound_exact.choices.power import estimate_requirement
 from rabound_exact.deadline import Deadline
-from rabound_exact.documenting import documented
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 from rabound_exact.evaluators.job import Outcome
 from rabound_exact.evaluators.requirement import bracket_outcome, certified, resolve_targets, why_not_proved

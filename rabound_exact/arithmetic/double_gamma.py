@@ -29,7 +29,7 @@ def ln_poisson_mass(n: int | Fraction, x: Doubles) -> Doubles:
     return shape * ln_ratio - excess + Doubles(*_ln_mass_at_mean(n))
 
 
-def _series(n: float, x: FloatArray, tolerance: float, *, upper_tail: bool) -> Doubles:
+def _series(n: float, x: FloatArray, tolerance: FloatArray, *, upper_tail: bool) -> Doubles:
     """Enclose the bracketed sums at points on that tail's side of n, to about `tolerance`."""
     result = Doubles(np.ones(len(x)), np.ones(len(x)))
     pending: IntArray = np.arange(len(x))
@@ -39,7 +39,7 @@ def _series(n: float, x: FloatArray, tolerance: float, *, upper_tail: bool) -> D
         ratio = max(n - count - 1, 0) / x if upper_tail else x / (n + count + 1)
         # Twice the geometric remainder; 1 - ratio ≥ 1 / (n + 1), so this dwarfs its rounding.
         remainder = 2 * term * ratio / (1 - ratio)
-        done = ~(remainder > tolerance * total)
+        done = ~(remainder > tolerance[pending] * total)
         # A term has two roundings a step and the sum one more. The constant covers underflow, as total ≥ 1.
         slack = (3 * count + 8) * 2.0**-53 * 1.01
         result[pending[done]] = Doubles(
@@ -56,18 +56,20 @@ def _series(n: float, x: FloatArray, tolerance: float, *, upper_tail: bool) -> D
     return result
 
 
-def _ln_tails_at(n: int | Fraction, x: FloatArray, tolerance: float) -> tuple[Doubles, Doubles]:
+def _ln_tails_at(n: int | Fraction, x: FloatArray, tolerance: FloatArray) -> tuple[Doubles, Doubles]:
     points, shape = DOUBLES.exact(x), float(n)
     far = x >= shape
     factor = Doubles(np.empty(len(x)), np.empty(len(x)))
-    factor[far] = _series(shape, x[far], tolerance, upper_tail=True) * DOUBLES.exact(shape) / points[far]
-    factor[~far] = _series(shape, x[~far], tolerance, upper_tail=False)
+    factor[far] = _series(shape, x[far], tolerance[far], upper_tail=True) * DOUBLES.exact(shape) / points[far]
+    factor[~far] = _series(shape, x[~far], tolerance[~far], upper_tail=False)
     small = ln_poisson_mass(n, points) + DOUBLES.log(factor)
     large = DOUBLES.log1p(DOUBLES.maximum(-DOUBLES.exp(small), DOUBLES.exact(-1)))
     return DOUBLES.where(far, large, small), DOUBLES.where(far, small, large)
 
 
-def ln_gamma_tails(n: int | Fraction, x: Doubles, tolerance: float = 2.0**-50) -> tuple[Doubles, Doubles]:
+def ln_gamma_tails(
+    n: int | Fraction, x: Doubles, tolerance: FloatArray | float = 2.0**-50
+) -> tuple[Doubles, Doubles]:
     """Enclose the logarithms of the lower and the upper tail, on a flat array of x ≥ 0.
 
     The shape n is a multiple of 1/2, and at least 1.
@@ -77,7 +79,7 @@ def ln_gamma_tails(n: int | Fraction, x: Doubles, tolerance: float = 2.0**-50) -
     x = x.known()
     # The tails are monotone, so points suffice. They are kept positive and finite; the clipped ends follow.
     points = np.clip(np.concatenate([x.lo, x.hi]), 1e-200, 1e200)
-    lower, upper = _ln_tails_at(n, points, tolerance)
+    lower, upper = _ln_tails_at(n, points, np.tile(np.broadcast_to(tolerance, len(x)), 2))
     left, right = slice(len(x)), slice(len(x), None)
     from_zero, to_infinity = x.lo < 1e-200, x.hi > 1e200
     lower = Doubles(np.where(from_zero, -np.inf, lower.lo[left]), np.where(to_infinity, 0, lower.hi[right]))

@@ -1,9 +1,11 @@
 """Sums along an axis, complements and binomial coefficients in the vectorised tier."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
+from rabound_exact.arithmetic.double_functions import EXP_REACH, RELATIVE_ERROR, exp_near, log_near
 from rabound_exact.arithmetic.double_trigonometry import PI
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray, IntArray, down, up
 
@@ -29,6 +31,27 @@ def ln_row_sums(logs: Doubles) -> Doubles:
     total = row_sums(DOUBLES.exp(logs - DOUBLES.exact(shift[..., None])))
     ln_total = DOUBLES.log(DOUBLES.nonnegative(total)) + DOUBLES.exact(shift)
     return ln_total.intersection(Doubles(np.max(logs.lo, axis=-1, initial=-np.inf), np.inf))
+
+
+def _ln_sum_end(logs: FloatArray, outward: Callable[..., FloatArray]) -> float:
+    """One end of ln Σ exp(logs), for less work and a few digits less than `DOUBLES.ln_sum`."""
+    shift = np.max(logs, initial=LN_NOTHING)
+    if not np.isfinite(shift):
+        return np.inf if outward is up else -np.inf
+    shifted = outward(logs - shift)
+    shifted = np.maximum(shifted, -EXP_REACH) if outward is up else shifted[shifted >= -EXP_REACH]
+    total = outward(exp_near(shifted).sum(), RELATIVE_ERROR + (len(logs) + 1) * 2.0**-52)
+    return float(outward(outward(log_near(total), RELATIVE_ERROR) + shift)) if total > 0 else -np.inf
+
+
+def ln_sum_above(logs: FloatArray) -> float:
+    """An upper bound on ln Σ exp(logs), for logs no less than LN_NOTHING."""
+    return _ln_sum_end(logs, up)
+
+
+def ln_sum_below(logs: FloatArray) -> float:
+    """A lower bound on ln Σ exp(logs)."""
+    return _ln_sum_end(logs, down)
 
 
 def ln_add(a: Doubles, b: Doubles) -> Doubles:

@@ -77,6 +77,16 @@ def _spanning(a: FloatArray, b: FloatArray, c: FloatArray, d: FloatArray) -> Dou
     return Doubles(down(lower), up(np.maximum(np.maximum(a, b), np.maximum(c, d))))
 
 
+def _is_nonnegative(x: Doubles) -> bool:
+    """False if a lower end is unknown. An unknown upper end spreads to the result's."""
+    return bool(x.lo.size and x.lo.min() >= 0)
+
+
+def _between_nonnegative(lower: FloatArray, upper: FloatArray) -> Doubles:
+    """`down` and `up` for a result that is known not to be negative."""
+    return Doubles(np.maximum(lower - (lower * _STEP + _TINY), 0.0), upper + (upper * _STEP + _TINY))
+
+
 class Doubles:
     """An array of intervals [lo, hi]. It indexes and broadcasts as NumPy arrays do."""
 
@@ -141,6 +151,8 @@ class Doubles:
 
     def __mul__(self, other: Doubles | int) -> Doubles:
         other = _operand(other)
+        if _is_nonnegative(self) and _is_nonnegative(other):
+            return _between_nonnegative(self.lo * other.lo, self.hi * other.hi)
         if self.lo is self.hi or other.lo is other.hi:
             a, b = self.lo * other.lo, self.hi * other.hi
             return Doubles(down(np.minimum(a, b)), up(np.maximum(a, b)))
@@ -148,6 +160,8 @@ class Doubles:
 
     def __truediv__(self, other: Doubles | int) -> Doubles:
         other = _operand(other)
+        if _is_nonnegative(self) and other.lo.size and other.lo.min() > 0:
+            return _between_nonnegative(self.lo / other.hi, self.hi / other.lo)
         lo, hi = np.where((other.lo > 0) | (other.hi < 0), other.lo, np.nan), other.hi
         return _spanning(self.lo / lo, self.lo / hi, self.hi / lo, self.hi / hi)
 
@@ -159,6 +173,8 @@ class Doubles:
 
 
 def _logarithm(near: Callable[[FloatArray], FloatArray], x: Doubles, pole: float) -> Doubles:
+    if x.lo.size and x.lo.min() > pole and x.hi.min() > pole:
+        return Doubles(down(near(x.lo), RELATIVE_ERROR), up(near(x.hi), RELATIVE_ERROR))
     lo = np.where(x.lo == pole, -np.inf, down(near(x.lo), RELATIVE_ERROR))
     hi = np.where(x.hi == pole, LN_NOTHING, up(near(x.hi), RELATIVE_ERROR))
     defined = (x.lo >= pole) & (x.hi >= pole)

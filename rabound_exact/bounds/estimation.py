@@ -102,7 +102,7 @@ def _ln_tails(
     powers: Powers,
     counts: tuple[IntArray, IntArray, IntArray],
     absent: str,
-    tolerance: float,
+    tolerance: FloatArray | float,
 ) -> tuple[Doubles, Doubles]:
     size = len(counts[0])
     lower, upper = Doubles(np.empty(size), np.empty(size)), Doubles(np.empty(size), np.empty(size))
@@ -115,7 +115,9 @@ def _ln_tails(
         )
         regular &= ~applies
     thresholds = _thresholds(setting, powers, *(count[regular] for count in counts))
-    lower[regular], upper[regular] = ln_gamma_tails(setting.n, thresholds, tolerance)
+    lower[regular], upper[regular] = ln_gamma_tails(
+        setting.n, thresholds, np.broadcast_to(tolerance, size)[regular]
+    )
     return lower, upper
 
 
@@ -127,11 +129,24 @@ def ln_xi_ceilings(setting: Estimation, powers: Powers, ka: IntArray, ka_est: In
     return np.where(ka_est > ka, upper.hi, np.where(ka_est < ka, lower.hi, 0.0))
 
 
-def ln_xi(setting: Estimation, powers: Powers, ka: IntArray, ka_est: IntArray, tolerance: float) -> Doubles:
+def _rough_spacing(setting: Estimation, p_prime: Doubles | None, ka: IntArray) -> FloatArray:
+    """How far apart the mean energies of neighbouring counts are, in standard deviations."""
+    return np.asarray(np.sqrt(float(setting.n)) / (ka + (0 if p_prime is None else 1 / p_prime.hi)))
+
+
+def ln_xi(
+    setting: Estimation, powers: Powers, ka: IntArray, ka_est: IntArray, tolerance: FloatArray | float
+) -> Doubles:
     """The logarithm of `xi` on arrays, with the gamma series cut at a relative `tolerance`."""
     below, above = setting.rivals(ka, ka_est)
-    too_low, high_enough = _ln_tails(setting, powers, (below, ka, ka_est), "zero", tolerance)
-    low_enough, too_high = _ln_tails(setting, powers, (above, ka, ka_est), "infinite", tolerance)
+    for_below = for_above = tolerance
+    if setting.xi_rule != "exact":
+        # A tail that holds the mean by two deviations is not the minimum, and needs no series.
+        rough_deviations = (ka_est - ka) * _rough_spacing(setting, powers[0], ka)
+        for_below = np.where(rough_deviations < -2, np.inf, tolerance)
+        for_above = np.where(rough_deviations > 2, np.inf, tolerance)
+    too_low, high_enough = _ln_tails(setting, powers, (below, ka, ka_est), "zero", for_below)
+    low_enough, too_high = _ln_tails(setting, powers, (above, ka, ka_est), "infinite", for_above)
     either = DOUBLES.minimum(high_enough, low_enough)
     if setting.xi_rule != "exact":
         return either

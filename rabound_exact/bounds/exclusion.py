@@ -48,6 +48,7 @@ class _Descent:
     def __init__(self, goal: Goal, power: Level, effort: Effort, minorant: Minorant | None) -> None:
         self._goal, self._power, self._effort, self._minorant = goal, power, effort, minorant
         self._loss, self.top, self._length = rough_power_loss(goal.problem), Fraction(1), _FIRST
+        self._ln_slack = -math.inf
         with working("arb", 96) as ctx:
             free = replace(goal.problem, headroom=None)
             self._rough_ln_bases = [
@@ -66,6 +67,12 @@ class _Descent:
             self._goal, bottom, ln_cells
         ):
             return 0.0
+        with quiet():
+            # What a target was missed by at the old top: the next stretch can spare a little of that.
+            ln_errors = np.logaddexp(ln_sums, self._loss.ln_losses(np.array([-math.log(self.top)])))[:, 0]
+            ln_targets = self._goal.rough_ln_targets
+            margins = ln_targets + np.log(np.expm1(np.minimum(ln_errors - ln_targets, 0.1)))
+            self._ln_slack = float(np.fmax(margins, -np.inf).max()) - 2
         gained, self.top = math.log(self.top / bottom) if bottom else math.inf, bottom
         return gained
 
@@ -87,7 +94,10 @@ class _Descent:
         least = (
             Fraction(float(self.top) * math.exp(-self._length)) if self._length < _LONGEST else Fraction(0)
         )
-        gained = self._lower_to(least, self._minorant.ln_cells(self._p_prime, least / self.top))
+        gained = self._lower_to(
+            least, self._minorant.ln_cells(self._p_prime, least / self.top, self._ln_slack)
+        )
+        self._ln_slack = self._ln_slack if gained else -math.inf
         if gained:
             self._length = (
                 min(3 * self._length, _LONGEST) if self.top == least else max(1.5 * gained, _SHORTEST)

@@ -13,7 +13,7 @@ from rabound_exact.bounds.sums import SumProblem
 from rabound_exact.bounds.sums.ledger import rough_ln
 from rabound_exact.bounds.sums.minorant import Minorant
 from rabound_exact.bounds.sums.passes import Pass
-from rabound_exact.model.activity import Binomial, Poisson
+from rabound_exact.model.activity import Activity, Binomial, Poisson
 from rabound_exact.model.limits import MAX_POWER_DECADES
 from rabound_exact.model.power import Level
 
@@ -27,13 +27,27 @@ def level_of(ln_p_prime: float) -> Level:
     return Level(Fraction(math.exp(min(max(ln_p_prime, -_LN_POWER_LIMIT), _LN_POWER_LIMIT))))
 
 
+def _deviation(activity: Activity) -> float:
+    return math.sqrt(2 * activity.mean_pairs + activity.mean - activity.mean**2)
+
+
+def rough_ln_least_power(problem: SumProblem) -> float:
+    """The ln P' at which a busy frame's messages fill the channel's capacity. Samples under it are dear."""
+    scenario = problem.scenario
+    users = min(
+        max(float(scenario.activity.mean) + 2 * _deviation(scenario.activity), 1),
+        max(scenario.window.k_max, 1),
+    )
+    rate = users * max(scenario.k * math.log(2) - math.log(users) + 1, 1) / scenario.n
+    return math.log(math.expm1(min(rate, 10)) / users)
+
+
 def stride_for(problem: SumProblem) -> int:
     """Under a smooth law, every so manieth Ka stands for its neighbours."""
     activity = problem.scenario.activity
     if not isinstance(activity, Poisson | Binomial):
         return 1
-    deviation = math.sqrt(2 * activity.mean_pairs + activity.mean - activity.mean**2)
-    return max(1, int(deviation / 3))
+    return max(1, int(_deviation(activity) / 3))
 
 
 class Estimator:

@@ -34,9 +34,10 @@ def spread(first: IntArray, stop: IntArray) -> tuple[IntArray, IntArray]:
     return owner, np.arange(len(owner)) - (np.cumsum(sizes) - sizes - first)[owner]
 
 
-def pieces(sizes: IntArray, most: int) -> list[slice]:
-    """Cut a list of items into stretches whose sizes add up to about `most`."""
-    starts = run_starts((np.cumsum(sizes) - sizes) // most).tolist()
+def pieces(sizes: IntArray, most: int, first: int = 0) -> list[slice]:
+    """Cut a list of items into stretches whose sizes add up to about `most`, or for the first to `first`."""
+    before = np.cumsum(sizes) - sizes
+    starts = run_starts((before - first) // most).tolist()
     return [slice(*ends) for ends in zip(starts, [*starts[1:], len(sizes)], strict=False)]
 
 
@@ -47,6 +48,11 @@ def rough_ln_sum(logs: FloatArray) -> float:
 
 def rough_ln_widths(logs: Doubles) -> FloatArray:
     return np.asarray(np.fmax(logs.hi + np.log(-np.expm1(np.fmin(logs.lo - logs.hi, 0))), -np.inf))
+
+
+def shared_tolerances(ln_sizes: FloatArray, ln_allowance: float) -> FloatArray:
+    """Relative widths that add up to the allowance. Going by the root of the size costs least."""
+    return np.asarray(np.fmin(np.exp(ln_allowance - rough_ln_sum(ln_sizes / 2) - ln_sizes / 2), 1.0))
 
 
 def lightest(ln_sizes: FloatArray, ln_allowance: float) -> BoolArray:

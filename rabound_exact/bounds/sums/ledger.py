@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rabound_exact.arithmetic import Enclosure
+from rabound_exact.arithmetic.double_sums import ln_sum_above
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray
 from rabound_exact.arithmetic.elementary import Raw
 
@@ -69,7 +70,7 @@ class Ledger:
         ceilings = np.atleast_1d(ln_ceilings)
         if copies and len(ceilings):
             ln_factor = DOUBLES.log(DOUBLES.exact(copies * self._largest_fraction))
-            ln_sum = DOUBLES.ln_sum(DOUBLES.exact(np.maximum(ceilings, LN_NOTHING))) + ln_factor
+            ln_sum = DOUBLES.exact(ln_sum_above(np.maximum(ceilings, LN_NOTHING))) + ln_factor
             self._skipped = self._skipped.plus(*DOUBLES.exp_enclosures(Doubles(-math.inf, ln_sum.hi)))
 
     def total(self, side: int) -> Total:

@@ -4,16 +4,18 @@ No cell is negative, so any choice of cells gives a lower bound, and a stale cho
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from rabound_exact.arithmetic import working
-from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray, quiet
+from rabound_exact.arithmetic.double_sums import ln_sum_below
+from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, BoolArray, Doubles, FloatArray, quiet
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.estimation import NO_POWER, Powers
-from rabound_exact.bounds.sums.arrays import lightest
+from rabound_exact.bounds.sums.arrays import lightest, shared_tolerances
 from rabound_exact.bounds.sums.cells import cells_of
 from rabound_exact.bounds.sums.pairs import Pairs, ln_budgets
 from rabound_exact.bounds.sums.passes import RULES, Pass
@@ -21,7 +23,8 @@ from rabound_exact.bounds.sums.problem import SumProblem
 from rabound_exact.bounds.sums.q_cells import with_q_terms
 from rabound_exact.bounds.sums.rules import InitialErrors
 from rabound_exact.bounds.sums.tables import Tables, as_doubles
-from rabound_exact.bounds.sums.terms import Terms, enclose_terms, shared_tolerances
+from rabound_exact.bounds.sums.terms import Terms, enclose_terms
+from rabound_exact.bounds.term_arrays import pick
 from rabound_exact.model.power import Level
 
 _BITS = 96
@@ -31,10 +34,61 @@ def _lower_ends(logs: Doubles) -> Doubles:
     return DOUBLES.exact(np.fmax(logs.lo, LN_NOTHING))
 
 
-@dataclass
-class _Part:
+class _Remembered:
+    """Terms with lower ends that hold at or under the P' where each was last worked out."""
+
+    def __init__(
+        self, terms: Terms, p_prime: Doubles, rough_ln_sizes: FloatArray, is_capped: BoolArray
+    ) -> None:
+        self.terms, self._rough_ln_sizes, self._is_capped = terms, rough_ln_sizes, is_capped
+        self._valid_to = np.full(len(terms), p_prime.hi)
+
+    def at(self, tables: Tables, pairs: Pairs, ln_allowance: float, *, to_zero: bool) -> Terms:
+        """The terms with lower ends at the tables' P'. One is redone if it must be, or if that gains enough."""
+        assert tables.p_prime is not None
+        terms, errors = self.terms, pairs.errors(self.terms.pair, self.terms.t, self.terms.t_prime)
+        falls = tables.analysis.falls_with_power(errors)
+        distance = np.log(self._valid_to / tables.p_prime.hi)
+        # ln p moves by a few √n for each unit of ln P'. A term that is over ξ has nothing to gain.
+        ln_gains = self._rough_ln_sizes + np.log(
+            np.expm1(np.minimum(3 * np.sqrt(tables.n.lo) * distance, 50))
+        )
+        ln_gains[self._is_capped] = -np.inf
+        is_valid = falls & (tables.p_prime.hi <= self._valid_to)
+        redo = np.flatnonzero(
+            ~(is_valid & lightest(np.where(is_valid, ln_gains, np.inf), ln_allowance))
+            & (falls | (not to_zero))
+        )
+        if len(redo):
+            rtol = shared_tolerances(self._rough_ln_sizes[redo], ln_allowance)
+            terms.ln_p[redo], points = enclose_terms(
+                tables, errors.pick(redo), pick(terms.points, redo), rtol
+            )
+            for whole, part in zip(terms.points, points, strict=True):
+                whole[redo] = part
+            self._valid_to[redo] = tables.p_prime.hi
+            pair, ln_p = terms.pair[redo], terms.ln_p[redo]
+            self._rough_ln_sizes[redo] = pairs.ln_weight.hi[pair] + np.minimum(ln_p.hi, pairs.ln_xi.hi[pair])
+            self._is_capped[redo] = ln_p.lo > pairs.ln_xi.hi[pair] + 0.1
+        return replace(terms, ln_p=_lower_ends(terms.ln_p))[falls if to_zero else slice(None)]
+
+
+class _Part(NamedTuple):
     pairs: Pairs
-    terms: Terms | None
+    terms: _Remembered | None
+
+
+def _trimmed(pairs: Pairs, found: list[Terms], p_prime: Doubles, ln_allowance: float) -> _Part:
+    stays = ~lightest(pairs.ln_weight.hi + pairs.ln_xi.hi, ln_allowance)
+    if not found:
+        return _Part(pairs[stays], None)
+    terms = Terms.joined(found).in_rows()
+    ln_sizes = pairs.ln_weight.hi[terms.pair] + np.minimum(terms.ln_p.hi, pairs.ln_xi.hi[terms.pair])
+    heavy = stays[terms.pair] & ~lightest(ln_sizes, ln_allowance)
+    terms, ln_sizes = terms[heavy], ln_sizes[heavy]
+    is_capped = terms.ln_p.lo > pairs.ln_xi.hi[terms.pair] + 0.1
+    terms = replace(terms, pair=(np.cumsum(stays) - 1)[terms.pair])
+    return _Part(pairs[stays], _Remembered(terms, p_prime, ln_sizes, is_capped))
 
 
 class Minorant:
@@ -55,25 +109,17 @@ class Minorant:
             Pass(
                 ctx, plain, quiet_effort, digits, rough_ln_size, lambda *found: collected.append(found)
             ).run()
-            self._parts = [self._trimmed(pairs, terms, len(collected)) for pairs, terms in collected]
+            made_at = as_doubles(ctx, p_prime)
+            ln_allowance = self._ln_allowance - math.log(max(len(collected), 1))
+            self._parts = [_trimmed(pairs, terms, made_at, ln_allowance) for pairs, terms in collected]
 
-    def _trimmed(self, pairs: Pairs, found: list[Terms], parts: int) -> _Part:
-        ln_allowance = self._ln_allowance - math.log(parts)
-        stays = ~lightest(pairs.ln_weight.hi + pairs.ln_xi.hi, ln_allowance)
-        if not found:
-            return _Part(pairs[stays], None)
-        terms = Terms.joined(found)
-        terms = terms[
-            stays[terms.pair] & ~lightest(self._rough_ln_sizes(pairs, terms), ln_allowance)
-        ].in_rows()
-        return _Part(pairs[stays], replace(terms, pair=(np.cumsum(stays) - 1)[terms.pair]))
+    def ln_cells(
+        self, p_prime: Level, ratio: Fraction = Fraction(1), ln_slack: float = -math.inf
+    ) -> list[float]:
+        """For each side, a proved lower bound on ln of the sum without p0, from ratio · P' up to P'.
 
-    @staticmethod
-    def _rough_ln_sizes(pairs: Pairs, terms: Terms) -> FloatArray:
-        return pairs.ln_weight.hi[terms.pair] + np.minimum(terms.ln_p.hi, pairs.ln_xi.hi[terms.pair])
-
-    def ln_cells(self, p_prime: Level, ratio: Fraction = Fraction(1)) -> list[float]:
-        """For each side, a proved lower bound on ln of the sum without p0, from ratio · P' up to P'."""
+        It may fall short by about exp(ln_slack) more than its digits allow.
+        """
         with quiet(), working("arb", _BITS) as ctx:
             tables = Tables(ctx, replace(self.problem, p_prime=p_prime))
             assert tables.p_prime is not None
@@ -82,36 +128,34 @@ class Minorant:
                 powers = as_doubles(ctx, p_prime / Level(1 / ratio)) if ratio else NO_POWER, tables.p_prime
             if 0 < ratio < 1:
                 tables.analysis = tables.analysis.down_to(ratio)
-            found = [self._ln_part(tables, part, powers) for part in self._parts if len(part.pairs)]
-            sides = [[part[index] for part in found] for index in range(len(self.problem.sides))]
+            ln_allowance = max(self._ln_allowance, ln_slack) - math.log(max(len(self._parts), 1))
+            found = [
+                self._ln_part(tables, part, powers, ln_allowance) for part in self._parts if len(part.pairs)
+            ]
+            sides = range(len(self.problem.sides))
             return [
-                float(DOUBLES.ln_sum(DOUBLES.exact(np.concatenate([[LN_NOTHING], *side]))).lo)
+                ln_sum_below(np.concatenate([[LN_NOTHING], *(part[side] for part in found)]))
                 for side in sides
             ]
 
-    def _ln_part(self, tables: Tables, part: _Part, powers: Powers) -> list[FloatArray]:
+    def _ln_part(self, tables: Tables, part: _Part, powers: Powers, ln_allowance: float) -> list[FloatArray]:
         """Lower ends of each side's summands. They grow with every p and ξ, so lower ends go in."""
-        pairs, terms, sides = part.pairs, part.terms, self.problem.sides
-        ln_xi = ln_budgets(tables, powers, pairs.lists.ka, pairs.ka_est, 10.0**-self.digits)
-        pairs = replace(pairs, ln_xi=_lower_ends(ln_xi))
+        pairs, sides = part.pairs, self.problem.sides
+        ln_sizes = pairs.ln_weight.hi + pairs.ln_xi.hi + np.log1p(pairs.lists.ka)
+        rtol = np.clip(shared_tolerances(ln_sizes, ln_allowance), 10.0**-self.digits, 1e-2)
+        pairs = replace(
+            pairs, ln_xi=_lower_ends(ln_budgets(tables, powers, pairs.lists.ka, pairs.ka_est, rtol))
+        )
         found = [[InitialErrors(tables, side, pairs).ln_values] for side in sides]
-        if terms is not None and powers[0] is NO_POWER:
-            terms = terms[tables.analysis.falls_with_power(pairs.errors(terms.pair, terms.t, terms.t_prime))]
-        if terms is not None and len(terms):
-            rtol = shared_tolerances(self._rough_ln_sizes(part.pairs, terms), self._ln_allowance)
-            ln_p, points = enclose_terms(
-                tables, pairs.errors(terms.pair, terms.t, terms.t_prime), terms.points, rtol
-            )
-            if part.terms is terms:
-                part.terms = replace(terms, points=points)
-            terms = replace(terms, ln_p=_lower_ends(ln_p))
+        terms = part.terms and part.terms.at(tables, pairs, ln_allowance, to_zero=powers[0] is NO_POWER)
+        if terms:
             rule = RULES[tables.scenario.conventions.sum_rule](tables, pairs)
             for side, summands in zip(sides, found, strict=True):
                 cells = cells_of(self.problem, side, pairs, terms)
                 if self.problem.uses_q:
                     # No q term is known to be monotone in P', so it is enclosed over the whole stretch.
                     stretch = DOUBLES.hull(*(end for end in (powers[0], powers[-1]) if end is not None))
-                    arguments = pairs, terms, cells, stretch, self._ln_allowance, self._expired
+                    arguments = pairs, terms, cells, stretch, ln_allowance, self._expired
                     cells = with_q_terms(tables, side, *arguments)
                     cells = replace(cells, ln_chance=_lower_ends(cells.ln_chance))
                 summands.append(rule.summands(side, cells).ln_values)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from rabound_exact.arithmetic.doubles import DOUBLES, BoolArray, Doubles, FloatArray, IntArray, up
+from rabound_exact.arithmetic.double_functions import RELATIVE_ERROR, log_near
+from rabound_exact.arithmetic.doubles import BoolArray, Doubles, FloatArray, IntArray, up
 from rabound_exact.bounds.estimation import Powers, ln_xi, ln_xi_ceilings
-from rabound_exact.bounds.sums.arrays import lightest
+from rabound_exact.bounds.sums.arrays import lightest, shared_tolerances
 from rabound_exact.bounds.sums.ledger import Ledger
 from rabound_exact.bounds.sums.tables import Tables
 from rabound_exact.model.index_sets import Errors, Lists
@@ -38,26 +39,33 @@ class Pairs:
         return Errors(self.initial.ka[pair], self.initial.d[pair], self.initial.d_prime[pair], t, t_prime)
 
 
-def ln_budgets(tables: Tables, powers: Powers, ka: IntArray, ka_est: IntArray, rtol: float) -> Doubles:
+def ln_budgets(tables: Tables, powers: Powers, ka: IntArray, ka_est: IntArray, rtol: FloatArray) -> Doubles:
     if not tables.problem.estimates_ka:
         return Doubles(np.zeros(len(ka)), np.zeros(len(ka)))
-    found = ln_xi(tables.estimation, powers, ka, ka_est, max(rtol / 64, _FINEST_TOLERANCE))
-    # The exact ξ is a difference of tails, which may cancel.
-    wide = np.flatnonzero(~(found.hi - found.lo < rtol))
-    if len(wide) and len(powers) == 1 and rtol / 64 > _FINEST_TOLERANCE:
-        found[wide] = ln_xi(tables.estimation, powers, ka[wide], ka_est[wide], _FINEST_TOLERANCE)
+    tolerance = np.maximum(rtol / 16, _FINEST_TOLERANCE)
+    found = ln_xi(tables.estimation, powers, ka, ka_est, tolerance)
+    # The exact ξ is a difference of tails, which may cancel. Over a stretch it is wide anyway.
+    wide = np.flatnonzero(~(found.hi - found.lo < rtol) & (tolerance > _FINEST_TOLERANCE))
+    if len(wide) and len(powers) == 1:
+        finer = np.maximum(tolerance[wide] * 1e-6, _FINEST_TOLERANCE)
+        found[wide] = ln_xi(tables.estimation, powers, ka[wide], ka_est[wide], finer)
     return found
+
+
+def _cell_counts(tables: Tables, lists: Lists) -> FloatArray:
+    if tables.p_prime is None:
+        return np.ones(len(lists.ka))
+    return np.asarray(
+        (lists.last_t(tables.messages) + 1) * (lists.longest - lists.shortest + 1), dtype=np.float64
+    )
 
 
 def _skip_light(
     tables: Tables, ledger: Ledger, lists: Lists, ln_xi: FloatArray, ln_share: float
 ) -> BoolArray:
     """Bound each pair's cells by its weight times ξ, book the lightest pairs, and mark the others."""
-    ceilings = up(tables.ln_weight.hi[lists.ka] + ln_xi)
-    if tables.p_prime is not None:
-        cells = (lists.last_t(tables.messages) + 1) * (lists.longest - lists.shortest + 1)
-        ceilings = up(ceilings + DOUBLES.log(DOUBLES.exact(cells)).hi)
-    ceilings = np.fmin(ceilings, np.inf)
+    ln_cells = up(log_near(_cell_counts(tables, lists)), RELATIVE_ERROR)
+    ceilings = np.fmin(up(up(tables.ln_weight.hi[lists.ka] + ln_xi) + ln_cells), np.inf)
     light = lightest(ceilings, ledger.ln_allowance(ln_share - math.log(2)))
     ledger.skip(ceilings[light])
     return ~light
@@ -80,7 +88,14 @@ def heavy_pairs(tables: Tables, ledger: Ledger, block: IntArray, ln_share: float
     heavy = np.flatnonzero(_skip_light(tables, ledger, lists, ceilings, ln_share))
     heavy = heavy[np.lexsort((ka[heavy], (lists.initial_fa - lists.initial_md)[heavy]))]
     ka, ka_est, lists = ka[heavy], ka_est[heavy], lists[heavy]
-    budgets = ln_budgets(tables, (tables.p_prime,), ka, ka_est, math.exp(ledger.ln_tolerance))
+    # A pair adds at most its weight times ξ for each of its cells, so a light one needs fewer digits.
+    ln_sizes = tables.ln_weight.hi[ka] + ceilings[heavy] + np.log(_cell_counts(tables, lists))
+    rtol = np.clip(
+        shared_tolerances(ln_sizes, ledger.ln_allowance(ln_share) - 2),
+        math.exp(ledger.ln_tolerance) / 4,
+        1e-2,
+    )
+    budgets = ln_budgets(tables, (tables.p_prime,), ka, ka_est, rtol)
     return Pairs(ka_est, lists, lists.errors(0 * ka, 0 * ka), tables.ln_weight[ka], budgets)
 
 

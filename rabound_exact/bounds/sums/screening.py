@@ -22,6 +22,8 @@ from rabound_exact.search.newton import Point
 
 # Columns, and terms, that are held at once. This, not the size of the sum, sets the memory in use.
 RUN_SIZE = 1 << 17
+# A short first run often shows that the sum is capped.
+_FIRST_RUN = 1 << 14
 _ROUGH_STEP = 1e-2
 
 
@@ -157,7 +159,9 @@ class Screen:
                 family, t, t_prime, self._ledger.ln_allowance(ln_run)
             )
             rows = np.append(run_starts(errors.t), len(first))
-            parts = pieces(np.add.reduceat(stop - first, rows[:-1]), RUN_SIZE) if len(first) else []
+            parts = (
+                pieces(np.add.reduceat(stop - first, rows[:-1]), RUN_SIZE, _FIRST_RUN) if len(first) else []
+            )
             for part in parts:
                 columns = slice(rows[part.start], rows[part.stop])
                 column, pair = spread(first[columns], stop[columns])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rabound_exact.arithmetic.doubles import Doubles, FloatArray, IntArray
-from rabound_exact.bounds.sums.arrays import distinct, rough_ln_sum
+from rabound_exact.bounds.sums.arrays import distinct, shared_tolerances
 from rabound_exact.bounds.sums.pairs import Pairs
 from rabound_exact.bounds.sums.screening import Candidates
 from rabound_exact.bounds.sums.tables import Tables
@@ -56,11 +56,6 @@ def enclose_terms(tables: Tables, errors: Errors, start: Point, rtol: FloatArray
     return ln_p[copy_of] if ln_repeats is None else (ln_p[copy_of] + ln_repeats).known(), pick(
         points, copy_of
     )
-
-
-def shared_tolerances(ln_sizes: FloatArray, ln_allowance: float) -> FloatArray:
-    """Relative widths that add up to the allowance. Going by the root of the size costs least."""
-    return np.asarray(np.fmin(np.exp(ln_allowance - rough_ln_sum(ln_sizes / 2) - ln_sizes / 2), 1.0))
 
 
 def solved(tables: Tables, pairs: Pairs, found: Candidates, ln_allowance: float) -> Terms:
