@@ -34,6 +34,13 @@ def test_one_quantity_has_arrays_of_the_parameters_shape():
     assert table.upper.shape == (3,) and np.all(np.diff(table.upper) > 0) and "pupe" in dir(table)
 
 
+def test_the_required_ebn0_broadcasts_and_marks_a_target_under_the_floor():
+    table = rb.ebn0(**SYSTEM, E_Ka=1, target=["0.1", "1e-9"], prove_lower=False)
+    assert list(table.status) == ["ok", "unreachable"] and np.isnan(table.upper[1])
+    assert table.lower[0] < float(table[0].inputs["ebn0_db"]) <= table.upper[0] < table.lower[0] + 0.001
+    assert table.eps_md.upper[0] <= 0.1 and table.floor_md.lower[1] > 1e-9
+
+
 def test_a_value_under_the_doubles_keeps_a_positive_upper_end():
     table = rb.floor(k=[2000, 3000], n=300, activity={2: 1})
     assert np.all(table.lower == 0) and np.all(table.upper > 0)

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping
 from functools import partial, wraps
-from typing import Any, ParamSpec, Protocol, cast, overload
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -16,14 +16,7 @@ from rabound_exact.result import Result
 from rabound_exact.spellings import standard_keywords
 from rabound_exact.tasks import Lost, run_in_order
 
-_Arguments = ParamSpec("_Arguments")
-
-
-class Broadcasting(Protocol[_Arguments]):
-    @overload
-    def __call__(self, *args: _Arguments.args, **keywords: _Arguments.kwargs) -> Result: ...
-    @overload
-    def __call__(self, **keywords: Any) -> Any: ...
+_Function = TypeVar("_Function", bound=Callable[..., Result])
 
 
 def _plain(value: Any) -> Any:
@@ -74,15 +67,14 @@ def _answers(
     return answers + [OutOfTimeError("the time limit ran out before this point")] * (size - len(answers))
 
 
-def broadcasting(
-    headline: str | None = None,
-) -> Callable[[Callable[_Arguments, Result]], Broadcasting[_Arguments]]:
+def broadcasting(headline: str | None = None) -> Callable[[_Function], _Function]:
     """Where parameters are arrays, return a table with a result for each point, by NumPy's rules.
 
-    The table's own `lower` and `upper` are those of `headline`, or else of every value.
+    The table's own `lower` and `upper` are those of `headline`, or else of every value. Type checkers go
+    on seeing the function of single parameters.
     """
 
-    def decorate(function: Callable[..., Result]) -> Broadcasting[_Arguments]:
+    def decorate(function: _Function) -> _Function:
         @wraps(function)
         def call(**written: Any) -> Result | ResultTable:
             keywords = standard_keywords({name: _plain(value) for name, value in written.items()})
@@ -104,6 +96,6 @@ def broadcasting(
                 warnings.warn(message, stacklevel=2)
             return ResultTable(arrays, tuple(answers), headline)
 
-        return cast(Broadcasting[_Arguments], call)
+        return cast(_Function, call)
 
     return decorate

@@ -1,6 +1,7 @@
 """Evaluating quantities by name."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, Unpack
 
 from rabound_exact.api.arrays import broadcasting
@@ -11,8 +12,10 @@ from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.evaluators.job import Job, Outcome
 from rabound_exact.keywords import Keywords
+from rabound_exact.lowered_tail import with_lowered_tail
 from rabound_exact.model.given import Given
 from rabound_exact.model.parameters import EFFORT, PARAMETERS
+from rabound_exact.model.power import is_unconstrained
 from rabound_exact.quantities import DIGITS_WITH_Q, QUANTITIES, Quantity, quantity_named
 from rabound_exact.result import Result
 from rabound_exact.spellings import standard_keywords
@@ -55,6 +58,19 @@ def _quantities(names: str | Sequence[str]) -> list[Quantity]:
     return [quantity_named(name) for name in dict.fromkeys([names] if isinstance(names, str) else names)]
 
 
+def _refuse_two_searches(given: Given, families: Sequence[Quantity]) -> None:
+    """A bound would be at a P' that suits another. Slotted ones are meant to take an earlier choice."""
+    if is_unconstrained(given) or any(map(given.resolved, ("power_fraction", "p_prime", "frame_p_prime"))):
+        return
+    searching = [family for family in families if family.is_sum and "power_fraction" in family.parameters]
+    for family in searching[1:]:
+        if "slots" not in family.parameters:
+            raise InputError(
+                f"{searching[0].name} and {family.name} would each choose their own P', but a result has one "
+                "set of inputs: give power_fraction, or evaluate them separately"
+            )
+
+
 def _prepared(given: Given, quantities: Sequence[Quantity]) -> list[tuple[list[str], Job]]:
     """Each family's names and its job, all at the one set of inputs that `given` then states."""
     families: dict[Callable[[Given], Job], list[str]] = {}
@@ -71,6 +87,7 @@ def _prepared(given: Given, quantities: Sequence[Quantity]) -> list[tuple[list[s
     if len(families) > 1:
         # A default that one family states may bear on another, so each is prepared again with them all.
         prepare_all()
+        _refuse_two_searches(given, [QUANTITIES[names[0]] for names in families.values()])
         given.pin()
     return prepare_all()
 
@@ -113,7 +130,9 @@ def bound(**keywords: Unpack[Keywords]) -> Result:
     With neither `power_fraction` nor `p_prime`, a search chooses P' and the result reports it.
     Lists and arrays broadcast to a `ResultTable`, with `.lower`, `.upper`, `.to_pandas()` and `.plot()`.
     """
-    return evaluate("pupe" if knows_ka(keywords) else ["eps_md", "eps_fa"], **keywords)
+    if knows_ka(keywords):
+        return evaluate("pupe", **keywords)
+    return with_lowered_tail(partial(evaluate, ["eps_md", "eps_fa"]), keywords)
 
 
 @documented(["floor_md"])

@@ -13,7 +13,6 @@ from rabound_exact.certificates.statement import Statement, refuse_choices
 from rabound_exact.deadline import Deadline
 from rabound_exact.model.limits import MAX_DIGITS
 from rabound_exact.model.numbers import shown
-from rabound_exact.model.parameters import DIGITS
 from rabound_exact.result import Result
 
 _EXTRA_DIGITS = (2, 6, 20)
@@ -71,7 +70,7 @@ def with_proof_judged(finding: Finding, claimed: Any, actual: str | None) -> Fin
 
 def _digits_to_try(statement: Statement) -> list[int]:
     certificate = statement.certificate
-    digits = stated = DIGITS.parse(certificate["inputs"]["digits"])
+    digits = stated = statement.digits
     if not certificate.get("complete", True):
         # An interval cut short by a budget needs only about the digits that it has.
         stored = load_result(certificate)
@@ -84,7 +83,7 @@ def _digits_to_try(statement: Statement) -> list[int]:
 
 def judge_values(recompute: Recomputer) -> dict[str, Finding]:
     statement, certificate = recompute.statement, recompute.statement.certificate
-    claimed_digits = certificate["inputs"]["digits"] if certificate.get("complete", True) else None
+    claimed_digits = statement.digits if certificate.get("complete", True) else None
     findings: dict[str, Finding] = {}
     pending = list(statement.names)
     for digits in _digits_to_try(statement):

@@ -3,18 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rabound_exact import required
 from rabound_exact.api import knows_ka
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding
 from rabound_exact.certificates.recomputing import Recomputer
 from rabound_exact.certificates.statement import REQUIRED, Statement
+from rabound_exact.comparison import compare_requirement
 from rabound_exact.converse import judge_converse
 from rabound_exact.model.limits import MAX_DIGITS
 from rabound_exact.model.numbers import exact_text, parse_exact
 from rabound_exact.result import WIDEST_BRACKET_DB
 
-_POWER = ("ebn0_db", "power_fraction", "p_prime")
+_POWER = ("ebn0_db", "power_fraction", "p_prime", "frame_p_prime")
 
 
 def _judge_targets(statement: Statement, errors: Mapping[str, Enclosure | None]) -> str:
@@ -33,13 +33,14 @@ def _ends_at_the_inputs(statement: Statement) -> bool:
 
 def _judge_proved_lower_end(recompute: Recomputer, lower: str) -> Finding:
     statement = recompute.statement
-    if "slots" in statement.inputs:
-        return Finding(UNDECIDED, "the lower end is called certified, which cannot be checked with slots")
     stated = statement.certificate["inputs"]
     keywords = {name: value for name, value in statement.inputs.items() if name not in _POWER}
     keywords |= {name: value for name, value in stated.items() if name.startswith("target")}
-    keywords |= {"known_ka": "pupe" in statement.targets}
-    answer = required.compare_requirement(lower, **keywords, **recompute.effort)
+    if "slots" in keywords:
+        keywords["level"] = "frame" if "frame_md" in statement.targets else "slot"
+    else:
+        keywords["known_ka"] = "pupe" in statement.targets
+    answer = compare_requirement(lower, **keywords, **recompute.effort)
     if answer == "missed":
         return Finding(VERIFIED, "the upper end meets the target, and at the lower end no P' does")
     if answer == "met":
@@ -76,7 +77,7 @@ def _judge_ends(recompute: Recomputer, findings: Mapping[str, Finding]) -> Findi
 
 def _judge_converse(recompute: Recomputer, name: str) -> Finding:
     statement, inputs = recompute.statement, recompute.statement.certificate["inputs"]
-    ends, digits = statement.ends(REQUIRED), min(max(inputs["digits"], 9) + 2, MAX_DIGITS)
+    ends, digits = statement.ends(REQUIRED), min(max(statement.digits, 9) + 2, MAX_DIGITS)
     holds, reason = judge_converse(
         inputs, ends, name, lambda ebn0_db: recompute([name], digits=digits, ebn0_db=ebn0_db)[name]
     )

@@ -11,7 +11,7 @@ from rabound_exact.certificates.reading import Certificate
 from rabound_exact.converse import FORMS
 from rabound_exact.errors import InputError
 from rabound_exact.model.numbers import exact_text, shown
-from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.model.parameters import DIGITS, PARAMETERS
 from rabound_exact.quantities import quantity_named
 
 REQUIRED = "ebn0_db"
@@ -39,6 +39,11 @@ class Statement:
     # The converse that the claim is about, if it is about one.
     converse: str | None = None
 
+    @property
+    def digits(self) -> int:
+        digits: int = DIGITS.parse(self.certificate["inputs"]["digits"])
+        return digits
+
     def ends(self, name: str) -> Mapping[str, str]:
         ends: Mapping[str, str] = self.certificate["values"][name]
         return ends
@@ -63,7 +68,7 @@ class Statement:
             or (name == REQUIRED and not self.targets)
         }
         kinds = {
-            "inputs that play no part": [name for name in stated if name not in used],
+            "inputs outside the statement": [name for name in stated if name not in used],
             "details": list(details),
         }
         listed = tuple(f"{kind} ({', '.join(names)})" for kind, names in kinds.items() if names)

@@ -13,6 +13,9 @@ SETTINGS = {
     "no law": POINT | {"power_fraction": "0.7", "radius": 2},
     "a law": POINT | {"power_fraction": "0.7", "mean": "0.5", "tail_mass": "1e-3"},
     "a range and a search": POINT | {"mean": "0.5", "k_min": 0, "k_max": 3},
+    "penalised": POINT | {"power_fraction": "0.7", "mean": "0.5", "k_max": 3, "decoder": "penalised"},
+    "proved": POINT | {"power_fraction": "0.7", "mean": "0.5", "k_max": 3, "preset": "proved"},
+    "no constraint": POINT | {"mean": "0.5", "k_max": 3, "power_constraint": "none", "real": True},
 }
 ONE_OF_EACH_FAMILY = list({quantity.prepare: name for name, quantity in rb.QUANTITIES.items()}.values())
 

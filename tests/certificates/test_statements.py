@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 
 import pytest
 from command_line import run
@@ -38,7 +39,7 @@ def test_it_says_what_it_checked_and_what_it_did_not(stored):
     printed = verify(document).stdout
     assert f"pupe ≤ 0.05 at ebn0_db = {document['values']['ebn0_db']['upper']}" in printed
     assert "Statement: at k=16 n=300" in printed and "slots=7" not in printed
-    assert "Not checked: inputs that play no part (slots); details (dominated_by, parts" in printed
+    assert "Not checked: inputs outside the statement (slots); details (dominated_by, parts" in printed
 
 
 def test_an_ebn0_beside_two_bounds_is_refused(stored, made):
@@ -73,9 +74,69 @@ def test_claims_in_the_details_are_checked(stored):
     assert rb.verify(stored["floor"]).findings["ebn0_db"]
     stored["floor"]["inputs"]["target"] = "0.9"
     stored["slotted"]["details"]["ebn0_db"]["level"] = "frame"
+    assert stored["bound"]["details"]["eps_md"]["proof"] == "open_step"
     stored["bound"]["details"]["eps_md"]["proof"] = "complete"
     stored["known"]["details"]["ebn0_db"]["reachable"] = False
     assert {rb.verify(document).status for document in stored.values()} == {"failed"}
+
+
+@pytest.mark.slow
+def test_a_certified_lower_end_is_proved_again(stored):
+    for name in ("known", "slotted"):
+        finding = rb.verify(stored[name]).findings["ebn0_db"]
+        assert finding and "and for no P' at ebn0_db" in finding.statement
+
+
+def test_a_lower_end_that_holds_only_for_its_own_power_fraction_is_not_certified(stored):
+    document = stored["known"]
+    poor = document["inputs"] | {"power_fraction": "0.5"}
+    shift = 10 * math.log10(float(document["inputs"]["power_fraction"]) / 0.5)
+    upper = round(float(poor["ebn0_db"]) + shift, 1)
+    result = rb.evaluate("pupe", **poor | {"ebn0_db": str(upper)})
+    document |= {"inputs": poor | result.inputs, "complete": False}
+    document["values"] = result.to_json()["values"] | {
+        "ebn0_db": {"lower": str(upper - 1), "upper": str(upper)}
+    }
+    assert "some P' meets the target" in rb.verify(document).findings["ebn0_db"].reason
+    document["details"]["ebn0_db"]["lower_end"] = "search"
+    assert rb.verify(document)
+    document["values"]["ebn0_db"]["lower"] = "-inf"
+    assert rb.verify(document) and rb.load_result(document).ends("ebn0_db")[0] == "-inf"
+    assert not rb.load_result(document).complete and not rb.verify(document | {"complete": True})
+
+
+@pytest.mark.slow
+def test_a_penalty_that_a_search_would_choose_must_be_stated():
+    document = rb.bound(**SMALL, ebn0_db=6, decoder="penalised").to_json()
+    assert rb.verify(document)
+    del document["inputs"]["penalty"]
+    with pytest.raises(rb.InputError, match="does not state its penalty"):
+        rb.verify(document)
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_a_converse_is_its_own_kind_of_statement(known):
+    result = rb.ebn0(k=16, n=300, mean=2, target="0.05", converse=True, known_ka=known)
+    document = result.to_json()
+    assert "a converse, for" in str(rb.verify(document)) and rb.verify(document)
+    assert "\\ge " + document["values"]["ebn0_db"]["lower"].partition("e")[0] in result.to_latex()
+    assert not rb.verify(document | {"inputs": document["inputs"] | {"known_ka": not known}})
+    document["values"]["pupe"] = {"lower": "0", "upper": "1"}
+    with pytest.raises(rb.InputError, match="ambiguous"):
+        rb.verify(document)
+
+
+def test_upper_has_the_kernel_prove_the_upper_ends_alone(stored, tmp_path):
+    document = stored["bound"]
+    document["values"]["eps_md"]["lower"] = document["values"]["eps_md"]["upper"]
+    outcome = verify(document, "--upper", "--json")
+    assert outcome.exit_code == 0 and json.loads(outcome.stdout)["engine"] == "kernel"
+    assert not rb.verify(document) and verify(document, "--upper", "--latex").exit_code == 2
+    lines = [json.dumps(stored[name]) for name in ("known", "slotted")]
+    document["values"]["eps_md"] = {"lower": "0", "upper": "1e-3"}
+    (tmp_path / "all.jsonl").write_text("\n".join([*lines, json.dumps(document)]))
+    statuses = [each.status for each in rb.verify(tmp_path / "all.jsonl", upper=True).each.values()]
+    assert statuses[:2] == ["verified", "refused"] and statuses[2] in ("failed", "undecided")
 
 
 def test_a_verification_is_true_only_if_it_passed(stored):
