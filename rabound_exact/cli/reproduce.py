@@ -1,13 +1,15 @@
 """rabound reproduce"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from rabound_exact.cli.options import executor_options
+from rabound_exact.cli.options import executor_options, given, parse_renames, table_options
 from rabound_exact.cli.progress import progress_bar
-from rabound_exact.figures import read_scheme, reproduce
+from rabound_exact.figures import reproduce
 from rabound_exact.figures.plan import FIGURES
+from rabound_exact.figures.schemes import read_schemes
 from rabound_exact.model.parameters import JOBS
 from rabound_exact.parallel import executor_for
 from rabound_exact.plotting import new_figure
@@ -20,8 +22,13 @@ from rabound_exact.plotting import new_figure
 )
 @click.option("--quick", is_flag=True, help="A few points of each curve, in under a minute.")
 @click.option(
-    "--scheme", "schemes", multiple=True, metavar="FILE", help="Add your table of mean and ebn0_db."
+    "--scheme",
+    "schemes",
+    multiple=True,
+    metavar="FILE",
+    help="Add your curve of users and Eb/N0, read as by check. FILE#CURVE picks one of several plots.",
 )
+@table_options
 @click.option("--reuse", is_flag=True, help="Read the certificates already in the folder; compute the rest.")
 @executor_options
 def command(
@@ -32,6 +39,7 @@ def command(
     reuse: bool,
     jobs: str | None,
     scheduler: str | None,
+    **reading: Any,
 ) -> None:
     """Redraw the paper's figures: required Eb/N0 (ebn0) and errors against Eb/N0 (errors).
 
@@ -39,7 +47,7 @@ def command(
     """
     # Without matplotlib, say so before the long part.
     new_figure()
-    own = {Path(path).stem: read_scheme(path) for path in schemes}
+    own = read_schemes(schemes, **given(reading) | {"renames": parse_renames(reading["renames"])})
     with executor_for(JOBS.parse(jobs or 1), scheduler) as executor, progress_bar("Reproducing") as progress:
         found = reproduce(
             figures or FIGURES,
