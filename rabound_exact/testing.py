@@ -8,11 +8,14 @@ from rabound_exact.crosscheck import functions
 from rabound_exact.crosscheck.cache import EnclosureCache, default_directory
 from rabound_exact.crosscheck.claims import Claim, Judge, Judgement
 from rabound_exact.crosscheck.diagnosis.clusters import clusters
+from rabound_exact.crosscheck.judgements import REQUIRED
 from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.suites import SUITES, suite_cases
-from rabound_exact.crosscheck.verdicts import DEFAULT_RTOL, Rules
-from rabound_exact.names import Scale
+from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL, Rules
+from rabound_exact.errors import InputError
+from rabound_exact.names import SCALES, Scale
 from rabound_exact.quantities import quantity_named
+from rabound_exact.spellings import standard_keywords
 
 __all__ = [
     "SUITES",
@@ -33,6 +36,10 @@ class CertificationError(AssertionError):
         self.report = report
 
 
+def _parameters(keywords: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in standard_keywords(keywords).items() if value is not None}
+
+
 class Oracle:
     """`cache` is a directory, False for none, or True for $RABOUND_CACHE_DIR or else ~/.cache/rabound.
 
@@ -43,9 +50,9 @@ class Oracle:
     def __init__(self, cache: bool | str | os.PathLike[str] = True) -> None:
         self._cache = cache
 
-    def _judge(self, rtol: float | str, accept: str | None, strict: bool) -> Judge:
+    def _judge(self, rules: Rules) -> Judge:
         directory = default_directory() if self._cache is True else self._cache
-        return Judge(Rules.of(rtol, accept, strict), cache=EnclosureCache(directory) if directory else None)
+        return Judge(rules, cache=EnclosureCache(directory) if directory else None)
 
     def assert_certified(
         self,
@@ -57,12 +64,20 @@ class Oracle:
         accept: str | None = None,
         strict: bool = False,
         scale: Scale = "linear",
+        atol_db: float | str = DEFAULT_ATOL_DB,
         **parameters: Any,
     ) -> Judgement:
-        """Raise CertificationError unless `value` is proved right."""
+        """Raise CertificationError unless `value` is proved right.
+
+        The quantity "ebn0_db" is the Eb/N0 that `target` requires, and its tolerance is `atol_db`.
+        """
         __tracebackhide__ = True
-        judge = self._judge(rtol, accept, strict)
-        claim = Claim(quantity_named(quantity).name, parameters, functions.plain_number(value), scale)
+        judge = self._judge(Rules.of(rtol, accept, strict, atol_db))
+        name = quantity if quantity == REQUIRED else quantity_named(quantity).name
+        scales = ("linear", "snr", "snr_db") if quantity == REQUIRED else SCALES
+        if scale not in scales:
+            raise InputError(f"scale must be one of {', '.join(scales)}, not {scale!r}")
+        claim = Claim(name, _parameters(parameters), functions.plain_number(value), scale)
         (judgement,) = judge.judged([claim])
         if not judgement.passes:
             raise CertificationError(repr(judgement), Report("one value", judge.rules, [judgement]))
@@ -84,12 +99,14 @@ class Oracle:
     ) -> Report:
         """Raise CertificationError unless `function` passes on the whole suite (or on "all" three).
 
-        It is called with the keywords that it names: once for each case, or once with arrays if `vectorised`.
+        It is called with the parameters that it names, in our words or the field's: once for each case, or
+        once with arrays if `vectorised`. The suite varies no other parameter.
         """
         __tracebackhide__ = True
-        judge = self._judge(rtol, accept, strict)
-        candidate = functions.Candidate(function, quantity, fixed, scale, vectorised)
-        judgements = judge.judged(candidate.claims(suite_cases(quantity, suite, fixed)))
+        judge = self._judge(Rules.of(rtol, accept, strict))
+        candidate = functions.Candidate(function, quantity, _parameters(fixed), scale, vectorised)
+        cases = suite_cases(quantity, suite, candidate.fixed, candidate.signature.takes)
+        judgements = judge.judged(candidate.claims(cases))
         report = Report(
             f"{getattr(function, '__name__', 'the function')} on suite {suite}", judge.rules, judgements
         )
@@ -114,9 +131,14 @@ class Oracle:
         scale: Scale = "linear",
         **fixed: Any,
     ) -> Judgement:
-        """Search for the input where `function` is worst. The verdict there is proved; a worse may exist."""
-        candidate = functions.Candidate(function, quantity, fixed, scale, vectorised)
-        return functions.worst_case(candidate, self._judge(rtol, accept, strict), suite, evaluations, seed)
+        """Search for the input where `function` is worst. The verdict there is proved; a worse may exist.
+
+        The judgement is true only if it passes.
+        """
+        candidate = functions.Candidate(function, quantity, _parameters(fixed), scale, vectorised)
+        return functions.worst_case(
+            candidate, self._judge(Rules.of(rtol, accept, strict)), suite, evaluations, seed
+        )
 
 
 _DEFAULT = Oracle()

@@ -7,12 +7,21 @@ from typing import Any
 import click
 
 from rabound_exact.cli import status
-from rabound_exact.cli.options import executor_options, given, parameter_options, parse_renames, table_options
+from rabound_exact.cli.options import (
+    axes_option,
+    executor_options,
+    given,
+    parameter_options,
+    parse_renames,
+    table_options,
+)
 from rabound_exact.cli.progress import progress_bar
 from rabound_exact.crosscheck.check import check_table
-from rabound_exact.crosscheck.verdicts import DEFAULT_RTOL
+from rabound_exact.crosscheck.report import Report
+from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL
+from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
-from rabound_exact.files import write_atomically
+from rabound_exact.files import check_writable, write_atomically
 from rabound_exact.model.parameters import JOBS, PARAMETERS
 from rabound_exact.parallel import executor_for
 from rabound_exact.plotting import check_plot_path, save_figure
@@ -21,15 +30,27 @@ from rabound_exact.plotting import check_plot_path, save_figure
 @click.command("check")
 @click.argument("file")
 @click.option("--rtol", default=DEFAULT_RTOL, show_default=True, metavar="NUMBER", help="Relative tolerance.")
+@click.option(
+    "--atol-db",
+    default=DEFAULT_ATOL_DB,
+    show_default=True,
+    metavar="NUMBER",
+    help="Tolerance of a required Eb/N0.",
+)
+@click.option("--converse", is_flag=True, default=None, help="The curve is a converse.")
+@click.option("--converse-form", metavar="best|single-user|fano", help="Which converse it is. Default best.")
+@click.option(
+    "--level", metavar="slot|frame", help="The errors that a slotted curve's target refers to. Default slot."
+)
 @click.option("--accept", metavar="safe", help="Also pass values on their quantity's safe side.")
 @click.option("--strict", is_flag=True, help="Do not pass values that underflow.")
 @click.option("--explain", is_flag=True, help="Test hypotheses on why values differ.")
 @click.option("--json", "as_json", is_flag=True, help="Print every verdict as JSON.")
 @click.option("--junit", "--junit-xml", metavar="FILE", help="Write JUnit XML.")
-@click.option("--plot", metavar="FILE", help="Plot the errors (.png, .svg or .pdf).")
+@click.option("--plot", metavar="FILE", help="Plot the errors, or the curve over ours (.png, .svg or .pdf).")
 @click.option("--show", type=click.IntRange(0), default=10, show_default=True, help="Failures to list.")
 @table_options
-@click.option("--axes", metavar="A,B", help="The vectors along the sides of a square array.")
+@axes_option
 @click.option("--skip-empty", is_flag=True, help="Skip empty values, which otherwise are invalid.")
 @parameter_options([*PARAMETERS, "engine", "time_limit"])
 @executor_options
@@ -38,43 +59,60 @@ def command(
 ) -> None:
     """Judge the numbers in FILE (- for standard input) against certified ones.
 
-    FILE is CSV, TSV, plain columns, JSON, JSON Lines, xlsx, npz or mat. Its columns are parameters and
-    quantities; flags supply the parameters that it lacks. Each value agrees, underflows, is above, is below,
-    is undecided or is invalid.
+    FILE is CSV, TSV, plain columns, JSON, JSON Lines, xlsx, npz, mat or pgfplots. Its columns are parameters
+    and quantities; flags supply the parameters that it lacks. With an Eb/N0 column, a target and no error
+    column, it is a curve of required Eb/N0. Each value agrees, underflows, is above, is below, is undecided
+    or is invalid.
 
     \b
     rabound check results.csv --xi-rule pairwise --tail twice --explain
     rabound check floors.txt --columns mean,radius,floor_md --k 128 --n 19200 --accept safe
+    rabound check curve.tex --k 100 --n 30000 --real --target 0.1 --plot curve.png --jobs 2
     """
-    for output in (junit, plot):
-        if output is not None and os.path.realpath(output) == os.path.realpath(file):
+    deadline = Deadline.after(options.pop("time_limit"))
+    for output in (each for each in (junit, plot) if each is not None):
+        if os.path.realpath(output) == os.path.realpath(file):
             raise InputError(f"{output} is the file being checked, and would be overwritten")
+        check_writable(output)
     if plot is not None:
         check_plot_path(plot)
+    options["converse"] = options.pop("converse_form") or options["converse"]
     options["renames"] = parse_renames(options["renames"])
     jobs, scheduler = JOBS.parse(options.pop("jobs") or 1), options.pop("scheduler")
-    with executor_for(jobs, scheduler) as executor, progress_bar("Checking") as progress:
+    with executor_for(jobs, scheduler) as executor, progress_bar("Checking") as progress, deadline.applied():
         report = check_table(file, executor=executor, progress=progress, **given(options))
-    explanation = None
+    # The verdicts are saved and shown before the diagnosis, which may be long.
+    if not as_json:
+        click.echo("\n".join(report.lines(show)))
+    elif not explain:
+        _print_json(report, {})
+    _write_files(report, junit, plot)
     if explain:
         from rabound_exact.crosscheck import diagnosis
 
-        explanation = diagnosis.explain(report)
-    if as_json:
-        click.echo(
-            json.dumps(report.to_json() | ({"explanation": explanation.to_json()} if explanation else {}))
-        )
-        for note in report.notes:
-            click.echo(f"note: {note}", err=True)
-    else:
-        click.echo("\n".join(report.lines(show) + (explanation.lines() if explanation else [])))
-    if junit is not None or plot is not None:
-        from rabound_exact.crosscheck.renderings import error_plot, junit_xml
-
-        if junit is not None:
-            write_atomically(junit, junit_xml(report))
-        if plot is not None:
-            save_figure(error_plot(report), plot)
+        explanation = diagnosis.explain(report, time_limit=deadline.left())
+        if as_json:
+            _print_json(report, {"explanation": explanation.to_json()})
+        else:
+            click.echo(str(explanation))
     raise SystemExit(
         status.PASSED if report.passed else status.UNDECIDED if report.is_undecided else status.FAILED
     )
+
+
+def _print_json(report: Report, more: dict[str, Any]) -> None:
+    click.echo(json.dumps(report.to_json() | more))
+    for note in report.notes:
+        click.echo(f"note: {note}", err=True)
+
+
+def _write_files(report: Report, junit: str | None, plot: str | None) -> None:
+    if junit is None and plot is None:
+        return
+    from rabound_exact.crosscheck.curve_plot import curve_plot
+    from rabound_exact.crosscheck.renderings import error_plot, junit_xml
+
+    if junit is not None:
+        write_atomically(junit, junit_xml(report))
+    if plot is not None:
+        save_figure(curve_plot(report) if report.is_curve else error_plot(report), plot)

@@ -9,7 +9,7 @@ from rabound_exact.cli.options import given, parameter_options
 from rabound_exact.cli.progress import progress_bar
 from rabound_exact.crosscheck.vectors import FILE_FORMATS, vectors
 from rabound_exact.errors import InputError
-from rabound_exact.files import write_atomically
+from rabound_exact.files import check_writable, write_atomically
 from rabound_exact.model.parameters import PARAMETERS
 
 
@@ -22,7 +22,7 @@ from rabound_exact.model.parameters import PARAMETERS
 @click.option(
     "--format", "file_format", metavar="csv|json|mat", help="Default: by the file's suffix, else csv."
 )
-@parameter_options(PARAMETERS)
+@parameter_options([*PARAMETERS, "time_limit"])
 def command(quantity: str, suite: str, output: str | None, file_format: str | None, **options: Any) -> None:
     """Write test inputs with doubles that bound QUANTITY and its logarithm. Flags fix parameters.
 
@@ -35,8 +35,11 @@ def command(quantity: str, suite: str, output: str | None, file_format: str | No
         raise InputError(f"the format must be one of {', '.join(FILE_FORMATS)}, not {file_format!r}")
     if output is None and file_format == "mat":
         raise InputError("a MAT-file needs --output")
+    if output is not None:
+        check_writable(output)
+    time_limit = options.pop("time_limit")
     with progress_bar("Enclosing") as progress:
-        content = vectors(quantity, suite, given(options), progress).to_bytes(file_format)
+        content = vectors(quantity, suite, given(options), progress, time_limit).to_bytes(file_format)
     if output is None:
         click.echo(content.decode(), nl=False)
     else:

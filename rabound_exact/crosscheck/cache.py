@@ -47,8 +47,9 @@ class EnclosureCache:
         self._directory = Path(directory)
 
     def _path(self, name: str, parameters: Mapping[str, Any], digits: int, engine: str) -> Path:
-        targets = {key: str(value) for key, value in parameters.items() if key.startswith("target")}
-        question = [_code_digest(), name, resolve_inputs(name, parameters), targets, digits, engine]
+        # Resolved inputs leave out what only steers a search; given ones leave out a PMF file's content.
+        given = {key: str(value) for key, value in parameters.items()}
+        question = [_code_digest(), name, resolve_inputs(name, parameters), given, digits, engine]
         return self._directory / _digest(json.dumps(question, sort_keys=True))
 
     def get(self, name: str, parameters: Mapping[str, Any], digits: int, engine: str) -> Enclosure | None:

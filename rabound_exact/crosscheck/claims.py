@@ -1,25 +1,27 @@
 """Judging many claimed values, with precision raised only for those still undecided."""
 
 import math
-import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from rabound_exact.api import enclose_many, evaluate, resolve_inputs
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.crosscheck.cache import EnclosureCache
-from rabound_exact.crosscheck.judgements import Claim, ClaimError, Judgement
+from rabound_exact.crosscheck.judgements import Claim, ClaimError, Judgement, unknown
+from rabound_exact.crosscheck.requirements import CHOSEN, judge_requirement, resolve_requirement, users_of
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess
-from rabound_exact.errors import InputError
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.quantities import DIGITS_WITH_Q, QUANTITIES
+from rabound_exact.result import Result
 from rabound_exact.tasks import Lost, run_in_order
 
-__all__ = ["Claim", "ClaimError", "Judge", "Judgement"]
+__all__ = ["Claim", "ClaimError", "Judge", "Judgement", "resolve_claim", "searched_for"]
 
 _EXTRA_DIGITS = (2, 6, 20, 60)
-_UNKNOWN = Enclosure.between(0, math.inf)
+_SEARCHED = ("power_fraction", "penalty")
 
 
 @dataclass(frozen=True)
@@ -31,35 +33,60 @@ class _Batch:
     seconds: float | None
 
 
-_Answer = tuple[dict[str, Enclosure], str | None] | InputError
+class _Answer(NamedTuple):
+    values: Mapping[str, Enclosure]
+    # What searches chose.
+    chosen: Mapping[str, str] = {}
 
 
-def _answers(batch: _Batch) -> list[_Answer]:
+def searched_for(result: Result, point: Mapping[str, Any]) -> dict[str, str]:
+    """The inputs of the result that searches chose."""
+    has_p_prime = not point.keys().isdisjoint(CHOSEN) or result.inputs.get("power_constraint") == "none"
+    names = ["penalty"] if has_p_prime else _SEARCHED
+    return {name: result.inputs[name] for name in names if name in result.inputs and name not in point}
+
+
+def _answers(batch: _Batch) -> list[_Answer | InputError | None]:
+    """None for a point that the time did not allow."""
+    deadline = Deadline.after(batch.seconds)
     if batch.names == ("p_tt",):
-        found = enclose_many("p_tt", batch.points, digits=batch.digits, engine=batch.engine)
-        return [each if isinstance(each, InputError) else ({"p_tt": each}, None) for each in found]
-    effort: dict[str, Any] = {"digits": batch.digits, "time_limit": batch.seconds}
-    effort["engine"] = "arb" if batch.engine == "auto" else batch.engine
-    answers: list[_Answer] = []
-    for point in batch.points:
-        try:
-            result = evaluate(batch.names, **effort, **point)
-            answers.append(
-                (result.values, None if "power_fraction" in point else result.inputs.get("power_fraction"))
-            )
-        except InputError as error:
-            answers.append(error)
-    return answers
+        return _term_answers(batch, deadline)
+    return [None if deadline.expired() else _answer(batch, point, deadline) for point in batch.points]
+
+
+def _answer(batch: _Batch, point: Mapping[str, Any], deadline: Deadline) -> _Answer | InputError | None:
+    engine: Any = "arb" if batch.engine == "auto" else batch.engine
+    seconds = deadline.left()
+    halfway = Deadline.after(seconds and seconds / 2)
+    try:
+        result = evaluate(batch.names, digits=batch.digits, engine=engine, time_limit=seconds, **point)
+    except InputError as error:
+        return error
+    except UndecidedError:
+        return None
+    chosen = searched_for(result, point)
+    # A search gets half of the time. One that was cut short may have chosen badly, and would blame the claim.
+    return None if chosen and halfway.expired() else _Answer(result.values, chosen)
+
+
+def _term_answers(batch: _Batch, deadline: Deadline) -> list[_Answer | InputError | None]:
+    try:
+        with deadline.applied():
+            found = enclose_many("p_tt", batch.points, digits=batch.digits, engine=batch.engine)
+    except UndecidedError:
+        return [None] * len(batch.points)
+    return [each if isinstance(each, InputError) else _Answer({"p_tt": each}) for each in found]
 
 
 def _has_q(claim: Claim) -> bool:
     return claim.quantity.startswith("q_") or str(claim.parameters.get("dt", "none")).lower() != "none"
 
 
-def _batch_size(name: str, engine: str) -> int:
-    if QUANTITIES[name].is_sum or name.startswith("q_"):
-        return 1
-    return 2048 if name == "p_tt" and engine != "mpmath" else 32
+def resolve_claim(claim: Claim) -> dict[str, Any]:
+    """The claim's inputs with their defaults, or InputError."""
+    if claim.is_requirement:
+        return resolve_requirement(claim.parameters)
+    return resolve_inputs(claim.quantity, claim.parameters)
 
 
 @dataclass(frozen=True)
@@ -74,63 +101,95 @@ class Judge:
     progress: Callable[[float, float], None] | None = None
 
     def judged(self, claims: Sequence[Claim]) -> list[Judgement]:
-        for claim in claims:
-            if QUANTITIES[claim.quantity].is_sum:
-                # Sums take long, so a bad row must not wait its turn.
-                try:
-                    resolve_inputs(claim.quantity, claim.parameters)
-                except InputError as error:
-                    raise ClaimError(claim, error) from None
-        found: list[tuple[Enclosure, str | None]] = [(_UNKNOWN, None)] * len(claims)
-        assessed = [(Verdict.UNDECIDED, False, math.nan)] * len(claims)
-        pending = list(range(len(claims)))
-        for attempt, extra in enumerate(_EXTRA_DIGITS):
-            asked = {
-                index: DIGITS_WITH_Q + 2 * attempt if _has_q(claims[index]) else self.rules.digits + extra
-                for index in pending
-            }
-            pending = []
-            for index, answer in self._enclosed(claims, asked).items():
-                claim, found[index] = claims[index], answer
-                assessed[index] = assess(claim.value, answer[0], self.rules, claim.scale)
-                # An enclosure that fell short of its digits would not narrow if asked for more.
-                if not assessed[index][1] and answer[0].has_digits(asked[index]):
-                    pending.append(index)
+        """A claim with impossible parameters raises ClaimError."""
+        judgements = self.judged_rows(claims)
+        for each in judgements:
+            if each.is_bad_row:
+                raise ClaimError(each.claim, str(each.reason))
+        return judgements
+
+    def judged_rows(self, claims: Sequence[Claim]) -> list[Judgement]:
+        """A claim with impossible parameters is invalid, and says why."""
+        found = {at: Judgement.of_bad_row(each, each.fault) for at, each in enumerate(claims) if each.fault}
+        sound = {at: claim for at, claim in enumerate(claims) if at not in found}
+        found |= self._values({at: claim for at, claim in sound.items() if not claim.is_requirement})
+        found |= self._requirements({at: claim for at, claim in sound.items() if claim.is_requirement})
+        # What was lost with a worker, or not reached in time, stays undecided.
         return [
-            Judgement(
-                claim,
-                enclosure,
-                verdict,
-                self.rules.passes(verdict, QUANTITIES[claim.quantity].safe_side),
-                error,
-                chosen,
-            )
-            for claim, (enclosure, chosen), (verdict, _, error) in zip(claims, found, assessed, strict=True)
+            found[at] if at in found else Judgement(claim, unknown(claim), Verdict.UNDECIDED, False, math.nan)
+            for at, claim in enumerate(claims)
         ]
 
+    def _requirements(self, claims: Mapping[int, Claim]) -> dict[int, Judgement]:
+        # Short rows first decide the most in a limited time; long rows first keep workers evenly busy.
+        longest_first = self.executor is not None and self.deadline is None
+        order = sorted(claims, key=lambda at: users_of(claims[at]), reverse=longest_first)
+        tasks = ((claims[at], self.rules, self.engine, self._seconds_left()) for at in order)
+        found = {}
+        answered = run_in_order(judge_requirement, tasks, self.executor, self.deadline)
+        for at, answer in zip(order, answered, strict=False):
+            if not isinstance(answer, Lost):
+                found[at] = answer
+            if self.progress is not None:
+                self.progress(len(found), len(order))
+        return found
+
+    def _values(self, claims: Mapping[int, Claim]) -> dict[int, Judgement]:
+        found: dict[int, Judgement] = {}
+        pending = list(claims)
+        for attempt, extra in enumerate(_EXTRA_DIGITS):
+            asked = {
+                at: DIGITS_WITH_Q + 2 * attempt if _has_q(claims[at]) else self.rules.digits + extra
+                for at in pending
+            }
+            pending = []
+            for at, answer in self._enclosed(claims, asked).items():
+                claim = claims[at]
+                if isinstance(answer, InputError):
+                    found[at] = Judgement.of_bad_row(claim, str(answer))
+                    continue
+                truth = answer.values[claim.quantity]
+                verdict, is_final, error = assess(claim.value, truth, self.rules, claim.scale)
+                passes = self.rules.passes(verdict, claim.safe_side)
+                found[at] = Judgement(
+                    claim, truth, verdict, passes, error, *map(answer.chosen.get, _SEARCHED)
+                )
+                # An enclosure that fell short of its digits would not narrow if asked for more.
+                if not is_final and truth.has_digits(asked[at]):
+                    pending.append(at)
+        return found
+
+    def _batch_size(self, name: str, digits: int) -> int:
+        if QUANTITIES[name].is_sum or name.startswith("q_"):
+            return 1
+        if name != "p_tt":
+            return 32
+        if self.engine == "mpmath" or digits > 12:
+            return 32 if self.deadline is None else 1
+        return 2048 if self.deadline is None else 256
+
     def _enclosed(
-        self, claims: Sequence[Claim], asked: Mapping[int, int]
-    ) -> dict[int, tuple[Enclosure, str | None]]:
+        self, claims: Mapping[int, Claim], asked: Mapping[int, int]
+    ) -> dict[int, _Answer | InputError]:
         """Enclose the claims asked for. Those at one point that share their work are computed together."""
-        found: dict[int, tuple[Enclosure, str | None]] = {}
+        found: dict[int, _Answer | InputError] = {}
         points: dict[Any, list[int]] = {}
-        for index, digits in asked.items():
-            claim = claims[index]
-            if self.cache and (
-                cached := self.cache.get(claim.quantity, claim.parameters, digits, self.engine)
-            ):
-                found[index] = cached, None
+        for at, digits in asked.items():
+            claim = claims[at]
+            cached = self.cache and self.cache.get(claim.quantity, claim.parameters, digits, self.engine)
+            if cached is not None:
+                found[at] = _Answer({claim.quantity: cached})
                 continue
             place = repr(claim.parameters)
-            points.setdefault((QUANTITIES[claim.quantity].prepare, digits, place), []).append(index)
+            points.setdefault((QUANTITIES[claim.quantity].prepare, digits, place), []).append(at)
         families: dict[tuple[tuple[str, ...], int], list[list[int]]] = {}
         for members in points.values():
-            names = tuple(dict.fromkeys(claims[index].quantity for index in members))
+            names = tuple(dict.fromkeys(claims[at].quantity for at in members))
             families.setdefault((names, asked[members[0]]), []).append(members)
         plan = [
             (names, digits, groups[first : first + size])
             for (names, digits), groups in families.items()
-            for size in [_batch_size(names[0], self.engine)]
+            for size in [self._batch_size(names[0], digits)]
             for first in range(0, len(groups), size)
         ]
         batches = (
@@ -145,18 +204,19 @@ class Judge:
         )
         answered = run_in_order(_answers, batches, self.executor, self.deadline)
         for (_, digits, groups), answers in zip(plan, answered, strict=False):
-            # What was lost with a worker, or not reached in time, stays undecided.
             for group, answer in () if isinstance(answers, Lost) else zip(groups, answers, strict=True):
-                if isinstance(answer, InputError):
-                    raise ClaimError(claims[group[0]], answer)
-                for index in group:
-                    claim = claims[index]
-                    found[index] = answer[0][claim.quantity], answer[1]
-                    if self.cache and self.deadline is None and answer[1] is None:
-                        self.cache.put(claim.quantity, claim.parameters, digits, self.engine, found[index][0])
+                if answer is not None:
+                    found |= dict.fromkeys(group, answer)
+                    self._keep([claims[at] for at in group], digits, answer)
             if self.progress is not None:
                 self.progress(len(found), len(asked))
         return found
 
+    def _keep(self, claims: Sequence[Claim], digits: int, answer: _Answer | InputError) -> None:
+        if self.cache and self.deadline is None and isinstance(answer, _Answer) and not answer.chosen:
+            for claim in claims:
+                truth = answer.values[claim.quantity]
+                self.cache.put(claim.quantity, claim.parameters, digits, self.engine, truth)
+
     def _seconds_left(self) -> float | None:
-        return None if self.deadline is None else max(self.deadline - time.monotonic(), 1e-3)
+        return Deadline(self.deadline).left()

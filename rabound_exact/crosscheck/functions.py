@@ -1,9 +1,9 @@
 """Calling a user's function on cases, and searching for the case where it is worst."""
 
-import inspect
 import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from rabound_exact.crosscheck.claims import Claim, Judge, Judgement
 from rabound_exact.crosscheck.judgements import severity
+from rabound_exact.crosscheck.signatures import Signature
 from rabound_exact.crosscheck.suites import SUITES, Case, draw_cases, is_valid, short
 from rabound_exact.errors import InputError
 from rabound_exact.names import SCALES, Scale
@@ -29,7 +30,7 @@ def _column(values: list[Any]) -> Any:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A function that claims to compute `quantity`. It is passed the keywords that its signature names."""
+    """A function that claims to compute `quantity`. It is passed the parameters that its signature names."""
 
     function: Callable[..., Any]
     quantity: str
@@ -37,35 +38,32 @@ class Candidate:
     scale: Scale = "linear"
     vectorised: bool = False
 
+    @cached_property
+    def signature(self) -> Signature:
+        signature = Signature(self.function, self.quantity)
+        signature.refuse_unknown(next(draw_cases(self.quantity, "edge", {}, 0)) | dict(self.fixed))
+        return signature
+
     def _call(self, arguments: Mapping[str, Any]) -> Any:
-        signature = inspect.signature(self.function)
-        takes_all = any(each.kind is each.VAR_KEYWORD for each in signature.parameters.values())
-        taken = {
-            name: value for name, value in arguments.items() if takes_all or name in signature.parameters
-        }
         try:
-            signature.bind(**taken)
-        except TypeError as error:
-            raise InputError(
-                f"cannot call the function ({error}): it is offered {', '.join(arguments)}"
-            ) from None
-        try:
-            return self.function(**taken)
+            return self.function(**arguments)
         except Exception as error:
             # Judged as an invalid value, so that the report shows where it happens.
             return error
 
+    def _call_with_arrays(self, cases: Sequence[Case], calls: Sequence[Mapping[str, Any]]) -> list[Any]:
+        drawn = self.signature.names_for(cases[0])
+        answer = self._call({**calls[0], **{name: _column([call[name] for call in calls]) for name in drawn}})
+        values = [answer] * len(cases) if isinstance(answer, Exception) else list(np.ravel(answer))
+        if len(values) != len(cases):
+            raise InputError(f"the function returned {len(values)} values for {len(cases)} cases")
+        return values
+
     def claims(self, cases: Sequence[Case]) -> list[Claim]:
         if self.scale not in SCALES:
             raise InputError(f"scale must be one of {', '.join(SCALES)}, not {self.scale!r}")
-        if self.vectorised:
-            columns = {name: _column([case[name] for case in cases]) for name in cases[0]}
-            answer = self._call({**self.fixed, **columns})
-            values = [answer] * len(cases) if isinstance(answer, Exception) else list(np.ravel(answer))
-            if len(values) != len(cases):
-                raise InputError(f"the function returned {len(values)} values for {len(cases)} cases")
-        else:
-            values = [self._call({**self.fixed, **case}) for case in cases]
+        calls = [self.signature.arguments({**self.fixed, **case}) for case in cases]
+        values = self._call_with_arrays(cases, calls) if self.vectorised else list(map(self._call, calls))
         values = [repr(value) if isinstance(value, Exception) else plain_number(value) for value in values]
         return [
             Claim(self.quantity, case | dict(self.fixed), value, self.scale, row)
@@ -73,7 +71,7 @@ class Candidate:
         ]
 
 
-def _neighbour(case: Case, free: Sequence[str], draw: random.Random) -> Case:
+def _neighbour(case: Case, free: Sequence[str], fixed: Mapping[str, Any], draw: random.Random) -> Case:
     moved = dict(case)
     name = draw.choice(free)
     factor = 2 ** draw.gauss(0, 0.4)
@@ -81,11 +79,13 @@ def _neighbour(case: Case, free: Sequence[str], draw: random.Random) -> Case:
         step = round(case[name] * (factor - 1)) or draw.choice([-1, 1])
         # The two counts of a pair mostly have to move together to stay valid.
         partner = {"t": "t_prime", "ka": "ka_est"}.get(name, "")
-        for each in [name, partner] if partner in free else [name]:
+        for each in [name, partner] if partner in case and partner not in fixed else [name]:
             moved[each] += step
     else:
         moved[name] = (
-            short(case[name] * factor) if name != "ebn0_db" else case[name] + round(draw.gauss(0, 4)) / 4
+            short(case[name] * factor)
+            if not name.endswith("_db")
+            else case[name] + round(draw.gauss(0, 4)) / 4
         )
     return moved
 
@@ -96,18 +96,19 @@ def worst_case(candidate: Candidate, judge: Judge, suite: str, evaluations: int,
         raise InputError("evaluations must be at least 1")
     quantity, fixed, suites = candidate.quantity, candidate.fixed, SUITES if suite == "all" else [suite]
     each = max(1, evaluations // 2 // len(suites))
-    cases = [case for name in suites for case in islice(draw_cases(quantity, name, fixed, seed), each)]
+    takes = candidate.signature.takes
+    cases = [case for name in suites for case in islice(draw_cases(quantity, name, fixed, seed, takes), each)]
     ranges = {
         name: (min(column), max(column)) for name in cases[0] for column in [[case[name] for case in cases]]
     }
-    free = [name for name in ranges if name not in fixed]
+    free = [name for name in ranges if name not in fixed and (takes is None or name in takes)]
     found = list(zip(judge.judged(candidate.claims(cases)), cases, strict=True))
     draw, seen = random.Random(seed), {repr(case) for case in cases}
     while free and len(found) < evaluations:
         leaders = [case for _, case in sorted(found, key=lambda pair: severity(pair[0]))[-3:]]
         cases = []
         for _ in range(20 * _GENERATION):
-            case = _neighbour(draw.choice(leaders), free, draw)
+            case = _neighbour(draw.choice(leaders), free, fixed, draw)
             within = all(low <= case[name] <= high for name, (low, high) in ranges.items())
             if within and repr(case) not in seen and is_valid(quantity, case, fixed):
                 seen.add(repr(case))

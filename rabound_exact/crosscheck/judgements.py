@@ -3,13 +3,18 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.errors import InputError
 from rabound_exact.names import Scale
 from rabound_exact.quantities import QUANTITIES
+
+# The Eb/N0 that a target requires. It is found by a search, so the registry of formulas does not have it.
+REQUIRED = "ebn0_db"
+# A required Eb/N0 may be stated as the power P.
+Axis = Literal["snr", "snr_db"]
 
 
 @dataclass(frozen=True)
@@ -19,20 +24,58 @@ class Claim:
     quantity: str
     parameters: Mapping[str, Any]
     value: Any
-    scale: Scale = "linear"
+    scale: Scale | Axis = "linear"
     row: int = 0
+    # Why the row could not be read, if it could not.
+    fault: str | None = None
+
+    @property
+    def is_requirement(self) -> bool:
+        return self.quantity == REQUIRED
+
+    @property
+    def is_sum(self) -> bool:
+        return self.is_requirement or QUANTITIES[self.quantity].is_sum
+
+    @property
+    def safe_side(self) -> str | None:
+        if self.is_requirement:
+            return "below" if self.parameters.get("converse") else "above"
+        return QUANTITIES[self.quantity].safe_side
 
 
 @dataclass(frozen=True, repr=False)
 class Judgement:
+    """True only if it passes."""
+
     claim: Claim
     enclosure: Enclosure
     verdict: Verdict
     passes: bool
-    # An estimate of (value - truth) / |truth|.
+    # An estimate of (value - truth) / |truth|, or for a required Eb/N0 of value - truth in dB.
     error: float
-    # Where the claim gave no P', the fraction that a search chose.
+    # Where the claim gave no P' or no penalty, what a search chose.
     chosen_fraction: str | None = None
+    chosen_penalty: str | None = None
+    # What is wrong with the row, or why there is no enclosure.
+    reason: str | None = None
+
+    @classmethod
+    def of_bad_row(cls, claim: Claim, reason: str) -> "Judgement":
+        return cls(claim, unknown(claim), Verdict.INVALID, False, math.nan, reason=reason)
+
+    @property
+    def is_bad_row(self) -> bool:
+        return self.verdict is Verdict.INVALID and self.reason is not None
+
+    @property
+    def parameters_used(self) -> dict[str, Any]:
+        """The claim's parameters, and those that searches chose."""
+        chosen = {"power_fraction": self.chosen_fraction, "penalty": self.chosen_penalty}
+        return {**self.claim.parameters, **{name: each for name, each in chosen.items() if each is not None}}
+
+    def __bool__(self) -> bool:
+        return self.passes
 
     def __repr__(self) -> str:
         return f"{describe(self)}\n  at {where(self.claim.parameters)}"
@@ -41,8 +84,17 @@ class Judgement:
 class ClaimError(InputError):
     """A claim's parameters are impossible."""
 
-    def __init__(self, claim: Claim, cause: InputError) -> None:
-        super().__init__(f"row {claim.row}, {claim.quantity}: {cause}" if claim.row else str(cause))
+    def __init__(self, claim: Claim, cause: InputError | str) -> None:
+        place = f"row {claim.row}, " if claim.fault else f"row {claim.row}, {claim.quantity}: "
+        super().__init__(f"{place}{cause}" if claim.row else str(cause))
+
+
+_NOT_NEGATIVE, _ANYTHING = Enclosure.between(0, math.inf), Enclosure.between(-math.inf, math.inf)
+
+
+def unknown(claim: Claim) -> Enclosure:
+    """What is known of the true value before any work."""
+    return _ANYTHING if claim.is_requirement else _NOT_NEGATIVE
 
 
 def printable(text: object, limit: int = 200) -> str:
@@ -54,24 +106,47 @@ def where(parameters: Mapping[str, Any]) -> str:
     return " ".join(f"{name}={printable(value, 40)}" for name, value in parameters.items())
 
 
+_RANKS = {Verdict.INVALID: 5, Verdict.UNDECIDED: 2, Verdict.UNDERFLOW: 1, Verdict.AGREES: 0}
+
+
 def severity(judgement: Judgement) -> tuple[bool, int, float]:
     """Failures first; among them invalid values, then the unsafe side; then by the size of the error."""
-    safe_side = QUANTITIES[judgement.claim.quantity].safe_side
-    ranks = {Verdict.INVALID: 5, Verdict.UNDECIDED: 2, Verdict.UNDERFLOW: 1, Verdict.AGREES: 0}
-    rank = ranks.get(judgement.verdict, 3 if judgement.verdict == safe_side else 4)
+    rank = _RANKS.get(judgement.verdict, 3 if judgement.verdict == judgement.claim.safe_side else 4)
     error = judgement.error
-    size = 0.0 if math.isnan(error) else math.inf if error <= -1 else abs(math.log1p(error))
+    if math.isnan(error):
+        size = 0.0
+    elif judgement.claim.is_requirement:
+        size = abs(error)
+    else:
+        size = math.inf if error <= -1 else abs(math.log1p(error))
     return not judgement.passes, rank, size
+
+
+def _requirement_text(judgement: Judgement) -> str:
+    lower, upper = judgement.enclosure.float_ends()
+    if math.isfinite(lower) and math.isfinite(upper):
+        text = f"; required ebn0_db is in [{lower:.4f}, {upper:.4f}]"
+    elif math.isfinite(upper):
+        text = f"; required ebn0_db is at most {upper:.4f}"
+    else:
+        text = f"; required ebn0_db is at least {lower:.4f}" if math.isfinite(lower) else ""
+    if judgement.verdict is not Verdict.AGREES and math.isfinite(judgement.error):
+        text += f" (off by {judgement.error:+.3f} dB)"
+    return text
 
 
 def describe(judgement: Judgement) -> str:
     claim = judgement.claim
     name = claim.quantity if claim.scale == "linear" else f"{claim.scale} {claim.quantity}"
+    if claim.is_requirement and claim.scale != "linear":
+        name = claim.scale
     value = "(empty)" if claim.value is None else printable(claim.value, 40)
     phrases = {Verdict.AGREES: "agrees", Verdict.UNDERFLOW: "underflows"}
     text = f"{name} = {value} {phrases.get(judgement.verdict, f'is {judgement.verdict}')}"
-    if judgement.enclosure.is_finite:
+    if claim.is_requirement:
+        text += _requirement_text(judgement)
+    elif judgement.enclosure.is_finite:
         text += f"; true {claim.quantity} = {judgement.enclosure.certified_text(17)}"
-    if judgement.verdict in (Verdict.ABOVE, Verdict.BELOW):
-        text += f" (off by {judgement.error:+.2g} of it)"
-    return text
+        if judgement.verdict in (Verdict.ABOVE, Verdict.BELOW):
+            text += f" (off by {judgement.error:+.2g} of it)"
+    return text if judgement.reason is None else f"{text}: {printable(judgement.reason, 400)}"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 
-from rabound_exact.crosscheck.judgements import Judgement
+from rabound_exact.crosscheck.judgements import REQUIRED, Judgement
 from rabound_exact.crosscheck.verdicts import Verdict
 
 
@@ -30,7 +30,8 @@ def printing_limits(judgements: Sequence[Judgement]) -> dict[int, float]:
     for index, judgement in enumerate(judgements):
         columns.setdefault((judgement.claim.quantity, judgement.claim.scale), []).append(index)
     limits = {}
-    for (_, scale), indices in columns.items():
+    for (quantity, scale), indices in columns.items():
+        is_curve = quantity == REQUIRED
         off = [
             i
             for i in indices
@@ -42,9 +43,12 @@ def printing_limits(judgements: Sequence[Judgement]) -> dict[int, float]:
         column = list(numbers.values())
         most_digits = max((len(number.as_tuple().digits) for number in column), default=0)
         most_places = max((-int(number.as_tuple().exponent) for number in column), default=0)
-        for index in (index for index in off if index in numbers and most_digits > 1):
+        for index in (index for index in off if index in numbers and (most_digits > 1 or is_curve)):
             half = _half_unit(numbers[index], column, most_digits, most_places)
-            if scale == "linear":
+            if is_curve:
+                # Decibels are printed to a number of places.
+                limit = math.inf if scale == "snr" else 0.5 * 10.0 ** -max(most_places, 0)
+            elif scale == "linear":
                 share = (
                     float(half) / abs(float(numbers[index]))
                     if abs(half.adjusted()) < 290

@@ -8,7 +8,7 @@ from rabound_exact.crosscheck.report import Report, describe, printable, where
 from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.plotting import literal_label, new_figure
 
-_STYLES = {
+STYLES = {
     Verdict.AGREES: ("tab:green", "o"),
     Verdict.ABOVE: ("tab:orange", "^"),
     Verdict.BELOW: ("tab:red", "v"),
@@ -21,7 +21,9 @@ _LEAST_ERROR, _GREATEST_ERROR = 1e-17, 1e3
 
 def junit_xml(report: Report) -> bytes:
     """One test case for each value."""
-    totals = {"tests": str(len(report.judgements)), "failures": str(len(report.failures)), "errors": "0"}
+    rest = bool(report.unreached)
+    tests, failures = len(report.judgements) + rest, len(report.failures) + rest
+    totals = {"tests": str(tests), "failures": str(failures), "errors": "0"}
     root = ElementTree.Element("testsuites", totals)
     suite = ElementTree.SubElement(
         root, "testsuite", totals, name=f"rabound check {printable(report.source)}"
@@ -35,6 +37,10 @@ def junit_xml(report: Report) -> bytes:
                 case, "failure", type=judgement.verdict.value, message=describe(judgement)
             )
             failure.text = where(claim.parameters)
+    if rest:
+        case = ElementTree.SubElement(suite, "testcase", classname="rabound", name="the remaining rows")
+        message = f"the time ended before the last {report.unreached} values"
+        ElementTree.SubElement(case, "failure", type=Verdict.UNDECIDED.value, message=message)
     ElementTree.indent(root)
     xml: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
     return xml
@@ -44,7 +50,7 @@ def error_plot(report: Report) -> Any:
     """Each value's relative error against its row. Errors off the scale, or unknown, sit at its edge."""
     figure = new_figure()
     axes = figure.subplots()
-    for verdict, (colour, marker) in _STYLES.items():
+    for verdict, (colour, marker) in STYLES.items():
         if group := [each for each in report.judgements if each.verdict is verdict]:
             sizes = [_GREATEST_ERROR if math.isnan(each.error) else abs(each.error) for each in group]
             clipped = [min(max(size, _LEAST_ERROR), _GREATEST_ERROR) for size in sizes]

@@ -1,32 +1,67 @@
 """The outcome of a check, as JSON, as text with the worst rows first, and as an exit status."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from rabound_exact.columns import ColumnReading
 from rabound_exact.crosscheck.judgements import Judgement, describe, printable, severity, where
 from rabound_exact.crosscheck.printing import fitting_rtol, printing_limits
+from rabound_exact.crosscheck.validity import unsound_conventions
 from rabound_exact.crosscheck.verdicts import Rules, Verdict
 from rabound_exact.model.numbers import exact_text
-from rabound_exact.quantities import QUANTITIES
 
 __all__ = ["FORMAT", "Report", "describe", "printable", "severity", "where"]
 
 FORMAT = "rabound-check/1"
 
 
+def _placed(judgement: Judgement) -> str:
+    return (f"row {judgement.claim.row}: " if judgement.claim.row else "") + describe(judgement)
+
+
+def _row(judgement: Judgement) -> dict[str, Any]:
+    claim, enclosure = judgement.claim, judgement.enclosure
+    lower, upper = enclosure.decimal_ends(
+        12 if claim.is_requirement else int(min(enclosure.digits, 3000)) + 3
+    )
+    row = {
+        "row": claim.row,
+        "quantity": claim.quantity,
+        "value": "" if claim.value is None else str(claim.value),
+        "lower": lower,
+        "upper": upper,
+        "verdict": judgement.verdict.value,
+        "passes": judgement.passes,
+    }
+    extras = {
+        "scale": None if claim.scale == "linear" else claim.scale,
+        "power_fraction": judgement.chosen_fraction,
+        "penalty": judgement.chosen_penalty,
+        "reason": judgement.reason,
+    }
+    return row | {name: extra for name, extra in extras.items() if extra is not None}
+
+
 @dataclass(frozen=True, repr=False)
 class Report:
+    """True only if it passed, which an empty one did not."""
+
     source: str
     rules: Rules
     judgements: list[Judgement]
     ignored: tuple[str, ...] = ()
     reading_notes: tuple[str, ...] = ()
+    # How each column was read, for a table.
+    columns: ColumnReading | None = field(default=None, compare=False)
+    # The values of a long table that the time did not reach. They count as undecided.
+    unreached: int = 0
 
     @cached_property
     def counts(self) -> dict[str, int]:
         found = Counter(judgement.verdict for judgement in self.judgements)
+        found[Verdict.UNDECIDED] += self.unreached
         return {verdict.value: found[verdict] for verdict in Verdict}
 
     @cached_property
@@ -36,7 +71,15 @@ class Report:
 
     @property
     def passed(self) -> bool:
-        return bool(self.judgements) and not self.failures
+        return bool(self.judgements) and not self.failures and not self.unreached
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @property
+    def is_curve(self) -> bool:
+        """Whether its values are required Eb/N0."""
+        return bool(self.judgements) and self.judgements[0].claim.is_requirement
 
     @property
     def is_undecided(self) -> bool:
@@ -48,68 +91,96 @@ class Report:
         return printing_limits(self.judgements)
 
     @property
+    def suggested_tolerance(self) -> str | None:
+        """The rtol, or for a curve the atol_db, that fits the values printed with few digits."""
+        return fitting_rtol(self.printing_limits)
+
+    @property
+    def result_like(self) -> list[str]:
+        """The ignored columns that look like results."""
+        return list(self.columns.result_like) if self.columns else []
+
+    @cached_property
     def notes(self) -> list[str]:
         notes = list(self.reading_notes)
         if self.ignored:
             notes.append(f"ignored columns: {', '.join(self.ignored)}")
-        if chosen := sum(each.chosen_fraction is not None for each in self.judgements):
+        if self.result_like:
+            notes.append(
+                f"these look like results and were NOT checked: {', '.join(self.result_like)}; "
+                "name one with --map NAME=eps_md"
+            )
+        notes += unsound_conventions(each.claim for each in self.judgements if not each.is_bad_row)
+        if bad_rows := {each.claim.row for each in self.judgements if each.is_bad_row}:
+            notes.append(f"{len(bad_rows)} rows could not be judged, and count as invalid")
+        if self.unreached:
+            notes.append(f"the time ended before the last {self.unreached} values, which are not listed")
+        if (
+            chosen := sum(each.chosen_fraction is not None for each in self.judgements)
+        ) and not self.is_curve:
             notes.append(
                 f"no P' is given for {chosen} values, so a search chose power_fraction, as bound does"
             )
+        if chosen := sum(each.chosen_penalty is not None for each in self.judgements):
+            notes.append(f"no penalty is given for {chosen} values, so a search chose it")
         if self.printing_limits:
             notes.append(
                 f"{len(self.printing_limits)} values fail only because they are printed with few digits: "
-                f"--rtol {fitting_rtol(self.printing_limits)} fits them"
+                f"{'--atol-db' if self.is_curve else '--rtol'} {self.suggested_tolerance} fits them"
             )
-        if self.failures and all(
-            each.verdict == QUANTITIES[each.claim.quantity].safe_side for each in self.failures
-        ):
+        if self.failures and all(each.verdict == each.claim.safe_side for each in self.failures):
             notes.append("every failure is on the safe side, which --accept safe passes")
         return [printable(note, 1000) for note in notes]
 
     def to_json(self) -> dict[str, Any]:
-        rows = []
-        for judgement in self.judgements:
-            claim = judgement.claim
-            lower, upper = judgement.enclosure.decimal_ends(int(min(judgement.enclosure.digits, 3000)) + 3)
-            row = {
-                "row": claim.row,
-                "quantity": claim.quantity,
-                "value": "" if claim.value is None else str(claim.value),
-            }
-            row |= {
-                "lower": lower,
-                "upper": upper,
-                "verdict": judgement.verdict.value,
-                "passes": judgement.passes,
-            }
-            if claim.scale != "linear":
-                row["scale"] = claim.scale
-            if judgement.chosen_fraction is not None:
-                row["power_fraction"] = judgement.chosen_fraction
-            rows.append(row)
         return {
             "format": FORMAT,
             "source": self.source,
+            "columns": self.columns.to_json() if self.columns else [],
             "rtol": exact_text(self.rules.rtol),
+            "atol_db": exact_text(self.rules.atol_db),
             "passed": self.passed,
             "counts": self.counts,
+            "unreached": self.unreached,
             "ignored_columns": list(self.ignored),
-            "suggested_rtol": fitting_rtol(self.printing_limits),
-            "notes": self.notes,
-            "rows": rows,
+            "unchecked_results": self.result_like,
+            "suggested_rtol": None if self.is_curve else self.suggested_tolerance,
+            "suggested_atol_db": self.suggested_tolerance if self.is_curve else None,
+            "notes": list(self.notes),
+            "rows": [_row(judgement) for judgement in self.judgements],
         }
 
-    def lines(self, most: int = 10) -> list[str]:
+    def _headline(self) -> str:
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items() if count)
         outcome = "PASSED" if self.passed else "UNDECIDED" if self.is_undecided else "FAILED"
-        lines = [f"{outcome}: {printable(self.source)}: {counts} (rtol {float(self.rules.rtol):g})"]
+        rules = self.rules
+        tolerance = f"atol {float(rules.atol_db):g} dB" if self.is_curve else f"rtol {float(rules.rtol):g}"
+        line = f"{outcome}: {printable(self.source)}: {counts or 'no values'} ({tolerance})"
+        unchecked = printable(", ".join(self.result_like))
+        return f"{line}; not checked: {unchecked}" if self.passed and unchecked else line
+
+    def lines(self, most: int = 10) -> list[str]:
+        lines = [self._headline(), *(printable(line, 2000) for line in self._column_lines())]
         for judgement in self.failures[:most]:
-            place = f"row {judgement.claim.row}: " if judgement.claim.row else ""
-            lines += [f"  {place}{describe(judgement)}", f"      at {where(judgement.claim.parameters)}"]
+            lines.append(f"  {_placed(judgement)}")
+            if judgement.claim.parameters:
+                lines.append(f"      at {where(judgement.claim.parameters)}")
         if len(self.failures) > most:
             lines.append(f"  ... and {len(self.failures) - most} more that do not pass")
+        # A curve has few points, and its reader wants our value at each.
+        passing = [each for each in self.judgements if each.passes] if self.is_curve else []
+        lines += [f"  {_placed(each)}" for each in passing[: 3 * most]]
         return lines + [f"note: {note}" for note in self.notes]
+
+    def _column_lines(self) -> list[str]:
+        lines = self.columns.lines() if self.columns else []
+        if self.is_curve and self.columns:
+            what = "that the converse needs" if self.judgements[0].claim.safe_side == "below" else "required"
+            lines = [
+                *lines,
+                f"no column is an error, so each row is judged as the Eb/N0 {what} for its target",
+            ]
+        return lines
 
     def __str__(self) -> str:
         return "\n".join(self.lines())

@@ -1,141 +1,132 @@
-"""From a user's table to claims: which column is what, and what is missing."""
+"""From a table whose columns have been read to claims."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from rabound_exact.api import resolve_inputs
-from rabound_exact.crosscheck.judgements import Claim, ClaimError
+from rabound_exact.columns import ColumnReading, read_columns
+from rabound_exact.crosscheck.claims import resolve_claim
+from rabound_exact.crosscheck.judgements import REQUIRED, Claim
+from rabound_exact.crosscheck.requirements import AXES, CHOSEN, OPTIONS, TARGETS, error_quantities
 from rabound_exact.errors import InputError
-from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.names import Meaning, Names
 from rabound_exact.quantities import QUANTITIES
-from rabound_exact.tables import Row, Table
-from rabound_exact.tables.numbers import is_number
+from rabound_exact.tables import Table
 from rabound_exact.tables.table import quoted
 
-
-@dataclass(frozen=True)
-class Reading:
-    claims: list[Claim]
-    ignored: list[str]
-    notes: list[str]
+# Defaults that few readers need to be told.
+_QUIET = ("real", "rate", "collisions", "inclusion")
 
 
-def _is_namesake(table: Table, index: int, meaning: Meaning) -> bool:
-    """A column of numbers called rate or dt is something else than the convention of that name."""
-    cells = [row.cells[index] for row in table.rows if row.cells[index] is not None]
-    return (
-        not meaning.is_value
-        and bool(PARAMETERS[meaning.name].choices and cells)
-        and all(map(is_number, cells))
-    )
+class _Values(NamedTuple):
+    """A column of values, and the parameters that its quantity takes."""
+
+    at: int
+    quantity: str
+    scale: Any
+    accepted: tuple[str, ...]
 
 
 def column_meanings(table: Table, names: Names, flags: Mapping[str, Any]) -> dict[int, Meaning]:
-    """Each known column's meaning, by index. Repeats and near misses are refused."""
-    if not table.names:
-        raise InputError("it has no header: name its columns, as in --columns k,n,mean,radius,floor_md")
-    if unmatched := names.unmatched_renames(table.names + table.left_out):
-        raise InputError(f"--map names {quoted(unmatched[0])}, but there is no such column")
-    meanings: dict[int, Meaning] = {}
-    for index, column in enumerate(table.names):
-        if (meaning := names.meaning(column)) is None or _is_namesake(table, index, meaning):
-            continue
-        for other in (other for other, taken in meanings.items() if taken == meaning):
-            raise InputError(
-                f"columns {quoted(table.names[other])} and {quoted(column)} both mean {meaning.name}; "
-                "rename or drop one, as in --map NAME=ignore"
-            )
-        meanings[index] = meaning
-    present = {meaning.name for meaning in meanings.values()} | set(flags)
-    for column in table.names + table.left_out:
-        if names.meaning(column) is None and (close := names.near_miss(column, present)):
-            raise InputError(
-                f"column {quoted(column)} looks like {close}: say --map NAME={close} if it is, "
-                "or --map NAME=ignore if it is not"
-            )
-    return meanings
+    """Each known column's meaning, by index."""
+    return dict(read_columns(table, names, flags).meanings)
 
 
-def row_parameters(
-    table: Table, row: Row, columns: Mapping[str, int], flags: Mapping[str, Any]
-) -> dict[str, Any]:
-    """The row's cells, and the flags for whatever the row does not say."""
-    parameters = dict(flags)
-    for name, index in columns.items():
-        if (cell := row.cells[index]) is not None:
-            try:
-                PARAMETERS[name].parse(cell)
-            except InputError as error:
-                raise InputError(f"row {row.number}, column {quoted(table.names[index])}: {error}") from None
-            parameters[name] = cell
-    return parameters
-
-
-def _resolved(claim: Claim) -> dict[str, Any]:
-    try:
-        return resolve_inputs(claim.quantity, claim.parameters)
-    except InputError as error:
-        raise ClaimError(claim, error) from None
-
-
-def _refuse_defaulted_blanks(table: Table, row: Row, columns: Mapping[str, int], claim: Claim) -> None:
-    for name, index in columns.items():
-        if name not in claim.parameters and index not in row.absent and name in _resolved(claim):
-            raise InputError(
-                f"row {row.number}, column {quoted(table.names[index])} is empty: fill it in, "
-                f"or give {PARAMETERS[name].flag} for such rows"
-            )
-
-
-def read_claims(table: Table, names: Names, flags: Mapping[str, Any], *, skip_empty: bool = False) -> Reading:
-    meanings = column_meanings(table, names, flags)
-    values = {index: meaning for index, meaning in meanings.items() if meaning.is_value}
-    if not values:
+def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Values]:
+    axes = {at: meaning.name for at, meaning in columns.meanings.items() if meaning.name in AXES}
+    present = {meaning.name: True for meaning in columns.meanings.values()} | dict(flags)
+    if not axes or not present.keys() & set(TARGETS):
+        remedy = "for a curve of required Eb/N0 give --target, or " if axes else ""
         raise InputError(
-            f"nothing to check: no column ({', '.join(map(quoted, table.names[:12]))}) is a quantity "
-            "such as p_tt or eps_md; name one with --map NAME=eps_md"
+            f"nothing to check: no column ({', '.join(map(quoted, columns.table.names[:12]))}) is a quantity "
+            f"such as p_tt or eps_md; {remedy}name one with --map NAME=eps_md"
         )
-    claims: list[Claim] = []
-    defaults: dict[str, Any] = {}
-    used = set(values)
-    for index, value in values.items():
-        accepted = QUANTITIES[value.name].parameters
-        columns = {meaning.name: at for at, meaning in meanings.items() if meaning.name in accepted}
-        used |= set(columns.values())
-        supplied = {name: flag for name, flag in flags.items() if name in accepted}
-        first = len(claims)
-        for row in table.rows:
-            if index in row.absent or (skip_empty and row.cells[index] is None):
-                continue
-            claim = Claim(
-                value.name,
-                row_parameters(table, row, columns, supplied),
-                row.cells[index],
-                value.scale,
-                row.number,
-            )
-            _refuse_defaulted_blanks(table, row, columns, claim)
-            claims.append(claim)
-        for claim in claims[first : first + 1]:
-            defaults |= {
-                name: taken for name, taken in _resolved(claim).items() if name not in claim.parameters
-            }
-    if not claims:
-        raise InputError("nothing to check: it has no rows of values")
-
-    notes = list(table.notes)
-    if overruled := [meanings[at].name for at in sorted(used) if meanings[at].name in flags]:
-        notes.append(f"the table has its own {', '.join(overruled)}; the flag only fills empty cells")
-    if any(meaning.name.startswith("radius") for meaning in meanings.values()):
-        defaults.pop("radius", None)
-    shown = [
-        f"{name}={value}"
-        for name, value in defaults.items()
-        if name not in ("real", "rate", "collisions", "inclusion")
+    # Whether Ka is known may differ from row to row.
+    errors = [
+        *error_quantities(present),
+        *(["eps_md"] if "known_ka" not in flags and "ka" not in present else []),
     ]
-    if shown:
-        notes.append(f"taken for what the first row does not give: {', '.join(shown)}")
-    ignored = [column for at, column in enumerate(table.names) if at not in used and column]
-    return Reading(sorted(claims, key=lambda claim: claim.row), ignored + list(table.left_out), notes)
+    taken = [*(name for error in errors for name in QUANTITIES[error].parameters), "ka", "known_ka", *TARGETS]
+    accepted = tuple(name for name in dict.fromkeys([*taken, "index_coding"]) if name not in AXES + CHOSEN)
+    for name in (name for name in AXES + CHOSEN if name in flags):
+        raise InputError(f"{name} is chosen by the search for a required Eb/N0: leave out its flag")
+    return [
+        _Values(at, REQUIRED, "linear" if name == REQUIRED else name, accepted) for at, name in axes.items()
+    ]
+
+
+@dataclass(frozen=True)
+class TableClaims:
+    """The claims of a table, row by row. `options` are those of a required Eb/N0."""
+
+    columns: ColumnReading
+    flags: Mapping[str, Any]
+    options: Mapping[str, Any]
+    skip_empty: bool
+    values: Sequence[_Values]
+
+    @classmethod
+    def of(
+        cls, columns: ColumnReading, flags: Mapping[str, Any], options: Mapping[str, Any], skip_empty: bool
+    ) -> "TableClaims":
+        values = [
+            _Values(at, meaning.name, meaning.scale, QUANTITIES[meaning.name].parameters)
+            for at, meaning in columns.meanings.items()
+            if meaning.is_value
+        ]
+        for name in (name for name in OPTIONS if values and name in options):
+            raise InputError(f"--{name} is for a curve of required Eb/N0, and this has {values[0].quantity}")
+        return cls(columns, flags, options, skip_empty, values or _curve_values(columns, flags))
+
+    def __iter__(self) -> Iterator[Claim]:
+        for row in self.columns.table.rows:
+            for at, quantity, scale, accepted in self.values:
+                if at in row.absent or (self.skip_empty and row.cells[at] is None):
+                    continue
+                formula = None if quantity == REQUIRED else quantity
+                try:
+                    parameters, fault = self.columns.parameters(row, formula, accepted) | self.options, None
+                except InputError as error:
+                    parameters, fault = {}, str(error).removeprefix(f"row {row.number}, ")
+                yield Claim(quantity, parameters, row.cells[at], scale, row.number, fault)
+
+    def count(self) -> int:
+        rows = self.columns.table.rows
+        if not self.skip_empty and not any(row.absent for row in rows):
+            return len(rows) * len(self.values)
+        return sum(
+            not (each.at in row.absent or (self.skip_empty and row.cells[each.at] is None))
+            for each in self.values
+            for row in rows
+        )
+
+    def _used(self) -> dict[int, str]:
+        """The columns that supply parameters."""
+        accepted = {name for each in self.values for name in each.accepted}
+        return {at: meaning.name for at, meaning in self.columns.meanings.items() if meaning.name in accepted}
+
+    def ignored(self) -> tuple[str, ...]:
+        table, used = self.columns.table, {*self._used(), *(each.at for each in self.values)}
+        unused = [name for at, name in enumerate(table.names) if at not in used and name]
+        return tuple(dict.fromkeys([*unused, *self.columns.ignored]))
+
+    def notes(self, sound: Sequence[Claim]) -> tuple[str, ...]:
+        """How flags and defaults filled what the table lacks, as seen in its first `sound` claims."""
+        notes, used = list(self.columns.notes), self._used().values()
+        if overruled := [name for name in used if name in self.flags]:
+            notes.append(f"the table has its own {', '.join(overruled)}; the flag only fills empty cells")
+        accepted = {name for each in self.values for name in each.accepted}
+        if idle := [name for name in self.flags if name not in accepted]:
+            notes.append(f"not used by these quantities: {', '.join(idle)}")
+        defaults: dict[str, Any] = {}
+        for claim in {claim.quantity: claim for claim in reversed(sound)}.values():
+            with suppress(InputError):
+                defaults |= {
+                    k: taken for k, taken in resolve_claim(claim).items() if k not in claim.parameters
+                }
+        if any(name.startswith("radius") for name in used):
+            defaults.pop("radius", None)
+        if shown := [f"{name}={value}" for name, value in defaults.items() if name not in _QUIET]:
+            notes.append(f"taken for what the first row does not give: {', '.join(shown)}")
+        return tuple(notes)

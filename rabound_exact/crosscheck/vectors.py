@@ -11,9 +11,11 @@ from typing import Any
 from rabound_exact.api import evaluate
 from rabound_exact.arithmetic import Enclosure, working
 from rabound_exact.crosscheck.suites import suite_cases
+from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.model.numbers import parse_exact
 from rabound_exact.quantities import quantity_named
+from rabound_exact.spellings import standard_keywords
 from rabound_exact.version import VERSION
 
 FORMAT = "rabound-vectors/1"
@@ -88,9 +90,14 @@ def vectors(
     suite: str = "all",
     fixed: Mapping[str, Any] | None = None,
     progress: Callable[[float, float], None] | None = None,
+    time_limit: float | str | None = None,
 ) -> Vectors:
-    """Each case of the suite with doubles that bound its value, and its natural logarithm."""
-    cases = suite_cases(quantity, suite, fixed := fixed or {})
+    """Each case of the suite with doubles that bound its value, and its natural logarithm.
+
+    If `time_limit` ends first it raises UndecidedError: part of a suite would be a weaker test unnoticed.
+    """
+    deadline = Deadline.after(time_limit)
+    cases = suite_cases(quantity, suite, fixed := standard_keywords(fixed or {}))
     for name in fixed:
         if name in cases[0] and any(
             Enclosure.of(case[name]) != Enclosure.of(parse_exact(fixed[name], name)) for case in cases
@@ -101,7 +108,8 @@ def vectors(
     effort: dict[str, Any] = {"digits": 12 if quantity_named(quantity).is_sum else 18, "engine": "arb"}
     rows, shared = [], {}
     for case in cases:
-        result = evaluate(quantity, **effort, **(dict(fixed) | case))
+        result = evaluate(quantity, **effort, time_limit=deadline.left(), **(dict(fixed) | case))
+        deadline.check(f"enclosing case {len(rows) + 1} of {len(cases)}, so there are no vectors")
         ends = (*_outward(result[quantity]), *_logarithm(result[quantity]))
         rows.append(case | dict(zip(ENDS, ends, strict=True)))
         shared = {name: value for name, value in result.inputs.items() if name not in case}

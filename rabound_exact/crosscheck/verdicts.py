@@ -17,8 +17,10 @@ from rabound_exact.arithmetic import Enclosure, bits_for, working
 from rabound_exact.errors import InputError
 from rabound_exact.model.numbers import parse_exact, shown
 from rabound_exact.names import Scale
+from rabound_exact.spellings import Spelling
 
 DEFAULT_RTOL = "1e-6"
+DEFAULT_ATOL_DB = "0.01"
 
 _DECIMAL = re.compile(r"[-+]?(?=\.?[0-9])[0-9]{0,2000}(\.[0-9]{0,2000})?([eE][-+]?[0-9]{1,18})?")
 _MINUS_INFINITY = re.compile(r"-(inf(inity)?|∞|1\.#inf0*)", re.IGNORECASE)
@@ -30,12 +32,22 @@ _SLACK = 2.0**-48
 
 
 class Verdict(StrEnum):
+    """Only `agrees` is true. Whether another one passes depends on the `Rules`."""
+
     AGREES = "agrees"
     UNDERFLOW = "underflow"
     ABOVE = "above"
     BELOW = "below"
     UNDECIDED = "undecided"
     INVALID = "invalid"
+
+    def __bool__(self) -> bool:
+        return self is Verdict.AGREES
+
+
+def _tolerance(value: Any, name: str) -> Fraction:
+    # A tolerance is a round figure: the float 1e-6 means the decimal.
+    return parse_exact(repr(float(value)) if isinstance(value, float) else value, name)
 
 
 @dataclass(frozen=True)
@@ -45,16 +57,26 @@ class Rules:
     rtol: Fraction = Fraction(DEFAULT_RTOL)
     accept_safe: bool = False
     strict: bool = False
+    # For a required Eb/N0.
+    atol_db: Fraction = Fraction(DEFAULT_ATOL_DB)
 
     @classmethod
-    def of(cls, rtol: Any = DEFAULT_RTOL, accept: str | None = None, strict: bool = False) -> "Rules":
-        # A tolerance is a round figure: the float 1e-6 means the decimal.
-        tolerance = parse_exact(repr(float(rtol)) if isinstance(rtol, float) else rtol, "rtol")
+    def of(
+        cls,
+        rtol: Any = DEFAULT_RTOL,
+        accept: str | None = None,
+        strict: bool = False,
+        atol_db: Any = DEFAULT_ATOL_DB,
+    ) -> "Rules":
+        tolerance = _tolerance(rtol, "rtol")
+        decibels = _tolerance(Spelling("ebn0_db").ours(atol_db), "atol_db")
+        if not Fraction(1, 10**6) <= decibels <= 100:
+            raise InputError(f"atol_db must be from 1e-6 to 100, not {shown(atol_db)}")
         if not Fraction(1, 10**500) <= tolerance < 1:
             raise InputError(f"rtol must be below 1 and at least 1e-500, not {shown(rtol)}")
         if accept not in (None, "agrees", "safe"):
             raise InputError(f"accept must be agrees or safe, not {shown(accept)}")
-        return cls(tolerance, accept == "safe", strict)
+        return cls(tolerance, accept == "safe", strict, decibels)
 
     @cached_property
     def digits(self) -> int:
@@ -83,7 +105,7 @@ def _finite_number(value: Any) -> Any:
     return None
 
 
-def claimed(value: Any, scale: Scale = "linear", bits: int = 128) -> Enclosure | None:
+def claimed(value: Any, scale: str = "linear", bits: int = 128) -> Enclosure | None:
     """Enclose the number that `value` stands for on its scale; None if it is no finite number."""
     number = _finite_number(value)
     if number is None:
@@ -112,9 +134,7 @@ def judge(value: Any, truth: Enclosure, rules: Rules | None = None, scale: Scale
     return assess(value, truth, rules or Rules(), scale)[0]
 
 
-def assess(
-    value: Any, truth: Enclosure, rules: Rules, scale: Scale = "linear"
-) -> tuple[Verdict, bool, float]:
+def assess(value: Any, truth: Enclosure, rules: Rules, scale: str = "linear") -> tuple[Verdict, bool, float]:
     """The verdict, whether no narrower enclosure could change it, and an estimate of (value - T) / |T|."""
     number = _finite_number(value)
     if number is None:

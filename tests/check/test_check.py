@@ -63,9 +63,9 @@ def test_logarithms_reach_below_the_range_of_doubles():
     [
         (f"p_prime,raduis,p_tt\n0.0075,1,{GOOD}\n", TERM, "looks like radius"),
         (f"p_prime,P1,p_tt\n0.0075,1,{GOOD}\n", TERM, "both mean p_prime"),
-        (f"p_prime,radius,p_tt\n0.0075,0,{GOOD}\n0.0075,,{GOOD}\n", TERM, "row 3, column 'radius' is empty"),
-        (f"p_prime,p_tt\n0.0075,{GOOD}\nlots,{GOOD}\n", TERM, "row 3, column 'p_prime'"),
-        (f"p_prime,t,p_tt\n0.0075,1,{GOOD}\n0.0075,51,{GOOD}\n", TERM, "row 3, p_tt: t = 51 is outside"),
+        (f"p_prime,radius,p_tt\n0.0075,,{GOOD}\n", TERM, "row 2, column 'radius' is empty"),
+        (f"p_prime,p_tt\nlots,{GOOD}\n", TERM, "row 2, column 'p_prime'"),
+        (f"p_prime,t,p_tt\n0.0075,51,{GOOD}\n", TERM, "row 2, p_tt: t = 51 is outside"),
         (f"p_prime,p_tt\n0.0075,{GOOD}\n", "", "k is required"),
         (f"0.0075,{GOOD}\n", TERM, "--columns"),
         ("p_prime,p_tt\n", TERM, "nothing to check"),
@@ -153,7 +153,7 @@ def test_rows_not_reached_in_time_are_undecided():
 def test_reports_put_the_worst_first_and_keep_text_as_text(tmp_path):
     text = f"p_prime,p_tt\n0.0075,{GOOD}\n0.0075,0.08\n0.0075,0.069\n0.0075,0.01\n0.0075,<b>\x1b[2J\n"
     outcome = run(f"check - {TERM} --junit", tmp_path / "r.xml", "--plot", tmp_path / "r.png", stdin=text)
-    assert [line.split(":")[0].strip() for line in outcome.stdout.splitlines()[1:9:2]] == [
+    assert [line.split(":")[0].strip() for line in outcome.stdout.splitlines()[2:10:2]] == [
         f"row {i}" for i in (6, 5, 4, 3)
     ]
     assert outcome.exit_code == 1 and "\x1b" not in outcome.stdout

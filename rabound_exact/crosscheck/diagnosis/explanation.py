@@ -1,28 +1,22 @@
 """Testing hypotheses against a report."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from rabound_exact.crosscheck.diagnosis.clusters import clusters
-from rabound_exact.crosscheck.diagnosis.hypotheses import Hypothesis, hypotheses
+from rabound_exact.crosscheck.diagnosis.curves import under_the_converse
+from rabound_exact.crosscheck.diagnosis.hypotheses import hypotheses, last_resorts
+from rabound_exact.crosscheck.diagnosis.inquiry import MOST_SUMS, MOST_TERMS, Cause, Inquiry, spread
+from rabound_exact.crosscheck.diagnosis.trial import Trial
 from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.verdicts import Verdict
-from rabound_exact.quantities import QUANTITIES
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import OutOfTimeError
 
-_MOST_TERMS, _MOST_SUMS, _WITNESSES = 200, 24, 8
-# A hypothesis that fits none of this many values is dropped without trying the rest.
-_TRIALS = 8
-# A hypothesis about the whole program must fit this share of the differing values that it speaks of.
-_MOST_VALUES = 0.75
+__all__ = ["Cause", "Explanation", "explain"]
 
-
-@dataclass(frozen=True)
-class Cause:
-    hypothesis: str
-    statement: str
-    values: int
-    rows: list[int]
+_MOST_CLUSTERED = 20_000
 
 
 @dataclass(frozen=True)
@@ -32,73 +26,66 @@ class Explanation:
     causes: list[Cause]
     unexplained: int
     clusters: list[str]
+    # Proved: each row that lies under the converse, and a sentence that says so.
+    under_converse: list[dict[str, Any]] = field(default_factory=list)
+    # False if the time ended before every hypothesis was tried.
+    complete: bool = True
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 
     def lines(self) -> list[str]:
+        impossible = [f"row {each['row']} {each['statement']}" for each in self.under_converse]
+        ended = [] if self.complete else ["The time ended before every hypothesis was tried."]
         if not self.differing:
-            return ["Nothing differs, so there is nothing to explain."]
+            return ["No value is proved to differ, so there is nothing to explain.", *impossible]
         sampled = f" (from a sample of {self.examined})" if self.examined < self.differing else ""
         lines = [f"Why {self.differing} values differ{sampled}, by estimates:"]
         for cause in self.causes:
-            lines.append(f"  {cause.values} fit {cause.hypothesis}: {cause.statement}")
+            rows = f" ({_rows_text(cause.rows)})" if cause.values < self.examined and any(cause.rows) else ""
+            lines.append(f"  {cause.values} fit {cause.hypothesis}: {cause.statement}{rows}")
         if self.unexplained:
-            lines += [f"  {self.unexplained} fit no hypothesis", *(f"    {line}" for line in self.clusters)]
-        return lines
+            lines.append(f"  {self.unexplained} fit no hypothesis" + ("" if self.complete else " so far"))
+            lines += [f"    {line}" for line in self.clusters]
+        return lines + impossible + ended
 
     def __str__(self) -> str:
         return "\n".join(self.lines())
 
 
-def _spread(indices: Sequence[int], most: int) -> list[int]:
-    return (
-        list(indices) if len(indices) <= most else [indices[at * len(indices) // most] for at in range(most)]
-    )
+def _rows_text(rows: Sequence[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:6]))}{', ...' * (len(rows) > 6)}"
 
 
-def _fitting(hypothesis: Hypothesis, report: Report, differing: list[int], agreeing: list[int]) -> set[int]:
-    """The values that it explains: none if the program's other values contradict it."""
-    judgements, is_local = report.judgements, hypothesis.is_local
-    outcomes = {index: hypothesis.fits(judgements[index]) for index in _spread(differing, _TRIALS)}
-    if not is_local and False in outcomes.values() and not any(outcomes.values()):
-        return set()
-    outcomes |= {index: hypothesis.fits(judgements[index]) for index in differing if index not in outcomes}
-    fitting = {index for index, fits in outcomes.items() if fits}
-    if is_local or not fitting:
-        return fitting
-    if len(fitting) < _MOST_VALUES * sum(fits is not None for fits in outcomes.values()):
-        return set()
-    return set() if any(hypothesis.fits(judgements[index]) is False for index in agreeing) else fitting
-
-
-def explain(report: Report) -> Explanation:
+def explain(report: Report, *, time_limit: float | str | None = None) -> Explanation:
     """Say why the report's values differ, as far as a named hypothesis fits, and else where they do."""
-    judgements = report.judgements
-    differs = [each.verdict not in (Verdict.AGREES, Verdict.UNDECIDED) for each in judgements]
-    differing = [index for index, differ in enumerate(differs) if differ]
-    has_sums = any(QUANTITIES[each.claim.quantity].is_sum for each in judgements)
-    examined = _spread(differing, _MOST_SUMS if has_sums else _MOST_TERMS)
-    agreeing = _spread([i for i, each in enumerate(judgements) if each.verdict is Verdict.AGREES], _WITNESSES)
-    causes, left = [], list(examined)
+    judgements, deadline = report.judgements, Deadline.after(time_limit)
+    differs = [
+        not (each.verdict in (Verdict.AGREES, Verdict.UNDECIDED) or each.is_bad_row) for each in judgements
+    ]
+    differing = [at for at, differ in enumerate(differs) if differ]
+    has_sums = any(each.claim.is_sum for each in judgements)
+    examined = spread(differing, MOST_SUMS if has_sums else MOST_TERMS)
+    inquiry, trial = Inquiry(report, examined, deadline), Trial(report.rules, deadline)
+    inquiry.book("few_digits", "the value is right but printed with few digits", set(report.printing_limits))
 
-    def book(name: str, statement: str, indices: set[int]) -> None:
-        if indices := indices.intersection(left):
-            rows = sorted({judgements[index].claim.row for index in indices})
-            causes.append(Cause(name, statement, len(indices), rows))
-            left[:] = [index for index in left if index not in indices]
+    impossible, complete = [], True
+    try:
+        with deadline.applied():
+            for at in spread(range(len(judgements)), MOST_TERMS) if report.is_curve else ():
+                if statement := under_the_converse(judgements[at], trial):
+                    impossible.append({"row": judgements[at].claim.row, "statement": statement})
+            if inquiry.left:
+                inquiry.test(hypotheses(trial, [judgements[at] for at in inquiry.left]))
+                inquiry.test(last_resorts(trial))
+    except OutOfTimeError:
+        complete = False
 
-    book("few_digits", "the value is right but printed with few digits", set(report.printing_limits))
-    candidates = list(hypotheses(report.rules))
-    while left and candidates:
-        fitting = [(_fitting(each, report, left, agreeing), each) for each in candidates]
-        indices, best = max(fitting, key=lambda pair: len(pair[0]))
-        book(best.name, best.statement, indices)
-        # One that fitted too few may fit most of what is left.
-        candidates = [each for each in candidates if each is not best] if indices else []
-
-    compared = sorted({*left, *(index for index, differ in enumerate(differs) if not differ)})
-    if len(examined) < len(differing) and not causes:
-        compared = list(range(len(judgements)))
-    where = clusters([judgements[index] for index in compared], [differs[index] for index in compared])
-    return Explanation(len(differing), len(examined), causes, len(left), where if left else [])
+    where, left, causes = [], inquiry.left, inquiry.causes
+    if left and complete:
+        judged = [at for at, each in enumerate(judgements) if each.verdict is not Verdict.UNDECIDED]
+        judged = spread([at for at in judged if not judgements[at].is_bad_row], _MOST_CLUSTERED)
+        if len(examined) == len(differing) or causes:
+            judged = sorted({*left, *(at for at in judged if not differs[at])})
+        where = clusters([judgements[at] for at in judged], [differs[at] for at in judged])
+    return Explanation(len(differing), len(examined), causes, len(left), where, impossible, complete)

@@ -14,11 +14,22 @@ from rabound_exact.crosscheck.judgements import Claim
 from rabound_exact.formulas import exponent as formulas
 from rabound_exact.model.given import Given
 from rabound_exact.model.limits import MAX_K
+from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.model.power import resolve_power
 from rabound_exact.model.term import resolve_errors, resolve_lists, resolve_terms
 from rabound_exact.search.newton import Objective
 
 MODELLED = ("p_tt", "p_t", "exponent", "e0", "lambda_opt")
+
+
+def is_modelled(claim: Claim) -> bool:
+    """The models are of the printed term."""
+    printed = {"decoder": "window", "inclusion": "printed", "preset": "figures"}
+    return claim.quantity in MODELLED and all(
+        PARAMETERS[name].parse(claim.parameters[name]) == choice
+        for name, choice in printed.items()
+        if name in claim.parameters
+    )
 
 
 @dataclass(frozen=True)
@@ -29,7 +40,7 @@ class Habits:
     log_gamma_binomials: bool = False
 
 
-def _largest_root(objective: Objective, rho: FloatArray, rho1: FloatArray, printed_c2: bool) -> FloatArray:
+def largest_root(objective: Objective, rho: FloatArray, rho1: FloatArray, printed_c2: bool) -> FloatArray:
     g_md, g_fa, p2, _, _ = objective
     c1, c2, c3, c4 = formulas.cubic(np, rho, rho1, g_md, g_fa, p2)
     if printed_c2:
@@ -46,7 +57,7 @@ def _largest_root(objective: Objective, rho: FloatArray, rho1: FloatArray, print
 def _maximum(objective: Objective, habits: Habits) -> float:
     def on_grid(rhos: FloatArray, rho1s: FloatArray) -> tuple[float, int, int]:
         rho, rho1 = np.meshgrid(rhos, rho1s, indexing="ij")
-        lam = _largest_root(objective, rho, rho1, habits.printed_c2)
+        lam = largest_root(objective, rho, rho1, habits.printed_c2)
         e0 = formulas.e0_objective(np, rho, rho1, lam, *objective[:3])
         values = np.fmax(formulas.objective(np, e0, rho, rho1, *objective[3:]), -np.inf)
         row, column = np.unravel_index(np.argmax(values), values.shape)
@@ -75,7 +86,7 @@ def _inner(claim: Claim, habits: Habits) -> float:
         np, 1, float(resolve_power(given)[0]), (t, t_prime, lists.taken - lists.kept), (0, 0)
     )
     rho, rho1 = (np.array([float(given.peek(name))]) for name in ("rho", "rho1"))
-    lam = _largest_root(objective, rho, rho1, habits.printed_c2)
+    lam = largest_root(objective, rho, rho1, habits.printed_c2)
     value = (
         lam if claim.quantity == "lambda_opt" else formulas.e0_objective(np, rho, rho1, lam, *objective[:3])
     )

@@ -1,0 +1,210 @@
+"""Hypotheses that the program computes the same formulas under another convention."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from rabound_exact.crosscheck.claims import resolve_claim
+from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial
+from rabound_exact.crosscheck.judgements import Claim, Judgement
+from rabound_exact.crosscheck.requirements import CHOSEN, error_quantities
+from rabound_exact.model.conventions import reasons_for_no_bound
+from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.quantities import QUANTITIES
+from rabound_exact.spellings import Spelling
+
+Change = Callable[[Claim], Claim | None]
+
+_RADII = ("radius", "radius_down", "radius_up")
+_MEANINGS = {
+    ("collisions", "none"): "no collision term",
+    ("power_constraint", "none"): "no power-constraint term in p0, and P' = P",
+    ("rate", "undivided"): "ln t! is not divided by t in R1",
+    ("fa_weight", "figure3"): "the false-alarm weight of the paper's Figure 3",
+    ("inclusion", "averaged"): "the averaged term, which has a complete proof",
+    ("sum_rule", "worst-first"): "each probability is spent once, on the worst cells first",
+    ("preset", "proved"): "the proved bound",
+    ("preset", "figures"): "the conventions of the paper's figures",
+    ("decoder", "penalised"): "the penalised decoder",
+}
+# What a choice has no use for.
+_DISPLACES = {
+    ("decoder", "penalised"): (*_RADII, "ka_est", "inclusion", "xi_rule", "estimator"),
+    ("decoder", "window"): ("penalty",),
+}
+
+
+def changed(claim: Claim, without: tuple[str, ...] = (), **changes: Any) -> Claim:
+    kept = {name: value for name, value in claim.parameters.items() if name not in without}
+    return replace(claim, parameters=kept | changes)
+
+
+def convention(
+    name: str, statement: str, change: Change, trial: Trial, *, is_local: bool = False
+) -> Hypothesis:
+    """`change` gives the claim that the program meant, or None where it does not apply."""
+
+    def fits(judgement: Judgement) -> bool | None:
+        other = change(judgement.claim)
+        return None if other is None else trial.reproduces(judgement, other)
+
+    return Hypothesis(name, statement, fits, is_local)
+
+
+def _takes(claim: Claim, name: str) -> bool:
+    if claim.is_requirement and claim.parameters.get("converse"):
+        return name in ("n", "real")
+    quantity = error_quantities(claim.parameters)[0] if claim.is_requirement else claim.quantity
+    return name in QUANTITIES[quantity].parameters
+
+
+def _with_choices(claim: Claim, choices: Mapping[str, Any]) -> Claim | None:
+    """None unless every one of the choices changes something."""
+    if not all(_takes(claim, name) for name in choices):
+        return None
+    displaced = tuple(name for choice in choices.items() for name in _DISPLACES.get(choice, ()))
+    other = changed(claim, displaced, **choices)
+    inputs = resolve_claim(other)
+    for name in choices:
+        before = {name: claim.parameters[name]} if name in claim.parameters else {}
+        if resolve_claim(changed(other, (name,), **before) if len(choices) > 1 else claim) == inputs:
+            return None
+    return other
+
+
+def _worded(choices: Mapping[str, Any]) -> tuple[str, str]:
+    flags = " ".join(f"{PARAMETERS[name].flag} {value}" for name, value in choices.items())
+    meanings = [_MEANINGS[choice] for choice in choices.items() if choice in _MEANINGS]
+    statement = f"{'; '.join(meanings) or 'another convention'}: {flags}"
+    if reasons_for_no_bound(choices):
+        statement += ", which is not a valid bound"
+    return "+".join(f"{name}={value}" for name, value in choices.items()), statement
+
+
+def setting(trial: Trial, **choices: Any) -> Hypothesis:
+    return convention(*_worded(choices), lambda claim: _with_choices(claim, choices), trial)
+
+
+def _settings(trial: Trial, *names: str) -> Iterator[Hypothesis]:
+    return (setting(trial, **{name: choice}) for name in names for choice in PARAMETERS[name].choices)
+
+
+def _halved(claim: Claim) -> Claim | None:
+    return changed(claim, real=True) if resolve_claim(claim).get("real") is False else None
+
+
+def _doubled(claim: Claim) -> Claim | None:
+    inputs = resolve_claim(claim)
+    if "real" not in inputs or "n" not in inputs:
+        return None
+    return changed(claim, real=False) if inputs["real"] else changed(claim, n=2 * inputs["n"])
+
+
+def _odd_uses(trial: Trial, way: str, step: int) -> Hypothesis:
+    def change(claim: Claim) -> Claim | None:
+        inputs = resolve_claim(claim)
+        return changed(claim, n=inputs["n"] + step) if inputs.get("real") and inputs.get("n", 0) % 2 else None
+
+    return convention("odd_n", f"half of an odd number of real channel uses is rounded {way}", change, trial)
+
+
+def _at_full_power(claim: Claim) -> Claim | None:
+    """A table may state a P' that its program never used."""
+    if not claim.is_sum or claim.parameters.keys().isdisjoint(CHOSEN):
+        return None
+    return _with_choices(changed(claim, CHOSEN), {"power_constraint": "none"})
+
+
+def _axis(trial: Trial, column: str, meant: Spelling, name: str, words: str, **choices: str) -> Hypothesis:
+    """The column called `column` holds another measure of power."""
+
+    def change(claim: Claim) -> Claim | None:
+        if column not in claim.parameters or not _takes(claim, meant.name):
+            return None
+        other = changed(claim, (column,), **{meant.name: meant.ours(claim.parameters[column])})
+        return _with_choices(other, choices)
+
+    more_name, more_words = _worded(choices)
+    if choices:
+        name, words = f"{name}+{more_name}", f"{words}; {more_words}"
+    return convention(name, words, change, trial)
+
+
+def _axes(trial: Trial, **choices: str) -> Iterator[Hypothesis]:
+    for column, meant, name, words in (
+        ("ebn0_db", Spelling("snr_db"), "snr_axis", "the Eb/N0 column is the SNR P in dB: map it to snr_db"),
+        ("ebn0_db", Spelling("snr"), "snr_axis", "the Eb/N0 column is the linear SNR P: map it to snr"),
+        ("ebn0_db", Spelling("ebn0_db", "linear"), "linear_ebn0", "the Eb/N0 column is linear, not in dB"),
+        ("snr", Spelling("snr_db"), "snr_axis", "the SNR column is in dB: map it to snr_db"),
+        ("snr_db", Spelling("snr"), "snr_axis", "the SNR column is linear: map it to snr"),
+        ("snr_db", Spelling("ebn0_db"), "ebn0_axis", "the SNR column is Eb/N0 in dB: map it to ebn0_db"),
+        ("snr", Spelling("ebn0_db"), "ebn0_axis", "the SNR column is Eb/N0 in dB: map it to ebn0_db"),
+    ):
+        yield _axis(trial, column, meant, name, words, **choices)
+
+
+def _slotted(trial: Trial) -> Iterator[Hypothesis]:
+    for stated, meant, words in (
+        ("p_prime", "frame_p_prime", "P' is the frame's, before the factor L"),
+        ("frame_p_prime", "p_prime", "P' is the slot's own variance, after the factor L"),
+    ):
+        yield _axis(trial, stated, Spelling(meant), "slotted_p_prime", f"{words}: map it to {meant}")
+    yield _level(
+        trial, "slot", "frame", "the errors are those of the frame: frame_md and frame_fa, or --level frame"
+    )
+    yield _level(
+        trial, "frame", "slot", "the errors are means over slots: slot_md and slot_fa, or --level slot"
+    )
+
+
+def _level(trial: Trial, stated: str, meant: str, words: str) -> Hypothesis:
+    def change(claim: Claim) -> Claim | None:
+        if claim.is_requirement:
+            return (
+                changed(claim, level=meant)
+                if error_quantities(claim.parameters)[0].startswith(stated)
+                else None
+            )
+        is_stated = claim.quantity.startswith(f"{stated}_")
+        return replace(claim, quantity=claim.quantity.replace(stated, meant)) if is_stated else None
+
+    return convention(f"level={meant}", words, change, trial)
+
+
+def _radius(trial: Trial, radius: int) -> Hypothesis:
+    def change(claim: Claim) -> Claim | None:
+        inputs = resolve_claim(claim)
+        if inputs.keys().isdisjoint(_RADII) or inputs.get("radius") == radius:
+            return None
+        return changed(claim, _RADII, radius=radius)
+
+    statement = f"the row fits another radius than the one stated: --radius {radius}"
+    return convention(f"radius={radius}", statement, change, trial, is_local=True)
+
+
+def common(trial: Trial) -> Iterator[Hypothesis]:
+    yield from _settings(trial, "xi_rule", "tail", "estimator", "rate", "collisions", "power_constraint")
+    yield from _settings(trial, "fa_weight")
+    for xi_rule, tail in product(PARAMETERS["xi_rule"].choices, PARAMETERS["tail"].choices):
+        yield setting(trial, xi_rule=xi_rule, tail=tail)
+    yield convention("real_channel", "n counts real channel uses: --real", _halved, trial)
+    doubled = "the program works with twice as many complex channel uses"
+    yield convention("complex_channel", doubled, _doubled, trial)
+    yield from (_odd_uses(trial, "down", -1), _odd_uses(trial, "up", 1))
+    yield convention(*_worded({"power_constraint": "none"}), _at_full_power, trial)
+    yield from _slotted(trial)
+
+
+def rare(trial: Trial) -> Iterator[Hypothesis]:
+    yield from _settings(trial, "inclusion", "sum_rule", "preset")
+    yield setting(trial, inclusion="averaged", sum_rule="worst-first")
+    yield setting(trial, preset="figures", fa_weight="figure3")
+    yield setting(trial, power_constraint="none", collisions="none")
+    yield setting(trial, power_constraint="none", real=True)
+    yield from _axes(trial)
+    yield from _axes(trial, power_constraint="none")
+    yield from (_radius(trial, radius) for radius in range(5))
+    yield from (setting(trial, dt=choice) for choice in ("none", "t1"))
+    yield from _settings(trial, "decoder")
+    yield setting(trial, decoder="penalised", sum_rule="worst-first")

@@ -1,0 +1,205 @@
+"""A claimed required Eb/N0, judged in dB. Only proved ends decide."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from rabound_exact import required
+from rabound_exact.api import knows_ka, resolve_inputs
+from rabound_exact.arithmetic import Enclosure, working
+from rabound_exact.bounds.goal import ln_of
+from rabound_exact.choices.tail import tail_is_open, tail_mass_for
+from rabound_exact.converse import converse_ebn0
+from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement, unknown
+from rabound_exact.crosscheck.verdicts import Rules, Verdict, claimed
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import InputError, UndecidedError
+from rabound_exact.evaluators.requirement import resolve_targets
+from rabound_exact.evaluators.sums import peek_targets
+from rabound_exact.model.given import Given
+from rabound_exact.model.limits import MAX_EBN0_DB
+from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.model.scenario import peek_activity
+from rabound_exact.result import Result
+from rabound_exact.slotted import aloha
+
+AXES = ("ebn0_db", "snr_db", "snr")
+TARGETS = ("target", "target_md", "target_fa")
+CHOSEN = ("power_fraction", "p_prime", "frame_p_prime")
+# What a requirement takes beside parameters.
+OPTIONS = ("level", "converse")
+CONVERSES = ("best", "single-user", "fano")
+_PROBE_GRID = 10**8
+
+
+def error_quantities(parameters: Mapping[str, Any]) -> list[str]:
+    """The errors that the targets refer to."""
+    if "slots" in parameters:
+        return [f"{parameters.get('level', 'slot')}_{side}" for side in ("md", "fa")]
+    return ["pupe"] if knows_ka(parameters) else ["eps_md", "eps_fa"]
+
+
+def setting_of(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters of those errors, but for the power."""
+    setting = {name: value for name, value in parameters.items() if name not in OPTIONS}
+    if "slots" in setting and "ka" in setting and not {"mean", "activity"} & set(setting):
+        setting["activity"] = f"fixed:{PARAMETERS['ka'].parse(setting.pop('ka'))}"
+    if "decoder" in setting and error_quantities(parameters) == ["eps_md", "eps_fa"]:
+        # `ebn0` lowers the penalised decoder's tail mass, and every other question must be about that bound.
+        targets = peek_targets(given := Given(setting), (0, 1))
+        if targets and tail_is_open(given) and (tail_mass := tail_mass_for(lambda _: ln_of(min(targets)))):
+            setting["tail_mass"] = tail_mass
+    return setting
+
+
+def resolve_requirement(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Validate, and resolve the defaults."""
+    for name in (name for name in (*AXES, *CHOSEN) if name in parameters):
+        raise InputError(f"{name} is chosen by the search for a required Eb/N0: leave it out")
+    if parameters.get("level", "slot") not in ("slot", "frame"):
+        raise InputError("level must be slot or frame")
+    if parameters.get("converse", "best") not in (True, *CONVERSES):
+        raise InputError(f"converse must be one of {', '.join(CONVERSES)}")
+    if "slots" not in parameters and (parameters.get("index_coding") or "level" in parameters):
+        raise InputError("slots is required (--slots, or a column) for a curve of slotted ALOHA")
+    setting, names = setting_of(parameters), error_quantities(parameters)
+    given = Given(setting)
+    resolve_targets(given, tuple(range(len(names))))
+    inputs = resolve_inputs("converse" if "converse" in parameters else names, setting | {"ebn0_db": 0})
+    del inputs["ebn0_db"]
+    return inputs | given.inputs | {name: parameters[name] for name in OPTIONS if name in parameters}
+
+
+def users_of(claim: Claim) -> float:
+    """The mean number of users, which is what a sum's cost grows with; 0 if the claim does not say."""
+    with suppress(InputError):
+        given = Given({name: claim.parameters.get(name) for name in ("ka", "mean", "activity")})
+        activity = peek_activity(given)
+        return float(given.peek("ka", 0) if activity is None else activity.mean)
+    return 0.0
+
+
+def claimed_decibels(claim: Claim) -> Enclosure | None:
+    """The Eb/N0 that the claim stands for; None if it is no finite number."""
+    value = claimed(claim.value)
+    if value is None or claim.scale == "linear":
+        return value
+    if claim.scale == "snr" and value.lower <= 0:
+        return None
+    given = Given({name: claim.parameters.get(name) for name in ("k", "n", "real")})
+    uses_a_bit = Fraction(given.require("n"), given.require("k") * (2 if given.peek("real") else 1))
+    with working("arb", 128) as ctx:
+        per_neper, power = 10 / ctx.log(ctx.exact(10)), ctx.from_enclosure(value)
+        decibels = per_neper * ctx.log(power) if claim.scale == "snr" else power
+        return ctx.enclosure(decibels + per_neper * ctx.log(ctx.exact(uses_a_bit)))
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """The least Eb/N0 at which the errors can meet their targets."""
+
+    parameters: Mapping[str, Any]
+    deadline: Deadline
+    engine: str = "auto"
+
+    def _keywords(self) -> dict[str, Any]:
+        keywords = setting_of(self.parameters) | {"engine": self.engine, "time_limit": self.deadline.left()}
+        if "slots" in keywords:
+            keywords["level"] = self.parameters.get("level", "slot")
+            # Left open, the radius would be searched for.
+            inputs = resolve_requirement(self.parameters)
+            keywords |= {"radius": inputs["radius"]} if "radius" in inputs else {}
+        return keywords
+
+    def search(self) -> Result:
+        if form := self.parameters.get("converse"):
+            return converse_ebn0(form="best" if form is True else form, **self._keywords())
+        return (aloha if "slots" in self.parameters else required.ebn0)(**self._keywords())
+
+    def compare(self, ebn0_db: Fraction) -> str:
+        """Whether the targets are proved "met" there, proved "missed", or "undecided"."""
+        if abs(ebn0_db) <= MAX_EBN0_DB and not (self.deadline.expired() or "converse" in self.parameters):
+            with suppress(UndecidedError):
+                return required.compare_requirement(ebn0_db, **self._keywords())
+        return "undecided"
+
+    def split_at(self, truth: Enclosure, limit: Enclosure) -> Enclosure:
+        """Narrow `truth` to one side of a limit of tolerance that lies in it, if that can be proved."""
+        lowest, highest = limit.float_ends()
+        if not truth.overlaps(limit) or max(-lowest, highest) > MAX_EBN0_DB:
+            return truth
+        under = Fraction(math.floor(lowest * _PROBE_GRID) - 1, _PROBE_GRID)
+        over = Fraction(math.ceil(highest * _PROBE_GRID) + 1, _PROBE_GRID)
+        outcome = self.compare(over)
+        if outcome == "missed":
+            return truth.intersection(Enclosure.between(over, math.inf))
+        if outcome == "met" and self.compare(under) == "met":
+            return truth.intersection(Enclosure.between(-math.inf, under))
+        return truth
+
+
+def _verdict(truth: Enclosure, least: Enclosure, greatest: Enclosure) -> Verdict:
+    """`least` and `greatest` are the value less and plus the tolerance."""
+    if truth.is_below(least):
+        return Verdict.ABOVE
+    if greatest.is_below(truth):
+        return Verdict.BELOW
+    is_within = least.upper <= truth.lower and truth.upper <= greatest.lower
+    return Verdict.AGREES if is_within else Verdict.UNDECIDED
+
+
+def _searched(claim: Claim, requirement: Requirement) -> Judgement:
+    """What the search proves, with no verdict yet."""
+    open_case = Judgement(claim, unknown(claim), Verdict.UNDECIDED, False, math.nan)
+    try:
+        result = requirement.search()
+    except UndecidedError as error:
+        return replace(open_case, reason=str(error))
+    if REQUIRED not in result.values:
+        return replace(open_case, reason=next((note for note in result.notes if "floor" in note), None))
+    bracket, details = result[REQUIRED], result.details[REQUIRED]
+    lower = bracket.lower if details.get("lower_end") == "certified" else -math.inf
+    upper = bracket.upper if details.get("upper_end") == "certified" else math.inf
+    return replace(
+        open_case,
+        enclosure=Enclosure.between(lower, upper),
+        chosen_fraction=result.inputs.get("power_fraction"),
+        chosen_penalty=None if "penalty" in claim.parameters else result.inputs.get("penalty"),
+    )
+
+
+def _judged(claim: Claim, rules: Rules, requirement: Requirement) -> Judgement:
+    resolve_requirement(claim.parameters)
+    if (value := claimed_decibels(claim)) is None:
+        return Judgement(claim, unknown(claim), Verdict.INVALID, False, math.nan)
+    least, greatest = (value.plus(Enclosure.of(sign * rules.atol_db)) for sign in (-1, 1))
+    found = _searched(claim, requirement)
+    truth = found.enclosure
+    estimate = float(truth)
+    for limit in (greatest, least):
+        if _verdict(truth, least, greatest) is Verdict.UNDECIDED:
+            truth = requirement.split_at(truth, limit)
+    verdict, reason = _verdict(truth, least, greatest), found.reason
+    if verdict is Verdict.UNDECIDED and reason is None:
+        reason = "the lower end could not be proved over all P'"
+        if requirement.deadline.expired():
+            reason = "the time ended"
+        elif truth.is_finite:
+            reason = "a limit of the tolerance lies between the proved ends"
+        elif found.chosen_penalty is not None:
+            reason = "the lower end is proved only for a given penalty"
+    error = float(value) - estimate if math.isfinite(estimate) else math.nan
+    passes = rules.passes(verdict, claim.safe_side)
+    return replace(found, enclosure=truth, verdict=verdict, passes=passes, error=error, reason=reason)
+
+
+def judge_requirement(task: tuple[Claim, Rules, str, float | None]) -> Judgement:
+    """Judge a claim by the rules, with that engine and within those seconds."""
+    claim, rules, engine, seconds = task
+    try:
+        return _judged(claim, rules, Requirement(claim.parameters, Deadline.after(seconds), engine))
+    except InputError as error:
+        return Judgement.of_bad_row(claim, str(error))
