@@ -25,10 +25,12 @@ SEARCHES = [
 def cpu_seconds(*arguments: object, output: Path | None = None) -> float:
     """Of one Python process, start-up included. It must succeed."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    printed = subprocess.check_output([sys.executable, *map(str, arguments)])
+    done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    if done.returncode:
+        sys.exit((done.stdout + done.stderr).decode())
     if output is not None:
-        output.write_bytes(printed)
+        output.write_bytes(done.stdout)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 

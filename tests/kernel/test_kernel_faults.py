@@ -21,6 +21,14 @@ FAULTS = {
         {},
         ("formulas.estimator:zeta_ml", "zeta = v0 * n *", "zeta = v0 * (n + 1) *"),
     ),
+    "formula: the penalty is doubled": (
+        {"decoder": "penalised", "penalty": 3},
+        ("formulas.penalised:constants", "charge = penalty", "charge = 2 * penalty"),
+    ),
+    "formula: the averaged term has too little scatter": (
+        {"preset": "proved", "n": 100},
+        ("formulas.averaged:constants", "spread_md = v3 * d", "spread_md = v3 * d / 8"),
+    ),
     "index sets: the last t is left out": (
         {},
         ("model.index_sets:Lists.last_t", "smaller(self.kept,", "smaller(positive_part(self.kept - 1),"),
@@ -35,11 +43,7 @@ FAULTS = {
     ),
     "screening: it drops too much and books none of it": (
         {},
-        (
-            "bounds.sums.ledger:lightest",
-            "ln_sizes[order] - ln_allowance",
-            "ln_sizes[order] - ln_allowance - 9",
-        ),
+        ("bounds.sums.arrays:lightest", '"""\n', '"""\n    ln_allowance += 9\n'),
         ("bounds.sums.ledger:Ledger.skip", '"""\n', '"""\n    return\n'),
     ),
 }
