@@ -35,6 +35,8 @@ class ArbContext(Context):
         self.bits = bits
 
     def exact(self, value: int | float | Fraction) -> Number:
+        if self.abandon_after is not None:
+            self.abandon_after.check("evaluating a formula")
         if isinstance(value, Fraction):
             return _arb(value.numerator) / value.denominator
         return _arb(value)

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from rabound_exact.arithmetic.enclosure import Enclosure, greatest, least
+from rabound_exact.deadline import Deadline
 
 # An engine's own interval type. It has + - * / with its like and with ints; everything else is on Context.
 Number: TypeAlias = Any
@@ -17,6 +18,8 @@ class Context(ABC):
     bits: int
     # The reference engine works out every term that matters itself; another may accept the double tier's.
     is_reference = False
+    # Once this has passed, `exact` raises OutOfTimeError. Every long loop calls it, so any can be abandoned.
+    abandon_after: Deadline | None = None
 
     @abstractmethod
     def exact(self, value: int | float | Fraction) -> Number:

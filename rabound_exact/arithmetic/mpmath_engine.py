@@ -20,6 +20,7 @@ Ends = tuple[Raw, Raw]
 _WHOLE_LINE: Ends = (fninf, finf)
 # exp of anything larger in size than 2^_EXP_REACH is bounded crudely rather than computed.
 _EXP_REACH = 1024
+_LARGEST_CHEAP_FACTORIAL = 100_000
 
 
 def _divide(top: Ends, bottom: Ends, bits: int) -> Ends:
@@ -98,6 +99,8 @@ class MpmathContext(Context):
         self.bits = bits
 
     def exact(self, value: int | float | Fraction) -> Interval:
+        if self.abandon_after is not None:
+            self.abandon_after.check("evaluating a formula")
         return self.from_enclosure(Enclosure.of(value, self.bits))
 
     def from_enclosure(self, enclosure: Enclosure) -> Interval:
@@ -152,7 +155,7 @@ class MpmathContext(Context):
         return Interval(elementary.pi_bounds(self.bits), self.bits)
 
     def ln_factorial(self, count: int) -> Interval:
-        if count < max(256, self.bits):
+        if count < max(256, self.bits, min(8 * self.bits, _LARGEST_CHEAP_FACTORIAL)):
             return self.log(self.exact(factorial(count)))
         x = self.exact(count)
         total: Interval = (2 * x + 1) * self.log(x) / 2 - x + self.log(2 * self.pi()) / 2

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from rabound_exact.certificates.reading import Certificate, load_result, parse_certificate
@@ -24,11 +24,18 @@ def _parsed(text: str) -> Certificate | InputError:
         return error
 
 
-def _is_json_object(line: str) -> bool:
+def _json(text: str) -> object:
     try:
-        return isinstance(document := json.loads(line), dict) and "format" in document
+        return json.loads(text)
     except (ValueError, RecursionError):
-        return False
+        return None
+
+
+def _has_lines(text: str, lines: Collection[str], path: str) -> bool:
+    is_named_so = path.lower().endswith(".jsonl")
+    if len(lines) < 2 or _json(text) is not None:
+        return is_named_so and len(lines) == 1
+    return is_named_so or any(isinstance(line, dict) and "format" in line for line in map(_json, lines))
 
 
 def _in_file(path: str, stem: str) -> Iterator[tuple[str | None, Certificate | InputError]]:
@@ -40,14 +47,8 @@ def _in_file(path: str, stem: str) -> Iterator[tuple[str | None, Certificate | I
         return
     # Not splitlines, which also breaks at characters that a JSON string may hold.
     lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
-    whole = _parsed(text)
-    is_named_so = path.lower().endswith(".jsonl")
-    if len(lines) > 1 and isinstance(whole, InputError):
-        has_lines = is_named_so or any(map(_is_json_object, lines.values()))
-    else:
-        has_lines = is_named_so and len(lines) == 1
-    if not has_lines:
-        yield None, whole
+    if not _has_lines(text, lines.values(), path):
+        yield None, _parsed(text)
         return
     for number, line in lines.items():
         entry = _parsed(line)

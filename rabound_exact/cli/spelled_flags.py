@@ -34,6 +34,13 @@ def _own_flag(written: str, options: Mapping[str, click.Option]) -> str | None:
     return written
 
 
+def _is_formula(word: str) -> bool:
+    """A step such as -p <= log(1-p) starts with a dash."""
+    return not word.startswith("--") and any(
+        sign in word for sign in ("<", ">", "==", "!=", " = ", "≤", "≥", "→")
+    )
+
+
 def _is_switch(written: str) -> bool:
     meaning = usual_meaning(written)
     return meaning is not None and meaning.name in PARAMETERS and PARAMETERS[meaning.name].is_switch
@@ -54,7 +61,7 @@ def standard_arguments(command: click.Command, arguments: list[str]) -> list[str
         written, equals, value = word.partition("=")
         if word == "--":
             rest += [word, *words]
-        elif not word.startswith("-") or word == "-":
+        elif not word.startswith("-") or word == "-" or _is_formula(word):
             rest.append(word)
         elif own := _own_flag(written, options):
             takes_next = own in options and not (options[own].is_flag or options[own].count or equals)

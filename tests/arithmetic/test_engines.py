@@ -283,3 +283,12 @@ def test_hundreds_of_digits_and_huge_exponents_print(engine, x, start, end):
     text = tail.certified_text(300)
     assert tail.digits > 350 and text.startswith(start) and text.endswith(end)
     assert Enclosure.between(*tail.decimal_ends(350)).contains(tail.lower) and tail.float_ends()[1] > 0
+
+
+@engines
+def test_work_can_be_abandoned_at_a_deadline(engine):
+    with working(engine, 64) as ctx, pytest.raises(UndecidedError):
+        ctx.abandon_after = Deadline(0)
+        ctx.exact(1)
+    with working(engine, 64) as ctx:
+        assert 1 in ctx.enclosure(ctx.exact(1))

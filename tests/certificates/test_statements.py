@@ -180,4 +180,5 @@ def test_nothing_to_verify_is_no_pass(tmp_path):
     assert run("verify", tmp_path).exit_code == 2
     (tmp_path / "empty.jsonl").write_text("\n")
     assert run("verify", tmp_path / "empty.jsonl").exit_code == run("verify", tmp_path).exit_code == 2
+    assert "not a result" in run("verify -", stdin=f"[\n{json.dumps(json.loads(TERM.read_text()))}\n]").stderr
     assert "rabound-sweep/1" in run("verify", DATA / "formats" / "sweep-1.jsonl").stderr

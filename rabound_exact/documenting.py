@@ -1,1 +1,0 @@
-from rabound_exact.api import documented as documented
