@@ -89,9 +89,9 @@ def _estimate(candidate: _Candidate, effort: Effort, to_beat: float) -> Estimate
     if candidate.choose_radius:
         least = least_radius_over_floor(goal, effort)
         return None if least is None else estimate_best_radius(goal, least, effort, to_beat)
-    if goal.is_missed_by(goal.floors(Effort(3, "arb", effort.deadline))):
+    if goal.is_missed_by(goal.floors(Effort(2, "arb", effort.deadline))):
         return None
-    return estimate_requirement(goal, effort, to_beat if to_beat < math.inf else 1.0)
+    return estimate_requirement(goal, effort, to_beat)
 
 
 def _remedy(goal: Goal, effort: Effort) -> tuple[int | None, str]:

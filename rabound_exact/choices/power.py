@@ -13,7 +13,13 @@ from rabound_exact.bounds.goal import Goal, ln_of, rough_power_loss
 from rabound_exact.bounds.requirement import SEARCHED_DB, Estimate
 from rabound_exact.bounds.sums import SumProblem
 from rabound_exact.bounds.sums.minorant import Minorant
-from rabound_exact.choices.estimates import Estimator, level_of, rough_ln_sums_near, stride_for
+from rabound_exact.choices.estimates import (
+    Estimator,
+    level_of,
+    rough_ln_least_power,
+    rough_ln_sums_near,
+    stride_for,
+)
 from rabound_exact.choices.penalty import best_penalty, first_penalty
 from rabound_exact.model.power import Level
 from rabound_exact.search.power import NEPER_PER_DB, Sampler, best_headroom, least_power
@@ -86,15 +92,22 @@ def rough_estimator(goal: Goal, effort: Effort) -> Estimator:
     return Estimator(effort, _ROUGH_DIGITS, float(goal.rough_ln_targets.min()), stride_for(goal.problem))
 
 
-def estimate_requirement(goal: Goal, effort: Effort, first_db: float = 1.0) -> Estimate | None:
+def estimate_requirement(goal: Goal, effort: Effort, first_db: float = math.inf) -> Estimate | None:
     """A first estimate, good enough to compare choices. None if the search finds no power that will do."""
     first, estimator = ln_of(goal.unit_power) + first_db * NEPER_PER_DB, rough_estimator(goal, effort)
+    if first == math.inf:
+        first = max(ln_of(goal.unit_power), rough_ln_least_power(goal.problem)) + 0.9 * NEPER_PER_DB
+        first = min(first, ln_of(goal.unit_power) + SEARCHED_DB[1] * NEPER_PER_DB)
     open_penalty = goal.problem.needs_penalty
     if open_penalty:
         goal = goal.with_penalty(first_penalty(goal.problem))
-    tolerance_db = 1e-4 if goal.problem.uses_q else 1e-3
+    step_db, tolerance_db = 0.75, 1e-3
+    if goal.problem.uses_q:
+        # The q terms are dear, and gain little on the bound without them.
+        plain = estimate_requirement(replace(goal, problem=goal.problem.without_q()), effort, first_db)
+        first, step_db, tolerance_db = first if plain is None else _ln_p_prime(plain), 0.1, 3e-4
     best = _least_power(
-        goal, partial(estimator.rough_ln_sums, goal.problem), first, 0.75, tolerance_db, effort
+        goal, partial(estimator.rough_ln_sums, goal.problem), first, step_db, tolerance_db, effort
     )
     if best is None and not effort.expired():
         # A target just over the floor takes more digits.

@@ -61,7 +61,7 @@ def estimate_best_radius(
     for radius in range(least, _widest(goal) + 1):
         wider, estimate = goal.with_radius(radius), None
         if might_beat(wider, to_beat, effort):
-            estimate = estimate_requirement(wider, effort, to_beat if to_beat < math.inf else 1.0)
+            estimate = estimate_requirement(wider, effort, to_beat)
         if estimate is not None and estimate.ebn0_db < to_beat:
             best, to_beat, misses = estimate, estimate.ebn0_db, 0
         else:

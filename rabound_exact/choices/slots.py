@@ -34,7 +34,7 @@ def required_ebn0_cost(goal: Goal, to_beat: float, effort: Effort) -> float:
         goal, to_beat, effort
     ):
         return math.inf
-    estimate = estimate_requirement(goal, effort, to_beat if to_beat < math.inf else 1.0)
+    estimate = estimate_requirement(goal, effort, to_beat)
     return math.inf if estimate is None else estimate.ebn0_db
 
 

@@ -19,7 +19,10 @@ _MAX_STEPS = 150
 _DIFFERENCE = 1e-7
 # ρ moves only once λ is this near its peak. Newton's step corrects for the rest to first order.
 _LAM_STEP = 1e-3
-_LARGEST_LAM = 1e100
+_FAR = 100
+# A larger λ would gain under 1e-50.
+_LARGEST_LAM = 1e60
+_NEARLY_ZERO = 1e-13
 
 
 class Formulas(Protocol):
@@ -39,12 +42,20 @@ def best_rho1(surplus: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def _slopes(formulas: Formulas, objective: Constants, rho: FloatArray, lam: FloatArray) -> list[FloatArray]:
-    """The best ρ1 on the ray, and there the slopes in θ and s. That in θ is NaN off the domain."""
+    """The best ρ1 on the ray, and there the slopes in θ, s and ρ1.
+
+    That in θ is scaled by 1 + ρ λ, which keeps it nearly linear in ln λ, and is NaN off the domain.
+    """
     *constants, rate1, rate2 = objective
     a, b = formulas.a_and_b(np, rho, lam, *constants)
     rho1 = best_rho1(a - rho * rate1 - rate2, b)
-    _, along_theta, along_s, _ = formulas.tangent(np, rho, rho1, lam, *objective)
-    return [rho1, np.where(np.isfinite(a), along_theta, np.nan), along_s]
+    _, along_theta, along_s, along_rho1 = formulas.tangent(np, rho, rho1, lam, *objective)
+    # Far out the slope in θ cancels. The slope along the ray is zero, which gives it from the other two.
+    is_far = (rho * lam > _FAR) & (rho1 > 0) & (rho1 < 1)
+    if is_far.any():
+        along_theta = np.where(is_far, -(rho * along_s + along_rho1) / (rho * lam), along_theta)
+        along_s = np.where(is_far & (lam >= _LARGEST_LAM / 2), -along_rho1 / rho, along_s)
+    return [rho1, np.where(np.isfinite(a), along_theta * (1 + rho * lam), np.nan), along_s, along_rho1]
 
 
 class _Search(NamedTuple):
@@ -64,7 +75,8 @@ class _Search(NamedTuple):
 def _lam_step(now: _Search, slope: FloatArray, curvature: FloatArray) -> tuple[FloatArray, _Search]:
     """Newton's step in ln λ, or the bracket's middle where that strays."""
     step = np.where(curvature < 0, -slope / curvature, 2 * np.sign(slope))
-    step = np.clip(np.nan_to_num(step, nan=-0.7), -2, 2)
+    reach = np.where(now.lam > _FAR, 12, 2)
+    step = np.clip(np.nan_to_num(step, nan=-0.7), -reach, reach)
     low, high = np.where(step > 0, now.lam, now.lam_low), np.where(step < 0, now.lam, now.lam_high)
     # Halving also when a step lands near the far end keeps Newton from bouncing across a kink.
     strays = (np.abs(step) > 0.75 * np.log(high / low)) & (np.abs(step) > 1e-6)
@@ -74,9 +86,13 @@ def _lam_step(now: _Search, slope: FloatArray, curvature: FloatArray) -> tuple[F
     )
 
 
-def _rho_step(now: _Search, slope: FloatArray, curvature: FloatArray) -> tuple[FloatArray, _Search]:
+def _rho_step(
+    now: _Search, slope: FloatArray, curvature: FloatArray, rho1: FloatArray
+) -> tuple[FloatArray, _Search]:
     """Where ρ goes. `slope` is zero for the terms whose ρ stays."""
-    aim = np.clip(now.rho + slope / np.fmax(-curvature, 1e-300), 0.0, 1.0)
+    # At ρ = 0 the peak in λ may be at infinity, so ρ falls by steps until it hardly matters.
+    least = np.where((now.rho > _NEARLY_ZERO) | (rho1 > 0), now.rho / 16, 0.0)
+    aim = np.clip(now.rho + slope / np.fmax(-curvature, 1e-300), least, 1.0)
     # A tiny slope may have the wrong sign, by what is left of λ's error.
     sure = np.abs(aim - now.rho) > 1e-4 * now.rho
     low = np.where(sure & (slope > 0), now.rho, now.rho_low)
@@ -92,25 +108,26 @@ def _rho_step(now: _Search, slope: FloatArray, curvature: FloatArray) -> tuple[F
 
 def _advanced(formulas: Formulas, objective: Constants, now: _Search) -> tuple[_Search, BoolArray]:
     """One step for each term, and whether it needs another."""
-    _, theta, s = _slopes(formulas, objective, now.rho, now.lam)
+    rho1, theta, s, along_rho1 = _slopes(formulas, objective, now.rho, now.lam)
     # Differences look towards smaller λ and ρ, which is into the domain.
-    _, theta_less, s_less = _slopes(formulas, objective, now.rho, now.lam * (1 - _DIFFERENCE))
+    _, theta_less, s_less, _ = _slopes(formulas, objective, now.rho, now.lam * (1 - _DIFFERENCE))
     theta_lam, s_lam = (theta - theta_less) / _DIFFERENCE, (s - s_less) / _DIFFERENCE
     step, now = _lam_step(now, theta, theta_lam)
     ready = now.move_rho & (np.abs(step) <= _LAM_STEP) & np.isfinite(theta)
     aim = now.rho
     if ready.any():
         nudge = _DIFFERENCE * np.where(now.rho > 0, now.rho, -1 / (1 + now.lam))
-        _, theta_less, s_less = _slopes(formulas, objective, now.rho - nudge, now.lam)
-        drift = np.nan_to_num((theta_less - theta) / nudge / theta_lam)
-        slope = np.where(ready, np.nan_to_num(s + s_lam * step), 0.0)
-        aim, now = _rho_step(now, slope, (s - s_less) / nudge + s_lam * drift)
+        _, theta_less, s_less, _ = _slopes(formulas, objective, now.rho - nudge, now.lam)
+        drift = np.nan_to_num((theta_less - theta) / nudge / theta_lam) * (now.lam < _LARGEST_LAM)
+        # Any ray along which the plane falls to every corner proves that the maximum is zero.
+        is_done = (rho1 == 0) & (along_rho1 + np.maximum(s, 0) < -1e-3 * (np.abs(s) + np.abs(along_rho1)))
+        slope = np.where(ready & ~is_done, np.nan_to_num(s + s_lam * step), 0.0)
+        aim, now = _rho_step(now, slope, (s - s_less) / nudge + s_lam * drift, rho1)
         step = step + np.clip(np.nan_to_num(drift * (aim - now.rho)), -1, 1)
     moved = aim != now.rho
     going = (np.abs(step) > now.last_step) | (np.abs(aim - now.rho) > now.last_step * now.rho)
     going |= now.move_rho & ~ready
-    # At ρ = 0 the peak in λ may be at infinity, which is no start for another ρ.
-    lam = np.where(moved & (now.lam >= _LARGEST_LAM), 1 / aim, now.lam * np.exp(step))
+    lam = np.minimum(now.lam * np.exp(step), _LARGEST_LAM)
     low, high = np.where(moved, 0.0, now.lam_low), np.where(moved, np.inf, now.lam_high)
     return now._replace(rho=aim, lam=lam, lam_low=low, lam_high=high), going
 
@@ -145,8 +162,8 @@ def _on_ray(ctx: Context, formulas: Formulas, objective: Constants, rho: Number,
     a, b = formulas.a_and_b(ctx, rho, lam, *constants)
     surplus = a - rho * rate1 - rate2
     rho1 = clipped(ctx, 1 / b - 1 / surplus) if ctx.is_less(b, surplus) else ctx.exact(0)
-    _, along_theta, along_s, _ = formulas.tangent(ctx, rho, rho1, lam, *objective)
-    return [rho1, ctx.midpoint(along_theta), ctx.midpoint(along_s)]
+    _, along_theta, *others = formulas.tangent(ctx, rho, rho1, lam, *objective)
+    return [rho1, *map(ctx.midpoint, (along_theta * (1 + rho * lam), *others))]
 
 
 def polished(
@@ -155,14 +172,15 @@ def polished(
     """One Newton step at working precision, which doubles the digits of a good point."""
     rho, _, lam = point
     zero, small = ctx.exact(0), ctx.exact(Fraction(1, 2 ** (ctx.bits // 2)))
-    _, theta, s = _on_ray(ctx, formulas, objective, rho, lam)
-    _, theta_less, s_less = _on_ray(ctx, formulas, objective, rho, lam - lam * small)
+    rho1, theta, s, along_rho1 = _on_ray(ctx, formulas, objective, rho, lam)
+    _, theta_less, s_less, _ = _on_ray(ctx, formulas, objective, rho, lam - lam * small)
     theta_lam, s_lam = (theta - theta_less) / small, (s - s_less) / small
     if not ctx.is_less(theta_lam, zero):
         return point
     step, next_rho = -theta / theta_lam, rho
-    if move_rho and ctx.is_less(zero, rho):
-        _, theta_less, s_less = _on_ray(ctx, formulas, objective, rho - rho * small, lam)
+    is_done = not ctx.is_less(zero, rho1) and ctx.is_less(along_rho1 + ctx.maximum(s, zero), zero)
+    if move_rho and ctx.is_less(zero, rho) and not is_done:
+        _, theta_less, s_less, _ = _on_ray(ctx, formulas, objective, rho - rho * small, lam)
         drift = (theta_less - theta) / (rho * small * theta_lam)
         curvature = (s - s_less) / (rho * small) + s_lam * drift
         if ctx.is_less(curvature, zero):

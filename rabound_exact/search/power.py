@@ -79,17 +79,17 @@ class _Samples:
     def best(self) -> tuple[float, float]:
         return min((self.add(x), x) for x in self.ln_sums)[::-1]
 
-    def _interpolated(self, grid: FloatArray, near: float) -> FloatArray:
-        """A parabola through the samples nearest the best, held between neighbouring samples."""
-        xs = np.array(sorted(self.ln_sums))
-        ys = np.array([self.ln_sums[x] for x in xs.tolist()])
-        nearest = np.argsort(np.abs(xs - near))[:3]
+    def _interpolated(self, grid: FloatArray, best: float, neighbour: float) -> FloatArray:
+        """A parabola through the best sample, a neighbour and the nearest other, held between those two."""
+        ends = [best, neighbour][: 1 + (neighbour != best)]
+        others = sorted(set(self.ln_sums) - set(ends), key=lambda x: abs(x - best))
+        xs = np.array([*ends, *others[:1]])
         curves = []
-        for side in ys.T:
-            fit = np.polyfit(xs[nearest] - near, side[nearest], len(nearest) - 1)
-            left = np.clip(np.searchsorted(xs, grid) - 1, 0, len(xs) - 2)
-            ends = np.sort([side[left], side[left + 1]], axis=0)
-            curves.append(np.clip(np.polyval(fit, grid - near), *ends))
+        for side in np.array([self.ln_sums[x] for x in xs.tolist()]).T:
+            fit = np.polyfit(xs - best, side, len(xs) - 1)
+            curves.append(
+                np.clip(np.polyval(fit, grid - best), side[: len(ends)].min(), side[: len(ends)].max())
+            )
         return np.array(curves)
 
     def minimise(self, tolerance: float) -> tuple[float, float]:
@@ -98,8 +98,11 @@ class _Samples:
             x, cost = self.best()
             xs = sorted(self.ln_sums)
             left, right = xs[max(xs.index(x) - 1, 0)], xs[min(xs.index(x) + 1, len(xs) - 1)]
-            grid = np.concatenate([np.linspace(left, x, 400), np.linspace(x, right, 400)])
-            costs = self._cost(grid, self._interpolated(grid, x))
+            halves = {end: np.linspace(x, end, 400) for end in (left, right)}
+            grid = np.concatenate(list(halves.values()))
+            costs = self._cost(
+                grid, np.hstack([self._interpolated(half, x, end) for end, half in halves.items()])
+            )
             aim = float(grid[np.argmin(costs)])
             # Next to a sum capped at 1 the interpolant knows nothing, so halve that gap.
             if self.ln_sums[left].max() >= 0 and x - left > 20 * tolerance and self.add(left) > cost:

@@ -1,5 +1,6 @@
 """Enclose q terms by methods of rising cost, each applied only where the last left too much open."""
 
+import hashlib
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -17,6 +18,10 @@ _BLOCK = 1024
 _MOST_FINE_GRIDS = 20_000
 _MOST_OVERLAPS = 1_000_000
 _OVERLAPS_IN_BLOCK = 16_384
+# Both sides of a sum, and a search and its result, often ask the very same question. Only finished answers to
+# identical questions are reused, so no value depends on what was asked before.
+_RECENT: dict[tuple[int, bytes], Doubles] = {}
+_MOST_REMEMBERED = 64
 
 
 def _trivial_bounds(terms: Terms, ln_count: Doubles) -> Doubles:
@@ -98,10 +103,20 @@ def ln_q(
     `kept` is min(Ka, hi), and 0 ≤ t ≤ kept. Work on a term stops once min(q, exp(ln_ceiling)) has relative
     width `rtol`, the effort allowed is spent, or `expired()` holds. The bounds are valid in any case.
     """
+    arrays = p_prime.lo, p_prime.hi, kept, d, d_prime, t, ln_count.lo, ln_count.hi, ln_ceiling, rtol
+    key = (
+        n,
+        hashlib.sha256(b"|".join(np.asarray(array, dtype=np.float64).tobytes() for array in arrays)).digest(),
+    )
+    if (known := _RECENT.get(key)) is not None:
+        return known.copy()
     with quiet():
         offset = ln_count - n * DOUBLES.log1p(DOUBLES.exact(d + t) * p_prime)
         terms = Terms(n, p_prime, kept, d, d_prime, t, offset, ln_binomials(kept, t))
         bounds = _trivial_bounds(terms, ln_count)
         with suppress(OutOfTime):
             _run_tiers(Progress(terms, bounds, offset.lo.copy(), ln_ceiling, rtol, expired))
+            if len(_RECENT) >= _MOST_REMEMBERED:
+                _RECENT.clear()
+            _RECENT[key] = bounds.copy()
         return bounds

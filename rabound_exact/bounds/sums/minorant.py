@@ -103,9 +103,7 @@ class Minorant:
         collected: list[tuple[Pairs, list[Terms]]] = []
         with quiet(), working("arb", _BITS) as ctx:
             # The cells are the same without the q terms, which cost most.
-            conventions = replace(problem.scenario.conventions, dt="none")
-            plain = replace(self.problem, scenario=replace(problem.scenario, conventions=conventions))
-            quiet_effort = replace(effort, progress=None)
+            plain, quiet_effort = self.problem.without_q(), replace(effort, progress=None)
             Pass(
                 ctx, plain, quiet_effort, digits, rough_ln_size, lambda *found: collected.append(found)
             ).run()

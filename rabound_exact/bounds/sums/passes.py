@@ -13,7 +13,7 @@ from rabound_exact.bounds.sums.cells import cells_of
 from rabound_exact.bounds.sums.ledger import DECODING, INITIAL, Ledger
 from rabound_exact.bounds.sums.pairs import Pairs, heavy_pairs, still_heavy
 from rabound_exact.bounds.sums.problem import SumProblem
-from rabound_exact.bounds.sums.q_cells import with_q_terms
+from rabound_exact.bounds.sums.q_cells import LN_Q_SHARES, with_q_terms
 from rabound_exact.bounds.sums.refinement import Refiner, unsettled
 from rabound_exact.bounds.sums.rules import InitialErrors, PrintedRule, Rule, Summands
 from rabound_exact.bounds.sums.screening import RUN_SIZE, Screen
@@ -124,7 +124,7 @@ class Pass:
                 ln_widths = rough_ln_widths(
                     PrintedRule(tables, pairs).summands(side, cells[cells.by_q]).ln_values
                 )
-                self._ledger.limited_by_q |= rough_ln_sum(ln_widths) > ln_allowance
+                self._ledger.limited_by_q |= rough_ln_sum(ln_widths) > ln_allowance + LN_Q_SHARES
             self._book(side, DECODING, summands, refiner, ln_share)
 
     def _book(self, side: int, part: str, summands: Summands, refiner: Refiner, ln_share: float) -> None:

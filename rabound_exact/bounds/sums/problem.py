@@ -54,6 +54,10 @@ class SumProblem:
         conventions = replace(self.scenario.conventions, penalty=penalty)
         return replace(self, scenario=replace(self.scenario, conventions=conventions))
 
+    def without_q(self) -> Self:
+        conventions = replace(self.scenario.conventions, dt="none", dt_max_ka=None)
+        return replace(self, scenario=replace(self.scenario, conventions=conventions))
+
     def with_radius(self, radius: int) -> Self:
         window = replace(self.scenario.window, radius_down=radius, radius_up=radius)
         return replace(self, scenario=replace(self.scenario, window=window))

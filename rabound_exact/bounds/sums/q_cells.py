@@ -1,5 +1,6 @@
 """The q terms of a sum's cells."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,6 +14,9 @@ from rabound_exact.bounds.sums.pairs import Pairs
 from rabound_exact.bounds.sums.tables import Tables
 from rabound_exact.bounds.sums.terms import Terms
 from rabound_exact.model.index_sets import Errors
+
+# A q term's width costs far more than any other, so it gets this many stages' allowance.
+LN_Q_SHARES = math.log(5)
 
 
 def has_q(tables: Tables, errors: Errors) -> BoolArray:
@@ -61,7 +65,7 @@ def with_q_terms(
         unique, copy_of = distinct(*counts, *ranks)
         highest, tightest = np.full(len(unique), -np.inf), np.ones(len(unique))
         np.maximum.at(highest, copy_of, ceiling)
-        np.minimum.at(tightest, copy_of, shared_tolerances(ln_sizes[wanted], ln_allowance))
+        np.minimum.at(tightest, copy_of, shared_tolerances(ln_sizes[wanted], ln_allowance + LN_Q_SHARES))
         kept, d, d_prime, t = (count[unique] for count in counts)
         n = int(tables.scenario.n)
         logs = ln_q(n, p_prime, kept, d, d_prime, t, ln_count[unique], highest, tightest, expired)[copy_of]
