@@ -2,16 +2,22 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from rabound_exact.arithmetic import Context, Enclosure, Number, bits_for, working
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import OutOfTimeError
 
 Progress: TypeAlias = Callable[[float, float], None]
 
 # Results aim this many times narrower than asked, which leaves room to round them outward for printing.
 MARGIN = 2
 _PRECISION_RAISES = 5
+# Under a deadline a coarse pass comes first, and a pass may run this long past it.
+_COARSE_DIGITS = 30
+_GRACE_SECONDS = 0.7
 
 
 @dataclass(frozen=True)
@@ -42,11 +48,16 @@ class Effort:
 
 def refined(compute: Callable[[Context], Number], effort: Effort) -> Enclosure:
     """Enclose a non-negative number, doubling the precision until it has its digits or the budget ends."""
-    best, bits = Enclosure.between(0, float("inf")), bits_for(effort.digits)
-    for _ in range(_PRECISION_RAISES + 1):
+    best = Enclosure.between(0, float("inf"))
+    plan = [bits_for(effort.digits) << raises for raises in range(_PRECISION_RAISES + 1)]
+    if effort.deadline is not None and effort.digits > _COARSE_DIGITS:
+        plan.insert(0, bits_for(_COARSE_DIGITS))
+    for bits in plan:
         with working(effort.engine, bits) as ctx:
-            best = best.intersection(ctx.enclosure(compute(ctx)))
+            if effort.deadline is not None:
+                ctx.abandon_after = Deadline(effort.deadline + _GRACE_SECONDS)
+            with suppress(OutOfTimeError):
+                best = best.intersection(ctx.enclosure(compute(ctx)))
         if effort.is_met_by(best) or effort.expired():
             break
-        bits *= 2
     return best

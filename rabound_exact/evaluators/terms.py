@@ -73,11 +73,14 @@ def _exponent_job(given: Given, *, as_probability: bool, every_t_prime: bool = F
             return total
 
         value = refined(compute, effort)
+        value = value.capped(len(terms)) if as_probability else value
+        if len(found) < len(terms):
+            return [Outcome(value)]
         largest = min(found, key=lambda t_prime: found[t_prime][0])
         details: dict[str, Any] = {"optimum_estimate": _described(found[largest][1])}
         if every_t_prime:
             details["largest_t_prime"] = largest
-        return [Outcome(value.capped(len(terms)) if as_probability else value, details)]
+        return [Outcome(value, details)]
 
     return run
 
