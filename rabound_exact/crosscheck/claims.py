@@ -176,8 +176,8 @@ class Judge:
         points: dict[Any, list[int]] = {}
         for at, digits in asked.items():
             claim = claims[at]
-            cached = self.cache and self.cache.get(claim.quantity, claim.parameters, digits, self.engine)
-            if cached is not None:
+            key = claim.quantity, claim.parameters, digits, self.engine
+            if self.cache and (cached := self.cache.get(*key)) is not None:
                 found[at] = _Answer({claim.quantity: cached})
                 continue
             place = repr(claim.parameters)

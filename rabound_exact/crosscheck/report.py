@@ -112,7 +112,7 @@ class Report:
             )
         notes += unsound_conventions(each.claim for each in self.judgements if not each.is_bad_row)
         if bad_rows := {each.claim.row for each in self.judgements if each.is_bad_row}:
-            notes.append(f"{len(bad_rows)} rows could not be judged, and count as invalid")
+            notes.append(f"rows that could not be judged, and count as invalid: {len(bad_rows)}")
         if self.unreached:
             notes.append(f"the time ended before the last {self.unreached} values, which are not listed")
         if (

@@ -43,9 +43,11 @@ def draw_cases(
     if suite not in SUITES:
         raise InputError(f"suite must be one of {', '.join(SUITES)} or all, not {suite[:40]!r}")
     Given(fixed)
+    usable = {name: value for name, value in fixed.items() if name in accepted}
+    takes = None if takes is None else takes.intersection(accepted)
     draw, seen, failures = random.Random(f"{suite} {seed}"), set(), 0
     while failures < _FAILED_DRAWS:
-        drawing = Drawing(draw, suite, fixed, takes)
+        drawing = Drawing(draw, suite, usable, takes)
         fill(drawing)
         case = {name: drawing.case[name] for name in accepted if name in drawing.case}
         if quantity in ("zeta", "xi") and "ebn0_db" not in case:

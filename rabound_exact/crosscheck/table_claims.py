@@ -62,7 +62,7 @@ class TableClaims:
 
     columns: ColumnReading
     flags: Mapping[str, Any]
-    options: Mapping[str, Any]
+    options: dict[str, Any]
     skip_empty: bool
     values: Sequence[_Values]
 
@@ -77,7 +77,7 @@ class TableClaims:
         ]
         for name in (name for name in OPTIONS if values and name in options):
             raise InputError(f"--{name} is for a curve of required Eb/N0, and this has {values[0].quantity}")
-        return cls(columns, flags, options, skip_empty, values or _curve_values(columns, flags))
+        return cls(columns, flags, dict(options), skip_empty, values or _curve_values(columns, flags))
 
     def __iter__(self) -> Iterator[Claim]:
         for row in self.columns.table.rows:

@@ -106,7 +106,8 @@ def vectors(
                 f"{name} = {fixed[name]} is not a double exactly, so programs would read another number"
             )
     effort: dict[str, Any] = {"digits": 12 if quantity_named(quantity).is_sum else 18, "engine": "arb"}
-    rows, shared = [], {}
+    rows: list[dict[str, Any]] = []
+    shared = {}
     for case in cases:
         result = evaluate(quantity, **effort, time_limit=deadline.left(), **(dict(fixed) | case))
         deadline.check(f"enclosing case {len(rows) + 1} of {len(cases)}, so there are no vectors")

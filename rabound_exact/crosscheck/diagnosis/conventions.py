@@ -185,7 +185,6 @@ def _radius(trial: Trial, radius: int) -> Hypothesis:
 
 def common(trial: Trial) -> Iterator[Hypothesis]:
     yield from _settings(trial, "xi_rule", "tail", "estimator", "rate", "collisions", "power_constraint")
-    yield from _settings(trial, "fa_weight")
     for xi_rule, tail in product(PARAMETERS["xi_rule"].choices, PARAMETERS["tail"].choices):
         yield setting(trial, xi_rule=xi_rule, tail=tail)
     yield convention("real_channel", "n counts real channel uses: --real", _halved, trial)
@@ -197,7 +196,7 @@ def common(trial: Trial) -> Iterator[Hypothesis]:
 
 
 def rare(trial: Trial) -> Iterator[Hypothesis]:
-    yield from _settings(trial, "inclusion", "sum_rule", "preset")
+    yield from _settings(trial, "fa_weight", "inclusion", "sum_rule", "preset")
     yield setting(trial, inclusion="averaged", sum_rule="worst-first")
     yield setting(trial, preset="figures", fa_weight="figure3")
     yield setting(trial, power_constraint="none", collisions="none")

@@ -122,6 +122,11 @@ class Figure3:
         return golden_search(lambda x: max(self.errors(max(x, safe))) + max(safe - x, 0))
 
 
+def _is_golden(fraction: float) -> bool:
+    """Whether a golden search can stop there, to the digits that a table may give."""
+    return any(abs(stop - fraction) < 1e-5 for stop in golden_search(lambda x: abs(x - fraction)))
+
+
 def figure3(trial: Trial) -> Hypothesis:
     models: dict[str, Figure3] = {}
 
@@ -134,6 +139,8 @@ def figure3(trial: Trial) -> Hypothesis:
         if not {"mean", "ebn0_db"} <= set(inputs) or not inputs.get("radius", "radius_up" in inputs):
             return None
         model = models.setdefault(repr(inputs), Figure3(inputs, trial.deadline))
+        if not all(map(_is_golden, model.given_fraction)):
+            return None
         try:
             fractions = model.given_fraction or model.searched_fractions()
             errors = [min(model.errors(fraction)[_SIDES[claim.quantity]], 1) for fraction in fractions]
