@@ -74,5 +74,6 @@ def ends_of(value: Any, bits: int) -> tuple[Raw, Raw]:
     if hasattr(value, "as_integer_ratio"):
         if value != value or abs(value) == float("inf"):
             return _point(from_float(float(value)))
-        return _ratio(*map(int, value.as_integer_ratio()), max(bits, 128))
+        top, bottom = map(int, value.as_integer_ratio())
+        return _ratio(top, bottom, max(bits, 128))
     raise InputError(f"a {type(value).__name__} cannot be enclosed: give a real number, or decimal text")

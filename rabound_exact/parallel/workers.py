@@ -37,7 +37,7 @@ class _ScriptlessProcess(SpawnProcess):
 class WorkerContext(SpawnContext):
     """A fork would inherit Arb's precision lock in whatever state another thread left it."""
 
-    Process = _ScriptlessProcess  # type: ignore[assignment]
+    Process = _ScriptlessProcess
 
 
 def script_of_caller() -> dict[str, Any]:
