@@ -29,6 +29,7 @@ COMMANDS = {
     "vectors": "Write test vectors for a CI job in any language.",
     "export": "Print the derived formulas as NumPy, Octave, C or LaTeX.",
     "audit": "Check the paper's claims, step by step.",
+    "step": "Prove or refute a step of your own proof.",
     "simulate": "Run the paper's code, SPARC or your own scheme on random frames.",
     "reproduce": "Redraw the paper's figures.",
 }

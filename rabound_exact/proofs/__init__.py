@@ -1,6 +1,7 @@
 """Checking the steps of a proof: your own with `check_step`, and the paper's with `audit`."""
 
-from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome
+from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome, Reason
+from rabound_exact.proofs.checker.reading.statements import WrittenStep
 from rabound_exact.proofs.checker.steps import (
     Enumeration,
     Identity,
@@ -27,7 +28,9 @@ __all__ = [
     "Limit",
     "Maximiser",
     "Outcome",
+    "Reason",
     "Step",
+    "WrittenStep",
     "audit",
     "check_step",
     "chernoff",

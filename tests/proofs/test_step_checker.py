@@ -55,6 +55,11 @@ def test_true_steps_are_proved_and_say_how(left, relation, right, domain, method
         (x**2, ">", 0, {x: (-1, 1)}),
         (x * (1 - x), "<=", sp.Rational(1, 4) - TINY, {x: (0, 1)}),
         (2**m, ">=", m**2, {m: range(50)}),
+        # False only on a sliver, or only far out.
+        ((x - sp.Rational(1234567, 7654321)) ** 2, ">=", TINY, {}),
+        (sp.exp(a / 10**12), "<=", 10**9 + a, {}),
+        # A zero derivative does not make a step function constant.
+        (sp.floor(x / 10**20), "<=", 1000, {x: (0, sp.oo)}),
     ],
 )
 def test_false_steps_get_a_counterexample_that_sympy_confirms(left, relation, right, domain):
@@ -67,9 +72,6 @@ def test_false_steps_get_a_counterexample_that_sympy_confirms(left, relation, ri
 @pytest.mark.parametrize(
     ("left", "relation", "right", "domain", "assuming"),
     [
-        # False only on a sliver that no sample finds.
-        ((x - sp.Rational(1234567, 7654321)) ** 2, ">=", TINY, {}, []),
-        (sp.exp(a / 10**12), "<=", 10**9 + a, {}, []),
         # Undefined somewhere in the domain.
         (sp.log(x**2), "==", 2 * sp.log(x), {x: (-1, 1)}, []),
         ((x**2 - 2) / (x - sp.sqrt(2)), "==", x + sp.sqrt(2), {x: (1, 2)}, []),
@@ -78,8 +80,6 @@ def test_false_steps_get_a_counterexample_that_sympy_confirms(left, relation, ri
         # True, and for the empty domain only.
         (x, "==", x + 1, {}, [x > 1, x < 0]),
         (x, "==", x, {x: sp.Interval.open(0, 1), m: range(3)}, [m > 5]),
-        # A zero derivative does not make a step function constant.
-        (sp.floor(x / 10**20), "<=", 1000, {x: (0, sp.oo)}, []),
     ],
 )
 def test_what_is_not_a_proof_is_not_called_one(left, relation, right, domain, assuming):
@@ -113,7 +113,7 @@ def test_limits():
     assert check_step((1 + a * x) / (1 + b * x), "limit", b / a, variable=x).status == "refuted"
     assert check_step(a * x, "limit", 0, variable=x).status == "refuted"
     # The generic limit is 1, but not at y = 0.
-    assert check_step(x * y / (1 + x * y), "limit", 1, {y: (0, 1)}, variable=x).status == "undecided"
+    assert check_step(x * y / (1 + x * y), "limit", 1, {y: (0, 1)}, variable=x).counterexample == {"y": 0}
 
 
 def test_maximisers():

@@ -1,37 +1,109 @@
-"""A time limit that holds even when SymPy does not return."""
+"""What one check may spend and remember. The time limit holds even when SymPy does not return."""
 
 import ctypes
+import functools
+import math
 import threading
-from collections.abc import Callable
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
 
+from rabound_exact.deadline import Deadline
 from rabound_exact.proofs.checker.outcome import UNDECIDED, Outcome
 
+# Work that watches the clock gets this long to write its report before it is stopped from outside.
+_GRACE_SECONDS = 0.5
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
-class _OutOfTime(BaseException):
+
+class OutOfTime(BaseException):
     """Not an Exception, so that nothing on the way swallows it."""
+
+
+class _Stopped(BaseException):
+    """Raised in a worker that has not watched the clock."""
+
+
+class _Workspace(threading.local):
+    def __init__(self) -> None:
+        self.deadline = math.inf
+        self.seconds = math.inf
+        self.memory: dict[Any, dict[Any, Any]] = defaultdict(dict)
+        self.is_sampling = True
+
+
+_workspace = _Workspace()
+
+
+def tick() -> None:
+    if time.monotonic() > _workspace.deadline:
+        raise OutOfTime
+
+
+def seconds_left() -> float:
+    return _workspace.deadline - time.monotonic()
+
+
+def budget_ended() -> str:
+    return f"the budget of {_workspace.seconds:g} s ended"
+
+
+def is_sampling() -> bool:
+    return _workspace.is_sampling
+
+
+@contextmanager
+def workspace(*, sampling: bool = True) -> Iterator[None]:
+    """A fresh memory. Without `sampling`, no point refutes a step or spares the search a false lead."""
+    before = _workspace.memory, _workspace.is_sampling
+    _workspace.memory, _workspace.is_sampling = defaultdict(dict), sampling
+    try:
+        yield
+    finally:
+        _workspace.memory, _workspace.is_sampling = before
+
+
+def remembered(function: _Function) -> _Function:
+    """Cache for the length of one check, and watch the clock whenever there is new work."""
+
+    @functools.wraps(function)
+    def cached(*arguments: Any) -> Any:
+        known = _workspace.memory[function]
+        if arguments not in known:
+            tick()
+            known[arguments] = function(*arguments)
+        return known[arguments]
+
+    return cast(_Function, cached)
 
 
 def within(seconds: float, work: Callable[[], Outcome]) -> Outcome:
     answers: list[Outcome | Exception] = []
+    start = time.monotonic()
+    deadline = min(start + seconds, _workspace.deadline, Deadline.current().at or math.inf)
+    seconds = seconds if deadline == start + seconds else round(max(deadline - start, 0), 1)
 
     def run() -> None:
+        _workspace.deadline, _workspace.seconds = deadline, seconds
         try:
             try:
                 answers.append(work())
             except Exception as error:
                 answers.append(error)
-        except _OutOfTime:
+        except (OutOfTime, _Stopped):
             return
 
     worker = threading.Thread(target=run, daemon=True)
     worker.start()
     try:
-        worker.join(seconds)
+        worker.join(deadline - time.monotonic() + _GRACE_SECONDS)
     finally:
         if worker.is_alive() and not answers:
             # Signals reach only the main thread; this stops any thread at its next line of Python.
             ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_OutOfTime)
+                ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_Stopped)
             )
     if not answers:
         return Outcome(UNDECIDED, detail=f"the budget of {seconds:g} s ended")

@@ -1,6 +1,7 @@
 """What the checker answers."""
 
-from collections.abc import Mapping
+import html
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,19 +9,50 @@ PROVED, REFUTED, UNDECIDED = "proved", "refuted", "undecided"
 
 REDUCTION = "symbolic reduction"
 SIGNS = "sign argument"
+INDUCTION = "induction"
 SUBDIVISION = "interval subdivision"
 ENUMERATION = "exhaustive enumeration"
 EXACT = "exact arithmetic"
 INTERVALS = "interval arithmetic"
 
 
+def _markdown_text(text: str) -> str:
+    return "".join(
+        f"&#{ord(each)};" if each in "\\`*_[]$|~" else each for each in html.escape(text, quote=False)
+    )
+
+
+@dataclass(frozen=True)
+class Reason:
+    """One link of a chain: a statement with its ground, and the statements that it rests on."""
+
+    text: str
+    # The same, with its mathematics between dollar signs.
+    markdown: str = ""
+    premises: tuple["Reason", ...] = ()
+
+    def walk(self, depth: int = 0) -> Iterator[tuple[int, "Reason"]]:
+        yield depth, self
+        for premise in self.premises:
+            yield from premise.walk(depth + 1)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"text": self.text, "premises": [each.to_json() for each in self.premises]}
+
+
 @dataclass(frozen=True, repr=False)
 class Outcome:
+    """True only if the step is proved."""
+
     status: str
     # How it was proved, or in which arithmetic the counterexample was confirmed.
     method: str = ""
     detail: str = ""
     counterexample: Mapping[str, Any] | None = None
+    # The proof; or, if undecided, what was tried and what sampling saw.
+    reasons: tuple[Reason, ...] = ()
+    # The classical results that were used without proof.
+    lemmas: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.status == PROVED
@@ -31,9 +63,31 @@ class Outcome:
         text = self.status + (f" by {self.method}" if self.method else "")
         if self.counterexample:
             text += " at " + ", ".join(f"{name} = {value}" for name, value in self.counterexample.items())
-        return text + (f": {self.detail}" if self.detail else "")
+        text += f": {self.detail}" if self.detail else ""
+        return text + (f" (using {'; '.join(self.lemmas)})" if self.lemmas else "")
+
+    def _links(self) -> Iterator[tuple[int, Reason]]:
+        return (link for reason in self.reasons for link in reason.walk())
 
     def __str__(self) -> str:
-        return self.summary
+        return "\n".join([self.summary, *("  " * (depth + 1) + each.text for depth, each in self._links())])
 
     __repr__ = __str__
+
+    def _repr_markdown_(self) -> str:
+        items = (
+            "    " * depth + "- " + (each.markdown or _markdown_text(each.text))
+            for depth, each in self._links()
+        )
+        return "\n".join([f"**{_markdown_text(self.summary)}**", "", *items])
+
+    def to_json(self) -> dict[str, Any]:
+        point = self.counterexample
+        return {
+            "status": self.status,
+            "method": self.method or None,
+            "detail": self.detail or None,
+            "counterexample": None if point is None else {name: str(x) for name, x in point.items()},
+            "lemmas": list(self.lemmas),
+            "reasons": [each.to_json() for each in self.reasons],
+        }

@@ -2,31 +2,56 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
+from numbers import Real
 from typing import Any
 
 import sympy as sp
 
 from rabound_exact.errors import InputError
 from rabound_exact.proofs.checker import outcome as kinds
-from rabound_exact.proofs.checker.budget import within
-from rabound_exact.proofs.checker.domain import NONNEGATIVE, POSITIVE, ZERO, Domain, Range
-from rabound_exact.proofs.checker.limits import limit_at_infinity
-from rabound_exact.proofs.checker.methods import CONTEXT, decide, unproved_requirement
+from rabound_exact.proofs.checker.algebra.terms import (
+    Term,
+    UnableError,
+    UndefinedError,
+)
+from rabound_exact.proofs.checker.budget import within, workspace
+from rabound_exact.proofs.checker.convergence import Convergence
+from rabound_exact.proofs.checker.decision import Decision
+from rabound_exact.proofs.checker.domain import Domain
+from rabound_exact.proofs.checker.maximum import decide_maximiser
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome
-from rabound_exact.proofs.checker.signs import has_signs, is_continuous, is_smooth
-from rabound_exact.proofs.checker.values import possible_signs
+from rabound_exact.proofs.checker.reading.assumptions import read_domain
+from rabound_exact.proofs.checker.reading.expressions import to_term
+from rabound_exact.proofs.checker.reading.functions import UnsupportedError, as_end
 from rabound_exact.symbolic.gaussian import Expr, expression
 
 DEFAULT_SECONDS = 20.0
 
 
+def guarded(work: Callable[[], Outcome], *, sampling: bool = True) -> Outcome:
+    """Whatever stops the work, other than bad input, leaves the step undecided."""
+    try:
+        with workspace(sampling=sampling):
+            return work()
+    except InputError:
+        raise
+    except UnsupportedError as error:
+        return Outcome(UNDECIDED, detail=str(error))
+    except UndefinedError:
+        return Outcome(UNDECIDED, detail="a part of it is not a real number")
+    except (UnableError, RecursionError, MemoryError):
+        return Outcome(UNDECIDED, detail="it is too large or too involved for the checker")
+    except Exception as error:
+        return Outcome(UNDECIDED, detail=f"the checker failed with {type(error).__name__}: {error}")
+
+
 class Step(ABC):
     def check(self, seconds: float = DEFAULT_SECONDS) -> Outcome:
         """Prove it, refute it, or say undecided, within the time."""
-        if not 0 < seconds < 1e6:
+        if not (isinstance(seconds, Real) and 0 < float(seconds) < 1e6):
             raise InputError("seconds must be positive and under a million")
-        return within(seconds, self.decide)
+        return within(float(seconds), self.decide)
 
     @abstractmethod
     def decide(self) -> Outcome:
@@ -39,21 +64,30 @@ class _Relation(Step):
     right: Expr
     domain: Mapping[Expr, Any] = field(default_factory=dict)
     assuming: Sequence[Any] = ()
+    # For testing the proofs: without it, no sample refutes a step or keeps a false lead from being followed.
+    sampling: bool = field(default=True, kw_only=True, repr=False)
 
-    def _parsed(self) -> tuple[Expr, Expr, Domain]:
+    def decide(self) -> Outcome:
+        return guarded(self._decided, sampling=self.sampling)
+
+    @abstractmethod
+    def _decided(self) -> Outcome: ...
+
+    def _parsed(self, *more: Expr) -> tuple[Term, Term, Domain, dict[Expr, Term]]:
         left, right = expression(self.left), expression(self.right)
-        if not (isinstance(left, sp.Expr) and isinstance(right, sp.Expr)):
-            raise InputError("both sides of a step must be expressions, not relations")
-        return left, right, Domain.of([left, right], self.domain, self.assuming)
+        if not all(isinstance(each, sp.Expr) and not each.is_Matrix for each in (left, right, *more)):
+            raise InputError("both sides of a step must be expressions, not relations or matrices")
+        domain, symbols = read_domain([left, right, *more], self.domain, self.assuming)
+        return to_term(left, symbols), as_end(to_term(right, symbols)), domain, symbols
 
 
 @dataclass(frozen=True)
 class Identity(_Relation):
     """left = right."""
 
-    def decide(self) -> Outcome:
-        left, right, domain = self._parsed()
-        return decide(left, right, ZERO, domain)
+    def _decided(self) -> Outcome:
+        left, right, domain, _ = self._parsed()
+        return Decision(left, "==", right, domain).outcome()
 
 
 @dataclass(frozen=True)
@@ -61,50 +95,37 @@ class Inequality(_Relation):
     """left ≤ right, or left < right if `strict`."""
 
     strict: bool = False
+    is_shown_reversed: bool = field(default=False, kw_only=True, repr=False)
 
-    def decide(self) -> Outcome:
-        left, right, domain = self._parsed()
-        return decide(left, right, POSITIVE if self.strict else NONNEGATIVE, domain)
+    def _decided(self) -> Outcome:
+        left, right, domain, _ = self._parsed()
+        if self.is_shown_reversed:
+            return Decision(right, ">" if self.strict else ">=", left, domain).outcome()
+        return Decision(left, "<" if self.strict else "<=", right, domain).outcome()
 
 
 @dataclass(frozen=True)
 class Limit(_Relation):
-    """left tends to right as `variable` tends to `to`: to ±∞, or to a number from above or below."""
+    """left tends to right as `variable` tends to `to`: to ±∞, or to a number from one side.
+
+    Unless `from_below` says which, that is from above, or from below if only that lies in the domain.
+    """
 
     variable: Expr = field(kw_only=True)
     to: Expr = field(default=sp.oo, kw_only=True)
-    from_below: bool = field(default=False, kw_only=True)
+    from_below: bool | None = field(default=None, kw_only=True)
 
-    def decide(self) -> Outcome:
-        left, right, domain = self._parsed()
-        x, to, others = sp.Dummy(positive=True), expression(self.to), domain.without(self.variable)
-        if right.has(self.variable) or not to.is_number:
-            raise InputError(
-                f"the limit must be free of {self.variable}, and be taken at a number or at infinity"
-            )
-        approach = sp.sign(to) * x if to.is_infinite else to + (-1 if self.from_below else 1) / x
-        if self.variable.is_nonnegative and (to < 0 or (to == 0 and self.from_below)):
+    def _decided(self) -> Outcome:
+        to = expression(self.to)
+        left, right, domain, symbols = self._parsed(self.variable, to)
+        x, end = symbols[self.variable], as_end(to_term(to, symbols))
+        if x in right.symbols | end.symbols:
+            raise InputError(f"the limit, and the place where it is taken, must be free of {self.variable}")
+        is_negative = to == -sp.oo or (to.is_Rational and (to < 0 or (to == 0 and self.from_below)))
+        if self.variable.is_nonnegative and is_negative:
             raise InputError(f"{self.variable} cannot approach {to} like that under its own assumptions")
-        found = (
-            limit_at_infinity(left.xreplace({self.variable: approach}), x, others)
-            if is_continuous(left)
-            else None
-        )
-        if found is None:
-            return Outcome(
-                UNDECIDED, detail="the limit was not established for every value of the other symbols"
-            )
-        if not (found.is_infinite or right.is_infinite):
-            outcome = decide(found, right, ZERO, others)
-            return replace(outcome, method=kinds.REDUCTION, detail="") if outcome else outcome
-        for point in others.samples(CONTEXT, 100):
-            if found == right:
-                return Outcome(PROVED, kinds.REDUCTION)
-            if all(side.is_infinite or possible_signs(CONTEXT, side, point) for side in (found, right)):
-                return Outcome(
-                    REFUTED, kinds.EXACT, f"the limit is {found}", {str(s): v for s, v in point.items()}
-                )
-        return Outcome(UNDECIDED, detail="no point of the domain was found")
+        sides = [1, -1] if self.from_below is None else [-1 if self.from_below else 1]
+        return Convergence(left, right, x, end, sides, domain).outcome()
 
 
 @dataclass(frozen=True)
@@ -113,32 +134,12 @@ class Maximiser(_Relation):
 
     variable: Expr = field(kw_only=True)
 
-    def _in_range(self, right: Expr, span: Range, others: Domain) -> Outcome:
-        for end, closed, is_low in ((span.low, span.low_closed, True), (span.high, span.high_closed, False)):
-            if end is not None:
-                sides = (sp.Rational(end), right) if is_low else (right, sp.Rational(end))
-                if not (outcome := decide(*sides, NONNEGATIVE if closed else POSITIVE, others)):
-                    return replace(outcome, detail="the candidate is not shown to lie in the range")
-        return Outcome(PROVED)
-
-    def decide(self) -> Outcome:
-        left, right, domain = self._parsed()
-        x = self.variable
-        if x not in domain.ranges or right.has(x):
-            raise InputError(f"the objective must depend on {x}, and the candidate must not")
-        others, box = domain.without(x), Domain(domain.ranges)
-        if len(others.conditions) < len(domain.conditions) or (
-            domain.ranges[x].is_integer and not right.is_Integer
-        ):
-            return Outcome(UNDECIDED, detail=f"give {x} a plain range, and for integers a whole candidate")
-        if not (inside := self._in_range(right, domain.ranges[x], others)):
-            return inside
-        is_inhabited = any(True for _ in domain.samples(CONTEXT, 100))
-        differentiable = is_inhabited and is_smooth(left) and not unproved_requirement([left, right], box)
-        # It rises before the candidate and falls after it.
-        if differentiable and has_signs(sp.diff(left, x) * (right - x), NONNEGATIVE, box):
-            return Outcome(PROVED, kinds.SIGNS, "the derivative changes sign only at the candidate")
-        return decide(left, left.xreplace({x: right}), NONNEGATIVE, domain)
+    def _decided(self) -> Outcome:
+        left, right, domain, symbols = self._parsed()
+        x = symbols.get(self.variable)
+        if x is None or x in right.symbols:
+            raise InputError(f"the objective must depend on {self.variable}, and the candidate must not")
+        return decide_maximiser(left, right, x, domain)
 
 
 @dataclass(frozen=True)
@@ -165,7 +166,7 @@ def check_step(
     right: Expr,
     domain: Mapping[Expr, Any] | None = None,
     *,
-    assuming: Sequence[Any] = (),
+    assuming: Sequence[Any] | None = (),
     seconds: float = DEFAULT_SECONDS,
     **options: Any,
 ) -> Outcome:
@@ -173,15 +174,20 @@ def check_step(
 
     The last two take `variable=`, and a limit also `to=` and `from_below=`.
     """
-    classes = {"==": Identity, "limit": Limit, "maximiser": Maximiser} | dict.fromkeys(
-        ("<=", "<", ">=", ">"), Inequality
-    )
-    if relation not in classes:
+    classes: dict[str, type[_Relation]] = dict.fromkeys(("<=", "<", ">=", ">"), Inequality)
+    classes |= {"==": Identity, "limit": Limit, "maximiser": Maximiser}
+    if not isinstance(relation, str) or relation not in classes:
         raise InputError(f"the relation must be one of {', '.join(classes)}, not {str(relation)[:40]!r}")
     if relation in ("limit", "maximiser") and not isinstance(options.get("variable"), sp.Symbol):
         raise InputError(f"a {relation} needs variable=, a SymPy symbol")
+    known = {each.name for each in fields(classes[relation])} - {"left", "right", "is_shown_reversed"}
+    if unknown := sorted(options.keys() - known):
+        raise InputError(f"a step with {relation} takes no {unknown[0]}=")
     if relation in ("<", ">"):
         options["strict"] = True
+    if ">" in relation:
+        options["is_shown_reversed"] = True
     sides = (right, left) if ">" in relation else (left, right)
-    step: Step = classes[relation](*sides, domain or {}, assuming, **options)
-    return step.check(seconds)
+    return classes[relation](*sides, domain or {}, () if assuming is None else assuming, **options).check(
+        seconds
+    )

@@ -1,0 +1,150 @@
+"""The sign of a polynomial over a box, in exact arithmetic."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import flint
+
+from rabound_exact.proofs.checker.algebra.points import (
+    ANY_SIGN,
+    NONNEGATIVE,
+    NULL,
+    POSITIVE,
+    Signs,
+    negated,
+    signs_of_value,
+)
+from rabound_exact.proofs.checker.algebra.polynomials import Polynomial
+from rabound_exact.proofs.checker.algebra.regions import Range
+from rabound_exact.proofs.checker.algebra.terms import rational
+from rabound_exact.proofs.checker.budget import tick
+
+_MOST_COEFFICIENTS = 4000
+_univariate: Any = flint.fmpq_poly
+# A polynomial, and whether it is known to be positive rather than just not negative.
+Known = tuple[Polynomial, bool]
+
+
+def _by_root_counting(polynomial: Polynomial, place: int, span: Range) -> Signs:
+    """Sturm's theorem, for one variable."""
+    coefficients = {int(exponents[place]): value for exponents, value in polynomial.terms()}
+    first = _univariate([coefficients.get(power, 0) for power in range(max(coefficients) + 1)])
+    if first.degree() > 64 or first.numer().height_bits() * first.degree() ** 2 > 10**6:
+        return ANY_SIGN
+    chain = [first, first.derivative()]
+    while not (rest := chain[-2] % chain[-1]).is_zero():
+        tick()
+        chain.append(-rest / abs(rest.leading_coefficient()))
+    changes = []
+    for end, direction in ((span.low, -1), (span.high, 1)):
+        values = [
+            each.leading_coefficient() * direction ** each.degree() if end is None else each(end)
+            for each in chain
+        ]
+        if values[0] == 0:
+            return ANY_SIGN
+        signs = [value > 0 for value in values if value != 0]
+        changes.append(sum(a != b for a, b in itertools.pairwise(signs)))
+    return signs_of_value(values[0]) if changes[0] == changes[1] else ANY_SIGN
+
+
+def _by_coefficients(polynomial: Polynomial, spans: Sequence[Range]) -> Signs:
+    """Map each range onto t > 0, and see whether all coefficients agree in sign."""
+    ring, degrees = polynomial.context(), [int(each) for each in polynomial.degrees()]
+    used = [place for place, degree in enumerate(degrees) if degree > 0]
+    for place in used:
+        if spans[place].low is None and spans[place].high is None:
+            halves = [Range(low=rational(0), low_closed=True), Range(high=rational(0), high_closed=True)]
+            first = _by_coefficients(polynomial, [*spans[:place], halves[0], *spans[place + 1 :]])
+            if first == ANY_SIGN:
+                return first
+            return first | _by_coefficients(polynomial, [*spans[:place], halves[1], *spans[place + 1 :]])
+    moving = [place for place in used if spans[place].high is not None or spans[place].low != 0]
+    if math.prod(degrees[place] + 1 for place in moving) > _MOST_COEFFICIENTS:
+        return ANY_SIGN
+    tick()
+    images, shifts = list(ring.gens()), list(ring.gens())
+    # For each closed end, the power of t whose coefficient is the value there.
+    corners: dict[int, list[int]] = {}
+    for place in used:
+        span, t = spans[place], images[place]
+        if span.is_bounded:
+            # x = low + width / (1 + t)
+            images[place], shifts[place] = span.low + span.width * t, 1 + t
+            corners[place] = [0] * span.high_closed + [degrees[place]] * span.low_closed
+        else:
+            images[place] = span.high - t if span.low is None else span.low + t
+            corners[place] = [0] * (span.high_closed if span.low is None else span.low_closed)
+    mapped = polynomial.compose(*images)
+    if bounded := {place for place in used if spans[place].is_bounded}:
+        turned = {
+            tuple(degrees[i] - count if i in bounded else count for i, count in enumerate(exponents)): value
+            for exponents, value in mapped.terms()
+        }
+        mapped = ring.from_dict(turned).compose(*shifts)
+    found = {value > 0 for value in mapped.coeffs()}
+    if len(found) != 1:
+        return ANY_SIGN if found else NULL
+    closed = [place for place in used if corners[place]]
+    present = {tuple(int(exponents[place]) for place in closed) for exponents in mapped.monoms()}
+    is_strict = all(corner in present for corner in itertools.product(*(corners[place] for place in closed)))
+    signs = POSITIVE if is_strict else NONNEGATIVE
+    return signs if True in found else negated(signs)
+
+
+def signs_over_box(polynomial: Polynomial, spans: Sequence[Range]) -> Signs:
+    if polynomial.is_constant():
+        return NULL if polynomial.is_zero() else signs_of_value(polynomial.leading_coefficient())
+    found = _by_coefficients(polynomial, spans)
+    used = [place for place, degree in enumerate(polynomial.degrees()) if degree > 0]
+    if found == ANY_SIGN and len(used) == 1:
+        return _by_root_counting(polynomial, used[0], spans[used[0]])
+    return found
+
+
+def _coefficients(polynomial: Polynomial, place: int) -> list[Polynomial]:
+    x, found = polynomial.context().gen(place), []
+    while not polynomial.is_zero():
+        polynomial, constant = divmod(polynomial, x)
+        found.append(constant)
+    return found
+
+
+def _with_slack(polynomial: Polynomial, place: int, top: Polynomial, bottom: Polynomial) -> Polynomial:
+    """The polynomial at x = top / bottom, times a power of bottom."""
+    result = polynomial * 0
+    for count, coefficient in enumerate(reversed(_coefficients(polynomial, place))):
+        result = result * top + coefficient * bottom**count
+    return result
+
+
+def signs_given(polynomial: Polynomial, spans: Sequence[Range], known: Sequence[Known], depth: int) -> Signs:
+    """Use up to `depth` facts: solve one for a variable, whose place its slack then takes."""
+    found = signs_over_box(polynomial, spans)
+    if len(found) == 1 or depth == 0 or len(polynomial) > 200 or polynomial.total_degree() > 12:
+        return found
+    for index, (fact, is_strict) in enumerate(known):
+        for place, degree in enumerate(fact.degrees()):
+            if degree != 1 or polynomial.degrees()[place] <= 0:
+                continue
+            offset, slope = _coefficients(fact, place)
+            direction = signs_over_box(slope, spans)
+            if 0 in direction or len(direction) > 1:
+                continue
+            x, span = fact.context().gen(place), spans[place]
+            top, bottom = (x - offset, slope) if direction == POSITIVE else (offset - x, -slope)
+            others = [*known[:index], *known[index + 1 :]]
+            others += [] if span.low is None else [(x - span.low, not span.low_closed)]
+            others += [] if span.high is None else [(span.high - x, not span.high_closed)]
+            slack = Range(low=rational(0), low_closed=not is_strict)
+            found &= signs_given(
+                _with_slack(polynomial, place, top, bottom),
+                [*spans[:place], slack, *spans[place + 1 :]],
+                [(_with_slack(each, place, top, bottom), strict) for each, strict in others if depth > 1],
+                depth - 1,
+            )
+            if len(found) <= 1:
+                return found
+    return found

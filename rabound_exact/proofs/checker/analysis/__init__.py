@@ -1,0 +1,1 @@
+"""Limits, sums and integrals."""

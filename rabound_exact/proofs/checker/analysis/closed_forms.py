@@ -1,0 +1,59 @@
+"""Replacing the sums and integrals of a step by their closed forms."""
+
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE
+from rabound_exact.proofs.checker.algebra.polynomials import collected
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.terms import (
+    BINDERS,
+    INFINITY,
+    MINUS_INFINITY,
+    Term,
+    UnableError,
+    node,
+    tidied,
+)
+from rabound_exact.proofs.checker.analysis.integrals import Integration
+from rabound_exact.proofs.checker.analysis.sums import Summation
+from rabound_exact.proofs.checker.goals import Oracle, Phrase, Proof
+from rabound_exact.proofs.checker.requirements import inner_region, is_regular
+
+_MOST_TERMS_ADDED_UP = 30
+
+
+def _has_proper_ends(binder: Term, region: Region, oracle: Oracle) -> bool:
+    first, last = binder.args[2:]
+    is_sum = binder.op == "sum"
+    finite = [first] * (is_sum or first is not MINUS_INFINITY) + [last] * (last is not INFINITY)
+    if not all(is_regular(end, region, oracle) for end in finite):
+        return False
+    if is_sum and not all(region.is_whole(tidied(end)) for end in finite):
+        return False
+    return len(finite) < 2 or oracle.holds(tidied(last) - tidied(first) + int(is_sum), NONNEGATIVE, region)
+
+
+def with_closed_forms(term: Term, region: Region, oracle: Oracle, proofs: list[Proof]) -> Term:
+    """The same value, with its other requirements still to check. What is used is added to `proofs`."""
+    if term.ops.isdisjoint(BINDERS):
+        return term
+    if term.op not in BINDERS:
+        return node(term.op, *(with_closed_forms(each, region, oracle, proofs) for each in term.args))
+    try:
+        if not _has_proper_ends(term, region, oracle):
+            return term
+        inner = inner_region(term, region, closed=term.op == "sum")
+        body = with_closed_forms(term.args[0], inner, oracle, proofs)
+        closed = node(term.op, body, *term.args[1:])
+        binder = tidied(closed)
+        length = binder.args[3] - binder.args[2]
+        if term.op == "sum" and length.is_number and length.value < _MOST_TERMS_ADDED_UP:
+            return closed
+        if not is_regular(body, inner, oracle):
+            return term
+        value, plan = (Summation if term.op == "sum" else Integration)(binder, region, oracle).closed_form()
+        if not is_regular(value, region, oracle):
+            return term
+        value = collected(value)
+    except UnableError:
+        return term
+    proofs.append(Proof(Phrase("{} equals {}", binder, value), plan))
+    return value

@@ -1,0 +1,173 @@
+"""Closed forms of integrals: by a classical integral, or by an antiderivative, which is verified."""
+
+from contextlib import suppress
+
+from rabound_exact.proofs.checker import lemmas
+from rabound_exact.proofs.checker.algebra.derivatives import derivative
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE, Signs
+from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, grouped, linear_parts
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.rewriting import branches, is_zero, rewritten
+from rabound_exact.proofs.checker.algebra.signs import strict_sign
+from rabound_exact.proofs.checker.algebra.terms import (
+    INFINITIES,
+    INFINITY,
+    MINUS_INFINITY,
+    ONE,
+    PI,
+    TWO,
+    ZERO,
+    Term,
+    UnableError,
+    add,
+    base_and_exponent,
+    exp,
+    factors,
+    log,
+    mul,
+    node,
+    parts,
+    sqrt,
+    summands,
+)
+from rabound_exact.proofs.checker.analysis import proposals
+from rabound_exact.proofs.checker.analysis.limits import limit
+from rabound_exact.proofs.checker.goals import Oracle, Phrase, Plan
+from rabound_exact.proofs.checker.outcome import REDUCTION
+from rabound_exact.proofs.checker.requirements import Level, continuous_value, inner_region, is_regular
+
+_HIGHEST_MOMENT = 24
+
+
+def _require(is_shown: bool) -> None:
+    if not is_shown:
+        raise UnableError
+
+
+class Integration:
+    """Of a tidy integral whose ends are in order, and whose integrand is defined between them."""
+
+    def __init__(self, integral: Term, region: Region, oracle: Oracle) -> None:
+        self._region, self._oracle = region, oracle
+        self._given, self._u, self._first, self._last = integral.args
+        self._inner = inner_region(integral, region, closed=False)
+        self._body = rewritten(self._given, self._inner)
+
+    def closed_form(self) -> tuple[Term, Plan]:
+        rules = {
+            lemmas.GAUSSIAN_INTEGRAL: self._gaussian,
+            lemmas.GAMMA_INTEGRAL: self._gamma,
+            lemmas.BETA_INTEGRAL: self._beta,
+        }
+        for name, rule in rules.items():
+            with suppress(UnableError):
+                value = add(*(rule(*self._read(each)) for each in summands(expanded(self._body))))
+                return value, Plan(Phrase(f"by {name}"), kind=REDUCTION, lemmas=(name,))
+        with suppress(UnableError):
+            return self._in_two_pieces()
+        return self._by_antiderivative()
+
+    def _holds(self, term: Term, signs: Signs) -> bool:
+        return self._oracle.holds(term, signs, self._region)
+
+    def _read(self, monomial: Term) -> tuple[Term, dict[Term, Term]]:
+        """(c, {f: a}) such that the monomial is c Π exp(a f(u)). A power of u counts under ln u."""
+        u, constant, exponents = self._u, [], []
+        for each in factors(monomial):
+            base, count = base_and_exponent(each)
+            if u not in each.symbols:
+                constant.append(each)
+            elif base is u - 1 and count.q == 1:
+                constant.append(ONE * (-1) ** int(count.p % 2))
+                exponents.append(count * log(1 - u))
+            else:
+                exponents.append(count * (base.args[0] if base.op == "exp" else log(base)))
+        found = grouped(add(*exponents), lambda each: u in each.symbols)
+        return mul(*constant, exp(found.pop(ONE, ZERO))), found
+
+    def _gaussian(self, constant: Term, exponents: dict[Term, Term]) -> Term:
+        """u^m exp(-a u² + b u), between any ends."""
+        u = self._u
+        a, b, m = -exponents.pop(u**2, ZERO), exponents.pop(u, ZERO), exponents.pop(log(u), ZERO)
+        _require(not exponents and m.is_whole_number and 0 <= m.value <= _HIGHEST_MOMENT)
+        _require(self._holds(a, POSITIVE))
+
+        def tail(end: Term) -> Term:
+            if end in INFINITIES:
+                return ZERO if end is INFINITY else TWO
+            return node("erfc", sqrt(a) * (end - b / (2 * a)))
+
+        def edge(end: Term, power: int) -> Term:
+            return ZERO if end in INFINITIES else end**power * exp(b * end - a * end**2)
+
+        before, moment = ZERO, sqrt(PI / a) * exp(b**2 / (4 * a)) * (tail(self._first) - tail(self._last)) / 2
+        for power in range(int(m.value)):
+            # By parts.
+            edges = edge(self._first, power) - edge(self._last, power)
+            before, moment = moment, factored((b * moment + power * before + edges) / (2 * a)).term
+        return constant * moment
+
+    def _gamma(self, constant: Term, exponents: dict[Term, Term]) -> Term:
+        """u^s exp(-b u^k), between ends that are not negative."""
+        u, first, last = self._u, self._first, self._last
+        s = exponents.pop(log(u), ZERO)
+        _require(len(exponents) == 1 and first is not MINUS_INFINITY and self._holds(first, NONNEGATIVE))
+        ((inside, rate),) = exponents.items()
+        base, k = base_and_exponent(inside)
+        _require(base is u and k > 0 and self._holds(-rate, POSITIVE))
+        _require(self._holds(s + 1, POSITIVE) or self._holds(first, POSITIVE))
+        shape, b = (s + 1) / k, -rate
+        tails = [ZERO if end is INFINITY else node("uppergamma", shape, b * end**k) for end in (first, last)]
+        mass = (node("gamma", shape) if first is ZERO else tails[0]) - tails[1]
+        return mul(constant, mass, 1 / (k * b**shape))
+
+    def _beta(self, constant: Term, exponents: dict[Term, Term]) -> Term:
+        a, b = (exponents.pop(log(each), ZERO) + 1 for each in (self._u, 1 - self._u))
+        _require(not exponents and self._first is ZERO and self._last is ONE)
+        _require(self._holds(a, POSITIVE) and self._holds(b, POSITIVE))
+        return constant * node("gamma", a) * node("gamma", b) / node("gamma", a + b)
+
+    def _in_two_pieces(self) -> tuple[Term, Plan]:
+        """Cut where a branch changes."""
+        u, first, last = self._u, self._first, self._last
+        for part in parts(self._body):
+            if part.op in ("abs", "min", "max", "cases") and (
+                line := linear_parts(expanded(branches(part)[0]), u)
+            ):
+                _require(strict_sign(line[0], self._region) != 0)
+                cut = factored(-line[1] / line[0]).term
+                _require(is_regular(cut, self._region, self._oracle))
+                _require(cut not in (first, last))
+                _require(first is MINUS_INFINITY or self._holds(cut - first, NONNEGATIVE))
+                _require(last is INFINITY or self._holds(last - cut, NONNEGATIVE))
+                (left, one), (right, other) = (
+                    Integration(
+                        node("integral", self._body, u, *ends), self._region, self._oracle
+                    ).closed_form()
+                    for ends in ((first, cut), (cut, last))
+                )
+                because = Phrase("cut at {}; below, {}; above, {}", cut, one.because, other.because)
+                return left + right, Plan(because, kind=REDUCTION, lemmas=one.lemmas + other.lemmas)
+        raise UnableError
+
+    def _by_antiderivative(self) -> tuple[Term, Plan]:
+        u, region, oracle = self._u, self._region, self._oracle
+        _require(is_regular(self._body, self._inner, oracle, u, Level.SMOOTH))
+        proposed = proposals.antiderivative(self._given, u, self._inner)
+        _require(is_regular(proposed, self._inner, oracle))
+        primitive = rewritten(proposed, self._inner)
+        _require(is_regular(primitive, self._inner, oracle, u, Level.SMOOTH))
+        _require(is_zero(derivative(primitive, u) - self._body, self._inner))
+        values = []
+        for end, side in ((self._first, 1), (self._last, -1)):
+            value = None if end in INFINITIES else continuous_value(primitive, u, end, region, oracle)
+            if value is None:
+                # A limit needs room between the ends.
+                is_infinite = self._first in INFINITIES or self._last in INFINITIES
+                _require(is_infinite or self._holds(self._last - self._first, POSITIVE))
+                value = limit(primitive, u, end, side, region, oracle)
+            _require(value not in INFINITIES)
+            values.append(value)
+        return values[1] - values[0], Plan(
+            Phrase("the integrand is the derivative of {}", proposed), kind=REDUCTION
+        )

@@ -1,0 +1,259 @@
+"""Limits and eventual signs that hold for every value of the other symbols.
+
+This is Gruntz's method: expand in the fastest varying part, and go on with the leading coefficient. Whatever
+is divided by, or decides a direction, has its sign proved over the whole region.
+"""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from rabound_exact.proofs.checker import lemmas
+from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NULL, POSITIVE
+from rabound_exact.proofs.checker.algebra.polynomials import collected, grouped
+from rabound_exact.proofs.checker.algebra.regions import Range, Region
+from rabound_exact.proofs.checker.algebra.rewriting import branches, is_zero, rewritten
+from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
+from rabound_exact.proofs.checker.algebra.terms import (
+    HALF,
+    INFINITIES,
+    INFINITY,
+    MINUS_INFINITY,
+    PI,
+    ZERO,
+    Term,
+    UnableError,
+    add,
+    base_and_exponent,
+    build,
+    exp,
+    factors,
+    in_order,
+    log,
+    mul,
+    node,
+    parts,
+    rational,
+    sqrt,
+    substituted,
+    symbol,
+)
+from rabound_exact.proofs.checker.analysis.expansions import Expansion
+from rabound_exact.proofs.checker.analysis.series import (
+    Series,
+    SeriesAlgebra,
+    TooShortError,
+    UnknownSignError,
+)
+from rabound_exact.proofs.checker.budget import remembered, tick
+from rabound_exact.proofs.checker.goals import Oracle
+
+_LENGTHS = (2, 3, 5, 8, 12)
+_DEEPEST = 24
+_EXPANDED_BY = {
+    lemmas.STIRLING: ("gamma", "lgamma", "polygamma", "binomial"),
+    lemmas.GAMMA_TAIL: ("erfc", "uppergamma", "lowergamma"),
+}
+_Answer = TypeVar("_Answer")
+
+
+class Asymptotics:
+    """Of terms in `x` as it grows, wherever in the other symbols they are eventually defined."""
+
+    def __init__(self, others: Region, oracle: Oracle) -> None:
+        # Limits may be taken while another is, with its variable among the others.
+        self.x = symbol("\0" * (1 + len(others.ranges)) + "large")
+        self._others, self._oracle = others, oracle
+        self._region = others.with_range(self.x, Range(low=rational(2**20)))
+        self._limits = {self.x: INFINITY}
+        self._signs: dict[Term, int] = {}
+        self._prepared: dict[Term, Term] = {}
+        self._depth = 0
+        self._used: set[str] = set()
+
+    def note_lemmas(self, term: Term) -> None:
+        """Tell the oracle which expansions a result for this term may rest on."""
+        for lemma in sorted(self._used):
+            if not term.ops.isdisjoint(_EXPANDED_BY[lemma]):
+                self._oracle.note(lemma)
+
+    def approaching(self, term: Term, variable: Term, to: Term, side: int) -> Term:
+        """The term with its variable tending to `to`, from above (side 1) or from below (side -1)."""
+        path = self.x if to is INFINITY else -self.x if to is MINUS_INFINITY else to + side / self.x
+        return substituted(term, {variable: path})
+
+    def _constant_sign(self, term: Term) -> int:
+        term = rewritten(term, self._others)
+        if is_zero(term, self._others) or signs_of(term, self._others) == NULL:
+            return 0
+        for sign, signs in ((1, POSITIVE), (-1, NEGATIVE)):
+            if self._oracle.holds(term, signs, self._others):
+                return sign
+        raise UnknownSignError(term)
+
+    def sign(self, term: Term) -> int:
+        if term not in self._signs:
+            if self.x not in term.symbols:
+                self._signs[term] = self._constant_sign(term)
+            else:
+                self._signs[term] = strict_sign(term, self._region) or self._from_series(term, self._sign_of)
+        return self._signs[term]
+
+    def limit(self, term: Term) -> Term:
+        """A term in the other symbols, or an infinity."""
+        if self.x not in term.symbols:
+            return term
+        if term not in self._limits:
+            self._limits[term] = self._from_series(term, self._limit_of)
+        return self._limits[term]
+
+    def _sign_of(self, series: Series, algebra: SeriesAlgebra) -> int:
+        if not (series.terms or series.rest):
+            return 0
+        exponent = algebra.lowest(series)
+        others = Series({e: c for e, c in series.terms.items() if e is not exponent}, series.rest)
+        return self.sign(series.terms[exponent]) or self._sign_of(others, algebra)
+
+    def _limit_of(self, series: Series, algebra: SeriesAlgebra) -> Term:
+        if not any(algebra.is_above(ZERO, each) for each in series.terms):
+            return self.limit(algebra.constant_and_small(series)[0])
+        exponent = algebra.lowest(series)
+        if sign := self.sign(series.terms[exponent]):
+            return INFINITY if sign > 0 else MINUS_INFINITY
+        return self._limit_of(
+            Series({e: c for e, c in series.terms.items() if e is not exponent}, series.rest), algebra
+        )
+
+    def _from_series(self, term: Term, read: Callable[[Series, SeriesAlgebra], _Answer]) -> _Answer:
+        tick()
+        if self._depth > _DEEPEST:
+            raise UnableError
+        self._depth += 1
+        try:
+            term = self._exponential_form(term)
+            if self.x not in term.symbols:
+                return read(Series({ZERO: term}), SeriesAlgebra(self._region, 1))
+            fastest = self._fastest(term)
+            if self.x in fastest:
+                # Limits and eventual signs are the same in e^x as in x.
+                term, *fastest = (substituted(each, {self.x: exp(self.x)}) for each in (term, *fastest))
+                fastest = in_order(fastest)
+            if not fastest or any(each.op != "exp" for each in fastest):
+                raise UnableError
+            # The smallest holds none of the others.
+            argument = fastest[0].args[0]
+            logarithm = -argument if self.limit(argument) is INFINITY else argument
+            rates = {each: self.limit(each.args[0] / logarithm) for each in fastest}
+            if any(each in INFINITIES for each in rates.values()):
+                raise UnableError
+            for length in _LENGTHS:
+                algebra = SeriesAlgebra(self._region, length)
+                try:
+                    return read(
+                        Expansion(algebra, logarithm, rates, self.sign, self._used.add).of(term), algebra
+                    )
+                except TooShortError:
+                    continue
+            raise UnableError
+        finally:
+            self._depth -= 1
+
+    def _fastest(self, term: Term) -> list[Term]:
+        """Among x and the exponentials of what is unbounded, those that no other outgrows in logarithm."""
+        found: list[Term] = []
+        for part in parts(term):
+            if part is self.x or (part.op == "exp" and self.limit(part.args[0]) in INFINITIES):
+                ratio = self.limit(log(part) / log(found[0])) if found else INFINITY
+                if ratio in INFINITIES:
+                    found = [part]
+                elif self.sign(ratio):
+                    found.append(part)
+        return in_order(found)
+
+    def _exponential_form(self, term: Term) -> Term:
+        """Eventually the same, with no branches, and with all fast growth in sight as exponentials."""
+        if self.x not in term.symbols or term is self.x:
+            return term
+        if term not in self._prepared:
+            self._prepared[term] = self._new_form(term)
+        return self._prepared[term]
+
+    def _new_form(self, term: Term) -> Term:
+        op, form = term.op, self._exponential_form
+        if op in ("abs", "min", "max", "cases"):
+            test, first, second = branches(term)
+            return form(first if self.sign(test) >= 0 else second)
+        if op in ("floor", "sum", "integral") or (
+            op.endswith(("gamma", "tail")) and len(term.args) > 1 and self.x in term.args[0].symbols
+        ):
+            raise UnableError
+        if op == "binomial":
+            top, bottom = term.args
+            if min(self.sign(each + 1) for each in (top, bottom, top - bottom)) <= 0:
+                raise UnableError
+            return form(
+                exp(node("lgamma", top + 1) - node("lgamma", bottom + 1) - node("lgamma", top - bottom + 1))
+            )
+        if op == "gamma":
+            return form(exp(node("lgamma", *term.args)))
+        if op == "lowergamma":
+            return form(node("gamma", term.args[0]) - node("uppergamma", *term.args))
+        if op == "pow" and not term.args[1].is_number:
+            base, exponent = term.args
+            if self.sign(base) > 0:
+                return form(exp(exponent * log(base)))
+            if self.x in exponent.symbols or not self._others.is_whole(exponent):
+                if self.sign(base) == 0 and self.sign(exponent) > 0:
+                    return ZERO
+                raise UnableError
+        if op == "mul" or base_and_exponent(term)[0].op == "exp":
+            return self._merged(term)
+        args = [form(each) for each in term.args]
+        if op in ("erfc", "uppergamma", "sin", "cos") and (end := self.limit(args[-1])) in INFINITIES:
+            z = args[-1] if end is INFINITY else -args[-1]
+            if op == "uppergamma":
+                return form(z ** (args[0] - 1) * exp(-z) * node("scaled tail", *args))
+            if op != "erfc":
+                raise UnableError
+            tail = form(exp(-(z**2)) * node("scaled tail", HALF, z**2) / z / sqrt(PI))
+            return tail if end is INFINITY else 2 - tail
+        return build(op, *args)
+
+    def _merged(self, product: Term) -> Term:
+        """One exponential for the product, less the powers with a fixed exponent."""
+        arguments, others, pending = [], [], list(factors(product))
+        while pending:
+            each = pending.pop()
+            base, exponent = base_and_exponent(each)
+            if self.x not in each.symbols:
+                others.append(each)
+            elif base.op == "exp":
+                arguments.append(self._exponential_form(base.args[0]) * exponent)
+            else:
+                for piece in factors(self._exponential_form(each)):
+                    base, exponent = base_and_exponent(piece)
+                    if base.op == "exp" and self.x in piece.symbols:
+                        arguments.append(base.args[0] * exponent)
+                    else:
+                        others.append(piece)
+        varying = []
+        for part, multiple in grouped(add(*arguments), lambda each: self.x in each.symbols).items():
+            if part.op == "log":
+                others.append(part.args[0] ** multiple)
+            elif self.x in part.symbols:
+                varying.append(part * multiple)
+            else:
+                others.append(exp(multiple))
+        return mul(exp(add(*varying)), *others)
+
+
+@remembered
+def asymptotics(others: Region, oracle: Oracle) -> Asymptotics:
+    return Asymptotics(others, oracle)
+
+
+def limit(term: Term, variable: Term, to: Term, side: int, others: Region, oracle: Oracle) -> Term:
+    """Raises UnableError unless it is established for every value of the other symbols."""
+    large = asymptotics(others, oracle)
+    found = large.limit(large.approaching(term, variable, to, side))
+    large.note_lemmas(term)
+    return found if found in INFINITIES else collected(rewritten(found, others))

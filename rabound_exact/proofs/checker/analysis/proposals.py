@@ -1,0 +1,33 @@
+"""Untrusted proposals from SymPy. Whoever uses one verifies it."""
+
+from collections.abc import Callable
+
+import sympy as sp
+from sympy.concrete.gosper import gosper_term
+
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.signs import strict_sign
+from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, in_order, tidied
+from rabound_exact.proofs.checker.reading.expressions import to_sympy, to_term
+from rabound_exact.symbolic.gaussian import Expr
+
+
+def _proposed(work: Callable[[Expr, Expr], Expr], body: Term, index: Term, region: Region) -> Term:
+    symbols = {
+        each: sp.Symbol(f"x{place}", **{"positive" if strict_sign(each, region) > 0 else "real": True})
+        for place, each in enumerate(in_order(body.symbols | {index}))
+    }
+    try:
+        found = work(to_sympy(body, symbols), symbols[index])
+        return tidied(to_term(found, {theirs: ours for ours, theirs in symbols.items()}))
+    except Exception as error:
+        # SymPy has many ways of giving up.
+        raise UnableError from error
+
+
+def antidifference(body: Term, index: Term, region: Region) -> Term:
+    return _proposed(lambda f, j: sp.gammasimp(f * gosper_term(f, j)), body, index, region)
+
+
+def antiderivative(body: Term, index: Term, region: Region) -> Term:
+    return _proposed(lambda f, u: sp.integrate(f, u, conds="none", meijerg=False), body, index, region)

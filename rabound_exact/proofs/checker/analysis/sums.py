@@ -1,0 +1,232 @@
+"""Closed forms of sums: by telescoping, which is verified, or by a classical series."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import flint
+
+from rabound_exact.proofs.checker import lemmas
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, POSITIVE, Signs
+from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, linear_parts
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
+from rabound_exact.proofs.checker.algebra.terms import (
+    INFINITIES,
+    INFINITY,
+    ONE,
+    ZERO,
+    Term,
+    UnableError,
+    add,
+    base_and_exponent,
+    exp,
+    factors,
+    log,
+    mul,
+    node,
+    substituted,
+    summands,
+)
+from rabound_exact.proofs.checker.analysis import proposals
+from rabound_exact.proofs.checker.analysis.limits import limit
+from rabound_exact.proofs.checker.goals import Oracle, Phrase, Plan
+from rabound_exact.proofs.checker.outcome import REDUCTION
+from rabound_exact.proofs.checker.requirements import inner_region, is_regular
+
+_MOST_SPARE_TERMS = 8
+_HIGHEST_DEGREE = 12
+
+
+class _Monomial(NamedTuple):
+    """constant · j^degree · rising^j · falling^(top - j) · kernel"""
+
+    constant: Term
+    degree: int
+    rising: Term
+    falling: Term
+    kernel: Term
+
+
+def _require(is_shown: bool) -> None:
+    if not is_shown:
+        raise UnableError
+
+
+def _falling_factorial(top: Term, count: int) -> Term:
+    return mul(*(top - each for each in range(count)))
+
+
+def _in_falling_factorials(degree: int) -> list[tuple[int, int]]:
+    """j^degree as Σ weight · j (j - 1) ... (j - count + 1)."""
+    return [
+        (count, weight)
+        for count in range(degree + 1)
+        if (weight := int(flint.fmpz.stirling_s2(degree, count)))
+    ]
+
+
+class Summation:
+    """Of a tidy sum whose ends are whole and in order, and whose terms are all defined."""
+
+    def __init__(self, total: Term, region: Region, oracle: Oracle) -> None:
+        self._total, self._region, self._oracle = total, region, oracle
+        self._body, self._j, self._first, self._last = total.args
+        self._inner = inner_region(total, region)
+
+    def closed_form(self) -> tuple[Term, Plan]:
+        for method in (self._by_series, self._by_telescoping):
+            with suppress(UnableError):
+                return method()
+        raise UnableError
+
+    def _holds(self, term: Term, signs: Signs) -> bool:
+        return self._oracle.holds(term, signs, self._region)
+
+    def _splits(self, base: Term, slope: Term, offset: Term) -> bool:
+        """Whether b^(slope i + offset) is b^offset (b^slope)^i for i = 0, 1, ..."""
+        is_whole = self._region.is_whole(slope) and self._region.is_whole(offset)
+        if self._holds(base, POSITIVE) or (is_whole and self._holds(base, NONZERO)):
+            return True
+        return all(self._holds(each, NONNEGATIVE) for each in [slope, offset] + [base] * (not is_whole))
+
+    def _read(self, monomial: Term, top: Term | None = None) -> _Monomial:
+        j, degree = self._j, 0
+        constant, rising, falling, kernel = [], [], [], []
+        for each in factors(monomial):
+            atom, count = base_and_exponent(each)
+            line = linear_parts(expanded(atom.args[-1] * count), j) if atom.op in ("exp", "pow") else None
+            if j not in each.symbols:
+                constant.append(each)
+            elif atom is j and count.q == 1 and -1 <= count <= _HIGHEST_DEGREE:
+                degree = int(count)
+            elif line and atom.op == "exp":
+                rising.append(exp(line[0]))
+                constant.append(exp(line[1]))
+            elif line and count.q == 1 and j not in (base := atom.args[0]).symbols:
+                slope, offset = line
+                if self._splits(base, slope, offset):
+                    rising.append(base**slope)
+                else:
+                    _require(top is not None)
+                    offset = expanded(offset + slope * top)
+                    _require(self._splits(base, -slope, offset))
+                    falling.append(base**-slope)
+                constant.append(base**offset)
+            else:
+                kernel.append(each)
+        return _Monomial(mul(*constant), degree, mul(*rising), mul(*falling), mul(*kernel))
+
+    def _spare(self, count: Term) -> range:
+        _require(count.is_whole_number and 0 <= count.value <= _MOST_SPARE_TERMS)
+        return range(int(count.value))
+
+    def _binomial_series(self, monomial: Term) -> Term:
+        j = self._j
+        tops = [each.args[0] for each in factors(monomial) if each.op == "binomial" and j in each.symbols]
+        top = tops[0] if tops else self._last
+        _require(top is not INFINITY and j not in top.symbols and self._region.is_whole(top))
+        _require(self._holds(top, NONNEGATIVE))
+        constant, degree, a, b, kernel = self._read(monomial, top)
+        if kernel is 1 / (node("gamma", j + 1) * node("gamma", top - j + 1)):
+            constant, kernel = constant / node("gamma", top + 1), node("binomial", top, j)
+        _require(degree >= 0 and kernel in (node("binomial", top, j), node("binomial", top, top - j)))
+        both = factored(a + b).term
+        moments = (
+            weight * _falling_factorial(top, count) * a**count * both ** (top - count)
+            for count, weight in _in_falling_factorials(degree)
+        )
+        # The ends are in order, so no term is taken off twice.
+        spare = [
+            *(ZERO + each for each in self._spare(self._first)),
+            *(top - each for each in self._spare(top - self._last)),
+        ]
+        unwanted = (node("binomial", top, at) * at**degree * a**at * b ** (top - at) for at in spare)
+        return constant * (add(*moments) - add(*unwanted))
+
+    def _exponential_series(self, monomial: Term) -> Term:
+        constant, degree, a, _, kernel = self._read(monomial)
+        _require(degree >= 0 and kernel is 1 / node("gamma", self._j + 1))
+
+        def head(length: Term) -> Term:
+            """Of the terms below this index."""
+            if length.is_whole_number and 0 <= length.value <= _MOST_SPARE_TERMS:
+                return add(*(at**degree * a**at / math.factorial(at) for at in self._spare(length)))
+            pieces = []
+            for count, weight in _in_falling_factorials(degree):
+                shape = length - count
+                _require(length is INFINITY or (self._holds(shape, POSITIVE) and self._holds(a, NONNEGATIVE)))
+                share = ONE if length is INFINITY else node("uppergamma", shape, a) / node("gamma", shape)
+                pieces.append(weight * a**count * exp(a) * share)
+            return add(*pieces)
+
+        return constant * (head(self._last if self._last is INFINITY else self._last + 1) - head(self._first))
+
+    def _logarithmic_series(self, monomial: Term) -> Term:
+        constant, degree, a, _, kernel = self._read(monomial)
+        _require(degree == -1 and kernel is ONE and self._last is INFINITY)
+        _require(self._holds(1 - a, POSITIVE) and self._holds(1 + a, NONNEGATIVE))
+        return -constant * add(log(1 - a), *(a ** (at + 1) / (at + 1) for at in self._spare(self._first - 1)))
+
+    def _by_series(self) -> tuple[Term, Plan]:
+        rules = {
+            lemmas.BINOMIAL_THEOREM: self._binomial_series,
+            lemmas.EXPONENTIAL_SERIES: self._exponential_series,
+            lemmas.LOGARITHMIC_SERIES: self._logarithmic_series,
+        }
+        for name, rule in rules.items():
+            with suppress(UnableError):
+                value = add(*map(rule, summands(expanded(self._body))))
+                return value, Plan(Phrase(f"by {name}"), kind=REDUCTION, lemmas=(name,))
+        raise UnableError
+
+    def _guess(self, monomial: Term) -> tuple[Term, bool]:
+        """An antidifference, yet to be verified, and whether it is a polynomial times r^j with |r| < 1."""
+        j = self._j
+        constant, degree, ratio, _, kernel = self._read(monomial)
+        if kernel is ONE and degree >= 0 and is_zero(ratio - 1, self._region):
+            steps = _in_falling_factorials(degree)
+            return constant * add(
+                *(weight * _falling_factorial(j, k + 1) / (k + 1) for k, weight in steps)
+            ), False
+        if kernel is ONE and degree >= 0:
+            pieces, change = [], j**degree
+            for count in range(degree + 1):
+                pieces.append((-ratio) ** count * change / (ratio - 1) ** (count + 1))
+                change = expanded(substituted(change, {j: j + 1}) - change)
+            is_small = self._holds(1 - ratio, POSITIVE) and self._holds(1 + ratio, POSITIVE)
+            return monomial / j**degree * add(*pieces), is_small
+        atom, count = base_and_exponent(kernel * j**degree)
+        line = linear_parts(atom.args[0] if atom.op == "log" else atom, j)
+        _require(line is not None and ratio is ONE and count.q == 1)
+        assert line is not None
+        slope, z = line[0], j + line[1] / line[0]
+        if atom.op == "log":
+            return constant * (node("lgamma", z) + j * log(slope)), False
+        order = -int(count) - 1
+        _require(0 <= order <= _HIGHEST_DEGREE)
+        scale = constant * slope**count * (-1) ** order / math.factorial(order)
+        return scale * node("polygamma", ZERO + order, z), False
+
+    def _telescoped(self, partial: Term, vanishing: Term) -> tuple[Term, Plan]:
+        """`vanishing` is a part of the antidifference that is known to tend to 0."""
+        j, is_infinite = self._j, self._last is INFINITY
+        longer = node("sum", self._body, j, self._first, self._last if is_infinite else self._last + 1)
+        _require(is_regular(partial, inner_region(longer, self._region), self._oracle))
+        _require(is_zero(substituted(partial, {j: j + 1}) - partial - self._body, self._inner))
+        if is_infinite:
+            far = limit(
+                rewritten(partial - vanishing, self._inner), j, INFINITY, -1, self._region, self._oracle
+            )
+            _require(far not in INFINITIES)
+        else:
+            far = substituted(partial, {j: self._last + 1})
+        because = Phrase("its terms are the differences of {}", partial)
+        return far - substituted(partial, {j: self._first}), Plan(because, kind=REDUCTION)
+
+    def _by_telescoping(self) -> tuple[Term, Plan]:
+        with suppress(UnableError):
+            guesses = [self._guess(each) for each in summands(expanded(self._body))]
+            vanishing = add(*(each for each, is_small in guesses if is_small))
+            return self._telescoped(add(*(each for each, _ in guesses)), vanishing)
+        return self._telescoped(proposals.antidifference(self._body, self._j, self._inner), ZERO)

@@ -1,0 +1,200 @@
+"""Deciding a limit, for every value of the other symbols and from within the domain."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from rabound_exact.proofs.checker import outcome as kinds
+from rabound_exact.proofs.checker.algebra.assuming import after_substituting, assume, range_facts
+from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NONZERO, NULL, POSITIVE, Point
+from rabound_exact.proofs.checker.algebra.printing import TEXT
+from rabound_exact.proofs.checker.algebra.regions import Fact, Region
+from rabound_exact.proofs.checker.algebra.rewriting import rewritten
+from rabound_exact.proofs.checker.algebra.signs import signs_of
+from rabound_exact.proofs.checker.algebra.terms import (
+    INFINITIES,
+    Term,
+    UnableError,
+    number,
+    substituted,
+    tidied,
+)
+from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
+from rabound_exact.proofs.checker.analysis.limits import asymptotics, limit
+from rabound_exact.proofs.checker.analysis.series import UnknownSignError
+from rabound_exact.proofs.checker.budget import is_sampling
+from rabound_exact.proofs.checker.decision import unmet_requirement
+from rabound_exact.proofs.checker.domain import Domain
+from rabound_exact.proofs.checker.goals import Goal, Phrase, Plan, Proof, where
+from rabound_exact.proofs.checker.methods.cases import fixed_value
+from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, Reason
+from rabound_exact.proofs.checker.reports import NO_POINT, coordinates, proved, why_undefined
+from rabound_exact.proofs.checker.requirements import is_met, requirements
+from rabound_exact.proofs.checker.search import Search
+
+_DEEPEST_CASES = 3
+_ALLOWANCE = 6
+# Each entry is a choice of lists of facts, one of which must hold all along the end of the approach.
+_Needs = Sequence[Sequence[Sequence[Fact]]]
+
+
+class _Claim(NamedTuple):
+    term: Term
+    value: Term
+    to: Term
+    needs: _Needs
+
+    def at(self, values: Mapping[Term, Term]) -> "_Claim":
+        needs = [
+            [[Fact(substituted(term, values), signs) for term, signs in option] for option in options]
+            for options in self.needs
+        ]
+        term, value, to = (substituted(each, values) for each in (self.term, self.value, self.to))
+        return _Claim(term, value, to, needs)
+
+
+class _NotEventuallyError(UnableError):
+    """The approach is not shown to stay where the term is defined."""
+
+
+class Convergence:
+    """Of the `sides`, where 1 is from above, the first that the domain allows is taken."""
+
+    def __init__(
+        self, left: Term, right: Term, x: Term, to: Term, sides: Sequence[int], domain: Domain
+    ) -> None:
+        self._left, self._right, self._x, self._to, self._domain = left, right, x, to, domain
+        self._sides, self._side = sides, sides[0]
+        self._others, self._search = domain.without(x), Search()
+
+    def outcome(self) -> Outcome:
+        if not any(self._others.samples(600)):
+            return Outcome(UNDECIDED, detail=NO_POINT)
+        finite = [each for each in (self._to, self._right) if each not in INFINITIES]
+        if unmet := unmet_requirement(finite, self._others, self._search):
+            return Outcome(UNDECIDED, detail=why_undefined(unmet))
+        if (side := next(filter(self._stays_inside, self._sides), None)) is None:
+            place = f"{TEXT.term(self._x)} is not shown to approach {TEXT.term(self._to)}"
+            return Outcome(UNDECIDED, detail=f"{place} like that from within its range and conditions")
+        self._side, closed_forms = side, list[Proof]()
+        left = with_closed_forms(self._left, self._domain.region, self._search, closed_forms)
+        needs = [
+            each.options for each in requirements(left, self._domain.region) if not is_met(each, self._search)
+        ]
+        claim = _Claim(tidied(left), tidied(self._right), tidied(self._to), needs)
+        detail = "the limit was not established for every value of the other symbols"
+        try:
+            proof = self._proof(claim, self._others.region, _DEEPEST_CASES)
+        except _NotEventuallyError:
+            detail = "the expression is not shown to be defined all along the approach"
+        except UnableError:
+            pass
+        else:
+            proofs = [*closed_forms, proof]
+            return proved(proofs, [each.reason() for each in proofs], self._search.noted, has_symbols=True)
+        points = list(itertools.islice(self._others.samples(100), 24 if is_sampling() else 0))
+        for point in points:
+            with suppress(UnableError):
+                return self._refuted(claim, point, closed_forms)
+        tried = [Reason("tried: series in the fastest varying part, with cases on the signs of coefficients")]
+        tried += [Reason(f"sampling found no counterexample at {len(points)} points, which proves nothing")]
+        return Outcome(UNDECIDED, detail=detail, reasons=tuple(tried))
+
+    def _eventually(self, fact: Fact, to: Term, side: int, region: Region) -> bool:
+        if not fact.term.symbols <= {self._x, *region.ranges}:
+            return False
+        if self._x not in fact.term.symbols:
+            return self._search.holds(*fact, region)
+        large = asymptotics(region, self._search)
+        return large.sign(large.approaching(fact.term, self._x, to, side)) in fact.signs
+
+    def _stays_inside(self, side: int) -> bool:
+        x, given = self._x, self._domain.given
+        if given.ranges[x].is_integer and self._to not in INFINITIES:
+            return False
+        conditions = [each for each in given.facts if x in each.term.symbols]
+        try:
+            needs = [
+                each.options for term, _ in conditions for each in requirements(term, given.with_facts(()))
+            ]
+            needs += [
+                [[Fact(tidied(term), signs)]] for term, signs in conditions + range_facts(x, given.ranges[x])
+            ]
+            return self._are_met(needs, tidied(self._to), side, self._others.region)
+        except UnableError:
+            return False
+
+    def _are_met(self, needs: _Needs, to: Term, side: int, region: Region) -> bool:
+        return all(
+            any(all(self._eventually(fact, to, side, region) for fact in option) for option in options)
+            for options in needs
+        )
+
+    def _limit(self, claim: _Claim, region: Region) -> Term:
+        if not self._are_met(claim.needs, claim.to, self._side, region):
+            raise _NotEventuallyError
+        return limit(claim.term, self._x, claim.to, self._side, region, self._search)
+
+    def _statement(self, claim: _Claim, value: Term, region: Region) -> Phrase:
+        direction = "" if claim.to in INFINITIES else " from above" if self._side > 0 else " from below"
+        words = f"{{}} tends to {{}} as {{}} tends to {{}}{direction}"
+        return where(Phrase(words, claim.term, value, self._x, claim.to), region)
+
+    def _proof(self, claim: _Claim, region: Region, depth: int) -> Proof:
+        statement = self._statement(claim, claim.value, region)
+        if fixed := fixed_value(region):
+            values = dict([fixed])
+            inner = self._proof(claim.at(values), after_substituting(region, values), depth)
+            return Proof(
+                statement, Plan(Phrase("put {} for {}", *fixed[::-1]), kind=kinds.REDUCTION), (inner,)
+            )
+        try:
+            found = self._limit(claim, region)
+        except UnknownSignError as error:
+            if depth == 0 or not error.term.symbols <= region.ranges.keys():
+                raise
+            cases = [assume(region, error.term, signs) for signs in (POSITIVE, NEGATIVE, NULL)]
+            proofs = tuple(self._proof(claim, each, depth - 1) for each in cases if not each.is_empty)
+            return Proof(
+                statement,
+                Plan(Phrase("by cases on the sign of {}", error.term), kind=kinds.REDUCTION),
+                proofs,
+            )
+        plan = Plan(
+            Phrase("its series, whose leading terms are proved not to vanish, gives {}", found),
+            kind=kinds.REDUCTION,
+        )
+        if found is claim.value:
+            return Proof(statement, plan)
+        if found in INFINITIES or claim.value in INFINITIES:
+            raise UnableError
+        if not (equality := self._search.prove(Goal.of(found - claim.value, region, NULL), _ALLOWANCE)):
+            raise UnableError
+        return Proof(statement, plan, (equality,) if equality.premises else ())
+
+    def _refuted(self, claim: _Claim, point: Point, closed_forms: list[Proof]) -> Outcome:
+        values, nowhere = {x: number(each) for x, each in point.coordinates.items()}, Region({})
+        claim = claim.at(values)
+        found = self._limit(claim, nowhere)
+        if found in INFINITIES or claim.value in INFINITIES:
+            differs = found is not claim.value
+        else:
+            differs = signs_of(rewritten(found - claim.value, nowhere), nowhere) in (
+                POSITIVE,
+                NEGATIVE,
+                NONZERO,
+            )
+        if not differs:
+            raise UnableError
+        plan = Plan(Phrase("by its series"))
+        proofs = [*closed_forms, Proof(self._statement(claim, found, nowhere), plan)]
+        used = proved(proofs, [each.reason() for each in proofs], self._search.noted, has_symbols=True)
+        return Outcome(
+            REFUTED,
+            kinds.EXACT,
+            f"the limit is {TEXT.term(found)}",
+            coordinates(point),
+            used.reasons,
+            used.lemmas,
+        )

@@ -1,0 +1,23 @@
+"""The classical results that the checker uses without proof, beyond calculus itself."""
+
+STIRLING = "Stirling's series"
+GAMMA_TAIL = "the expansions of the incomplete gamma function"
+GAMMA_MEDIAN = "the median of the gamma law"
+BINOMIAL_THEOREM = "the binomial theorem"
+EXPONENTIAL_SERIES = "the exponential series"
+LOGARITHMIC_SERIES = "the logarithmic series"
+GAUSSIAN_INTEGRAL = "the Gaussian integral"
+GAMMA_INTEGRAL = "the Gamma integral"
+BETA_INTEGRAL = "the Beta integral"
+
+LEMMAS = (
+    STIRLING,
+    GAMMA_TAIL,
+    GAMMA_MEDIAN,
+    BINOMIAL_THEOREM,
+    EXPONENTIAL_SERIES,
+    LOGARITHMIC_SERIES,
+    GAUSSIAN_INTEGRAL,
+    GAMMA_INTEGRAL,
+    BETA_INTEGRAL,
+)

@@ -1,0 +1,45 @@
+"""Deciding whether a candidate maximises an objective."""
+
+from dataclasses import replace
+
+from rabound_exact.proofs.checker.algebra.assuming import range_facts
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NULL, POSITIVE
+from rabound_exact.proofs.checker.algebra.printing import TEXT
+from rabound_exact.proofs.checker.algebra.terms import INFINITIES, ZERO, Term, plugged, tidied
+from rabound_exact.proofs.checker.decision import Decision
+from rabound_exact.proofs.checker.domain import Domain
+from rabound_exact.proofs.checker.methods import aimed_at
+from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome
+
+_RELATIONS = {POSITIVE: ">", NONNEGATIVE: ">=", NULL: "==", NONZERO: "!="}
+
+
+def decide_maximiser(objective: Term, candidate: Term, x: Term, domain: Domain) -> Outcome:
+    """The candidate must be a value that x can take, and no other may do better."""
+    if not candidate.ops.isdisjoint(each.op for each in INFINITIES):
+        return Outcome(UNDECIDED, detail="the candidate must be a finite number")
+    conditions = [each for each in domain.given.facts if x in each.term.symbols]
+    # With conditions on x, only those values of the others count that leave it some room.
+    others = domain if conditions else domain.without(x)
+    outcomes = []
+    for term, signs in [*range_facts(x, domain.given.ranges[x]), *conditions]:
+        inside = Decision(plugged(term, {x: candidate}), _RELATIONS[signs], ZERO, others).outcome()
+        if not inside:
+            verdict = "lies outside" if inside.status == REFUTED else "is not shown to lie in"
+            return replace(inside, detail=f"the candidate {verdict} the range")
+        outcomes.append(inside)
+    at = tidied(candidate)
+    is_allowed = domain.allows(x, at.value) if at.is_number else x not in domain.further
+    if not is_allowed or (domain.given.ranges[x].is_integer and not domain.region.is_whole(at)):
+        return Outcome(
+            UNDECIDED, detail=f"the candidate is not shown to be a value that {TEXT.term(x)} can take"
+        )
+    best = Decision(objective, "<=", plugged(objective, {x: candidate}), domain, aimed_at(x, at)).outcome()
+    if not best:
+        return best
+    outcomes.append(best)
+    return replace(
+        best,
+        reasons=tuple(reason for each in outcomes for reason in each.reasons),
+        lemmas=tuple(dict.fromkeys(lemma for each in outcomes for lemma in each.lemmas)),
+    )
