@@ -77,24 +77,36 @@ def _digits_to_try(statement: Statement) -> list[int]:
         digits = max(1, math.floor(min(stated, max(stored[name].digits for name in statement.names))))
     # More digits cost the q terms dearly, so those first get the digits that they had.
     if statement.inputs.get("dt", "none") != "none" or any(name.startswith("q_") for name in statement.names):
-        return [stated, digits + 1]
+        return [stated, digits + 1, digits + 2]
     return [digits + extra for extra in _EXTRA_DIGITS]
+
+
+def _straddles_target(statement: Statement, name: str, value: Enclosure) -> bool:
+    """A search stops as soon as its own enclosure clears the target, which another may need digits to do."""
+    return name in statement.targets and value.overlaps(Enclosure.of(statement.targets[name]))
 
 
 def judge_values(recompute: Recomputer) -> dict[str, Finding]:
     statement, certificate = recompute.statement, recompute.statement.certificate
     claimed_digits = statement.digits if certificate.get("complete", True) else None
     findings: dict[str, Finding] = {}
+    found: dict[str, Enclosure] = {}
     pending = list(statement.names)
     for digits in _digits_to_try(statement):
         result = recompute(pending, digits=min(digits, MAX_DIGITS))
         refuse_choices(statement, result.inputs)
         for name in pending:
             ends, proof = statement.ends(name), result.details.get(name, {}).get("proof")
-            finding = _judge(ends, result[name], claimed_digits)
+            found[name] = result[name].intersection(found.get(name, result[name]))
+            finding = _judge(ends, found[name], claimed_digits)
             finding = with_proof_judged(finding, statement.detail(name, "proof"), proof)
             findings[name] = replace(finding, statement=f"{ends['lower']} ≤ {name} ≤ {ends['upper']}")
-        pending = [name for name in pending if findings[name].status == UNDECIDED]
+        pending = [
+            name
+            for name in pending
+            if findings[name].status == UNDECIDED
+            or (findings[name] and _straddles_target(statement, name, found[name]))
+        ]
         if not pending or recompute.deadline.expired():
             break
     return findings

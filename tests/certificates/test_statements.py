@@ -3,6 +3,7 @@
 import copy
 import json
 import math
+from fractions import Fraction
 
 import pytest
 from command_line import run
@@ -103,6 +104,14 @@ def test_a_lower_end_that_holds_only_for_its_own_power_fraction_is_not_certified
     document["values"]["ebn0_db"]["lower"] = "-inf"
     assert rb.verify(document) and rb.load_result(document).ends("ebn0_db")[0] == "-inf"
     assert not rb.load_result(document).complete and not rb.verify(document | {"complete": True})
+
+
+def test_an_error_very_near_its_target_gets_the_digits_that_it_needs(stored):
+    document = stored["known"]
+    error = rb.evaluate("pupe", **document["inputs"] | {"digits": 14}).pupe
+    document["inputs"]["target"] = error.widened(Fraction(1, 10**13)).decimal_ends(20)[1]
+    document["details"]["ebn0_db"]["lower_end"] = "search"
+    assert rb.verify(document)
 
 
 @pytest.mark.slow
