@@ -124,25 +124,31 @@ def parse(data: bytes) -> Any:
         raise BadInputError(f"cannot read the witness: {error}") from None
 
 
-def gamma_tails(n: arb, x: arb) -> tuple[arb, arb]:
+def gamma_tails(n: arb, x: arb, tick: Callable[[], None]) -> tuple[arb, arb]:
     """P[G < x] and P[G > x] for G ~ Gamma(n, 1). Both are monotone in x, so callers pass an end of a ball."""
     if x <= 0:
         return ZERO, ONE
-    wanted = ctx.prec - 96
-    for factor in (1, 2, 4, 8, 16):
-        with ctx.workprec(factor * ctx.prec):
-            upper = x.gamma_upper(n, regularized=1)
-        if upper.rel_accuracy_bits() > wanted + 32:
-            break
-    lower = 1 - upper
-    if x < n and lower.rel_accuracy_bits() < wanted:
-        # A small lower tail is x^n e^-x / Γ(n + 1) · (1 + x / (n + 1) + x² / ((n + 1)(n + 2)) + ...).
-        total, term, shape, negligible = ZERO, ONE, n + 1, ONE / 2**wanted
-        while term > negligible:
-            total, term, shape = total + term, term * x / shape, shape + 1
-        total += ZERO.union(term / (1 - x / shape))
-        lower = total * (n * x.log() - x - (n + 1).lgamma()).exp()
-    return lower, upper
+    wanted, is_low = ctx.prec - 96, x < n
+    # Arb's own function is quick at low precision only, and it can lose many digits.
+    if ctx.prec <= 400:
+        upper = x.gamma_upper(n, regularized=1)
+        if min(upper.rel_accuracy_bits(), (1 - upper).rel_accuracy_bits()) >= wanted:
+            return 1 - upper, upper
+    # With g(a) = x^a e^-x / Γ(a + 1), the lower tail is g(n) + g(n + 1) + ..., and the upper tail is
+    # g(n - 1) + g(n - 2) + ..., down to g(0), or to g(1/2) and then erfc √x. Sum the one whose ratios fall.
+    a = n if is_low else n - 1
+    term = (-x).exp() * (a * x.log() - (a + 1).lgamma()).exp()
+    total, negligible = ZERO, term / 2**wanted
+    while a >= 0 and term > negligible:
+        tick()
+        total += term
+        term, a = (term * x / (a + 1), a + 1) if is_low else (term * a / x, a - 1)
+    if a >= 0:
+        # A geometric series bounds the rest, as erfc √x < g(-1/2).
+        total += ZERO.union(term / (1 - (x / (a + 1) if is_low else a / x)))
+    elif not n.is_integer():
+        total += x.sqrt().erfc()
+    return (total, 1 - total) if is_low else (1 - total, total)
 
 
 def read_law(text: str) -> tuple[Callable[[int], arb], arb, int]:
@@ -301,7 +307,8 @@ class Bound:
         total += self.mass(last) * (2 + last * last)
         if self.kind == "floor":
             return total
-        return total + self.mean * gamma_tails(self.n, (self.n * self.limit / self.power).lower())[1]
+        energy = self.n * self.limit / self.power
+        return total + self.mean * gamma_tails(self.n, energy.lower(), self.tick)[1]
 
     def beats(self, rival: int, ka: int, estimate: int) -> tuple[arb, arb]:
         """Bounds from above on the chance that `estimate` beats `rival`, and from below on its complement."""
@@ -319,8 +326,8 @@ class Bound:
             mean = ZERO if least.is_zero() else (step / least).log1p() * least * (least + step) / step
         zeta = self.n * mean / (noise + ka * power)
         if rival < estimate:
-            return gamma_tails(self.n, zeta.lower())[::-1]
-        return gamma_tails(self.n, zeta.upper())
+            return gamma_tails(self.n, zeta.lower(), self.tick)[::-1]
+        return gamma_tails(self.n, zeta.upper(), self.tick)
 
     def xi(self, ka: int, estimate: int) -> arb:
         """ξ from above. Any rivals bound the theorem's minimum, and the two neighbours attain it."""

@@ -97,21 +97,22 @@ def test_the_averaged_term_is_the_chain_of_gaussian_and_gamma_integrals():
         assert float(sum(c * x.log1p() for c, x in parts)) == pytest.approx(-ln_mgf, rel=1e-9, abs=1e-13)
 
 
-@pytest.mark.parametrize("n", [0.5, 1, 7.5, 300])
+@pytest.mark.parametrize("n", [0.5, 1, 7.5, 300, 1000.5])
 @pytest.mark.parametrize("share", [1e-30, 0.1, 0.5, 0.99, 1, 1.25, 40])
-def test_gamma_tails_contain_the_value_and_are_tight(n, share):
-    with ctx.workprec(200), mpmath.workdps(120):
-        found = kernel.gamma_tails(arb(n), arb(n * share))
+@pytest.mark.parametrize("bits", [200, 500])
+def test_gamma_tails_contain_the_value_and_are_tight(n, share, bits):
+    with ctx.workprec(bits), mpmath.workdps(220):
+        found = kernel.gamma_tails(arb(n), arb(n * share), lambda: None)
         true = [mpmath.gammainc(n, *ends, regularized=True) for ends in ((0, n * share), (n * share,))]
-        with ctx.workprec(400):
+        with ctx.workprec(800):
             for tail, value in zip(found, true, strict=True):
-                assert tail.overlaps(arb(mpmath.nstr(value, 110))) and tail.rel_accuracy_bits() > 90
+                assert tail.overlaps(arb(mpmath.nstr(value, 210))) and tail.rel_accuracy_bits() > bits - 110
 
 
 @pytest.mark.parametrize("x", [15000, 19000.3, 19200.5, 19350, 25000])
 def test_gamma_tails_stay_tight_where_arbs_lower_tail_fails(x):
     with ctx.workprec(200):
-        found = kernel.gamma_tails(arb(19200), arb(x))
+        found = kernel.gamma_tails(arb(19200), arb(x), lambda: None)
         for tail, name in zip(found, ("gamma_lower", "gamma_upper"), strict=True):
             lower, upper = map(arb, rb.enclose(name, n=19200, x=x, digits=20).decimal_ends(25))
             assert tail.overlaps(lower.union(upper)) and tail.rel_accuracy_bits() > 90
