@@ -1,19 +1,41 @@
-"""The counts in Theorem 1: its index sets, the pools of its rates, and its weights."""
+"""The counts in Theorem 1: its index sets, the pools of its rates, and its weights.
+
+A list with a missed and b false messages is allowed if 0 ≤ a ≤ Ka, 0 ≤ b ≤ M - Ka and lo ≤ Ka - a + b ≤ hi.
+The general proofs compare the printed ends with those of that polygon.
+"""
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import combinations
 
-from rabound_exact.proofs.checker.steps import Step
+from rabound_exact.proofs.checker.steps import Identity, Step
 from rabound_exact.proofs.ledger import lists
 from rabound_exact.proofs.ledger.claim import HOLDS_UP_TO, Claim, checked
-from rabound_exact.proofs.ledger.lists import Count, greatest, least, outcomes, over_lists, pos
+from rabound_exact.proofs.ledger.evidence import Guarded, every
+from rabound_exact.proofs.ledger.lists import (
+    HI,
+    KA,
+    LO,
+    WINDOW,
+    Count,
+    M,
+    T,
+    greatest,
+    least,
+    outcomes,
+    over_lists,
+    pos,
+)
 
 _Formula = Callable[..., Count]
+_FEWEST_MISSED, _FEWEST_FALSE, _MOST_MISSED = pos(KA - HI), pos(LO - KA), least(KA, M - LO)
 
 
 def _t_set_ends_at(last: _Formula) -> Step:
-    return over_lists(lambda **case: {t for t, *_ in outcomes(**case)} == set(range(last(**case) + 1)))
+    return Guarded(
+        Identity(_FEWEST_MISSED + last(M, KA, LO, HI), _MOST_MISSED, assuming=WINDOW),
+        over_lists(lambda **case: {t for t, *_ in outcomes(**case)} == set(range(last(**case) + 1))),
+    )
 
 
 def _t_prime_sets_start_at(first: _Formula, shortest: int) -> Step:
@@ -25,7 +47,14 @@ def _t_prime_sets_start_at(first: _Formula, shortest: int) -> Step:
             for u in range(first(ka, lo, hi, t), lists.last_t_prime(m, ka, lo, hi, t) + 1)
         }
 
-    return over_lists(holds)
+    missed = _FEWEST_MISSED + T
+    right, possible = KA - missed, (*WINDOW, T <= HI, T <= KA, T <= M - LO, T <= M - LO - KA + HI)
+    ends = (
+        (first(KA, LO, HI, T), pos(greatest(LO, shortest) - right)),
+        (lists.last_t_prime(M, KA, LO, HI, T), least(M - KA, HI - right)),
+    )
+    general = (Identity(_FEWEST_FALSE + printed, false, assuming=possible) for printed, false in ends)
+    return Guarded(every(*general), over_lists(holds))
 
 
 def _pools_have(sizes: _Formula) -> Step:
@@ -33,7 +62,8 @@ def _pools_have(sizes: _Formula) -> Step:
         _, _, missed, false = min(outcomes(m, ka, lo, hi))
         return bool(sizes(m, ka, lo, hi) == (m - ka - false, ka - missed))
 
-    return over_lists(holds)
+    pools = zip(sizes(M, KA, LO, HI), (M - KA - _FEWEST_FALSE, KA - _FEWEST_MISSED), strict=True)
+    return Guarded(every(*(Identity(*pair, assuming=WINDOW) for pair in pools)), over_lists(holds))
 
 
 def _weights_are(weights: _Formula) -> Step:
@@ -65,16 +95,12 @@ def claims() -> Iterator[Claim]:
             lambda m, ka, lo, hi: (m - greatest(ka, lo), least(ka, hi)),
             but_not=lambda m, ka, lo, hi: (m - greatest(ka, hi), least(ka, hi)),
         ),
-        documented=HOLDS_UP_TO,
-        up_to=lists.UP_TO,
     )
     yield Claim(
         "thm-t-set",
         "Theorem 1, eq. (20), line 204; Appendix A, line 1025",
         "the possible values of t are T = 0..min(hi, Ka, M - lo - d)",
         **checked(_t_set_ends_at, lists.last_t, but_not=lambda m, ka, lo, hi: least(hi, ka, m - lo)),
-        documented=HOLDS_UP_TO,
-        up_to=lists.UP_TO,
     )
     yield Claim(
         "thm-tbar-set",
@@ -86,8 +112,6 @@ def claims() -> Iterator[Claim]:
             lists.first_t_prime,
             but_not=lists.first_t_prime_if_nonempty,
         ),
-        documented=HOLDS_UP_TO,
-        up_to=lists.UP_TO,
     )
     yield Claim(
         "thm-tt-set",
@@ -99,8 +123,6 @@ def claims() -> Iterator[Claim]:
             lists.first_t_prime_if_nonempty,
             but_not=lists.first_t_prime,
         ),
-        documented=HOLDS_UP_TO,
-        up_to=lists.UP_TO,
     )
     yield Claim(
         "thm-weights",

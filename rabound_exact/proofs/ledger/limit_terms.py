@@ -9,10 +9,11 @@ import sympy as sp
 from rabound_exact.arithmetic import Enclosure, working
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Limit, Maximiser, Step
 from rabound_exact.proofs.ledger import notation as paper
-from rabound_exact.proofs.ledger.claim import FALSE, HOLDS_UP_TO, MISPRINT, Claim, checked
+from rabound_exact.proofs.ledger.claim import FALSE, MISPRINT, Claim, checked
 from rabound_exact.proofs.ledger.estimators import gap
 from rabound_exact.proofs.ledger.evidence import Certified, Complete, Later
 from rabound_exact.proofs.ledger.notation import P2, POSITIVE, P, d, lam, rho, rho1, t, tp
+from rabound_exact.proofs.ledger.remarks import binomial_is_at_most
 
 
 def tiny_limit_terms(least: int) -> Step:
@@ -90,19 +91,12 @@ def claims() -> Iterator[Claim]:
             but_not=sp.log(1 + (t + tp) / (4 * (1 + d))),
         ),
     )
-    m, k = sp.symbols("M K", integer=True)
     yield Claim(
         "appc-powers",
         "Appendix C, eq. (96), line 1199",
         "the two binomials of p̄ are together at most M^t' Ka^t",
-        reading="C(M, K) ≤ M^K",
-        **checked(
-            lambda bound: Inequality(sp.binomial(m, k), bound, {m: range(1, 41), k: range(41)}),
-            m**k,
-            but_not=m ** (k - 1),
-        ),
-        documented=HOLDS_UP_TO,
-        up_to="M = 40",
+        reading="C(M, K) ≤ M^K for K ≤ M, by induction on K",
+        **checked(binomial_is_at_most, lambda m, k: m**k, but_not=lambda m, k: m ** (k - 1)),
     )
     yield Claim(
         "appc-order",

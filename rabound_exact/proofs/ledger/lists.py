@@ -10,7 +10,8 @@ from rabound_exact.proofs.checker.steps import Enumeration
 
 # A whole number, or a SymPy expression for one.
 Count = Any
-UP_TO = "M = 8"
+M, KA, LO, HI, T = sp.symbols("M Ka lo hi t", nonnegative=True, integer=True)
+WINDOW = (KA <= M, LO <= HI, HI <= M)
 
 
 def least(*counts: Count) -> Count:

@@ -1,6 +1,6 @@
 """Remarks i, ii, iii and v."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,11 +12,12 @@ from rabound_exact.proofs.checker.outcome import INTERVALS, REFUTED, UNDECIDED, 
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
 from rabound_exact.proofs.ledger import lists
 from rabound_exact.proofs.ledger import notation as paper
-from rabound_exact.proofs.ledger.claim import AMBIGUOUS, HOLDS_UP_TO, Claim, checked
-from rabound_exact.proofs.ledger.evidence import Later, every
+from rabound_exact.proofs.ledger.claim import AMBIGUOUS, Claim, checked
+from rabound_exact.proofs.ledger.evidence import Guarded, Later, every
+from rabound_exact.proofs.ledger.lists import KA, M, T
 from rabound_exact.proofs.ledger.notation import P2, R1, R2, P, c_fa, c_md, lam, n, rho, rho1, t, tp, z
 from rabound_exact.proofs.ledger.theorem import no_collision
-from rabound_exact.symbolic.gaussian import chernoff
+from rabound_exact.symbolic.gaussian import Expr, chernoff
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,30 @@ class _OneNarrowestRange(Step):
         )
 
 
+_K, _UNUSED = sp.Symbol("K", nonnegative=True, integer=True), sp.Symbol("unused", positive=True, integer=True)
+_M = _K + _UNUSED
+
+
+def _collisions_are_at_most(bound: Callable[[Expr, Expr], Expr]) -> Step:
+    """One more message adds K / M times the chance that the others are distinct."""
+    distinct = sp.Symbol("distinct", nonnegative=True)
+    return every(
+        Inequality(1 - no_collision(_UNUSED, 0), bound(_UNUSED, sp.S.Zero)),
+        Identity(no_collision(_M, _K + 1), no_collision(_M, _K) * (1 - _K / _M)),
+        Inequality(distinct * _K / _M, bound(_M, _K + 1) - bound(_M, _K), {distinct: (0, 1)}),
+    )
+
+
+def binomial_is_at_most(bound: Callable[[Expr, Expr], Expr]) -> Step:
+    """From K to K + 1 the binomial grows by the factor (M - K) / (K + 1), and the bound by no less."""
+    growth = _UNUSED / (_K + 1)
+    return every(
+        Inequality(1, bound(_UNUSED, sp.S.Zero)),
+        Identity(sp.binomial(_M, _K + 1), sp.binomial(_M, _K) * growth),
+        Inequality(growth, bound(_M, _K + 1) / bound(_M, _K)),
+    )
+
+
 def _reduces_to_known_ka(excess: int) -> Step:
     """Theorem 1 with lists of Ka + excess messages, against the analysis for known Ka on a real channel."""
 
@@ -79,7 +104,13 @@ def _reduces_to_known_ka(excess: int) -> Step:
     def cases() -> Iterator[dict[str, int]]:
         return ({"m": m, "ka": ka} for m in range(1, 41) for ka in range(m + 1))
 
-    return every(Later(same_exponent), Enumeration(same_sum, cases, "Ka ≤ M ≤ 40"))
+    size, possible = KA + excess, (KA <= M, T <= KA, T <= M - KA)
+    same_cells = every(
+        Identity(lists.last_t(M, KA, size, size), lists.least(KA, M - KA), assuming=possible[:1]),
+        Identity(lists.first_t_prime(KA, size, size, T), T, assuming=possible),
+        Identity(lists.last_t_prime(M, KA, size, size, T), T, assuming=possible),
+    )
+    return every(Later(same_exponent), Guarded(same_cells, Enumeration(same_sum, cases, "Ka ≤ M ≤ 40")))
 
 
 def claims() -> Iterator[Claim]:
@@ -94,33 +125,27 @@ def claims() -> Iterator[Claim]:
         documented=AMBIGUOUS,
         reading="that advice picks out one range, which a reproduction needs",
     )
-    m, k = sp.symbols("M K", integer=True)
-    counts, some = {m: range(1, 41), k: range(41)}, [k <= m]
     yield Claim(
         "rem-ii",
         "Remark ii, line 230",
         "1 - E[M! / (M^Ka (M - Ka)!)] is at most E[C(Ka, 2) / M]",
-        reading="it holds for each Ka ≤ M",
+        reading="it holds for each Ka ≤ M, by induction on Ka",
         **checked(
-            lambda bound: Inequality(1 - no_collision(m, k), bound, counts, some),
-            sp.binomial(k, 2) / m,
-            but_not=sp.binomial(k, 2) / (m + 1),
+            _collisions_are_at_most,
+            lambda m, k: k * (k - 1) / (2 * m),
+            but_not=lambda m, k: k * (k - 1) / (2 * m + 1),
         ),
-        documented=HOLDS_UP_TO,
-        up_to="M = 40",
     )
     yield Claim(
         "rem-iii",
         "Remark iii, line 232",
         "R1 is at most ln(M - max(Ka, lo)) / n - ln(t'!) / (n t')",
-        reading="C(M, K) ≤ M^K / K! for K ≤ M",
+        reading="C(M, K) ≤ M^K / K! for K ≤ M, by induction on K",
         **checked(
-            lambda bound: Inequality(sp.binomial(m, k), bound, counts, some),
-            m**k / sp.factorial(k),
-            but_not=m**k / sp.factorial(k + 1),
+            binomial_is_at_most,
+            lambda m, k: m**k / sp.factorial(k),
+            but_not=lambda m, k: m**k / sp.factorial(k + 1),
         ),
-        documented=HOLDS_UP_TO,
-        up_to="M = 40",
     )
     yield Claim(
         "rem-v",
@@ -129,6 +154,4 @@ def claims() -> Iterator[Claim]:
         reading="its cells, counts and exponent are those of the analysis for known Ka, redone here on 2n "
         "real uses, with ξ = 1; the cited text is not compared",
         **checked(_reduces_to_known_ka, 0, but_not=1),
-        documented=HOLDS_UP_TO,
-        up_to="M = 40",
     )

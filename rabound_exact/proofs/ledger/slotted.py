@@ -8,10 +8,10 @@ import sympy as sp
 
 from rabound_exact.api import evaluate
 from rabound_exact.arithmetic import Enclosure
-from rabound_exact.proofs.checker.steps import Enumeration, Inequality, Step
+from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
 from rabound_exact.proofs.ledger.any_code import over_least_errors
-from rabound_exact.proofs.ledger.claim import FALSE, HOLDS_UP_TO, Claim, checked
-from rabound_exact.proofs.ledger.evidence import Certified, every
+from rabound_exact.proofs.ledger.claim import FALSE, Claim, checked
+from rabound_exact.proofs.ledger.evidence import Certified, Guarded, every
 from rabound_exact.symbolic.gaussian import Expr
 
 n, P = sp.symbols("n P", positive=True)
@@ -35,7 +35,17 @@ def _occupancy_has(law: Callable[[Expr, Expr, Expr], Expr]) -> Step:
         frames = list(product(range(slots), repeat=ka))
         return bool(sp.Rational(sum(f.count(0) == j for f in frames), len(frames)) == law(ka, slots, j))
 
-    return _over_frames(holds)
+    # By induction: one more user joins the slot or does not. With one slot there is nothing to prove.
+    j, others = sp.symbols("j others", nonnegative=True, integer=True)
+    slots, ka = L + 1, j + others + 1
+    joins, stays_out = 1 / slots, 1 - 1 / slots
+    general = every(
+        Identity(law(0, slots, 0), 1),
+        Identity(law(others + 1, slots, 0), law(others, slots, 0) * stays_out),
+        Identity(law(j + 1, slots, j + 1), law(j, slots, j) * joins),
+        Identity(law(ka + 1, slots, j + 1), law(ka, slots, j) * joins + law(ka, slots, j + 1) * stays_out),
+    )
+    return Guarded(general, _over_frames(holds))
 
 
 def _weight_is_right(ka: int, slots: int, j: int) -> bool:
@@ -74,8 +84,6 @@ def claims() -> Iterator[Claim]:
         "Section III, before Corollary 1, lines 354-356",
         "given Ka, a slot holds Binomial(Ka, 1/L) users",
         **checked(_occupancy_has, _printed_law, but_not=lambda ka, slots, j: _printed_law(ka, slots + 1, j)),
-        documented=HOLDS_UP_TO,
-        up_to="Ka = 5 and L = 4",
     )
     yield Claim(
         "cor1-energy",

@@ -12,8 +12,8 @@ from rabound_exact.arithmetic import Enclosure
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
 from rabound_exact.proofs.ledger import notation as paper
 from rabound_exact.proofs.ledger.any_code import over_least_errors
-from rabound_exact.proofs.ledger.claim import HOLDS_UP_TO, UNCHECKABLE, UNSTATED, Claim, checked
-from rabound_exact.proofs.ledger.evidence import Certified, Later, every
+from rabound_exact.proofs.ledger.claim import UNCHECKABLE, UNSTATED, Claim, checked
+from rabound_exact.proofs.ledger.evidence import Certified, Guarded, Later, every
 from rabound_exact.proofs.ledger.notation import P2, R1, R2, RANGES, P, d, dp, lam, n, rho, rho1, t, tp, z
 from rabound_exact.symbolic.gaussian import ExponentialBound, Expr
 
@@ -48,9 +48,19 @@ def _distinct_with_probability(printed: Callable[[Expr, Expr], Expr]) -> Step:
         distinct = sum(len(set(messages)) == ka for messages in product(range(m), repeat=ka))
         return bool(sp.Rational(distinct, m**ka) == printed(sp.S(m), sp.S(ka)))
 
-    return Enumeration(
-        holds, lambda: ({"m": m, "ka": ka} for m in range(1, 6) for ka in range(m + 1)), "Ka ≤ M ≤ 5"
+    def cases() -> Iterator[dict[str, int]]:
+        return ({"m": m, "ka": ka} for m in range(1, 6) for ka in range(m + 1))
+
+    # By induction: the next message must avoid the Ka before it.
+    ka, unused = (
+        sp.Symbol("Ka", nonnegative=True, integer=True),
+        sp.Symbol("unused", positive=True, integer=True),
     )
+    m = ka + unused
+    general = every(
+        Identity(printed(unused, sp.S.Zero), 1), Identity(printed(m, ka + 1), printed(m, ka) * unused / m)
+    )
+    return Guarded(general, Enumeration(holds, cases, "Ka ≤ M ≤ 5"))
 
 
 def _energy_has_tail(tail: Callable[[Expr], Expr]) -> Step:
@@ -135,10 +145,8 @@ def claims() -> Iterator[Claim]:
         "thm-collisions",
         "Theorem 1, eq. (7), line 188; Appendix A, line 893",
         "Ka messages are distinct with probability M! / (M^Ka (M - Ka)!)",
-        reading="for Ka ≤ M",
+        reading="for Ka ≤ M, by induction on Ka",
         **checked(_distinct_with_probability, no_collision, but_not=lambda m, ka: sp.binomial(m, ka) / m**ka),
-        documented=HOLDS_UP_TO,
-        up_to="M = 5",
     )
     yield Claim(
         "thm-power",
