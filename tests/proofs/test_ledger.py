@@ -41,7 +41,8 @@ def test_compound_steps_fail_closed():
     assert every().check().status == UNDECIDED
     assert every(true, every()).check().status == UNDECIDED
     assert Given(false, false).check().status == UNDECIDED
-    assert Guarded(true, false).check().status == Guarded(false, true).check().status == REFUTED
+    assert Guarded(true, false).check().status == REFUTED
+    assert Guarded(false, true).check().status == UNDECIDED
 
 
 def test_exactly_where_the_limit_terms_exceed_their_claimed_size():

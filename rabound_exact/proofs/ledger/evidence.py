@@ -91,13 +91,12 @@ class Guarded(Step):
         if not guard:
             return guard
         proof = self.proof.decide()
-        if proof.status == UNDECIDED:
+        if proof.status == REFUTED:
+            # A failed induction is no counterexample.
+            return Outcome(UNDECIDED, detail=f"a step of the general proof is {proof.summary}")
+        if not proof:
             return guard
-        return (
-            _joined([proof, Outcome(PROVED, proof.method, f"also tried on {guard.detail}")])
-            if proof
-            else proof
-        )
+        return _joined([proof, Outcome(PROVED, proof.method, f"also tried on {guard.detail}")])
 
 
 @dataclass(frozen=True)

@@ -56,24 +56,33 @@ _K, _UNUSED = sp.Symbol("K", nonnegative=True, integer=True), sp.Symbol("unused"
 _M = _K + _UNUSED
 
 
+def _on_small_counts(holds: Callable[[Expr, Expr], Expr]) -> Step:
+    def cases() -> Iterator[dict[str, Expr]]:
+        return ({"m": sp.S(m), "k": sp.S(k)} for m in range(1, 21) for k in range(m + 1))
+
+    return Enumeration(lambda m, k: bool(holds(m, k)), cases, "K ≤ M ≤ 20")
+
+
 def _collisions_are_at_most(bound: Callable[[Expr, Expr], Expr]) -> Step:
     """One more message adds K / M times the chance that the others are distinct."""
     distinct = sp.Symbol("distinct", nonnegative=True)
-    return every(
+    induction = every(
         Inequality(1 - no_collision(_UNUSED, 0), bound(_UNUSED, sp.S.Zero)),
         Identity(no_collision(_M, _K + 1), no_collision(_M, _K) * (1 - _K / _M)),
         Inequality(distinct * _K / _M, bound(_M, _K + 1) - bound(_M, _K), {distinct: (0, 1)}),
     )
+    return Guarded(induction, _on_small_counts(lambda m, k: 1 - no_collision(m, k) <= bound(m, k)))
 
 
 def binomial_is_at_most(bound: Callable[[Expr, Expr], Expr]) -> Step:
     """From K to K + 1 the binomial grows by the factor (M - K) / (K + 1), and the bound by no less."""
     growth = _UNUSED / (_K + 1)
-    return every(
+    induction = every(
         Inequality(1, bound(_UNUSED, sp.S.Zero)),
         Identity(sp.binomial(_M, _K + 1), sp.binomial(_M, _K) * growth),
         Inequality(growth, bound(_M, _K + 1) / bound(_M, _K)),
     )
+    return Guarded(induction, _on_small_counts(lambda m, k: sp.binomial(m, k) <= bound(m, k)))
 
 
 def _reduces_to_known_ka(excess: int) -> Step:

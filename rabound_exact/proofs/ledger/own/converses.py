@@ -23,7 +23,9 @@ def _trimming_costs(share: Expr) -> Step:
 
     def holds(right: int, users: int, size: int) -> bool:
         lost = [right - sum(member < right for member in kept) for kept in combinations(range(size), users)]
-        return Fraction(sum(lost), len(lost)) == right * (1 - Fraction(users, size))
+        mean = sp.Rational(sum(lost), len(lost))
+        false_share = 1 - sp.Rational(right, size)
+        return bool(mean == right * (1 - sp.Rational(users, size)) and mean / users <= share * false_share)
 
     def cases() -> Iterator[dict[str, int]]:
         for size in range(1, 8):
