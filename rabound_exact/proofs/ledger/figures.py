@@ -1,18 +1,20 @@
 """The plotted points of Figures 2 and 3, against the formulas that the text says they show."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from rabound_exact import published
-from rabound_exact.api import enclose, evaluate
-from rabound_exact.arithmetic import Enclosure
+from rabound_exact.api import enclose
+from rabound_exact.proofs.checker.outcome import INTERVALS, PROVED, REFUTED, UNDECIDED, Outcome
 from rabound_exact.proofs.checker.steps import Step
 from rabound_exact.proofs.ledger.claim import NOT_REPRODUCED, Claim
 from rabound_exact.proofs.ledger.evidence import Certified, Given, every
 
 # Found by fitting ε_MD of Figure 3 at r = 1.
 _FITTED_FRACTION = "0.9655581462513669"
+_ANSWERS = {"met": "some P' meets the target", "missed": "no P' meets the target"}
 
 
 def _plotted(name: str, radius: int, ebn0_db: int, tolerance: str, offset: str = "0", **options: Any) -> Step:
@@ -34,20 +36,29 @@ def _floor(side: str, radius: int, **options: Any) -> Step:
     return _plotted(f"floor_{side}", radius, 0, "1e-12", **options)
 
 
-def _errors(curve: str, mean: int, shift_db: str, *, meet: bool, **options: Any) -> Step:
-    """Whether the errors meet 0.1 at one P', `shift_db` from a point of Figure 2."""
-    ebn0_db = published.required_ebn0()[curve][Fraction(mean)] + Fraction(shift_db)
-    keywords: dict[str, Any] = published.SYSTEM | {"mean": mean, "ebn0_db": ebn0_db, "digits": 4} | options
-    names = ("slot_md", "slot_fa") if "slots" in options else ("eps_md", "eps_fa")
+@dataclass(frozen=True)
+class _Target(Step):
+    """Over all P', errors of 0.1 are `expected`, met or missed, at `shift_db` from a point of Figure 2."""
 
-    def larger() -> Enclosure:
-        found = evaluate(names, **keywords)
-        md, fa = (found[name] for name in names)
-        return Enclosure.between(max(md.lower, fa.lower), max(md.upper, fa.upper))
+    curve: str
+    mean: int
+    shift_db: str
+    expected: str
+    options: dict[str, Any] = field(default_factory=dict)
 
-    slots = f" with L = {options['slots']}" if "slots" in options else ""
-    point = f"at a mean of {mean}{slots}, {shift_db} dB from the plotted point, the larger error"
-    return Certified(point, larger, *((None, "0.1") if meet else ("0.1", None)), digits=3)
+    def decide(self) -> Outcome:
+        from rabound_exact.required import compare_requirement
+
+        ebn0_db = published.required_ebn0()[self.curve][Fraction(self.mean)] + Fraction(self.shift_db)
+        keywords: dict[str, Any] = published.SYSTEM | {"mean": self.mean, "radius": 0} | self.options
+        found = compare_requirement(ebn0_db, target="0.1", **keywords)
+        if found not in _ANSWERS:
+            return Outcome(UNDECIDED, detail="the target is neither met nor missed within the budget")
+        slots = f" with L = {self.options['slots']}" if "slots" in self.options else ""
+        detail = (
+            f"at a mean of {self.mean}{slots}, {self.shift_db} dB from the plotted point, {_ANSWERS[found]}"
+        )
+        return Outcome(PROVED if found == self.expected else REFUTED, INTERVALS, detail)
 
 
 def claims() -> Iterator[Claim]:
@@ -55,27 +66,29 @@ def claims() -> Iterator[Claim]:
         "fig-ebn0",
         "Figure 2, lines 393-409 and 551; Section IV, line 556",
         "the curve is the Eb/N0 that Theorem 1 requires for errors of 0.1",
-        _errors("theorem", 50, "-0.1", meet=False, power_fraction="0.962"),
-        "We infer, by fitting, the conventions of fig-xi. With them, at the P' that a search finds, "
-        "the target is crossed at the plotted point.",
+        _Target("theorem", 50, "-0.2", "missed"),
+        "We infer, by fitting, the conventions of fig-xi. With them the target is crossed at this point.",
         every(
-            _errors("theorem", 50, "-0.01", meet=False, preset="figures"),
-            _errors("theorem", 50, "+0.01", meet=True, preset="figures"),
+            _Target("theorem", 50, "-0.01", "missed", {"preset": "figures"}),
+            _Target("theorem", 50, "+0.01", "met", {"preset": "figures"}),
         ),
         "The plotted curve is on the safe side of the printed theorem. docs/figures.md shows by how much.",
         documented=NOT_REPRODUCED,
-        reading="with the ξ of eq. (24), P' = 0.962 P misses the target below it",
+        reading="with the ξ of eq. (24), no P' meets the target below the curve",
     )
     yield Claim(
         "fig-aloha",
         "Figure 2, lines 429-445; Section IV, lines 558-559",
         'the SA-MPR curve is Corollary 1, "where we optimize L and the decoding radius"; '
         "no range of L is given",
-        _errors("aloha", 100, "-2", meet=False, slots=2, radius=0, power_fraction="0.95"),
+        _Target("aloha", 100, "-2", "missed", {"slots": 2}),
         "We infer, by fitting, that the search left out small L: the bound has a second minimum near 2.1 to "
         "2.5 E[Ka], within 1.1 dB of the plotted points from a mean of 100 up. That would fit a search from "
         "E[Ka] to 6 E[Ka], the range in the authors' public scripts. How the figure was made is not known.",
-        _errors("aloha", 100, "+1.1", meet=True, slots=230, radius=0, power_fraction="0.74"),
+        every(
+            _Target("aloha", 100, "-1.1", "missed", {"slots": 230}),
+            _Target("aloha", 100, "+1.1", "met", {"slots": 230}),
+        ),
         "With few slots SA-MPR needs much less than is plotted. docs/figures.md shows by how much.",
         documented=NOT_REPRODUCED,
         reading="no L ≥ 2 meets the target below the curve",
@@ -121,7 +134,7 @@ def claims() -> Iterator[Claim]:
         "We infer, by fitting, the numerator t' + (list size - Ka)⁺ in place of t' + d' (fa_weight = "
         "figure3). With a coarse search for P', that fits both errors from 3.5 to 5.5 dB; below that no P' "
         "does. It is not in the authors' public code, and how the figure was made is not known.",
-        None,
+        every(*(_plotted(name, 1, 4, "1e-5", fa_weight="figure3") for name in ("eps_md", "eps_fa"))),
         "The plotted false alarms are on the safe side of the printed theorem.",
         documented=NOT_REPRODUCED,
         reading="at r = 1 and 4 dB, with the conventions of fig-xi, the P' that gives the plotted ε_MD "
