@@ -12,7 +12,7 @@ from rabound_exact.proofs.ledger.notation import K, Ka, Kp, P, n
 from rabound_exact.symbolic.gaussian import Expr
 
 y = sp.Symbol("energy", nonnegative=True)
-gap = sp.Symbol("gap", positive=True)
+gap = sp.Symbol("gap", positive=True, integer=True)
 # K above K', and K below it.
 SIDES = {K: Kp + gap}, {Kp: K + gap}
 

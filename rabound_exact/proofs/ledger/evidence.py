@@ -20,7 +20,9 @@ CASES = "a complete list of cases"
 def _joined(outcomes: list[Outcome]) -> Outcome:
     methods = dict.fromkeys(method for outcome in outcomes for method in outcome.method.split(" and "))
     details = dict.fromkeys(outcome.detail for outcome in outcomes if outcome.detail)
-    return Outcome(PROVED, " and ".join(methods), "; ".join(details))
+    reasons = tuple(reason for outcome in outcomes for reason in outcome.reasons)
+    lemmas = tuple(dict.fromkeys(lemma for outcome in outcomes for lemma in outcome.lemmas))
+    return Outcome(PROVED, " and ".join(methods), "; ".join(details), reasons=reasons, lemmas=lemmas)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ from rabound_exact.proofs.ledger import lists
 from rabound_exact.proofs.ledger import notation as paper
 from rabound_exact.proofs.ledger.claim import FALSE, UNSTATED, Claim, checked
 from rabound_exact.proofs.ledger.dependence_testing import density, has_unit_mean
-from rabound_exact.proofs.ledger.estimators import SIDES, ZETA_ENERGY, ZETA_ML
+from rabound_exact.proofs.ledger.estimators import SIDES, ZETA_ENERGY, ZETA_ML, gap
 from rabound_exact.proofs.ledger.evidence import Certified, Later, every
+from rabound_exact.proofs.ledger.lists import HI, KA, LO, WINDOW, M
 from rabound_exact.proofs.ledger.notation import POSITIVE, K, Ka, Kp, P, c01p, d, n, t, tp
 from rabound_exact.symbolic.gaussian import Expr
 
@@ -25,10 +26,14 @@ def _ml_zeta_tends_to(limit: Expr) -> Step:
 
 
 def _limits_at_zero_counts() -> Step:
+    """Both ζ are symmetric in K and K', so let K be the larger."""
+    smaller = sp.Symbol("smaller", positive=True, integer=True)
+    counts = {K: smaller + gap, Kp: smaller}, {K: gap, Kp: 0}
+    no_users = (zeta.subs(pair).subs(Ka, 0) for zeta in (ZETA_ML, ZETA_ENERGY) for pair in counts)
+    one_zero = (ZETA_ML.subs({zero: 0, other: gap}) for zero, other in ((K, Kp), (Kp, K)))
     return every(
-        Limit(ZETA_ENERGY.subs(Ka, 0), sp.oo, {K: POSITIVE}, variable=P),
-        Limit(ZETA_ML.subs({n: 1, Ka: 0, K: 2, Kp: 1}), sp.oo, variable=P),
-        Limit(ZETA_ML.subs({n: 1, Ka: 1, K: 0, Kp: 1}), 0, variable=P),
+        *(Limit(zeta, sp.oo, variable=P) for zeta in no_users),
+        *(Limit(zeta, 0, {Ka: POSITIVE}, variable=P) for zeta in one_zero),
     )
 
 
@@ -58,7 +63,7 @@ def claims() -> Iterator[Claim]:
         "the two limits of ζ, which divide by the counts; nothing is said of a count of zero",
         Inequality(0, Ka * K * Kp, {Ka: range(3), K: range(3), Kp: range(3)}, [sp.Ne(K, Kp)], strict=True),
         "The formulas are for positive counts. For Ka = 0, ζ tends to ∞. For ML with Ka > 0 and K or K' = 0 "
-        "it tends to 0. Three such cases are checked here; the derivations cover all counts.",
+        "it tends to 0.",
         Later(_limits_at_zero_counts),
         "Only for k_min = 0. Our floors use these limits.",
         documented=UNSTATED,
@@ -86,10 +91,9 @@ def claims() -> Iterator[Claim]:
             high="1",
         ),
         "It is at least 1, since it sums over t' and t' = 0 is among the terms.",
-        lists.over_lists(
-            lambda m, ka, lo, hi: (
-                lists.first_t_prime(ka, lo, hi, 0) == 0 <= lists.last_t_prime(m, ka, lo, hi, 0)
-            )
+        every(
+            Identity(lists.first_t_prime(KA, LO, HI, 0), 0, assuming=WINDOW),
+            Inequality(0, lists.last_t_prime(M, KA, LO, HI, 0), assuming=WINDOW),
         ),
         "None: the minimum with ξ ≤ 1 is the same.",
         documented=FALSE,
@@ -106,7 +110,7 @@ def claims() -> Iterator[Claim]:
             but_not=1 + (d + 1) * P,
         ),
     )
-    fraction = sp.Symbol("fraction", positive=True)
+    fraction, uses = sp.Symbol("fraction", positive=True), sp.Symbol("n", positive=True, integer=True)
     yield Claim(
         "prop2-overshoot",
         "Appendix C, lines 1180-1181",
@@ -114,7 +118,7 @@ def claims() -> Iterator[Claim]:
         "said",
         Limit(sp.exp(-1 / fraction), 0, {fraction: sp.Interval.open(0, 1)}, variable=P),
         "P / P' must grow too, as it does for P = P'².",
-        Limit(sp.exp(-P), 0, variable=P),
+        Limit(sp.uppergamma(uses, uses * P) / sp.gamma(uses), 0, variable=P),
         "None: P' is free, and the floor is a lower bound either way.",
         documented=UNSTATED,
         reading="any growth will do, such as a fixed fraction P' / P; for n = 1 the term is E[Ka] exp(-P / "

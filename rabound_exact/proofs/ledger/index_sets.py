@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import combinations
 
+import sympy as sp
+
 from rabound_exact.proofs.checker.steps import Identity, Step
 from rabound_exact.proofs.ledger import lists
-from rabound_exact.proofs.ledger.claim import HOLDS_UP_TO, Claim, checked
+from rabound_exact.proofs.ledger.claim import Claim, checked
 from rabound_exact.proofs.ledger.evidence import Guarded, every
 from rabound_exact.proofs.ledger.lists import (
     HI,
@@ -81,7 +83,11 @@ def _weights_are(weights: _Formula) -> Step:
                     return False
         return True
 
-    return over_lists(holds, most=6)
+    missed, false = sp.symbols("a b", nonnegative=True, integer=True)
+    printed = weights(KA, _FEWEST_MISSED, _FEWEST_FALSE, missed - _FEWEST_MISSED, false - _FEWEST_FALSE)
+    shares = missed, KA, false, KA - missed + false
+    general = (Identity(*pair) for pair in zip((*printed[0], *printed[1]), shares, strict=True))
+    return Guarded(every(*general), over_lists(holds, most=6))
 
 
 def claims() -> Iterator[Claim]:
@@ -134,6 +140,4 @@ def claims() -> Iterator[Claim]:
             lambda ka, d, dp, t, tp: ((t + d, ka), (tp + dp, ka - t - d + tp + dp)),
             but_not=lambda ka, d, dp, t, tp: ((t + d, ka), (tp + dp, ka - t + tp + dp)),
         ),
-        documented=HOLDS_UP_TO,
-        up_to="M = 6",
     )

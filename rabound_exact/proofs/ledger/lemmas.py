@@ -6,8 +6,7 @@ import sympy as sp
 
 from rabound_exact.proofs.checker.steps import Identity, Inequality, Step
 from rabound_exact.proofs.ledger.claim import Claim, checked
-from rabound_exact.proofs.ledger.evidence import Later, every
-from rabound_exact.proofs.ledger.notation import lam, rho
+from rabound_exact.proofs.ledger.notation import POSITIVE, lam, rho
 from rabound_exact.symbolic.gaussian import Expr
 
 x = sp.Symbol("x", nonnegative=True)
@@ -16,31 +15,20 @@ variance, curvature = sp.symbols("sigma2 c", positive=True)
 
 
 def _measures_differ_by(share: Expr) -> Step:
-    """Where p exceeds q by x, and where it falls short by x."""
-    f, q = sp.symbols("f q", nonnegative=True)
-    return every(
-        Inequality((q + x) * f, q * f + share * x, {f: (0, 1)}), Inequality(q * f, (q + x) * f, {f: (0, 1)})
-    )
+    f, p, q = sp.symbols("f p q", nonnegative=True)
+    return Inequality(p * f, q * f + share * sp.Max(p - q, 0), {f: (0, 1)})
 
 
 def _gallager(top: Expr) -> Step:
-    return every(
-        Inequality(sp.log(x), rho * sp.log(x), {x: sp.Interval.Lopen(0, 1), rho: (0, top)}),
-        Inequality(0, rho * sp.log(x), {x: sp.Interval(1, sp.oo), rho: (0, top)}),
-    )
+    return Inequality(sp.Min(1, x), x**rho, {x: POSITIVE, rho: (0, top)})
 
 
 def _gaussian_mean_shrinks_by(shrink: Expr) -> Step:
-    def build() -> Step:
-        finite = [1 + gamma * variance > 0]
-        square = -gamma * mean**2 / shrink - shrink / variance * (u - mean / shrink) ** 2
-        mass = sp.integrate(sp.exp(-curvature * u**2), (u, -sp.oo, sp.oo)) ** 2 / (sp.pi * variance)
-        return every(
-            Identity(-gamma * u**2 - (u - mean) ** 2 / variance, square, assuming=finite),
-            Identity(mass.subs(curvature, shrink / variance), 1 / shrink, assuming=finite),
-        )
-
-    return Later(build)
+    """One real part, whose variance is σ² / 2. γ is written by its distance from the end of its range."""
+    at = {gamma: curvature - 1 / variance}
+    integrand = sp.exp(-gamma * u**2 - (u - mean) ** 2 / variance) / sp.sqrt(sp.pi * variance)
+    value = sp.exp(-gamma * mean**2 / shrink) / sp.sqrt(shrink)
+    return Identity(sp.Integral(integrand.subs(at), (u, -sp.oo, sp.oo)), value.subs(at))
 
 
 def claims() -> Iterator[Claim]:
@@ -69,6 +57,6 @@ def claims() -> Iterator[Claim]:
         "appa-lemma4",
         "Appendix A, Lemma 4, eq. (38), line 870",
         "E exp(-γ‖x‖²) = (1 + γσ²)^-n exp(-γ‖μ‖² / (1 + γσ²)) for γ > -1/σ²",
-        reading="for each of the n entries, by completing the square in its two real parts",
-        **checked(_gaussian_mean_shrinks_by, 1 + gamma * variance, but_not=1 + 2 * gamma * variance),
+        reading="the integral over each of the 2n real parts",
+        **checked(_gaussian_mean_shrinks_by, 1 + gamma * variance, but_not=2 + gamma * variance),
     )

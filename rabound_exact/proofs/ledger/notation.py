@@ -9,7 +9,7 @@ from rabound_exact.symbolic.gaussian import ExponentialBound, chernoff
 n, P, P2 = sp.symbols("n P' P2", positive=True)
 lam, rho, rho1, R1, R2 = sp.symbols("lambda rho rho1 R1 R2", nonnegative=True)
 t, tp, d, dp = sp.symbols("t t' d d'", nonnegative=True, integer=True)
-K, Ka, Kp = sp.symbols("K Ka K'", nonnegative=True)
+K, Ka, Kp = sp.symbols("K Ka K'", nonnegative=True, integer=True)
 # Vectors: the noise, the additional and the initial errors' codewords, and those decoded rightly.
 z, c_md, c_fa, c01, c01p, c_rest = sp.symbols("z c_md c_fa c01 c01' c_rest", real=True)
 RANGES = {rho: (0, 1), rho1: (0, 1), P2: (1, sp.oo)}

@@ -55,6 +55,14 @@ def _weight_is_right(ka: int, slots: int, j: int) -> bool:
     return bool(share == slots * _printed_law(ka, slots, j) * j / ka)
 
 
+def _weights_for_the_frame() -> Step:
+    """A user's slot holds j users when j - 1 of the others join it."""
+    joined, others = sp.symbols("joined others", nonnegative=True, integer=True)
+    j, ka, slots = joined + 1, joined + 1 + others, L + 1
+    general = Identity(slots * _printed_law(ka, slots, j) * j / ka, _printed_law(ka - 1, slots, joined))
+    return Guarded(general, _over_frames(_weight_is_right))
+
+
 def _slot_allows_the_frames_energy(power: Expr) -> Step:
     """A user is silent outside its slot, so the energy of its frame is that of its codeword."""
     energy, excess = sp.symbols("energy excess", positive=True)
@@ -105,7 +113,7 @@ def claims() -> Iterator[Claim]:
         ),
         "It holds for the mean over slots, empty ones included, which may be what is meant. For the frame's "
         "P_MD, a slot with j users should weigh L P[K_SA = j] E[j / Ka given K_SA = j].",
-        _over_frames(_weight_is_right),
+        _weights_for_the_frame(),
         "Large with many slots: docs/aloha.md compares slot_md with frame_md.",
         documented=FALSE,
         reading="those are the probabilities of Definition 1 for the frame, as on the other curves of "

@@ -103,15 +103,10 @@ def _scatter_grows_by(variance: Expr) -> Step:
 
 
 def _gamma_transform_is(value: Callable[[Expr, Expr], Expr]) -> Step:
-    """exp(cS) times one Gamma density is a multiple of another, and that multiple is the expectation."""
-    s, shape = sp.symbols("S m", positive=True)
+    g, shape = sp.symbols("G m", positive=True)
     tilt = sp.Symbol("cP'", nonnegative=True)
-
-    def ln_density(scale: Expr) -> Expr:
-        return (shape - 1) * sp.log(s) - s / scale - shape * sp.log(scale)
-
-    tilted = value(shape, tilt) + ln_density(P / (1 - tilt))
-    return Identity(tilt / P * s + ln_density(P), tilted, {tilt: sp.Interval.Ropen(0, 1)})
+    mean = sp.Integral(sp.exp(tilt * g) * g ** (shape - 1) * sp.exp(-g) / sp.gamma(shape), (g, 0, sp.oo))
+    return Identity(mean, value(shape, tilt), {tilt: sp.Interval.Ropen(0, 1)})
 
 
 def claims() -> Iterator[Claim]:
@@ -151,10 +146,10 @@ def claims() -> Iterator[Claim]:
         "own-gamma-integral",
         "eq. (3)",
         "for S = P' Gamma(m) and c P' < 1, E exp(cS) = (1 - cP')^-m",
-        reading="exp(cS) times the density is that multiple of another Gamma density",
+        reading="the integral against the Gamma density",
         **checked(
             _gamma_transform_is,
-            lambda shape, tilt: -shape * sp.log(1 - tilt),
-            but_not=lambda shape, tilt: shape * sp.log(1 + tilt),
+            lambda shape, tilt: (1 - tilt) ** -shape,
+            but_not=lambda shape, tilt: (1 + tilt) ** shape,
         ),
     )

@@ -64,13 +64,8 @@ def _averaged_theta_is_bounded(coupling: int) -> Step:
 
 
 def _holders_inequality(heaviest: Expr) -> Step:
-    """Apply ln v ≤ v - 1 to x and y over their mean, and add with the weights."""
     weight, (x, y) = sp.Symbol("w", nonnegative=True), sp.symbols("x y", positive=True)
-    mean, weights = weight * x + (1 - weight) * y, {weight: (0, heaviest)}
-    return every(
-        *(Inequality(share * sp.log(x), share * (x - 1), weights) for share in (weight, 1 - weight)),
-        Identity(weight * (x / mean - 1) + (1 - weight) * (y / mean - 1), 0, {weight: (0, 1)}),
-    )
+    return Inequality(x**weight * y ** (1 - weight), weight * x + (1 - weight) * y, {weight: (0, heaviest)})
 
 
 def _perspective_keeps_convexity(power: int) -> Step:
