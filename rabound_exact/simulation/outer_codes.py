@@ -15,7 +15,7 @@ Singles = NDArray[np.float32]
 SPARE_COLUMNS = 50
 _TREE_PATHS = 20_000
 _RING_SPARE_COLUMNS = 400
-_RING_PATHS = 3000
+_RING_PATHS, _MOST_RING_PATHS = 3000, 100_000
 # Rounding in a single-precision convolution must not rule a column out.
 _LEAST_BELIEF = 1e-4
 
@@ -37,7 +37,7 @@ def _joined(pieces: Sequence[int], widths: Sequence[int]) -> int:
 
 
 def _largest(values: Singles, count: int) -> IntArray:
-    """Where the largest `count` values are, in no order."""
+    """Where the largest `count` values are, in no particular order."""
     if count >= len(values):
         return np.arange(len(values))
     least = np.partition(values, -count)[-count]
@@ -148,7 +148,7 @@ class RingCode:
             columns[_largest(odds[columns] + np.log(belief[columns]), ka + _RING_SPARE_COLUMNS)]
             for columns, odds, belief in zip(self._column_of, log_odds[::2], beliefs[::2], strict=True)
         ]
-        chances, width = log_chance(log_odds), _RING_PATHS + ka * ka // 2
+        chances, width = log_chance(log_odds), min(_RING_PATHS + ka * ka // 2, _MOST_RING_PATHS)
         paths, last, scores = lists[0][:, None], np.arange(len(lists[0])), chances[0, lists[0]]
         for place in range(1, len(lists)):
             Deadline.current().check("decoding")

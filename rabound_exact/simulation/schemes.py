@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
-from rabound_exact.api import bound, knows_ka
+from rabound_exact.api import bound, knows_ka, resolve_inputs
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.model.given import Given
 from rabound_exact.model.parameters import EFFORT, JOBS
-from rabound_exact.model.power import channel_uses, resolve_constraint
+from rabound_exact.model.power import POWER_AXES, channel_uses, resolve_constraint
 from rabound_exact.model.scenario import resolve_activity
 from rabound_exact.required import ebn0
 from rabound_exact.result import Result
@@ -144,6 +144,9 @@ def simulate_scheme(
     jobs = JOBS.parse(keywords.pop("jobs", 1))
     parameters = {name: value for name, value in keywords.items() if name not in EFFORT}
     experiment, described = _prepare(scheme, parameters, sampling.seed)
+    if parameters.keys() - {*_SYSTEM, *POWER_AXES}:
+        # Whoever shapes the bound wants it, so a fault there is refused before the frames.
+        resolve_inputs("pupe" if experiment.known_ka else "eps_md", parameters)
     comparison = _Comparison(keywords, deadline)
     # Under a time limit the frames take all that is left, so the bound goes first. Otherwise a faulty
     # scheme should show at once.

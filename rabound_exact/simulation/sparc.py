@@ -22,13 +22,15 @@ _USUAL_BITS, _MOST_BITS = 16, 18
 _FEWEST_SECTIONS = 6
 # Of the table of columns and of the table of rows, each a few arrays in memory.
 _MOST_ENTRIES = 1 << 23
-_MOST_USERS = 700
+_MOST_USERS = 1200
 _AMP_STEPS = 60
 # AMP has settled when a step lowers the residual's energy by less than this share.
 _SETTLED = 3e-4
 # The mean weight that a listed message must show. At 1/2 it would only just lower the residual.
 _LEAST_WEIGHT = 0.65
 _EXCHANGE_ROUNDS = 4
+# Bounds the search when AMP has failed and noise passes for messages.
+_SPARE_MESSAGES = 50
 
 
 @dataclass(frozen=True)
@@ -135,7 +137,7 @@ def best_fitting(candidates: IntArray, observed: Singles, most: int) -> IntArray
     def fill(gains: FloatArray, chosen: list[int], barred: int | None = None) -> float:
         """Add the best candidate while one gains anything, and return the total gain."""
         total = 0.0
-        while len(gains):
+        while len(gains) and len(chosen) < 2 * most + _SPARE_MESSAGES:
             best = int(np.argmax(gains if barred is None else np.where(indices == barred, 0, gains)))
             if gains[best] <= 0 or best == barred:
                 break
@@ -183,8 +185,9 @@ class Sparc:
         return max(round(float(excess) / self._setting.power), 0)
 
     def decode(self, received: Signal, ka: int | None) -> list[int]:
-        # At a very low power the estimate is noise, and could pass what a section or the memory holds.
-        ka = min(self.estimate_ka(received) if ka is None else ka, 1 << (self._design.bits - 1), _MOST_USERS)
+        # At a very low power the estimate is noise, and could pass anything that the design can resolve.
+        most = min(1 << (self._design.bits - 1), self._setting.n // self._design.sections, _MOST_USERS)
+        ka = min(self.estimate_ka(received) if ka is None else ka, most)
         if ka == 0:
             return []
         observed, log_odds, beliefs = self._amp(received, ka)

@@ -256,3 +256,5 @@ def test_a_bound_that_cannot_be_had_costs_no_frames():
     found = rb.simulate(scheme=Pulses, k=1, n=2, mean=1, ebn0_db=8, trials=50)
     assert found.trials == 50 and found.complete and found.to_json()["bound"] is None
     assert "No bound is shown: k_max" in str(found)
+    with pytest.raises(rb.InputError, match="penalised decoder"):
+        rb.simulate(scheme=Pulses, mean=1, k_max=3, penalty=2, **QUICK)
