@@ -100,7 +100,14 @@ def test_enclose_many_takes_frames_arrays_columns_and_paths(tmp_path):
     expected = rb.enclose_many("p_tt", (row | {"k": 8, "n": 100} for row in rows), digits=5)
     frame = pd.DataFrame(rows).rename(columns={"ka": "Ka", "p_prime": "P1"})
     frame.to_csv(tmp_path / "rows.csv", index=False)
-    for source in (rows, frame, frame.to_records(index=False), frame.to_dict("list"), tmp_path / "rows.csv"):
+    for source in (
+        rows,
+        np.array(rows),
+        frame,
+        frame.to_records(index=False),
+        frame.to_dict("list"),
+        tmp_path / "rows.csv",
+    ):
         assert rb.enclose_many("p_tt", source, digits=5, M=256, n=100) == expected
     assert expected[0] < expected[1]
 

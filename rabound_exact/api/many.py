@@ -29,6 +29,8 @@ def _rough_p_tt(rows: Sequence[Mapping[str, Any]]) -> dict[int, Enclosure]:
 
 
 def _rows_of(source: Any, name: str, shared: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    if getattr(source, "ndim", None) == 1 and all(isinstance(row, Mapping) for row in source):
+        source = list(source)
     is_table = isinstance(source, str | os.PathLike | Mapping) or any(
         hasattr(source, sign) for sign in ("shape", "read", "rows")
     )
