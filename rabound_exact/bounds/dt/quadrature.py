@@ -139,7 +139,8 @@ def _could_gain(progress: Progress, index: IntArray) -> IntArray:
 def integrate(progress: Progress, index: IntArray) -> None:
     """Refine whichever family promises most for its cost, until all are done or the budget is spent."""
     terms = progress.terms
-    if terms.n > _LONGEST:
+    # Over a wide interval of P' no integral can be narrow.
+    if terms.n > _LONGEST or not np.all(terms.p_prime.hi < 1.05 * terms.p_prime.lo):
         return
     index = _could_gain(progress, index[(terms.d_prime[index] == 0) & np.isfinite(terms.offset.lo[index])])
     members: dict[tuple[int, int], list[int]] = {}

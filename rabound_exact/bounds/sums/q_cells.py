@@ -68,6 +68,10 @@ def with_q_terms(
         np.minimum.at(tightest, copy_of, shared_tolerances(ln_sizes[wanted], ln_allowance + LN_Q_SHARES))
         kept, d, d_prime, t = (count[unique] for count in counts)
         n = int(tables.scenario.n)
+        # Over a stretch of P', q itself varies by about this much.
+        tightest = np.maximum(
+            tightest, np.minimum(2 * n * t * (p_prime.hi - p_prime.lo) / (1 + t * p_prime.hi), 0.9)
+        )
         logs = ln_q(n, p_prime, kept, d, d_prime, t, ln_count[unique], highest, tightest, expired)[copy_of]
         found[wanted] = (logs if ln_repeats is None else logs + ln_repeats).known()
     return replace(cells, ln_chance=DOUBLES.minimum(cells.ln_chance, found), by_q=found.lo < ln_least)
