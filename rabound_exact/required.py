@@ -153,7 +153,7 @@ def _lowest(candidates: list[_Candidate], effort: Effort, *, prove_lower: bool) 
         given.record("radius", problem.scenario.window.radius_up)
     if searched:
         given.note(f"A search chose the {' and the '.join(searched)}{', until the time ended' * cut_short}.")
-    reason = why_not_proved(estimate.goal, searched) or (None if prove_lower else "no proof was asked for")
+    reason = why_not_proved(estimate, searched) or (None if prove_lower else "no proof was asked for")
     requirement = certified(estimate, effort, prove_lower=reason is None)
     if cut_short and searched:
         requirement = replace(requirement, lower_db=None)

@@ -91,7 +91,7 @@ def _required(
         raise UndecidedError("the search found no slots, radius and Eb/N0 that meet the target")
     if goal.problem.needs_penalty:
         found.note("A search chose the penalty.")
-    reason = why_not_proved(goal, searched + ["penalty"] * goal.problem.needs_penalty)
+    reason = why_not_proved(estimate, searched + ["penalty"] * goal.problem.needs_penalty)
     outcome = bracket_outcome(found, certified(estimate, effort, prove_lower=reason is None), reason)
     return replace(outcome, details=outcome.details | {"level": level})
 

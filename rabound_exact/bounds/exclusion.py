@@ -19,7 +19,7 @@ from rabound_exact.bounds.sums.minorant import Minorant
 from rabound_exact.model.limits import MAX_POWER_DECADES
 from rabound_exact.model.power import Level
 
-_MOST_STRETCHES = 600
+_MOST_STRETCHES, _MOST_WITH_Q = 600, 120
 # Lengths of stretches, in ln P'. A longer one than the longest runs down to zero.
 _SHORTEST, _FIRST, _LONGEST = 1e-6, 4e-3, 3.0
 # A minorant this far from where it was made is made anew before a stretch is given up.
@@ -120,7 +120,7 @@ def is_missed_at_every_power(
 ) -> bool:
     """Whether it is proved that every P' misses a target. A `minorant` made near the best P' saves time."""
     descent = _Descent(goal, goal.power(ebn0_db), effort, minorant)
-    for _ in range(_MOST_STRETCHES):
+    for _ in range(_MOST_WITH_Q if goal.problem.uses_q else _MOST_STRETCHES):
         if not descent.top or effort.expired() or not descent.step():
             break
     return not descent.top

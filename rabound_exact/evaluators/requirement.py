@@ -21,6 +21,8 @@ from rabound_exact.evaluators.sums import bound_scenario, peek_targets
 from rabound_exact.model.given import Given
 
 _UPPER_END = "The upper end of ebn0_db is certified: the inputs shown provably meet the target."
+# At this steepness the errors change across the bracket by a few times the width of the q terms.
+_STEEP_ENOUGH_FOR_Q = 8
 
 
 def resolve_targets(given: Given, sides: tuple[int, ...]) -> list[Fraction]:
@@ -53,11 +55,13 @@ def certified(estimate: Estimate, effort: Effort, *, prove_lower: bool) -> Requi
     return with_lower_end(requirement, sharp.minorant, effort) if prove_lower else requirement
 
 
-def why_not_proved(goal: Goal, searched: list[str]) -> str | None:
+def why_not_proved(estimate: Estimate, searched: list[str]) -> str | None:
     """Why no proof of the lower end is tried, or None if one is."""
     if searched:
         return f"it is not proved over every {' and '.join(searched)}"
-    return "with q terms it is not proved over all P'" if goal.problem.uses_q else None
+    if estimate.goal.problem.uses_q and estimate.steepness < _STEEP_ENOUGH_FOR_Q:
+        return "the q terms have too few digits here to prove it over all P'"
+    return None
 
 
 def bracket_outcome(given: Given, requirement: Requirement, reason: str | None) -> Outcome:

@@ -155,15 +155,14 @@ def test_small_runs_and_blocks_give_the_same_sum(monkeypatch):
 
 def test_q_terms_lower_a_proved_sum_only_without_initial_errors():
     case = {
-        "k": 32,
-        "n": 400,
-        "mean": 2,
-        "k_max": 6,
-        "ebn0_db": 3,
-        "power_fraction": "0.85",
+        "k": 64,
+        "n": 4000,
+        "activity": "fixed:3",
+        "ebn0_db": "0.5",
+        "power_fraction": "0.94",
         "preset": "proved",
     }
-    assert rb.bound(dt="t1", digits=3, **case).eps_md < rb.bound(**case).eps_md
+    assert rb.bound(dt="t1", digits=2, **case).eps_md < rb.bound(**case).eps_md
     with pytest.raises(rb.InputError, match="no q term"):
         rb.enclose("q_t", k=32, n=400, p_prime=0.1, ka=3, ka_est=2, t=1, inclusion="averaged")
     with pytest.raises(rb.InputError, match="no q terms"):

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import rabound_exact as rb
-from rabound_exact.arithmetic.doubles import DOUBLES, Doubles
+from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
 from rabound_exact.bounds.dt import ln_q
+from rabound_exact.bounds.dt.stretch import ln_q_at_lower_powers
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.exclusion import is_missed_at_every_power
 from rabound_exact.bounds.sums.minorant import Minorant
@@ -71,17 +72,30 @@ def test_the_penalised_false_alarms_can_grow_with_the_power():
     assert rb.enclose("p_tt", p_prime="0.01", **term) < rb.enclose("p_tt", p_prime="0.06", **term)
 
 
-def test_a_q_term_over_a_stretch_holds_each_value():
-    def enclosed(p_prime):
-        counts = np.array([3]), np.array([0]), np.array([0]), np.array([1])
-        return ln_q(
-            200, p_prime, *counts, DOUBLES.exact([17.0]), np.zeros(1), np.array([1e-2]), lambda: False
-        )
+@pytest.mark.parametrize(("n", "top"), [(200, 0.15), (40, 1.0), (6, 60.0)])
+def test_a_q_term_bounds_those_at_lower_powers(n, top):
+    ka, t, zero, ln_count = np.array([3]), np.array([1]), np.array([0]), DOUBLES.exact([17.0])
 
-    points = [enclosed(DOUBLES.exact(p_prime)) for p_prime in (0.15, 0.1502, 0.1504)]
-    for lowest in (0.15, 0.1, 0.0):
-        wide = enclosed(Doubles(lowest, 0.1504))
-        assert all(wide.lo <= point.hi and point.lo <= wide.hi for point in points)
+    def enclosed(p_prime):
+        return ln_q(n, p_prime, ka, zero, zero, t, ln_count, np.zeros(1), np.array([0.1]), lambda: False)
+
+    there = enclosed(DOUBLES.exact(top))
+    with quiet():
+        lower = ln_q_at_lower_powers(n, DOUBLES.exact(top), ka, t, ln_count, there)
+    assert n < 40 or lower > there.lo - 0.1
+    for share in (1, 0.9):
+        point, wide = enclosed(DOUBLES.exact(top * share)), enclosed(Doubles(0.0, top))
+        assert lower <= point.hi and wide.lo <= point.hi
+
+
+@pytest.mark.slow
+def test_the_lower_end_with_q_terms():
+    case = {"k": 100, "n": 30000, "real": True, "ka": 25, "target": "0.1"}
+    with_q, without = rb.ebn0(dt="t1", **case), rb.ebn0(**case)
+    assert with_q.details["ebn0_db"]["lower_end"] == "certified" and with_q.ebn0_db < without.ebn0_db
+    assert not is_missed_at_every_power(
+        goal_of(case | {"dt": "t1", "known_ka": True}), Fraction(with_q.inputs["ebn0_db"]), Effort(3, "arb")
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)

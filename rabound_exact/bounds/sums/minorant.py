@@ -100,6 +100,8 @@ class Minorant:
         self.problem, self.p_prime = replace(problem, p_prime=p_prime, headroom=None), p_prime
         self.digits, self._expired = digits, effort.expired
         self._ln_allowance = rough_ln_size - digits * math.log(10) - math.log(8)
+        # The q terms reach few digits, at any price.
+        self._ln_q_width = rough_ln_size - math.log(2e4)
         collected: list[tuple[Pairs, list[Terms]]] = []
         with quiet(), working("arb", _BITS) as ctx:
             # The cells are the same without the q terms, which cost most.
@@ -151,10 +153,11 @@ class Minorant:
             for side, summands in zip(sides, found, strict=True):
                 cells = cells_of(self.problem, side, pairs, terms)
                 if self.problem.uses_q:
-                    # No q term is known to be monotone in P', so it is enclosed over the whole stretch.
-                    stretch = DOUBLES.hull(*(end for end in (powers[0], powers[-1]) if end is not None))
-                    arguments = pairs, terms, cells, stretch, ln_allowance, self._expired
-                    cells = with_q_terms(tables, side, *arguments)
+                    lowest, ln_width = (
+                        powers[0] if len(powers) > 1 else None,
+                        max(ln_allowance, self._ln_q_width),
+                    )
+                    cells = with_q_terms(tables, side, pairs, terms, cells, ln_width, self._expired, lowest)
                     cells = replace(cells, ln_chance=_lower_ends(cells.ln_chance))
                 summands.append(rule.summands(side, cells).ln_values)
         return [np.concatenate([_lower_ends(each).lo for each in summands]) for summands in found]

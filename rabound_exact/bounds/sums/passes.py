@@ -117,9 +117,9 @@ class Pass:
         for side in self._ledger.sides:
             cells = cells_of(self._problem, side, pairs, terms)
             summands = rule.summands(side, cells)
-            if self._problem.uses_q and tables.p_prime is not None:
+            if self._problem.uses_q:
                 ln_allowance = min(self._ln_allowance(side, summands, ln_share), self._ledger.ln_tolerance)
-                cells = with_q_terms(tables, side, pairs, terms, cells, tables.p_prime, ln_allowance, expired)
+                cells = with_q_terms(tables, side, pairs, terms, cells, ln_allowance, expired)
                 summands = rule.summands(side, cells)
                 ln_widths = rough_ln_widths(
                     PrintedRule(tables, pairs).summands(side, cells[cells.by_q]).ln_values
