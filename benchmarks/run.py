@@ -1,8 +1,11 @@
 """Time whole commands, start-up included, beside the usual float method. Prints Markdown tables.
 
-python benchmarks/run.py [targets] [engines] [digits] [scale] [search]
+python benchmarks/run.py [floats] [proved] [searches] [engines] [digits] [scale] [released]
+
+`released` needs git. It times the searches beside the first release, and is left out unless it is named.
 """
 
+import compileall
 import random
 import shlex
 import statistics
@@ -17,16 +20,18 @@ from numpy_bound import NumpyBound
 
 import rabound_exact as rb
 
+ROOT, RELEASED = Path(__file__).resolve().parents[1], "6a5834d"
 SYSTEM = "--k 128 --n 19200"
 TERM = f"eval p_tt {SYSTEM} --p-prime 0.0075 --ka 50 --ka-est 50 --t 1 --t-prime 1"
-# mean, radius, dB, fraction, digits, and the speed-up aimed for.
+# mean, radius, dB, fraction, digits.
 BOUNDS = [
-    (50, 0, 4, 0.96, 10, 40),
-    (50, 2, 6, 0.96, 10, 100),
-    (50, 0, 0.5, 0.97, 8, 8),
-    (300, 0, 3, 0.965, 6, 40),
+    (50, 0, 4, 0.96, 10),
+    (50, 2, 6, 0.96, 10),
+    (50, 0, 0.5, 0.97, 8),
+    (300, 0, 3, 0.965, 6),
 ]
 BASELINE_SAMPLE = 4000
+PENALISED = "--decoder penalised --sum-rule worst-first"
 
 
 # A child's peak memory starts from its parent's, so commands are started by a small process.
@@ -39,16 +44,17 @@ sys.exit(status != 0)
 """
 
 
-def measured(command: list[str], runs: int) -> tuple[float, float]:
+def measured(command: list[str], runs: int, source: Path = ROOT) -> tuple[float, float]:
     """The median wall time in seconds, and the peak memory in MB. The command must succeed."""
     outputs = [
-        subprocess.check_output([sys.executable, "-c", _LAUNCHER, *command]).split() for _ in range(runs)
+        subprocess.check_output([sys.executable, "-c", _LAUNCHER, *command], cwd=source).split()
+        for _ in range(runs)
     ]
     return statistics.median(float(seconds) for seconds, _ in outputs), float(outputs[0][1])
 
 
-def rabound(arguments: str, runs: int = 3) -> tuple[float, float]:
-    return measured([sys.executable, "-m", "rabound_exact", *shlex.split(arguments)], runs)
+def rabound(arguments: str, runs: int = 3, source: Path = ROOT) -> tuple[float, float]:
+    return measured([sys.executable, "-m", "rabound_exact", *shlex.split(arguments)], runs, source)
 
 
 def bound_command(mean: int, radius: int, ebn0_db: float, fraction: float, digits: int) -> str:
@@ -113,9 +119,9 @@ def name_of(mean: int, radius: int, ebn0_db: float, fraction: float, digits: int
     return f"`bound`, Poisson({mean}), r = {radius}, {ebn0_db} dB, fraction {fraction}, {digits} digits"
 
 
-def targets() -> None:
-    header("Work", "Time", "Memory", "Baseline", "Result", "Target")
-    for *case, aim in BOUNDS:
+def floats() -> None:
+    header("Work", "Time", "Memory", "Baseline", "Result")
+    for case in BOUNDS:
         (seconds, memory), (terms, each) = rabound(bound_command(*case)), baseline(*case[:4])
         scaled = f"{terms * each:.0f} s ({terms:,} terms, {each * 1e3:.2f} ms each)"
         row(
@@ -124,7 +130,6 @@ def targets() -> None:
             f"{memory:.0f} MB",
             scaled,
             f"{terms * each / seconds:.0f} ×",
-            f"{aim} ×",
         )
     seconds, memory = timed_check(10_000, 3)
     row(
@@ -133,7 +138,6 @@ def targets() -> None:
         f"{memory:.0f} MB",
         "",
         f"{10_000 / seconds:,.0f} rows/s",
-        "2,000 rows/s",
     )
     (seconds, memory), (imports, _) = (
         rabound(f"{TERM} --digits 50", 9),
@@ -145,13 +149,12 @@ def targets() -> None:
         f"{memory:.0f} MB",
         f"{imports:.2f} s (imports)",
         f"{seconds / imports:.1f} × as long",
-        "at most 4 ×",
     )
 
 
 def engines() -> None:
     header("Work", "Arb", "mpmath")
-    for *case, _ in BOUNDS:
+    for case in BOUNDS:
         row(
             name_of(*case),
             *(
@@ -195,24 +198,65 @@ def scale() -> None:
     row("`check`, 100,000 distinct p_tt rows", f"{seconds:.1f} s", f"{memory:.0f} MB")
 
 
-def search() -> None:
-    header("Work", "Time", "Target")
-    for mean, aim in ((50, "20 s"), (300, "300 s")):
-        for preset in ("", " --preset figures"):
-            row(
-                f"`ebn0 --mean {mean} --target 0.1{preset}`",
-                f"{rabound(f'ebn0 {SYSTEM} --mean {mean} --target 0.1{preset}', 1)[0]:.1f} s",
-                aim,
-            )
+def proved() -> None:
+    header("`bound`, fraction 0.97, 10 digits", "Printed", "`--preset proved`", "Penalised, κ = 85")
+    for mean, ebn0_db in ((50, 0.4), (50, 4), (300, 2.25), (300, 2.6)):
+        command = f"bound {SYSTEM} --mean {mean} --ebn0-db {ebn0_db} --power-fraction 0.97"
+        kinds = "", "--preset proved", f"{PENALISED} --penalty 85"
+        row(f"Poisson({mean}), {ebn0_db} dB", *(f"{rabound(f'{command} {kind}')[0]:.1f} s" for kind in kinds))
+
+
+def searches() -> None:
+    header("Work", "Time")
+    for options in (
+        "--mean 50 --target 0.1",
+        "--mean 50 --target 0.1 --preset proved",
+        *(f"--mean 50 --target {target} {PENALISED}" for target in ("1e-3", "1e-6", "1e-30")),
+        "--mean 50 --target 1e-3 --best",
+        "--mean 300 --target 0.1 --preset proved",
+        f"--mean 300 --target 0.1 {PENALISED}",
+    ):
+        row(f"`ebn0 {options}`", f"{rabound(f'ebn0 {SYSTEM} {options}', 1)[0]:.1f} s")
     for dt in ("t1", "all"):
-        row(
-            f"`bound --dt {dt}`, Poisson(50), 0.6 dB, 3 digits",
-            f"{rabound(f'{bound_command(50, 0, 0.6, 0.97, 3)} --dt {dt}', 1)[0]:.1f} s",
-            "",
+        seconds = rabound(f"{bound_command(50, 0, 0.6, 0.97, 3)} --dt {dt}", 1)[0]
+        row(f"`bound --dt {dt}`, Poisson(50), 0.6 dB, 3 digits", f"{seconds:.1f} s")
+
+
+def released() -> None:
+    header("Work", f"At {RELEASED}", "Now", "Ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        old = Path(folder)
+        archive = subprocess.check_output(["git", "archive", RELEASED, "rabound_exact"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        for source in (old, ROOT):
+            compileall.compile_dir(source / "rabound_exact", quiet=1)
+
+        def compare(label: str, before: str, after: str) -> None:
+            then, now = rabound(before, 1, old)[0], rabound(after, 1)[0]
+            row(f"`{label}`", f"{then:.1f} s", f"{now:.1f} s", f"{then / now:.1f} ×")
+
+        def outputs(name: str) -> tuple[str, str]:
+            return shlex.quote(str(old / f"then-{name}")), shlex.quote(str(old / f"now-{name}"))
+
+        for work, output in (
+            ("ebn0 --mean 300 --target 0.1", "result.json"),
+            ("ebn0 --mean 50 --target 1e-6 --choose-radius", "radius.json"),
+            ("sweep ebn0_db --mean 25:300:25 --target 0.1 --jobs 2", "sweep.csv"),
+            ("aloha --mean 100 --slots 220 --known-ka --target 0.1 --dt t1", "aloha.json"),
+        ):
+            compare(work, *(f"{work} {SYSTEM} -o {path}" for path in outputs(output)))
+        huge = (
+            "bound --k 7 --n 100000000 --mean 12 --ebn0-db 3.09 --power-fraction 0.9 --radius-down 3 "
+            "--radius-up 2 --xi-rule exact --estimator energy --tail-mass 1e-20 --digits 1"
+        )
+        compare(huge, huge, huge)
+        then, now = outputs("result.json")
+        compare(
+            "verify` of the first result, and now `verify --upper", f"verify {then}", f"verify --upper {now}"
         )
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (targets, engines, digits, scale, search)}
+    parts = {part.__name__: part for part in (floats, proved, searches, engines, digits, scale)}
     for name in sys.argv[1:] or parts:
-        parts[name]()
+        (parts | {"released": released})[name]()
