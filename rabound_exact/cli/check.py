@@ -81,18 +81,19 @@ def command(
     jobs, scheduler = JOBS.parse(options.pop("jobs") or 1), options.pop("scheduler")
     with executor_for(jobs, scheduler) as executor, progress_bar("Checking") as progress, deadline.applied():
         report = check_table(file, executor=executor, progress=progress, **given(options))
-    # The verdicts are saved and shown before the diagnosis, which may be long.
+    # The verdicts are saved and made ready before the diagnosis, which may take all of the time left.
+    content = report.to_json() if as_json else {}
     if not as_json:
         click.echo("\n".join(report.lines(show)))
     elif not explain:
-        _print_json(report, {})
+        _print_json(content)
     _write_files(report, junit, plot)
     if explain:
         from rabound_exact.crosscheck import diagnosis
 
         explanation = diagnosis.explain(report, time_limit=deadline.left())
         if as_json:
-            _print_json(report, {"explanation": explanation.to_json()})
+            _print_json(content | {"explanation": explanation.to_json()})
         else:
             click.echo(str(explanation))
     raise SystemExit(
@@ -100,9 +101,9 @@ def command(
     )
 
 
-def _print_json(report: Report, more: dict[str, Any]) -> None:
-    click.echo(json.dumps(report.to_json() | more))
-    for note in report.notes:
+def _print_json(content: dict[str, Any]) -> None:
+    click.echo(json.dumps(content))
+    for note in content["notes"]:
         click.echo(f"note: {note}", err=True)
 
 

@@ -24,7 +24,7 @@ from rabound_exact.tables import as_table
 # Under a time limit a long table is taken in runs of this many values.
 _RUN = 8192
 # The time kept back to report each value.
-_SECONDS_TO_REPORT = 5e-5
+_SECONDS_TO_REPORT = 1e-4
 
 
 def _judged_in_time(judge: Judge, claims: TableClaims, total: int) -> list[Judgement]:

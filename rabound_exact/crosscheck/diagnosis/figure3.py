@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from rabound_exact.api import resolve_inputs
 from rabound_exact.arithmetic.doubles import FloatArray, quiet
@@ -60,7 +60,8 @@ class Figure3:
         ]
 
     def _p0(self, fraction: float) -> float:
-        outside = stats.poisson.cdf(self._k_min - 1, self._mean) + stats.poisson.sf(self._k_max, self._mean)
+        outside = special.pdtrc(self._k_max, self._mean)
+        outside += special.pdtr(self._k_min - 1, self._mean) if self._k_min else 0
         collisions = math.ldexp(self._mean**2 / 2, -self._k)
         return float(2 * outside + collisions + self._mean * special.gammaincc(self._n, self._n / fraction))
 
@@ -74,8 +75,8 @@ class Figure3:
 
     def _pairs(self, p_prime: float) -> Iterator[tuple[int, int, float, float]]:
         """Ka, K', P(Ka) and ξ, for the pairs that matter."""
-        counts = range(self._k_min, self._k_max + 1)
-        for ka, mass in zip(counts, stats.poisson.pmf(counts, self._mean), strict=True):
+        for ka in range(self._k_min, self._k_max + 1):
+            mass = math.exp(special.xlogy(ka, self._mean) - self._mean - math.lgamma(ka + 1))
             self._deadline.check("explaining")
             for side in (range(ka, self._k_max + 1), range(ka - 1, self._k_min - 1, -1)):
                 for ka_est in side:
