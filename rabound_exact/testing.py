@@ -37,7 +37,10 @@ class CertificationError(AssertionError):
 
 
 def _parameters(keywords: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in standard_keywords(keywords).items() if value is not None}
+    parameters = {name: value for name, value in standard_keywords(keywords).items() if value is not None}
+    if converse := parameters.pop("converse", None):
+        parameters["converse"] = "best" if converse is True else converse
+    return parameters
 
 
 class Oracle:

@@ -22,7 +22,7 @@ from rabound_exact.spellings import standard_keywords
 from rabound_exact.tables import as_table
 
 # Under a time limit a long table is taken in runs of this many values.
-_RUN = 8192
+_RUN = 4096
 # The time kept back to report each value.
 _SECONDS_TO_REPORT = 1e-4
 
@@ -33,7 +33,7 @@ def _judged_in_time(judge: Judge, claims: TableClaims, total: int) -> list[Judge
     judgements: list[Judgement] = []
     waiting = iter(claims)
     while run := list(islice(waiting, _RUN)):
-        deadline = judge.deadline - _SECONDS_TO_REPORT * len(judgements)
+        deadline = judge.deadline - _SECONDS_TO_REPORT * (len(judgements) + min(len(judgements), _RUN))
         judgements += replace(judge, deadline=deadline, progress=None).judged_rows(run)
         if judge.progress is not None:
             judge.progress(len(judgements), total)

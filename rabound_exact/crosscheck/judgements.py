@@ -123,13 +123,15 @@ def severity(judgement: Judgement) -> tuple[bool, int, float]:
 
 
 def _requirement_text(judgement: Judgement) -> str:
-    lower, upper = judgement.enclosure.float_ends()
-    if math.isfinite(lower) and math.isfinite(upper):
-        text = f"; required ebn0_db is in [{lower:.4f}, {upper:.4f}]"
-    elif math.isfinite(upper):
-        text = f"; required ebn0_db is at most {upper:.4f}"
-    else:
-        text = f"; required ebn0_db is at least {lower:.4f}" if math.isfinite(lower) else ""
+    # The ends are short decimals, a rounding aside.
+    lower, upper = (f"{end:.6f}".removesuffix("00") for end in judgement.enclosure.float_ends())
+    text = ""
+    if judgement.enclosure.is_finite:
+        text = f"; required ebn0_db is in [{lower}, {upper}]"
+    elif upper != "inf":
+        text = f"; required ebn0_db is at most {upper}"
+    elif lower != "-inf":
+        text = f"; required ebn0_db is at least {lower}"
     if judgement.verdict is not Verdict.AGREES and math.isfinite(judgement.error):
         text += f" (off by {judgement.error:+.3f} dB)"
     return text

@@ -12,7 +12,7 @@ from rabound_exact.api import knows_ka, resolve_inputs
 from rabound_exact.arithmetic import Enclosure, working
 from rabound_exact.bounds.goal import ln_of
 from rabound_exact.choices.tail import tail_is_open, tail_mass_for
-from rabound_exact.converse import converse_ebn0
+from rabound_exact.converse import FORMS, converse_ebn0
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement, unknown
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, claimed
 from rabound_exact.deadline import Deadline
@@ -31,7 +31,7 @@ TARGETS = ("target", "target_md", "target_fa")
 CHOSEN = ("power_fraction", "p_prime", "frame_p_prime")
 # What a requirement takes beside parameters.
 OPTIONS = ("level", "converse")
-CONVERSES = ("best", "single-user", "fano")
+CONVERSES = tuple(FORMS)
 _PROBE_GRID = 10**8
 
 
@@ -61,14 +61,16 @@ def resolve_requirement(parameters: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"{name} is chosen by the search for a required Eb/N0: leave it out")
     if parameters.get("level", "slot") not in ("slot", "frame"):
         raise InputError("level must be slot or frame")
-    if parameters.get("converse", "best") not in (True, *CONVERSES):
+    if parameters.get("converse", "best") not in CONVERSES:
         raise InputError(f"converse must be one of {', '.join(CONVERSES)}")
     if "slots" not in parameters and (parameters.get("index_coding") or "level" in parameters):
         raise InputError("slots is required (--slots, or a column) for a curve of slotted ALOHA")
     setting, names = setting_of(parameters), error_quantities(parameters)
     given = Given(setting)
     resolve_targets(given, tuple(range(len(names))))
-    inputs = resolve_inputs("converse" if "converse" in parameters else names, setting | {"ebn0_db": 0})
+    inputs = resolve_inputs(
+        FORMS[parameters["converse"]] if "converse" in parameters else names, setting | {"ebn0_db": 0}
+    )
     del inputs["ebn0_db"]
     return inputs | given.inputs | {name: parameters[name] for name in OPTIONS if name in parameters}
 
@@ -116,7 +118,7 @@ class Requirement:
 
     def search(self) -> Result:
         if form := self.parameters.get("converse"):
-            return converse_ebn0(form="best" if form is True else form, **self._keywords())
+            return converse_ebn0(form=form, **self._keywords())
         return (aloha if "slots" in self.parameters else required.ebn0)(**self._keywords())
 
     def compare(self, ebn0_db: Fraction) -> str:

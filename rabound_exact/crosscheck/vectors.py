@@ -13,6 +13,7 @@ from rabound_exact.arithmetic import Enclosure, working
 from rabound_exact.crosscheck.suites import suite_cases
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
+from rabound_exact.model.conventions import reasons_for_no_bound
 from rabound_exact.model.numbers import parse_exact
 from rabound_exact.quantities import quantity_named
 from rabound_exact.spellings import standard_keywords
@@ -77,7 +78,9 @@ class Vectors:
         from scipy.io import savemat
 
         columns = {name: [float(row[name]) for row in self.rows] for name in self.inputs + ENDS}
-        about = {name: str(value) for name, value in self.about.items()}
+        if reasons_for_no_bound(shared):
+        shared["valid_bound"] = False
+    about = {name: str(value) for name, value in self.about.items()}
         savemat(buffer := io.BytesIO(), {"vectors": columns, "about": about}, oned_as="column")
         return buffer.getvalue()
 
@@ -116,6 +119,8 @@ def vectors(
         shared = {name: value for name, value in result.inputs.items() if name not in case}
         if progress is not None:
             progress(len(rows), len(cases))
+    if reasons_for_no_bound(shared):
+        shared["valid_bound"] = False
     about = {"format": FORMAT, "version": VERSION, "quantity": quantity, "suite": suite}
     return Vectors(
         about | {"safe_side": quantity_named(quantity).safe_side or "none"} | shared, tuple(cases[0]), rows

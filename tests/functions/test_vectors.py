@@ -50,6 +50,14 @@ def test_the_text_is_exact_and_logarithms_cover_what_underflows():
             assert Decimal(row["ln_lower"]) < Decimal(str(mpmath.log(truth.lower))) < Decimal(row["ln_upper"])
 
 
+def test_vectors_state_a_new_convention_and_whether_it_is_a_bound():
+    def about(flags):
+        return run(f"vectors p_tt --suite edge {flags}").stdout.splitlines()[0]
+
+    assert "decoder=penalised" in about("--decoder penalised")
+    assert "valid_bound=False" in about("--rate undivided") and "valid_bound" not in about("")
+
+
 def test_what_cannot_be_written_is_refused():
     for arguments in (
         "p_tt --p-prime 0.1",

@@ -14,6 +14,8 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _STEPS = (10, 20, 25, 40, 50, 100, 200, 9, 19, 49, 99)
 # A coarse search is taken to miss the best P' by at most this factor.
 _COARSEST = 0.9
+# So many points are tried that a loose match would turn up by chance.
+_RESIDUE = 0.002
 
 
 def golden_search(cost: Callable[[float], float]) -> tuple[float, float]:
@@ -47,7 +49,7 @@ def _search(how: str, stops: Callable[[float], set[float]], trial: Trial) -> Hyp
             return None
         claim = changed(judgement.claim, **judgement.parameters_used)
         return not _is_too_good(judgement) and any(
-            trial.reproduces(judgement, changed(claim, power_fraction=f"{fraction:.12f}"))
+            trial.reproduces(judgement, changed(claim, power_fraction=f"{fraction:.12f}"), _RESIDUE)
             for fraction in sorted(stops(float(judgement.chosen_fraction)))
         )
 

@@ -79,23 +79,23 @@ class Trial:
             self._results[key] = result
         return self._results[key]
 
-    def is_close(self, judgement: Judgement, ln_predicted: float) -> bool:
+    def is_close(self, judgement: Judgement, ln_predicted: float, residue: float = RESIDUE) -> bool:
         """Whether the prediction matches the value, and does so much better than the truth does."""
         miss = abs(ln_claimed(judgement) - ln_predicted)
         error = abs(ln_claimed(judgement) - ln_upper(judgement.enclosure))
         if judgement.verdict is Verdict.AGREES:
             return not miss > 3 * float(self.rules.rtol) + 1e-9
         if judgement.claim.is_sum:
-            return miss <= min(RESIDUE * error, RESIDUE)
+            return miss <= min(residue * error, residue)
         return miss <= min(max(float(self.rules.rtol), 1e-8), error / 10)
 
-    def reproduces(self, judgement: Judgement, other: Claim) -> bool | None:
+    def reproduces(self, judgement: Judgement, other: Claim, residue: float = RESIDUE) -> bool | None:
         """Whether the judged value is what `other` asks for."""
         if other.is_requirement:
             return self._is_required(other)
         truth = self.evaluate(other.quantity, other.parameters, self.rules.digits + 2)[other.quantity]
         verdict = assess(other.value, truth, self.rules, other.scale)[0]
-        return verdict is Verdict.AGREES or self.is_close(judgement, ln_upper(truth))
+        return verdict is Verdict.AGREES or self.is_close(judgement, ln_upper(truth), residue)
 
     def errors_at(self, claim: Claim, ebn0_db: Fraction) -> list[float]:
         """The errors that a required Eb/N0 is about, at the best P' unless the claim fixes it."""
