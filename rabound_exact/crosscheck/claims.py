@@ -10,7 +10,7 @@ from rabound_exact.api import enclose_many, evaluate, resolve_inputs
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.crosscheck.cache import EnclosureCache
 from rabound_exact.crosscheck.judgements import Claim, ClaimError, Judgement, unknown
-from rabound_exact.crosscheck.requirements import CHOSEN, judge_requirement, resolve_requirement, users_of
+from rabound_exact.crosscheck.requirements import CHOSEN, judge_requirements, resolve_requirement, users_of
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
@@ -121,17 +121,22 @@ class Judge:
         ]
 
     def _requirements(self, claims: Mapping[int, Claim]) -> dict[int, Judgement]:
+        points: dict[str, list[int]] = {}
         # Short rows first decide the most in a limited time; long rows first keep workers evenly busy.
         longest_first = self.executor is not None and self.deadline is None
-        order = sorted(claims, key=lambda at: users_of(claims[at]), reverse=longest_first)
-        tasks = ((claims[at], self.rules, self.engine, self._seconds_left()) for at in order)
-        found = {}
-        answered = run_in_order(judge_requirement, tasks, self.executor, self.deadline)
-        for at, answer in zip(order, answered, strict=False):
-            if not isinstance(answer, Lost):
-                found[at] = answer
+        for at in sorted(claims, key=lambda at: users_of(claims[at]), reverse=longest_first):
+            points.setdefault(repr(claims[at].parameters), []).append(at)
+        tasks = (
+            ([claims[at] for at in point], self.rules, self.engine, self._seconds_left())
+            for point in points.values()
+        )
+        found: dict[int, Judgement] = {}
+        answered = run_in_order(judge_requirements, tasks, self.executor, self.deadline)
+        for point, answers in zip(points.values(), answered, strict=False):
+            if not isinstance(answers, Lost):
+                found.update(zip(point, answers, strict=True))
             if self.progress is not None:
-                self.progress(len(found), len(order))
+                self.progress(len(found), len(claims))
         return found
 
     def _values(self, claims: Mapping[int, Claim]) -> dict[int, Judgement]:

@@ -1,10 +1,11 @@
 """A claimed required Eb/N0, judged in dB. Only proved ends decide."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from rabound_exact import required
@@ -173,12 +174,13 @@ def _searched(claim: Claim, requirement: Requirement) -> Judgement:
     )
 
 
-def _judged(claim: Claim, rules: Rules, requirement: Requirement) -> Judgement:
-    resolve_requirement(claim.parameters)
+def _judged(
+    claim: Claim, rules: Rules, requirement: Requirement, search: Callable[[], Judgement]
+) -> Judgement:
     if (value := claimed_decibels(claim)) is None:
         return Judgement(claim, unknown(claim), Verdict.INVALID, False, math.nan)
     least, greatest = (value.plus(Enclosure.of(sign * rules.atol_db)) for sign in (-1, 1))
-    found = _searched(claim, requirement)
+    found = replace(search(), claim=claim)
     truth = found.enclosure
     estimate = float(truth)
     for limit in (greatest, least):
@@ -198,10 +200,13 @@ def _judged(claim: Claim, rules: Rules, requirement: Requirement) -> Judgement:
     return replace(found, enclosure=truth, verdict=verdict, passes=passes, error=error, reason=reason)
 
 
-def judge_requirement(task: tuple[Claim, Rules, str, float | None]) -> Judgement:
-    """Judge a claim by the rules, with that engine and within those seconds."""
-    claim, rules, engine, seconds = task
+def judge_requirements(task: tuple[Sequence[Claim], Rules, str, float | None]) -> list[Judgement]:
+    """Judge claims that share their parameters, by the rules, with that engine and within those seconds."""
+    claims, rules, engine, seconds = task
+    requirement = Requirement(claims[0].parameters, Deadline.after(seconds), engine)
+    search = cache(lambda: _searched(claims[0], requirement))
     try:
-        return _judged(claim, rules, Requirement(claim.parameters, Deadline.after(seconds), engine))
+        resolve_requirement(requirement.parameters)
+        return [_judged(claim, rules, requirement, search) for claim in claims]
     except InputError as error:
-        return Judgement.of_bad_row(claim, str(error))
+        return [Judgement.of_bad_row(claim, str(error)) for claim in claims]

@@ -78,9 +78,7 @@ class Vectors:
         from scipy.io import savemat
 
         columns = {name: [float(row[name]) for row in self.rows] for name in self.inputs + ENDS}
-        if reasons_for_no_bound(shared):
-        shared["valid_bound"] = False
-    about = {name: str(value) for name, value in self.about.items()}
+        about = {name: str(value) for name, value in self.about.items()}
         savemat(buffer := io.BytesIO(), {"vectors": columns, "about": about}, oned_as="column")
         return buffer.getvalue()
 

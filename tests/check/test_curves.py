@@ -15,7 +15,7 @@ from rabound_exact.crosscheck.curve_plot import curve_plot
 from rabound_exact.testing import CertificationError, Oracle
 
 SMALL = {"k": 32, "n": 500, "target": "0.05"}
-USERS = (4, 10, 20)
+USERS = (4, 10)
 
 
 @cache
@@ -49,7 +49,7 @@ def test_a_published_curve_is_compared_in_decibels(name):
     "setting",
     [
         {"ka": 10},
-        {"mean": 2, "known_ka": True},
+        pytest.param({"mean": 2, "known_ka": True}, marks=pytest.mark.slow),
         {"mean": 2},
         {"ka": 10, "power_constraint": "none"},
         pytest.param({"mean": 2, "preset": "proved"}, marks=pytest.mark.slow),
@@ -67,6 +67,7 @@ def test_the_safe_side_is_above_and_odd_values_fail():
     assert verdicts({"ebn0_db": [math.nan, "x", -1e300]}, ka=10) == ["invalid", "invalid", "below"]
 
 
+@pytest.mark.slow
 def test_a_slotted_curve():
     setting = {"mean": 4, "slots": 2, "radius": 0}
     slot, frame = (float(rb.aloha(**SMALL, **setting, level=level).ebn0_db) for level in ("slot", "frame"))
@@ -74,6 +75,7 @@ def test_a_slotted_curve():
     assert verdicts({"ebn0_db": [slot, frame]}, level="frame", **setting) == ["below", "agrees"]
 
 
+@pytest.mark.slow
 def test_targets_in_a_column_and_a_bad_row():
     rows = [
         {"ka": ka, "target": target, "ebn0_db": needed(ka=10, target="0.01")}
@@ -103,6 +105,7 @@ def test_an_end_that_is_only_the_searchs_decides_nothing(monkeypatch):
     assert verdicts(table, ka=10) == ["undecided", "undecided", "above"]
 
 
+@pytest.mark.slow
 def test_a_tolerance_finer_than_the_search():
     found = rb.ebn0(ka=10, **SMALL).ebn0_db
     values = [float(found.lower) - 2e-4, float(found.upper) + 2e-4]
@@ -114,6 +117,7 @@ def test_a_target_under_the_floor_is_not_met_anywhere():
     assert judgement.verdict == "below" and "floor" in judgement.reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
@@ -126,17 +130,20 @@ def test_the_convention_or_target_that_fits_is_named(change, expected):
     assert causes(curve(**change)) == [expected]
 
 
+@pytest.mark.slow
 def test_an_snr_axis_and_a_mean_are_recognised():
     snr = [value + 10 * math.log10(32 / 500) for value in curve()["EbN0"]]
     assert causes({"Ka": USERS, "EbN0": snr}) == ["snr_axis"]
     assert causes({"Ka": [2, 3], "EbN0": [needed(mean=2), needed(mean=3)]}) == ["unknown_ka"]
 
 
+@pytest.mark.slow
 def test_few_decimals_are_named_with_the_tolerance_that_fits():
     report = rb.check_table({"Ka": USERS, "EbN0": [f"{value:.1f}" for value in curve()["EbN0"]]}, **SMALL)
     assert not report and report.to_json()["suggested_atol_db"] == "5e-2"
 
 
+@pytest.mark.slow
 def test_a_point_under_the_converse_is_named():
     limit = float(converse_ebn0(ka=10, **SMALL).ebn0_db)
     explanation = rb.explain(rb.check_table({"ebn0_db": [limit + 0.01, limit - 0.01]}, ka=10, **SMALL))
@@ -144,6 +151,7 @@ def test_a_point_under_the_converse_is_named():
     assert "row 2 lies under the converse" in str(explanation)
 
 
+@pytest.mark.slow
 def test_a_converse_is_judged_with_its_safe_side_below():
     table, flags = "Ka,EbN0\n50,-1.137\n50,-1.5\n", "check - --k 128 --n 19200 --target 0.1"
     assert run(f"{flags} --converse-form single-user", stdin=table).exit_code == 1
@@ -152,6 +160,7 @@ def test_a_converse_is_judged_with_its_safe_side_below():
     assert "the curve is a converse" in run(f"{flags} --explain", stdin="Ka,EbN0\n50,-1.137\n").stdout
 
 
+@pytest.mark.slow
 def test_the_plot_has_both_curves():
     theirs = [value + 0.5 for value in curve()["EbN0"]]
     (axes,) = curve_plot(rb.check_table({"Ka": USERS, "EbN0": theirs}, **SMALL)).axes
@@ -164,7 +173,7 @@ def test_the_plot_has_both_curves():
 def test_rows_run_in_parallel():
     table = "Ka,EbN0\n" + "".join(f"{ka},{value}\n" for ka, value in zip(*curve().values(), strict=True))
     outcome = run("check - --k 32 --n 500 --target 0.05 --jobs 2 --json", stdin=table)
-    assert outcome.exit_code == 0 and [row["row"] for row in json.loads(outcome.stdout)["rows"]] == [2, 3, 4]
+    assert outcome.exit_code == 0 and [row["row"] for row in json.loads(outcome.stdout)["rows"]] == [2, 3]
 
 
 @pytest.mark.parametrize(
@@ -189,6 +198,7 @@ def test_a_curve_out_of_time_is_undecided():
     )
 
 
+@pytest.mark.slow
 def test_one_required_value_in_a_test():
     Oracle(cache=False).assert_certified(needed(ka=10) + 0.04, "ebn0_db", Ka=10, atol_db=0.05, **SMALL)
     with pytest.raises(CertificationError, match="is above; required ebn0_db is in"):

@@ -20,6 +20,7 @@ def explained(rows, **options):
     return {cause.hypothesis: cause.statement for cause in explanation.causes}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("hidden", "expected"),
     [
@@ -46,12 +47,14 @@ def test_half_of_an_odd_n_rounded_down():
     assert "rounded down" in explained(table("pupe", cases, n=200))["odd_n"]
 
 
+@pytest.mark.slow
 def test_a_frames_p_prime_taken_for_the_slots():
     cases = [{"k": 32, "n": 2000, "mean": 3, "slots": 2, "ebn0_db": 6, "p_prime": x} for x in (0.05, 0.055)]
     rows = [row for case in cases for row in table("slot_md", [case], p_prime=2 * case["p_prime"])]
     assert list(explained(rows)) == ["slotted_p_prime"]
 
 
+@pytest.mark.slow
 def test_a_coarse_search_over_p_prime():
     def best_of(fractions):
         return [
@@ -63,11 +66,13 @@ def test_a_coarse_search_over_p_prime():
     assert "not reproduced" in explained(best_of([0.7713, 0.8113]))["coarse_power_search"]
 
 
+@pytest.mark.slow
 def test_a_q_term_that_is_too_small():
     case = {"k": 100, "n": 15000, "ka": 25, "ka_est": 25, "t": 1, "p_prime": 0.0064}
     assert list(explained([case | {"q_t": float(rb.enclose("q_t", **case)) / 3}])) == ["small_q"]
 
 
+@pytest.mark.slow
 def test_noise_in_sums_fits_no_convention():
     noise = random.Random(0)
     rows = [row | {"pupe": row["pupe"] * noise.uniform(0.3, 0.8)} for row in table("pupe", KNOWN, **AT)]

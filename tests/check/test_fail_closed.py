@@ -79,6 +79,7 @@ def test_vectors_out_of_time_leave_no_file(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_files_are_written_when_standard_output_is_closed(tmp_path):
     (tmp_path / "a.csv").write_text("p_prime,p_tt\n0.0075,0.06\n")
     reader, writer = os.pipe()

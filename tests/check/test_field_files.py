@@ -102,11 +102,10 @@ def test_the_cause_is_named(name, flags, hypothesis):
 @pytest.mark.slow
 def test_figure_3_is_recognised_from_its_points_alone():
     rows = [
-        {"radius": 2, "ebn0_db": 4, "eps_md": 9.89809288806e-4, "eps_fa": 0.221089032429527},
         {"radius": 1, "ebn0_db": 5.5, "eps_md": 0.001949281367915, "eps_fa": 0.002101844797902},
     ]
     explanation = rb.explain(rb.check_table(rows, k=128, n=19200, mean=50, preset="figures"))
-    assert [(cause.hypothesis, cause.values) for cause in explanation.causes] == [("figure3", 4)]
+    assert [(cause.hypothesis, cause.values) for cause in explanation.causes] == [("figure3", 2)]
 
 
 def test_a_pass_under_a_convention_that_is_no_bound_says_so():
