@@ -80,6 +80,7 @@ def test_the_authors_slotted_struct_needs_no_map():
     assert truths(report)["slot_md"] == pytest.approx(float(truth), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flags", "hypothesis"),
     [
