@@ -37,6 +37,7 @@ def run_recipe(folder, language, script, change):
     )
 
 
+@pytest.mark.slow
 def test_the_python_recipe_passes_and_catches_a_fault(tmp_path):
     passing = run_recipe(tmp_path, "python", "pytest", ("", ""))
     assert passing.returncode == 0 and list((tmp_path / ".pytest_cache" / "d" / "rabound").iterdir()), (
@@ -46,6 +47,7 @@ def test_the_python_recipe_passes_and_catches_a_fault(tmp_path):
     assert failing.returncode == 1 and "is above; true xi" in failing.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("octave"), reason="GNU Octave is not installed")
 @pytest.mark.parametrize("script", ["check_vectors.m", "rabound check"])
 def test_the_octave_recipes_pass_and_catch_a_fault(tmp_path, script):

@@ -86,6 +86,7 @@ def run_script(folder, text):
     return subprocess.run([sys.executable, folder / "script.py"], capture_output=True, text=True, timeout=300)
 
 
+@pytest.mark.slow
 def test_jobs_need_no_main_guard(tmp_path):
     script = """
 import rabound_exact as rb

@@ -106,6 +106,7 @@ def test_a_lower_end_that_holds_only_for_its_own_power_fraction_is_not_certified
     assert not rb.load_result(document).complete and not rb.verify(document | {"complete": True})
 
 
+@pytest.mark.slow
 def test_an_error_very_near_its_target_gets_the_digits_that_it_needs(stored):
     document = stored["known"]
     error = rb.evaluate("pupe", **document["inputs"] | {"digits": 14}).pupe
