@@ -35,6 +35,12 @@ def test_every_command_takes_every_spelling_of_its_parameters(name):
             assert standard_arguments(command, [f"--{spelling}", *value]) == [expected]
 
 
+def test_a_flag_with_an_optional_value_does_not_swallow_the_next_flag():
+    command = cli.get_command(None, "ebn0")
+    assert standard_arguments(command, ["--converse", "--Ka", "5"]) == ["--ka=5", "--converse=best"]
+    assert standard_arguments(command, ["--converse", "fano", "-k", "5"]) == ["--k=5", "--converse", "fano"]
+
+
 def test_values_that_look_like_flags_stay_values(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert run("eval p0 -k 8 -n 50 --Ka 2 --ebn0 -3dB --power-fraction 0.5 -o --Ka").exit_code == 0

@@ -1,8 +1,8 @@
 """Flags in the field's names, such as --Ka, -n and --M 2^128, turned into the command's own."""
 
+from collections import deque
 from collections.abc import Mapping
 from difflib import get_close_matches
-from itertools import islice
 
 import click
 
@@ -46,6 +46,16 @@ def _is_switch(written: str) -> bool:
     return meaning is not None and meaning.name in PARAMETERS and PARAMETERS[meaning.name].is_switch
 
 
+def _with_values(flag: str, option: click.Option | None, words: deque[str]) -> list[str]:
+    """The flag and the words that are its values, which it takes from `words`."""
+    if option is None or option.is_flag or option.count:
+        return [flag]
+    if isinstance(option.flag_value, str) and (not words or words[0].startswith("-")):
+        # Its value is optional, and is left out.
+        return [f"{flag}={option.flag_value}"]
+    return [flag, *(words.popleft() for _ in range(min(option.nargs, len(words))))]
+
+
 def standard_arguments(command: click.Command, arguments: list[str]) -> list[str]:
     """The same command line, with each parameter once, under our flag and in our unit."""
     options = {
@@ -56,21 +66,22 @@ def standard_arguments(command: click.Command, arguments: list[str]) -> list[str
     }
     parameters: dict[str, str | bool] = {}
     rest: list[str] = []
-    words = iter(arguments)
-    for word in words:
+    words = deque(arguments)
+    while words:
+        word = words.popleft()
         written, equals, value = word.partition("=")
         if word == "--":
             rest += [word, *words]
+            break
         elif not word.startswith("-") or word == "-" or _is_formula(word):
             rest.append(word)
         elif own := _own_flag(written, options):
-            takes_next = own in options and not (options[own].is_flag or options[own].count or equals)
-            rest += [own + equals + value, *islice(words, options[own].nargs if takes_next else 0)]
+            rest += [own + equals + value] if equals else _with_values(own, options.get(own), words)
         else:
             name = written[2:].replace("-", "_") if written in options else written
             if _is_switch(written) and equals:
                 raise click.BadOptionUsage(written, f"Option {written!r} does not take a value.")
-            found = _is_switch(written) or (value if equals else next(words, None))
+            found = _is_switch(written) or (value if equals else words.popleft() if words else None)
             if found is None:
                 raise click.BadOptionUsage(written, f"Option {written!r} requires an argument.")
             parameters[name] = found
