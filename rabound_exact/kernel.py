@@ -398,7 +398,7 @@ class Bound:
                 ln_false_sets = false * self.ln_choose(unsent, 1) - arb(false + 1).lgamma()
             else:
                 ln_false_sets = self.ln_choose(unsent, false)
-            exponent = shared + s * ln_false_sets + rho1 * self.ln_choose(most - given, missed)
+            exponent: arb = shared + s * ln_false_sets + rho1 * self.ln_choose(most - given, missed)
             if inclusion == "union":
                 exponent += self.ln_choose(most, d) + self.ln_choose(self.messages - fewest, d_prime)
             return exponent.exp()

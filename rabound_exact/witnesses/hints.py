@@ -73,7 +73,7 @@ def hints_for(bound: kernel.Bound, inputs: Mapping[str, Any], slack: Slack) -> d
     hints = {"estimates": bands, "levels": levels, "blocks": blocks}
     if bound.kind == "floor" or slack.least >= 0:
         return hints
-    families = bound.families([(ka, *band) for ka, band in zip(bound.counts, bands, strict=True)])
+    families = bound.families([(ka, band[0], band[1]) for ka, band in zip(bound.counts, bands, strict=True)])
     if not families:
         return hints
     with quiet():

@@ -91,4 +91,5 @@ class Terms:
         d, d_prime, t, t_prime = shapes
         # A term depends on the list's sizes only through the initial errors.
         size = ka - d + d_prime
-        return np.abs(np.array(proposed_points(self._inputs, ka, size, size, t, t_prime)))
+        points: FloatArray = np.abs(proposed_points(self._inputs, ka, size, size, t, t_prime))
+        return points

@@ -85,7 +85,7 @@ def _slack(result: Mapping[str, Any], name: str, target: arb | None) -> arb:
     upper = arb(ends["upper"])
     if upper >= 1 and target is None:
         return kernel.ONE
-    slack = upper / 2 / arb(10) ** (min(result["inputs"]["digits"], len(ends["upper"]) + 20) + 1)
+    slack: arb = upper / 2 / arb(10) ** (min(result["inputs"]["digits"], len(ends["upper"]) + 20) + 1)
     by_width = (upper - arb(ends["lower"])) / 16
     if by_width > 0 and (by_width < slack or not result.get("complete", True)):
         slack = by_width
@@ -93,7 +93,7 @@ def _slack(result: Mapping[str, Any], name: str, target: arb | None) -> arb:
     return slack if target is None or upper <= target else slack.min(target) / 10_000
 
 
-def _hints(result: Mapping[str, Any], tick: Callable[[], None]) -> dict[str, Any]:
+def _hints(result: dict[str, Any], tick: Callable[[], None]) -> dict[str, Any]:
     with _in_kernel(64):
         inputs, ends = kernel.read_claims(result)
         targets = kernel.read_targets(inputs, ends)

@@ -57,6 +57,7 @@ def test_an_independent_programs_values_are_pinned_from_both_sides(row, digits):
     assert_pins({name: text for name, text in row.items() if name not in values}, values, digits)
 
 
+@pytest.mark.slow
 def test_the_theorem_as_printed_is_pinned_where_the_codebook_clips_the_index_sets():
     common = {"n": 40, "k_min": 0, "k_max": 4, "ebn0_db": 11, "power_fraction": 0.625}
     cases = [
