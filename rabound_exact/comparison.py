@@ -11,7 +11,7 @@ from rabound_exact.bounds.goal import Goal
 from rabound_exact.choices.power import best_fraction, best_penalty_and_fraction
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
-from rabound_exact.evaluators.requirement import resolve_goal, resolve_targets
+from rabound_exact.evaluators.requirement import resolve_goal, resolve_targets, with_tail_under_targets
 from rabound_exact.evaluators.slotted import VARIANCES, slotted_goal
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.model.power import POWER_AXES
@@ -44,7 +44,11 @@ def compare_requirement(
         if name in given:
             raise InputError(f"{name} is chosen by the search here: leave it out")
     decibels = PARAMETERS["ebn0_db"].parse(ebn0_db)
-    goal = slotted_goal(given, level) if "slots" in given else resolve_goal(given, known=knows_ka(keywords))
+    if "slots" in given:
+        goal = slotted_goal(given, level)
+    else:
+        known = knows_ka(keywords)
+        goal = resolve_goal(with_tail_under_targets(given, keywords, known=known), known=known)
     resolve_targets(given, goal.problem.sides)
     with Deadline(effort.deadline).applied():
         if _is_met(goal, decibels, effort.halved()):

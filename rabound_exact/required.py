@@ -6,19 +6,24 @@ from typing import Any, Unpack
 
 from rabound_exact.api import assemble, broadcasting, documented, knows_ka, split_effort
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.bounds.goal import Goal, ln_of
+from rabound_exact.bounds.goal import Goal
 from rabound_exact.bounds.requirement import SEARCHED_DB, Estimate
 from rabound_exact.bounds.sums import FA, MD, Total
 from rabound_exact.choices.power import estimate_requirement
 from rabound_exact.choices.radius import estimate_best_radius, least_radius_over_floor
-from rabound_exact.choices.tail import tail_is_open, tail_mass_for, tail_note
 from rabound_exact.comparison import compare_requirement as compare_requirement
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 from rabound_exact.evaluators.job import Outcome
 from rabound_exact.evaluators.proof import note_proof
-from rabound_exact.evaluators.requirement import bracket_outcome, certified, resolve_goal, why_not_proved
-from rabound_exact.evaluators.sums import SIDES, breakdown, peek_targets
+from rabound_exact.evaluators.requirement import (
+    bracket_outcome,
+    certified,
+    resolve_goal,
+    why_not_proved,
+    with_tail_under_targets,
+)
+from rabound_exact.evaluators.sums import SIDES, breakdown
 from rabound_exact.keywords import Keywords
 from rabound_exact.model.conventions import PRESETS, reasons_for_no_bound
 from rabound_exact.model.given import Given
@@ -54,10 +59,7 @@ def _candidate(keywords: dict[str, Any], *, choose_radius: bool) -> _Candidate:
     for name in (*POWER_AXES, "power_fraction", "p_prime", *_RADII * choose_radius):
         if name in given:
             raise InputError(f"{name} is chosen by the search here: leave it out")
-    targets = None if known or not tail_is_open(given) else peek_targets(given, (MD, FA))
-    if targets and (tail_mass := tail_mass_for(lambda _: ln_of(min(targets)))):
-        given = search_effort(keywords | {"tail_mass": tail_mass})[0]
-        given.note(tail_note(tail_mass))
+    given = with_tail_under_targets(given, keywords, known=known)
     goal = resolve_goal(given, known=known)
     return _Candidate(given, goal, choose_radius and goal.problem.estimates_ka)
 

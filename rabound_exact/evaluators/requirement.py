@@ -1,11 +1,13 @@
 """From parameters to a goal, and from a certified requirement to its outcome."""
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
+from typing import Any
 
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.bounds.goal import Goal
+from rabound_exact.bounds.goal import Goal, ln_of
 from rabound_exact.bounds.requirement import (
     Estimate,
     Requirement,
@@ -15,10 +17,13 @@ from rabound_exact.bounds.requirement import (
 )
 from rabound_exact.bounds.sums import FA, MD, SumProblem
 from rabound_exact.choices.power import sharpened
+from rabound_exact.choices.tail import tail_is_open, tail_mass_for, tail_note
 from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.evaluators.job import Outcome
 from rabound_exact.evaluators.sums import bound_scenario, peek_targets
 from rabound_exact.model.given import Given
+from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.spellings import standard_keywords
 
 _UPPER_END = "The upper end of ebn0_db is certified: the inputs shown provably meet the target."
 # At this steepness the errors change across the bracket by a few times the width of the q terms.
@@ -35,6 +40,17 @@ def resolve_targets(given: Given, sides: tuple[int, ...]) -> list[Fraction]:
         given.record("target_md", targets[MD])
         given.record("target_fa", targets[FA])
     return targets
+
+
+def with_tail_under_targets(given: Given, keywords: Mapping[str, Any], *, known: bool) -> Given:
+    """The same parameters, with a lower tail mass if that is ours to choose and would dominate a target."""
+    targets = None if known or not tail_is_open(given) else peek_targets(given, (MD, FA))
+    if not targets or not (tail_mass := tail_mass_for(lambda _: ln_of(min(targets)))):
+        return given
+    parameters = {name: value for name, value in standard_keywords(keywords).items() if name in PARAMETERS}
+    lowered = Given(parameters | {"tail_mass": tail_mass})
+    lowered.note(tail_note(tail_mass))
+    return lowered
 
 
 def resolve_goal(given: Given, *, known: bool) -> Goal:

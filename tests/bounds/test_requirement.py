@@ -120,6 +120,12 @@ def test_comparing_a_point_with_the_requirement(kind):
     assert answers == ["missed", "missed", "met", "met"]
 
 
+def test_a_comparison_lowers_the_tail_mass_as_the_search_does():
+    case = {"k": 100, "n": 2000, "mean": 2, "decoder": "penalised", "penalty": 80, "target": "1e-12"}
+    assert compare_requirement("5.7", **case) == "met"
+    assert compare_requirement("5.7", tail_mass="1e-9", **case) == "missed"
+
+
 @pytest.mark.slow
 def test_a_searched_penalty_leaves_the_lower_end_unproved():
     case = SMALL | FREE | {"target": "0.01"}
