@@ -59,9 +59,9 @@ def _refuse_matlab_order(name: str, text: str, start: Fraction, second: Fraction
         )
 
 
-def _steps(name: str, text: str) -> _Steps:
+def _steps(name: str, text: str, as_written: bool) -> _Steps:
     numbers = [parse_exact(part, name) for part in text.split(":")]
-    if len(numbers) == 3:
+    if len(numbers) == 3 and not as_written:
         _refuse_matlab_order(name, text, *numbers)
     start, stop, step = (*numbers, Fraction(1))[:3]
     size, lands = _walk(start, stop, step)
@@ -87,7 +87,7 @@ def _refuse_thousands(name: str, text: str) -> None:
             )
 
 
-def axis_of(name: str, value: Any) -> Axis:
+def axis_of(name: str, value: Any, as_written: bool = False) -> Axis:
     if isinstance(value, range) and value:
         size = (value[-1] - value[0]) // value.step + 1
         check_size(size, f"the range of {name}")
@@ -98,9 +98,10 @@ def axis_of(name: str, value: Any) -> Axis:
     elif isinstance(value, str) and ":" in value:
         if "," in value:
             raise InputError(f"{name} = {shown(value)} must be a list or a range, not both")
-        return _steps(name, value)
+        return _steps(name, value, as_written)
     elif isinstance(value, str):
-        _refuse_thousands(name, value.strip())
+        if not as_written:
+            _refuse_thousands(name, value.strip())
         value = value.split(",")
     elif getattr(value, "ndim", None) == 0:
         value = [value.item()]

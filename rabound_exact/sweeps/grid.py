@@ -29,11 +29,20 @@ def canonical(name: str, value: Any) -> Any:
 class Grid:
     """Points are numbered with the last parameter, in the registry's order, moving fastest."""
 
-    def __init__(self, parameters: Mapping[str, Any], rows: Sequence[Mapping[str, Any]] = ({},)) -> None:
+    def __init__(
+        self,
+        parameters: Mapping[str, Any],
+        rows: Sequence[Mapping[str, Any]] = ({},),
+        *,
+        as_written: bool = False,
+    ) -> None:
+        """`as_written` takes a list or a range as it stands, even where another was likelier meant."""
         for name in {*parameters, *(name for row in rows for name in row)} - set(PARAMETERS):
             raise unknown_name("parameter", name, PARAMETERS)
         self.axes = {
-            name: axis_of(name, parameters[name]) for name in PARAMETERS if parameters.get(name) is not None
+            name: axis_of(name, parameters[name], as_written)
+            for name in PARAMETERS
+            if parameters.get(name) is not None
         }
         self.size = len(rows) * math.prod(map(len, self.axes.values()))
         check_size(self.size, "the grid")

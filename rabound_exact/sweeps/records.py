@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -68,6 +69,16 @@ def read_sweep(path: str | os.PathLike[str]) -> list[Record]:
         raise InputError(f"cannot read the sweep {path}: {error}") from None
 
 
+def stored_digest(path: str | os.PathLike[str]) -> str | None:
+    """The digest in the first row, if the file has one."""
+    if not os.path.isfile(path):
+        return None
+    with suppress(OSError), open(path, "rb") as file:
+        if found := re.search(re.escape(FORMAT) + r"\W+(?:sweep\W+)?(s[0-9a-f]{15})", str(file.read(4096))):
+            return found[1]
+    return None
+
+
 def _lock(file: IO[bytes], path: str | os.PathLike[str]) -> None:
     # Windows has no flock. The lock ends with the process, however it ends.
     with suppress(ImportError):
@@ -90,6 +101,10 @@ class Earlier:
 def _finished(file: IO[bytes], layout: Layout, digest: str) -> Earlier:
     """The rows already there. A last line that a kill tore is cut off."""
     earlier = Earlier([])
+    # A header alone holds no work, and does not say which sweep it was for.
+    if layout.is_csv and re.fullmatch(rb"format,sweep,index,[\w,]+,status,error\n", file.read(4096)):
+        file.truncate(0)
+    file.seek(0)
     start = file.read(len(layout.header))
     if not layout.header.startswith(start):
         raise ValueError("its columns differ")

@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from rabound_exact.columns import read_columns
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import DIGITS, ENGINE, PARAMETERS
@@ -16,10 +15,9 @@ from rabound_exact.quantities import quantity_named
 from rabound_exact.spellings import standard_keywords
 from rabound_exact.sweeps.grid import Grid
 from rabound_exact.sweeps.points import FAILED, OK, REQUIRED_EBN0, WIDE, Answer, Task, columns_for, evaluated
-from rabound_exact.sweeps.records import FORMAT, Layout, Record, resumed
-from rabound_exact.tables import read_table
+from rabound_exact.sweeps.records import FORMAT, Layout, Record, resumed, stored_digest
+from rabound_exact.sweeps.request import Request, planned
 from rabound_exact.tables.clock import reading_until
-from rabound_exact.tables.table import is_missing
 from rabound_exact.tasks import Lost, run_in_order
 
 __all__ = ["FAILED", "OK", "REQUIRED_EBN0", "WIDE", "Summary", "sweep"]
@@ -67,32 +65,6 @@ def _quantities(names: str | Sequence[str]) -> tuple[str, ...]:
     if not ours or (REQUIRED_EBN0 in ours and len(set(ours)) > 1):
         raise InputError("name some quantities, or ebn0_db alone for the required Eb/N0")
     return tuple(dict.fromkeys(ours))
-
-
-def _is_keywords(table: Any) -> bool:
-    """Whether the rows are a program's keyword arguments, where leaving one out asks for its default."""
-    return isinstance(table, list | tuple) and all(
-        isinstance(row, Mapping)
-        and row.keys() <= PARAMETERS.keys()
-        and not any(map(is_missing, row.values()))
-        for row in table
-    )
-
-
-def _rows(
-    source: Any, names: Names, flags: Mapping[str, Any], deadline: Deadline, reading: Mapping[str, Any]
-) -> tuple[Sequence[Mapping[str, Any]], list[str], list[str]]:
-    """The table's rows, lines on how it was read, and notes."""
-    table = read_table(source, vocabulary=names.vocabulary, deadline=deadline.at, **reading)
-    try:
-        columns = read_columns(table, names, flags, deadline=deadline.at)
-        with reading_until(deadline.at):
-            rows = columns.cells_of_rows()
-    except InputError as error:
-        raise InputError(f"{table.source}: {error}") from None
-    ignored = [*columns.ignored, *(column.name for column in columns.columns if column.is_result)]
-    notes = [*columns.notes, *([f"ignored columns: {ignored!r}"] if ignored else [])]
-    return rows, [f"{len(rows)} row{'s' * (len(rows) != 1)} from {table.source}", *columns.lines()], notes
 
 
 def _failure(grid: Grid, record: Record) -> str:
@@ -147,21 +119,20 @@ def sweep(
     search = {name: value for name, value in options.items() if value}
     if search and names != (REQUIRED_EBN0,):
         raise InputError(f"{min(search)} applies only to a sweep of ebn0_db")
-    rows: Sequence[Mapping[str, Any]] = [{}] if table is None else table
-    read: list[str] = []
-    notes: list[str] = []
-    if table is not None and (renames or not _is_keywords(table)):
-        reading = {"columns": columns, "sheet": sheet, "decimal": decimal, "axes": axes, "curve": curve}
-        rows, read, notes = _rows(table, Names(renames, names), parameters, deadline, reading)
-    if not rows:
-        raise InputError("the table has no rows")
+
+    def digest_of(grid: Grid) -> str:
+        return grid.digest(names, effort | search)
+
+    reading = {"columns": columns, "sheet": sheet, "decimal": decimal, "axes": axes, "curve": curve}
+    request = Request(names, parameters, table, renames or {}, reading | {"deadline": deadline.at})
+    begun = stored_digest(output)
     with reading_until(deadline.at):
-        grid = Grid(parameters, rows)
-        digest = grid.digest(names, effort | search)
+        plan = planned(request, None if begun is None else lambda grid: digest_of(grid) == begun)
+        grid, digest, notes = plan.grid, digest_of(plan.grid), list(plan.notes)
     if names == (REQUIRED_EBN0,) and "slots" in grid.names:
         raise InputError("ebn0_db is not swept over slotted frames: use  rabound aloha  for each point")
     layout = Layout.for_file(output, columns_for(grid, names, search))
-    lines = (*grid.lines(), *read)
+    lines = (*grid.lines(), *plan.lines)
     if echo is not None:
         echo("\n".join(lines))
 

@@ -1,0 +1,54 @@
+"""Sweeps that the first release began resume with the same command, whatever is read otherwise now."""
+
+import pytest
+from command_line import run
+from samples import DATA
+
+import rabound_exact as rb
+
+FLOOR = "sweep floor_md --k 16 --n 300"
+# Each file's command, and the table on its standard input.
+BEGUN = {
+    "letters.csv": (
+        f"{FLOOR} --table -",
+        "mean,L,M,B,P,Pe,users\n1,3,4,5,0.2,0.1,7\n2,3,4,5,0.2,0.1,7\n",
+    ),
+    "snr.jsonl": (
+        "sweep p0 --k 16 --n 300 --ebn0-db 3 --power-fraction 0.8 --table -",
+        "mean,snr\n1,0.2\n2,0.3\n",
+    ),
+    "dec-rad.csv": (f"{FLOOR} --table - --map load=E_Ka", "load,DecRad\n1,1\n2,1\n"),
+    "blank.csv": (f"{FLOOR} --table -", "mean,radius\n1,1\n2,\n"),
+    "range.csv": ("sweep gamma_upper --n 50,100 --x 5:5:20", None),
+}
+
+
+@pytest.mark.parametrize("name", BEGUN)
+def test_it_resumes_to_the_points_that_the_first_release_gave(tmp_path, name):
+    (command, table), whole = BEGUN[name], DATA / "formats" / f"sweep-1-{name}"
+    (path := tmp_path / name).write_bytes(
+        begun := b"".join(whole.read_bytes().splitlines(keepends=True)[:-1])
+    )
+    resumed = run(f"{command} -o", path, stdin=table)
+    assert resumed.exit_code == 0 and "as the first release began it" in resumed.output
+    assert path.read_bytes().startswith(begun)
+    for ours, theirs in zip(rb.read_sweep(path), rb.read_sweep(whole), strict=True):
+        assert ours.keys() == theirs.keys()
+        for column, cell in theirs.items():
+            is_end = column.endswith(("_lower", "_upper"))
+            assert (
+                float(ours[column]) == pytest.approx(float(cell), rel=1e-12)
+                if is_end
+                else ours[column] == cell
+            )
+
+
+def test_another_sweeps_file_does_not_excuse_a_blank(tmp_path):
+    (path := tmp_path / "a.csv").write_bytes(begun := (DATA / "formats" / "sweep-1-blank.csv").read_bytes())
+    refused = run(f"{FLOOR} --table - -o", path, stdin="mean,radius\n1,1\n3,\n")
+    assert refused.exit_code == 2 and "is empty" in refused.output and path.read_bytes() == begun
+
+
+def test_a_header_alone_is_begun_anew(tmp_path):
+    (path := tmp_path / "a.csv").write_text("format,sweep,index,k,n,status,error\n")
+    assert run(f"{FLOOR} --mean 1 -o", path).exit_code == 0 and len(rb.read_sweep(path)) == 1
