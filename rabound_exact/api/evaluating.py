@@ -6,13 +6,13 @@ from typing import Any, Unpack
 
 from rabound_exact.api.arrays import broadcasting
 from rabound_exact.api.help import documented
+from rabound_exact.api.lowered_tail import with_lowered_tail
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.evaluators.job import Job, Outcome
 from rabound_exact.keywords import Keywords
-from rabound_exact.lowered_tail import with_lowered_tail
 from rabound_exact.model.given import Given
 from rabound_exact.model.parameters import EFFORT, PARAMETERS
 from rabound_exact.model.power import is_unconstrained

@@ -1,6 +1,7 @@
 """The converses, as quantities."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from rabound_exact.arithmetic import Context, Enclosure, Number, bits_for, working
@@ -13,6 +14,7 @@ from rabound_exact.model.power import Level, channel_uses, resolve_constraint
 from rabound_exact.model.scenario import resolve_activity
 
 _VANISHING = Enclosure.of(NEVER_SUMMED * 10**50)
+_COARSE_DIGITS = 15
 _FIELD_NOTE = (
     "{} is the field's form: it bounds the per-user error of lists of at most Ka, and leaves collisions "
     "aside. The proved converse for Definition 1 is the quantity converse."
@@ -26,6 +28,11 @@ _PROVED_NOTE = (
 def resolve_converse(given: Given, form: str) -> Converse:
     if "ka" in given and ("mean" in given or "activity" in given):
         raise InputError("give either ka or an activity law, not both")
+    if given.peek("power_constraint") == "none":
+        raise InputError(
+            "the converses are for codes whose every codeword meets the power constraint, so they do not "
+            "hold with power_constraint = none: leave it out"
+        )
     k = given.require("k")
     # At a given Eb/N0 the single-user form is the same for every n.
     n = None if form == SINGLE_USER and "n" not in given else channel_uses(given)
@@ -51,7 +58,9 @@ def converse_outcome(converse: Converse, energy: Level, effort: Effort) -> Outco
     def compute(ctx: Context) -> Number:
         return ConverseSum(ctx, converse).at(energy, effort.expired)
 
-    with working(effort.engine, bits_for(effort.digits)) as ctx:
+    # Under a time limit the first pass is a coarse one, so that there is always something to return.
+    first = effort if effort.deadline is None else replace(effort, digits=min(effort.digits, _COARSE_DIGITS))
+    with working(effort.engine, bits_for(first.digits)) as ctx:
         value = ctx.enclosure(compute(ctx)).intersection(Enclosure.between(0, 1))
     # More precision does not bring back what is never summed.
     if not (effort.is_met_by(value) or effort.expired() or value.is_below(_VANISHING)):

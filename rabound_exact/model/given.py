@@ -77,9 +77,12 @@ class Given:
         return bool(value == before)
 
     def _disagreement(self, name: str, value: Any, earlier: str) -> InputError:
+        values = (self._resolved[name], value)
+        wider = {"k_min": min, "k_max": max}.get(name)
+        hint = f" ({PARAMETERS[name].flag} {wider(values)} holds both ranges)" if wider else ""
         return InputError(
             f"{earlier} would take {name} = {_json_value(self._resolved[name])} and {self._family} "
-            f"{name} = {_json_value(value)}, but a result has one set of inputs: give {name}, "
+            f"{name} = {_json_value(value)}, but a result has one set of inputs: give {name}{hint}, "
             "or evaluate them separately"
         )
 

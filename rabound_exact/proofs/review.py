@@ -13,6 +13,7 @@ from rabound_exact.proofs.checker.steps import Step
 from rabound_exact.proofs.ledger.claim import (
     APPROXIMATE,
     FALSE,
+    GAP,
     HOLDING,
     HOLDS,
     HOLDS_UP_TO,
@@ -59,6 +60,8 @@ class Finding:
         # A finding needs both of its checks: an unfinished one must not make a slip a falsehood.
         if evidence.status != REFUTED or not (claim.corrected is None or self.correction_evidence):
             return UNDECIDED
+        if claim.is_slip or claim.is_proof_step:
+            return MISPRINT if claim.is_slip else GAP
         return FALSE if claim.documented in (*HOLDING, UNCHECKABLE) else claim.documented
 
     @property

@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any
 
 from rabound_exact.api import evaluate, knows_ka, resolve_inputs
+from rabound_exact.api.lowered_tail import with_lowered_tail
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
-from rabound_exact.lowered_tail import with_lowered_tail
 from rabound_exact.model.conventions import reasons_for_no_bound
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.required import ebn0

@@ -232,3 +232,18 @@ def test_the_power_may_be_given_as_p_and_real_uses_may_be_odd(power):
     result = rb.evaluate(NAMES, k=100, n=2001, real=True, ka=30, **power)
     expected = plain_terms(100, 1000.5, 10 * math.log10(1000.5 * 0.01 / 100), 30)
     assert [float(result[name]) for name in NAMES] == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_converse_refuses_a_code_without_a_power_constraint():
+    setting = {"k": 16, "n": 300, "ka": 3, "power_constraint": "none"}
+    with pytest.raises(rb.InputError, match="do not hold with power_constraint"):
+        rb.evaluate("converse", ebn0_db=0, **setting)
+    with pytest.raises(rb.InputError, match="do not hold with power_constraint"):
+        rb.ebn0(converse=True, target="0.1", **setting)
+
+
+def test_a_time_limit_leaves_a_wide_converse_that_holds_the_value():
+    setting = {"k": 128, "n": 19200, "mean": 50, "ebn0_db": 0}
+    hurried = rb.evaluate("converse", engine="mpmath", digits=3000, time_limit="0.3", **setting)
+    value, wide = rb.enclose("converse", **setting), hurried["converse"]
+    assert not (hurried.complete or wide.is_below(value) or value.is_below(wide))

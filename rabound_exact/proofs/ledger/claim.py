@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import TypedDict, TypeVar
 
 from rabound_exact.proofs.checker.steps import Step
+from rabound_exact.proofs.ledger.evidence import Certified as Certified
+from rabound_exact.proofs.ledger.evidence import Every as Every
 
 HOLDS = "holds"
 HOLDS_UP_TO = "holds up to"
@@ -45,6 +47,9 @@ class Claim:
     effect: str = "None."
     # What the errata page says. The checks decide whether a claim holds; this names the kind of a failure.
     documented: str = HOLDS
+    # Whether a failure is a misprint, or a gap. Each follows from `documented` if that says so.
+    is_slip: bool = False
+    is_proof_step: bool = False
     # What `step` checks, in words, with whatever we assume or supply.
     reading: str = ""
     # For a claim that holds: the same check on a nearby false statement, which it must refute.
@@ -54,13 +59,9 @@ class Claim:
     # For a slip that no computation can show: what the source has there.
     seen: str = ""
 
-    @property
-    def is_slip(self) -> bool:
-        return self.documented == MISPRINT
-
-    @property
-    def is_proof_step(self) -> bool:
-        return self.documented == GAP
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "is_slip", self.is_slip or self.documented == MISPRINT)
+        object.__setattr__(self, "is_proof_step", self.is_proof_step or self.documented == GAP)
 
 
 class _Checks(TypedDict):
