@@ -1,4 +1,4 @@
-"""The paper's two numerical figures, recomputed with certificates."""
+"""The paper's figures and those of the proved bounds, drawn from certificates."""
 
 from rabound_exact.figures.reproduction import Reproduction, reproduce
 from rabound_exact.figures.schemes import read_scheme

@@ -1,4 +1,4 @@
-"""Which points are computed, and how."""
+"""Which points are computed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,21 +6,20 @@ from fractions import Fraction
 from typing import Any
 
 from rabound_exact import published
-from rabound_exact.api import bound, floor
 from rabound_exact.model.numbers import exact_text
-from rabound_exact.required import ebn0
-from rabound_exact.result import Result
-from rabound_exact.slotted import aloha
 
-FIGURES = ("ebn0", "errors")
+# The paper's Figures 2 and 3, the proved bounds against the users and the target, and the fitted causes.
+FIGURES = ("ebn0", "errors", "users", "targets", "fits")
 TARGET = "0.1"
+# The mean of the figures that do not vary it.
+MEAN = 50
 # The paper evaluates the q terms for t = 1 and Ka ≤ 50. They are left out of the other two readings.
 CONVENTIONS: dict[str, dict[str, Any]] = {
     "figures": {"preset": "figures", "dt": "t1", "dt_max_ka": 50},
     "printed": {},
     "exact_xi": {"xi_rule": "exact"},
 }
-ALOHA_CURVES = {
+ALOHA_CURVES: dict[str, dict[str, Any]] = {
     "aloha": {},
     "aloha_known": {"known_ka": True},
     "aloha_index": {"index_coding": True},
@@ -28,6 +27,33 @@ ALOHA_CURVES = {
 }
 # The paper does not say over which L it searched, so both the best L and one user a slot are shown.
 ALOHA_READINGS = ("best_slots", "unit_load")
+
+BOUNDS: dict[str, dict[str, Any]] = {
+    "printed": {},
+    "proved": {"preset": "proved"},
+    "penalised": {"decoder": "penalised", "sum_rule": "worst-first"},
+    "known_ka": {"known_ka": True, "sum_rule": "worst-first"},
+    "converse": {},
+}
+USERS_TARGETS = (TARGET, "0.001")
+# The reading of Theorem 1's curve that bounds the errors, with a complete proof, at its published Eb/N0.
+AT_PUBLISHED = "proved_at_published"
+_MEANS = (10, *range(25, 301, 25))
+# The window decoder needs a radius, and 4 dB more, somewhere between 0.02 and 0.005.
+_TARGETS = ("0.1", "0.05", "0.03", "0.02", "0.015", "0.01", "0.007", "0.005", "0.002")
+_DECADES = (3, 4, 5, 6, 8, 10, 12, 15, 18, 21, 24, 27, 30)
+
+FA_WEIGHTS = {"theorem_weight": "theorem", "figure3_weight": "figure3"}
+# By radius and Eb/N0, the P' / P that fits Figure 3. A golden search of [0, 1] to 1 / 100 can stop at each.
+FITTED_FRACTIONS = {
+    radius: {Fraction(7 + step, 2): fraction for step, fraction in enumerate(fractions.split())}
+    for radius, fractions in (
+        (1, "0.9674775 0.9655581 0.9655581 0.9674775 0.9624525 0.9624525"),
+        (2, "0.9705831 0.9674775 0.9674775 0.9655581 0.9624525 0.9605331"),
+    )
+}
+_UNFITTED_DB = (Fraction(2), Fraction(5, 2), Fraction(3))
+_FITTED_MEANS = (25, 50, 100, 200, 300)
 
 
 @dataclass(frozen=True)
@@ -38,36 +64,55 @@ class Point:
     x: Fraction
 
     @property
+    def name(self) -> str:
+        """Its certificate's name."""
+        return f"{self.figure}-{self.curve}-{self.reading}-{exact_text(self.x)}"
+
+    @property
     def file_name(self) -> str:
-        return f"{self.figure}-{self.curve}-{self.reading}-{exact_text(self.x)}.json"
+        """Its file in a folder of single certificates."""
+        return f"{self.name}.json"
 
 
-def compute(point: Point) -> Result:
-    system: dict[str, Any] = dict(published.SYSTEM)
-    if point.figure == "errors":
-        family, _, radius = point.curve.partition("_r")
-        options = system | {"mean": 50, "radius": radius} | CONVENTIONS[point.reading]
-        if family == "floor":
-            return floor(**{name: value for name, value in options.items() if not name.startswith("dt")})
-        return bound(ebn0_db=point.x, digits=3 if "dt" in options else 6, **options)
-    options = system | {"mean": point.x, "target": TARGET}
-    if point.curve in ALOHA_CURVES:
-        slots = int(point.x) if point.reading == "unit_load" else None
-        return aloha(preset="figures", slots=slots, digits=5, **options | ALOHA_CURVES[point.curve])
-    return ebn0(known_ka=point.curve == "known_ka", **options | CONVENTIONS[point.reading])
+_Curves = Iterator[tuple[str, str, list[Any]]]
 
 
-def points(figure: str, *, quick: bool) -> Iterator[Point]:
-    """Every published abscissa, or in quick mode a few cheap ones."""
-    if figure == "errors":
-        for radius in range(3):
-            xs = [Fraction(7), Fraction(20)] if quick else published.error_curves()[f"eps_md_r{radius}"]
-            for reading in CONVENTIONS:
-                yield from (Point(figure, f"eps_r{radius}", reading, x) for x in xs)
-            yield Point(figure, f"floor_r{radius}", "figures", Fraction(0))
-        return
+def _ebn0(quick: bool) -> _Curves:
     readings = {"theorem": tuple(CONVENTIONS), "known_ka": ("figures", "printed")}
     readings |= dict.fromkeys(ALOHA_CURVES, ALOHA_READINGS[quick:])
     for curve, names in readings.items():
-        xs = [x for x in published.required_ebn0()[curve] if not quick or x in (25, 50)]
-        yield from (Point(figure, curve, reading, x) for reading in names for x in xs)
+        means = [x for x in published.required_ebn0()[curve] if not quick or x in (25, 50)]
+        yield from ((curve, reading, means) for reading in names)
+
+
+def _errors(quick: bool) -> _Curves:
+    for radius in range(3):
+        decibels = [7, 20] if quick else list(published.error_curves()[f"eps_md_r{radius}"])
+        yield from ((f"eps_r{radius}", reading, decibels) for reading in CONVENTIONS)
+        yield from ((f"floor_r{radius}", reading, [0]) for reading in CONVENTIONS)
+
+
+def _users(quick: bool) -> _Curves:
+    for target in USERS_TARGETS:
+        yield from ((curve, target, [10, 25] if quick else list(_MEANS)) for curve in BOUNDS)
+    yield "theorem", AT_PUBLISHED, [25] if quick else list(published.required_ebn0()["theorem"])
+
+
+def _targets(quick: bool) -> _Curves:
+    targets = [TARGET, "1e-6"] if quick else [*_TARGETS, *(f"1e-{decades}" for decades in _DECADES)]
+    yield from ((curve, str(MEAN), targets) for curve in BOUNDS)
+
+
+def _fits(quick: bool) -> _Curves:
+    for radius, fractions in FITTED_FRACTIONS.items():
+        decibels = [4, 5] if quick else [*_UNFITTED_DB, *fractions]
+        yield from ((f"eps_r{radius}", reading, decibels) for reading in FA_WEIGHTS)
+    for curve in ["aloha_known"] if quick else ALOHA_CURVES:
+        yield curve, "authors_slots", [25] if quick else list(_FITTED_MEANS)
+
+
+def points(figure: str, *, quick: bool) -> Iterator[Point]:
+    """A figure's points, or in quick mode a few cheap ones."""
+    curves = {"ebn0": _ebn0, "errors": _errors, "users": _users, "targets": _targets, "fits": _fits}[figure]
+    for curve, reading, xs in curves(quick):
+        yield from (Point(figure, curve, reading, Fraction(x)) for x in xs)

@@ -1,102 +1,23 @@
-"""Running the plan, and comparing it with the published points."""
+"""Running the plan."""
 
-import csv
-import io
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from fractions import Fraction
+from contextlib import ExitStack, closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from rabound_exact import published
-from rabound_exact.certificates import load_result
+from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
-from rabound_exact.figures import drawing
-from rabound_exact.figures.plan import FIGURES, Point, compute, points
-from rabound_exact.files import spreadsheet_safe, write_atomically
-from rabound_exact.plotting import save_figure
+from rabound_exact.figures.outcome import Reproduction as Reproduction
+from rabound_exact.figures.outcome import Scheme
+from rabound_exact.figures.plan import FIGURES, Point, points
+from rabound_exact.figures.recipes import compute
+from rabound_exact.figures.store import Store
+from rabound_exact.parallel import LocalProcesses
 from rabound_exact.result import Result
 from rabound_exact.tasks import Lost, run_in_order
-
-Scheme = Mapping[Fraction, Fraction]
-_COLUMNS = (
-    "figure",
-    "curve",
-    "reading",
-    "x",
-    "published",
-    "ours",
-    "published_minus_ours",
-    "relative",
-    "slots",
-)
-
-
-@dataclass(frozen=True)
-class Reproduction:
-    results: dict[Point, Result]
-    # Points that are plotted as given, not computed: the paper's two practical schemes, and the user's.
-    schemes: dict[str, Scheme]
-
-    def curves(self, figure: str) -> drawing.Curves:
-        """By published curve and our reading of it, the upper end at each abscissa."""
-        found: drawing.Curves = {}
-        for point, result in self.results.items():
-            if point.figure != figure:
-                continue
-            for name in ["ebn0_db"] if figure == "ebn0" else result.values:
-                curve = point.curve if figure == "ebn0" else name + point.curve[point.curve.index("_r") :]
-                found.setdefault((curve, point.reading), {})[point.x] = float(result.ends(name)[1])
-        return found
-
-    def _scheme_gaps(self) -> Iterator[dict[str, Any]]:
-        bound = self.curves("ebn0").get(("theorem", "figures"), {})
-        for name, scheme in self.schemes.items():
-            for x in (x for x in scheme if bound and min(bound) <= x <= max(bound)):
-                ours = float(np.interp(float(x), list(map(float, bound)), list(bound.values())))
-                reading = "gap_to_bound" if x in bound else "gap_to_interpolated_bound"
-                yield _row("ebn0", name, reading, x, scheme[x], ours)
-
-    def differences(self) -> list[dict[str, Any]]:
-        """A row for each published point that was recomputed, and for each scheme's gap to the bound."""
-        rows = []
-        for figure, plotted in zip(
-            FIGURES, (published.required_ebn0(), published.error_curves()), strict=True
-        ):
-            for (curve, reading), ours in self.curves(figure).items():
-                for x, value in ours.items():
-                    result = self.results.get(Point(figure, curve, reading, x))
-                    slots = result.inputs.get("slots") if result else None
-                    rows.append(_row(figure, curve, reading, x, plotted[curve][x], value) | {"slots": slots})
-        return rows + list(self._scheme_gaps())
-
-    def draw(self, figure: str) -> Any:
-        """A matplotlib figure: "ebn0" is the paper's Figure 2, "errors" its Figure 3."""
-        if figure == "ebn0":
-            return drawing.required_ebn0(self.curves(figure), self.schemes)
-        return drawing.errors(self.curves(figure))
-
-    def save(self, directory: str | os.PathLike[str]) -> None:
-        for figure in dict.fromkeys(point.figure for point in self.results):
-            save_figure(self.draw(figure), Path(directory) / f"{figure}.png")
-        writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-        writer.writerow(_COLUMNS)
-        for row in self.differences():
-            cells = (f"{cell:.6g}" if isinstance(cell, float) else cell for cell in map(row.get, _COLUMNS))
-            writer.writerow(map(spreadsheet_safe, cells))
-        write_atomically(Path(directory) / "differences.csv", text.getvalue())
-
-
-def _row(
-    figure: str, curve: str, reading: str, x: Fraction, plotted: Fraction, ours: float
-) -> dict[str, Any]:
-    relative = float(plotted) / ours - 1 if figure == "errors" else None
-    cells = figure, curve, reading, float(x), float(plotted), ours, float(plotted) - ours, relative
-    return dict(zip(_COLUMNS, cells, strict=False))
 
 
 def _attempt(point: Point) -> Result | UndecidedError:
@@ -104,6 +25,22 @@ def _attempt(point: Point) -> Result | UndecidedError:
         return compute(point)
     except UndecidedError as error:
         return error
+
+
+def _computed(
+    pending: list[Point], executor: Executor | None, deadline: Deadline
+) -> Generator[tuple[Point, Result], None, None]:
+    if not pending or deadline.expired():
+        return
+    # A search that knew of the limit would settle for a worse point. A worker does not, and can be stopped.
+    needs_worker = executor is None and deadline.at is not None
+    with LocalProcesses(1) if needs_worker else nullcontext(executor) as workers:
+        for point, answer in zip(
+            pending, run_in_order(_attempt, pending, workers, deadline.at), strict=False
+        ):
+            if isinstance(answer, Lost | UndecidedError):
+                raise UndecidedError(f"{point.name}: {answer}")
+            yield point, answer
 
 
 def reproduce(
@@ -115,29 +52,43 @@ def reproduce(
     reuse: bool = False,
     executor: Executor | None = None,
     progress: Callable[[float, float], None] | None = None,
+    time_limit: Any = None,
 ) -> Reproduction:
-    """Recompute the figures. Results go to the folder `certificates`; `reuse` reads those already there."""
-    figures = [figures] if isinstance(figures, str) else figures
+    """Recompute the figures. Results go to the folder `certificates`; `reuse` reads those already there.
+
+    If `time_limit` seconds run out, what is finished is kept and returned, and `missing` lists the rest.
+    """
+    deadline = Deadline.after(time_limit)
+    figures = list(dict.fromkeys([figures] if isinstance(figures, str) else figures))
     for figure in figures:
         if figure not in FIGURES:
-            raise InputError(f"the figure must be {' or '.join(FIGURES)}, not {figure[:40]!r}")
-    plan = [point for figure in dict.fromkeys(figures) for point in points(figure, quick=quick)]
-    paths = {} if certificates is None else {point: Path(certificates) / point.file_name for point in plan}
-    if certificates is not None:
-        try:
-            Path(certificates).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot make the folder {certificates}: {error.strerror}") from None
-    results = {point: load_result(path) for point, path in paths.items() if reuse and path.exists()}
+            raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {figure[:40]!r}")
+    plan = [point for figure in figures for point in points(figure, quick=quick)]
+    stores = (
+        {}
+        if certificates is None
+        else {each: Store(Path(certificates), each, reuse=reuse) for each in figures}
+    )
+    results: dict[Point, Result] = {}
+    for point in plan if reuse and stores else ():
+        if not deadline.expired() and (stored := stores[point.figure].find(point)) is not None:
+            results[point] = stored
     pending = [point for point in plan if point not in results]
-    for point, answer in zip(pending, run_in_order(_attempt, pending, executor), strict=True):
-        if isinstance(answer, Lost | UndecidedError):
-            raise UndecidedError(f"{point.file_name}: {answer}")
-        results[point] = answer
-        if point in paths:
-            answer.save(paths[point])
-        if progress is not None:
-            progress(len(results), len(plan))
+    for figure in stores.keys() & {point.figure for point in pending}:
+        stores[figure].check_writable()
+    with ExitStack() as at_the_end:
+        for store in stores.values():
+            at_the_end.callback(store.save)
+        for point, result in at_the_end.enter_context(closing(_computed(pending, executor, deadline))):
+            results[point] = result
+            if stores:
+                stores[point.figure].add(point, result)
+            if progress is not None:
+                progress(len(results), len(plan))
     plotted = published.required_ebn0()
-    given = {"SPARC (published)": plotted["sparc"], "enhanced SPARC (published)": plotted["enhanced_sparc"]}
-    return Reproduction({point: results[point] for point in plan}, {**given, **(schemes or {})})
+    given = {f"{label} (published)": plotted[curve] for curve, label in published.SCHEMES.items()}
+    return Reproduction(
+        {point: results[point] for point in plan if point in results},
+        {**given, **(schemes or {})},
+        tuple(point for point in plan if point not in results),
+    )
