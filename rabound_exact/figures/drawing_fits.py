@@ -31,7 +31,7 @@ def fits(ours: Curves) -> Any:
     for radius, axes in zip(FITTED_FRACTIONS, errors, strict=True):
         _false_alarm_weight(axes, ours, radius)
     errors[0].set(ylabel="Error probability")
-    errors[0].legend(fontsize="small", loc="lower left")
+    errors[1].legend(fontsize="small", loc="lower left")
 
     for curve, (label, colour) in ALOHA.items():
         drawn = ours.get((curve, "authors_slots"), {})

@@ -113,7 +113,7 @@ def test_an_interruption_keeps_what_is_finished(tmp_path, computed):
         ("errors-eps_r1-printed-4", "errors-eps_r2-printed-4", "radius is 2, not 1"),
         ("fits-eps_r1-theorem_weight-4", "fits-eps_r1-figure3_weight-4", "fa_weight is figure3"),
         ("targets-proved-50-0.1", "targets-printed-50-0.1", "xi_rule is theorem"),
-        ("targets-proved-50-0.1", "targets-penalised-50-0.1", "its "),
+        ("targets-proved-50-0.1", "targets-penalised-50-0.1", "penalised"),
         ("targets-penalised-50-0.001", "targets-penalised-50-0.1", "target is not 0.001"),
         ("targets-converse-50-0.1", "targets-converse-50-0.001", "target is not 0.1"),
     ],

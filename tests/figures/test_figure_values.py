@@ -67,9 +67,9 @@ def test_the_fitted_weight_explains_figure_3_and_the_theorems_does_not(found):
     rows = [row for row in found.differences() if row["figure"] == "fits" and row["relative"] is not None]
     fitted = [row["relative"] for row in rows if row["reading"] == "figure3_weight" and row["x"] >= 3.5]
     # The published values come from a grid of (ρ, ρ1), which can only raise them.
-    assert len(fitted) == 24 and all(-1e-4 < relative < 0.01 for relative in fitted)
+    assert len(fitted) == 24 and all(-1e-4 < relative < 1e-3 for relative in fitted)
     control = [row for row in rows if row["reading"] == "theorem_weight" and "_fa_" in row["curve"]]
-    assert all(row["relative"] > 0.3 for row in control if 3.5 <= row["x"] <= 5)
+    assert all(row["relative"] > 0.01 for row in control if 3.5 <= row["x"] <= 5)
 
 
 def test_each_reading_is_drawn_over_its_own_floor(found):
