@@ -96,7 +96,7 @@ def command(
     if not found:
         raise OutOfTimeError(
             f"the time limit ran out with {len(found.results)} of {len(found.results) + len(found.missing)} "
-            f"points finished, so nothing was drawn. They are kept in {folder}, and --reuse goes on from them"
+            f"points ready, so nothing was drawn. What is finished is kept in {folder} for --reuse"
         )
     found.save(output)
     _print_differences(found)

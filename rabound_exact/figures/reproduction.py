@@ -64,14 +64,14 @@ def reproduce(
         if figure not in FIGURES:
             raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {figure[:40]!r}")
     plan = [point for figure in figures for point in points(figure, quick=quick)]
-    stores = (
-        {}
-        if certificates is None
-        else {each: Store(Path(certificates), each, reuse=reuse) for each in figures}
-    )
+    stores: dict[str, Store] = {}
     results: dict[Point, Result] = {}
-    for point in plan if reuse and stores else ():
-        if not deadline.expired() and (stored := stores[point.figure].find(point)) is not None:
+    for point in plan:
+        if certificates is None or deadline.expired():
+            break
+        if point.figure not in stores:
+            stores[point.figure] = Store(Path(certificates), point.figure, reuse=reuse)
+        if reuse and (stored := stores[point.figure].find(point)) is not None:
             results[point] = stored
     pending = [point for point in plan if point not in results]
     for figure in stores.keys() & {point.figure for point in pending}:
