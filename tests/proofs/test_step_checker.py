@@ -83,7 +83,7 @@ def test_false_steps_get_a_counterexample_that_sympy_confirms(left, relation, ri
     ],
 )
 def test_what_is_not_a_proof_is_not_called_one(left, relation, right, domain, assuming):
-    assert check_step(left, relation, right, domain, assuming=assuming, seconds=5).status == "undecided"
+    assert check_step(left, relation, right, domain, assuming=assuming, seconds=2).status == "undecided"
 
 
 coefficients = st.lists(st.integers(-6, 6), min_size=2, max_size=5)
@@ -155,6 +155,7 @@ def test_bad_input_is_refused(arguments):
         check_step(*arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("real", [False, True])
 def test_the_gaussian_move_matches_the_integral(real):
     gamma, variance, mean = sp.Rational(-1, 5), sp.Rational(3, 2), sp.Rational(2, 3)

@@ -15,6 +15,7 @@ from rabound_exact.proofs.checker.outcome import UNDECIDED, Outcome
 
 # Work that watches the clock gets this long to write its report before it is stopped from outside.
 _GRACE_SECONDS = 0.5
+_Result = TypeVar("_Result")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -32,12 +33,19 @@ class _Workspace(threading.local):
         self.seconds = math.inf
         self.memory: dict[Any, dict[Any, Any]] = defaultdict(dict)
         self.is_sampling = True
+        self.ticks = 0
 
 
 _workspace = _Workspace()
 
 
+def work_done() -> int:
+    """A measure of work that is the same on every machine."""
+    return _workspace.ticks
+
+
 def tick() -> None:
+    _workspace.ticks += 1
     if time.monotonic() > _workspace.deadline:
         raise OutOfTime
 
@@ -79,34 +87,43 @@ def remembered(function: _Function) -> _Function:
     return cast(_Function, cached)
 
 
-def within(seconds: float, work: Callable[[], Outcome]) -> Outcome:
-    answers: list[Outcome | Exception] = []
-    start = time.monotonic()
-    deadline = min(start + seconds, _workspace.deadline, Deadline.current().at or math.inf)
-    seconds = seconds if deadline == start + seconds else round(max(deadline - start, 0), 1)
+def run_until(deadline: float, work: Callable[[], _Result]) -> _Result | None:
+    """Its result or its exception; None if it had to be stopped, or gave up, for want of time."""
+    results: list[_Result] = []
+    errors: list[Exception] = []
 
     def run() -> None:
-        _workspace.deadline, _workspace.seconds = deadline, seconds
         try:
             try:
-                answers.append(work())
+                results.append(work())
             except Exception as error:
-                answers.append(error)
+                errors.append(error)
         except (OutOfTime, _Stopped):
             return
 
     worker = threading.Thread(target=run, daemon=True)
     worker.start()
     try:
-        worker.join(deadline - time.monotonic() + _GRACE_SECONDS)
+        worker.join(deadline - time.monotonic())
     finally:
-        if worker.is_alive() and not answers:
+        if worker.is_alive() and not (results or errors):
             # Signals reach only the main thread; this stops any thread at its next line of Python.
             ctypes.pythonapi.PyThreadState_SetAsyncExc(
                 ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_Stopped)
             )
-    if not answers:
-        return Outcome(UNDECIDED, detail=f"the budget of {seconds:g} s ended")
-    if isinstance(answers[0], Exception):
-        raise answers[0]
-    return answers[0]
+    if errors:
+        raise errors[0]
+    return results[0] if results else None
+
+
+def within(seconds: float, work: Callable[[], Outcome]) -> Outcome:
+    start = time.monotonic()
+    deadline = min(start + seconds, _workspace.deadline, Deadline.current().at or math.inf)
+    allowed = seconds if deadline == start + seconds else round(max(deadline - start, 0), 1)
+
+    def watched() -> Outcome:
+        _workspace.deadline, _workspace.seconds = deadline, allowed
+        return work()
+
+    outcome = run_until(deadline + _GRACE_SECONDS, watched)
+    return Outcome(UNDECIDED, detail=f"the budget of {allowed:g} s ended") if outcome is None else outcome

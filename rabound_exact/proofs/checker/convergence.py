@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from rabound_exact.proofs.checker import outcome as kinds
@@ -31,10 +32,10 @@ from rabound_exact.proofs.checker.methods.cases import fixed_value
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, Reason
 from rabound_exact.proofs.checker.reports import NO_POINT, coordinates, proved, why_undefined
 from rabound_exact.proofs.checker.requirements import is_met, requirements
-from rabound_exact.proofs.checker.search import Search
+from rabound_exact.proofs.checker.search import Effort, Search
 
-_DEEPEST_CASES = 3
-_ALLOWANCE = 6
+_DEEPEST_CASES = 5
+_FOR_EQUALITY = Effort(6, 30_000)
 # Each entry is a choice of lists of facts, one of which must hold all along the end of the approach.
 _Needs = Sequence[Sequence[Sequence[Fact]]]
 
@@ -92,7 +93,8 @@ class Convergence:
             pass
         else:
             proofs = [*closed_forms, proof]
-            return proved(proofs, [each.reason() for each in proofs], self._search.noted, has_symbols=True)
+            outcome = proved(proofs, [each.reason() for each in proofs], self._search.noted, has_symbols=True)
+            return replace(outcome, detail=self._direction.strip())
         points = list(itertools.islice(self._others.samples(100), 24 if is_sampling() else 0))
         for point in points:
             with suppress(UnableError):
@@ -136,9 +138,12 @@ class Convergence:
             raise _NotEventuallyError
         return limit(claim.term, self._x, claim.to, self._side, region, self._search)
 
+    @property
+    def _direction(self) -> str:
+        return "" if self._to in INFINITIES else " from above" if self._side > 0 else " from below"
+
     def _statement(self, claim: _Claim, value: Term, region: Region) -> Phrase:
-        direction = "" if claim.to in INFINITIES else " from above" if self._side > 0 else " from below"
-        words = f"{{}} tends to {{}} as {{}} tends to {{}}{direction}"
+        words = f"{{}} tends to {{}} as {{}} tends to {{}}{self._direction}"
         return where(Phrase(words, claim.term, value, self._x, claim.to), region)
 
     def _proof(self, claim: _Claim, region: Region, depth: int) -> Proof:
@@ -169,7 +174,7 @@ class Convergence:
             return Proof(statement, plan)
         if found in INFINITIES or claim.value in INFINITIES:
             raise UnableError
-        if not (equality := self._search.prove(Goal.of(found - claim.value, region, NULL), _ALLOWANCE)):
+        if not (equality := self._search.prove(Goal.of(found - claim.value, region, NULL), _FOR_EQUALITY)):
             raise UnableError
         return Proof(statement, plan, (equality,) if equality.premises else ())
 
@@ -193,7 +198,7 @@ class Convergence:
         return Outcome(
             REFUTED,
             kinds.EXACT,
-            f"the limit is {TEXT.term(found)}",
+            f"the limit{self._direction} is {TEXT.term(found)}",
             coordinates(point),
             used.reasons,
             used.lemmas,

@@ -25,18 +25,18 @@ from rabound_exact.proofs.checker.reports import (
     why_undefined,
 )
 from rabound_exact.proofs.checker.requirements import Requirement, is_met, requirements
-from rabound_exact.proofs.checker.search import GREATEST_ALLOWANCE, Search
+from rabound_exact.proofs.checker.search import Effort, Search
 
 _FEW_POINTS, _MOST_POINTS = 4000, 300_000
-# Proofs up to this price are sought before the longer hunt for a counterexample.
-_CHEAP = 4
-_DEFINEDNESS_ALLOWANCE = 8
+# A short search comes before the longer hunt for a counterexample, and a long one after it.
+SHORT_SEARCH, LONG_SEARCH = Effort(4, 25_000), Effort(22, math.inf)
+_FOR_DEFINEDNESS = Effort(8, 60_000)
 
 
 def unmet_requirement(terms: Sequence[Term], domain: Domain, search: Search) -> Requirement | None:
     for each in (each for term in terms for each in requirements(term, domain.region)):
         if not is_met(each, search) and not any(
-            all(search.holds(term, signs, each.region, _DEFINEDNESS_ALLOWANCE) for term, signs in option)
+            all(search.holds(term, signs, each.region, _FOR_DEFINEDNESS) for term, signs in option)
             for option in each.options
         ):
             return each
@@ -72,13 +72,13 @@ class Decision:
         if is_sampling() and (point := hunt.glance()):
             return self._refuted(point)
         obstacle = self._obstacle()
-        if not obstacle and (outcome := self._proved(_CHEAP)) is not None:
+        if not obstacle and (outcome := self._proved(SHORT_SEARCH)) is not None:
             return outcome
         if is_sampling() and (point := hunt.search()):
             return self._refuted(point)
         if (outcome := self._enumerated(_MOST_POINTS)) is not None:
             return outcome
-        if not obstacle and (outcome := self._proved(GREATEST_ALLOWANCE)) is not None:
+        if not obstacle and (outcome := self._proved(LONG_SEARCH)) is not None:
             return outcome
         return self._undecided(obstacle or "no proof was found")
 
@@ -91,12 +91,12 @@ class Decision:
             return "a part of it is not a real number"
         return why_undefined(unmet) if unmet else ""
 
-    def _proved(self, allowance: int) -> Outcome | None:
+    def _proved(self, effort: Effort) -> Outcome | None:
         try:
             goal = Goal.of(tidied(self._hunt.gap), self._domain.region, self._hunt.signs)
         except UnableError:
             return None
-        if not (proof := self._search.prove(goal, allowance)):
+        if not (proof := self._search.prove(goal, effort)):
             return None
         proofs = [*self._closed_forms, proof]
         if self._closed_forms:

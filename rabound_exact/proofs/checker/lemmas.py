@@ -3,6 +3,8 @@
 STIRLING = "Stirling's series"
 GAMMA_TAIL = "the expansions of the incomplete gamma function"
 GAMMA_MEDIAN = "the median of the gamma law"
+CHERNOFF = "Chernoff's bound"
+DUPLICATION = "Legendre's duplication formula"
 BINOMIAL_THEOREM = "the binomial theorem"
 EXPONENTIAL_SERIES = "the exponential series"
 LOGARITHMIC_SERIES = "the logarithmic series"
@@ -14,6 +16,8 @@ LEMMAS = (
     STIRLING,
     GAMMA_TAIL,
     GAMMA_MEDIAN,
+    CHERNOFF,
+    DUPLICATION,
     BINOMIAL_THEOREM,
     EXPONENTIAL_SERIES,
     LOGARITHMIC_SERIES,

@@ -32,6 +32,7 @@ from rabound_exact.proofs.checker.methods.roots import roots
 _SAMPLE_BITS = 1600
 _FAR_EXPONENTS = (4, 8, 12, 16, 24, 32, 48, 64, 100, 200, 400)
 _DENOMINATORS = (1, 4, 10, 100, 1000, 10**5, 10**8, 10**12, 10**20)
+_MORE_SAMPLES = 1200
 _STARTS, _STEPS = 10, 220
 # The longer hunt takes at most this share of the time that is left.
 _SHARE = 0.3
@@ -141,7 +142,7 @@ class Hunt:
         return found if found and found[0] < math.inf else None
 
     def _more_samples(self) -> Iterator[Point]:
-        return itertools.islice(self._domain.samples(1200), 60, None)
+        return itertools.islice(self._domain.samples(_MORE_SAMPLES), 60, None)
 
     def _bases(self) -> list[Point]:
         return list(itertools.islice(self._domain.samples(60), 6 if len(self._domain.symbols) > 1 else 1))

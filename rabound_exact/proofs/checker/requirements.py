@@ -99,6 +99,10 @@ def requirements(
         if part in seen or (x is not None and x not in part.symbols):
             return
         seen.add(part)
+        if part.op in BINDERS and any(end in INFINITIES for end in part.args[2:]):
+            # Only a closed form shows that it converges.
+            yield Requirement(part, region, [])
+            return
         for each in (
             part.args[2:] if part.op in BINDERS else part.args[:1] if part.op == "cases" else part.args
         ):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rabound_exact.proofs.checker.algebra.points import NONPOSITIVE, NULL, Signs, negated
 from rabound_exact.proofs.checker.algebra.polynomials import is_transcendental
@@ -11,14 +12,24 @@ from rabound_exact.proofs.checker.algebra.rewriting import is_zero
 from rabound_exact.proofs.checker.algebra.sampling import is_plausible, seen_signs
 from rabound_exact.proofs.checker.algebra.signs import signs_of
 from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, parts
-from rabound_exact.proofs.checker.budget import remembered, tick
+from rabound_exact.proofs.checker.budget import remembered, tick, work_done
 from rabound_exact.proofs.checker.goals import Goal, Phrase, Plan, Proof
 from rabound_exact.proofs.checker.methods import METHODS, Method
 from rabound_exact.proofs.checker.outcome import INTERVALS, REDUCTION
 
-GREATEST_ALLOWANCE = 22
+
+class Effort(NamedTuple):
+    # The dearest proof that is sought, and the most work that is spent on it.
+    allowance: int
+    work: float
+
+
+class _SpentError(Exception):
+    """A search has done all the work that it was allowed."""
+
+
 # For the side conditions of a method, and for theirs in turn. Below that only evident signs count.
-_SIDE_ALLOWANCES = (4, 2)
+_SIDE_EFFORTS = (Effort(4, 8000), Effort(2, 2000), Effort(-1, 0))
 _LARGEST_TERM = 20_000
 _WEIGHTS = {"log": 2, "exp": 2, "erfc": 4, "lgamma": 4, "polygamma": 4, "uppergamma": 4, "sum": 6}
 
@@ -66,7 +77,8 @@ class Search:
     def __init__(self, methods: Sequence[Method] = METHODS) -> None:
         self._methods = methods
         self._progress: dict[Goal, _Progress] = {}
-        self._nesting = 0
+        self._nesting, self._most_work = 0, math.inf
+        self._abandoned: set[tuple[Goal, Effort]] = set()
         self.tried: dict[str, None] = {}
         self._noted: list[str] = []
 
@@ -77,14 +89,13 @@ class Search:
     def noted(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self._noted))
 
-    def holds(self, term: Term, signs: Signs, region: Region, allowance: int | None = None) -> bool:
+    def holds(self, term: Term, signs: Signs, region: Region, effort: Effort | None = None) -> bool:
         if signs <= NONPOSITIVE and signs != NULL:
             term, signs = -term, negated(signs)
-        if allowance is None:
-            allowance = _SIDE_ALLOWANCES[self._nesting] if self._nesting < len(_SIDE_ALLOWANCES) else -1
+        effort = effort or _SIDE_EFFORTS[min(self._nesting, len(_SIDE_EFFORTS) - 1)]
         self._nesting += 1
         try:
-            proof = self.prove(Goal.of(term, region, signs), allowance)
+            proof = self.prove(Goal.of(term, region, signs), effort)
         except UnableError:
             return False
         finally:
@@ -92,11 +103,23 @@ class Search:
         self._noted += [lemma for plan in (proof.plans() if proof else ()) for lemma in plan.lemmas]
         return proof is not None
 
-    def prove(self, goal: Goal, greatest: int = GREATEST_ALLOWANCE) -> Proof | None:
-        for allowance in range(-1, greatest + 1):
-            if proof := self._attempt(goal, allowance):
-                return proof
+    def prove(self, goal: Goal, effort: Effort) -> Proof | None:
+        if (goal, effort) in self._abandoned:
+            return self._progress[goal].proof
+        outside, self._most_work = self._most_work, work_done() + effort.work
+        try:
+            for allowance in range(-1, effort.allowance + 1):
+                if proof := self._attempt(goal, allowance):
+                    return proof
+        except _SpentError:
+            self._abandoned.add((goal, effort))
+        finally:
+            self._most_work = outside
         return None
+
+    def proofs(self) -> list[Proof]:
+        """Of every goal that has been proved, whether or not it led anywhere."""
+        return [each.proof for each in self._progress.values() if each.proof]
 
     def _first_look(self, goal: Goal) -> _Progress:
         if goal not in self._progress:
@@ -106,9 +129,8 @@ class Search:
                     raise UnableError
                 if plan := _evident(goal):
                     progress.proof = Proof(goal, plan)
-                elif not goal.term.symbols or not is_plausible(goal.term, goal.signs, goal.region):
-                    # A false constant may still hold for want of points.
-                    progress.tried = -1 if goal.region.facts and not goal.term.symbols else math.inf
+                elif goal.term.is_number or not is_plausible(goal.term, goal.signs, goal.region):
+                    progress.tried = math.inf
             except UnableError:
                 progress.tried = math.inf
             self._progress[goal] = progress
@@ -151,6 +173,8 @@ class Search:
         progress = self._first_look(goal)
         if progress.proof or progress.tried >= allowance or progress.is_active:
             return progress.proof
+        if work_done() > self._most_work:
+            raise _SpentError
         progress.is_active = True
         try:
             for method in self._methods:

@@ -1,7 +1,7 @@
 """The kinds of step. In a domain, a symbol maps to (low, high), a sympy.Interval, or a range of integers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
@@ -21,7 +21,7 @@ from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.maximum import decide_maximiser
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome
-from rabound_exact.proofs.checker.reading.assumptions import read_domain
+from rabound_exact.proofs.checker.reading.assumptions import read_domain, refuse_complex_readings
 from rabound_exact.proofs.checker.reading.expressions import to_term
 from rabound_exact.proofs.checker.reading.functions import UnsupportedError, as_end
 from rabound_exact.symbolic.gaussian import Expr, expression
@@ -77,7 +77,10 @@ class _Relation(Step):
         left, right = expression(self.left), expression(self.right)
         if not all(isinstance(each, sp.Expr) and not each.is_Matrix for each in (left, right, *more)):
             raise InputError("both sides of a step must be expressions, not relations or matrices")
-        domain, symbols = read_domain([left, right, *more], self.domain, self.assuming)
+        assuming = list(self.assuming) if isinstance(self.assuming, Iterator) else self.assuming
+        domain, symbols = read_domain([left, right, *more], self.domain, assuming)
+        telling = [sp.re, sp.im, sp.conjugate] + [sp.Abs, sp.sign] * isinstance(self, Identity)
+        refuse_complex_readings([left, right], telling, self.domain, assuming)
         return to_term(left, symbols), as_end(to_term(right, symbols)), domain, symbols
 
 

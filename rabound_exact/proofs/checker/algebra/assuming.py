@@ -50,7 +50,11 @@ def _without_evident_factors(term: Term, region: Region) -> Term:
 
 
 def _unwrapped(term: Term) -> Term | None:
-    """A simpler term with the same sign, for a ln u + b, a e^u + b or a √u + b with rational a and b."""
+    """A simpler term with the same sign, for f(u) - f(v) or a f(u) + b, where f is ln, exp or a root."""
+    if len(pair := sorted(map(coefficient_and_rest, summands(term)), key=lambda each: each[0])) == 2:
+        (low, v), (high, u) = pair
+        if high == -low > 0 and u.op == v.op and u.op in ("log", "exp"):
+            return u.args[0] - v.args[0]
     constant = next((each for each in summands(term) if each.is_number), ZERO)
     scale, rest = coefficient_and_rest(term - constant)
     level: Term = -constant / scale
@@ -162,6 +166,8 @@ class Fibre(NamedTuple):
     base: Region
     lower: tuple[End, ...]
     upper: tuple[End, ...]
+    # The facts about x that give no end.
+    curved: tuple[Fact, ...]
 
     def between(self, lower: Iterable[End], upper: Iterable[End], *, whole: bool = False) -> Region:
         facts = [end.fact(self.x, 1) for end in lower if end.at is not MINUS_INFINITY]
@@ -173,13 +179,15 @@ class Fibre(NamedTuple):
 
 @remembered
 def fibre(region: Region, x: Term) -> Fibre:
-    """Facts that are not linear in x are dropped."""
     ends: dict[int, list[End]] = {1: [], -1: []}
+    curved = []
     for term, signs in [*region.facts, *range_facts(x, region.ranges[x])]:
         line = linear_parts(term, x) if signs != NONZERO else None
         if line and (side := strict_sign(line[0], region)):
             at = -line[1] / line[0]
             ends[side].append(End(expanded(at) if line[0].is_number else factored(at).term, 0 in signs))
+        elif x in term.symbols and signs != NONZERO:
+            curved.append(Fact(term, signs))
     gaps = [
         Fact(high.at - low.at, NONNEGATIVE if low.closed and high.closed else POSITIVE)
         for low in ends[1]
@@ -197,4 +205,4 @@ def fibre(region: Region, x: Term) -> Fibre:
                     break
         return tuple(kept) or (End(MINUS_INFINITY if side > 0 else INFINITY, closed=False),)
 
-    return Fibre(x, base, needed(1), needed(-1))
+    return Fibre(x, base, needed(1), needed(-1), tuple(curved))

@@ -12,6 +12,20 @@ Interval: TypeAlias = tuple[Any, Any]
 TOP, BOTTOM, _ZERO, _ONE = ball.pos_inf(), ball.neg_inf(), ball(0), ball(1)
 EVERYTHING: Interval = (BOTTOM, TOP)
 _NOT_NEGATIVE: Interval = (_ZERO, TOP)
+_UNARY = {"exp", "log", "erfc", "atan", "sin", "cos", "gamma", "lgamma"}
+_KNOWN = _UNARY | {
+    "add",
+    "mul",
+    "pow",
+    "abs",
+    "min",
+    "max",
+    "floor",
+    "cases",
+    "polygamma",
+    "uppergamma",
+    "lowergamma",
+}
 
 
 def around(value: Value) -> Interval:
@@ -161,7 +175,7 @@ class Box:
         op = term.op
         if op in ("number", "pi", "euler"):
             return around(term.value if op == "number" else ball.pi() if op == "pi" else ball.const_euler())
-        if op in ("symbol", "sum", "integral", "binomial", "scaled tail") or not term.args:
+        if op not in _KNOWN:
             return self._rough(EVERYTHING)
         args = [self._range(each) for each in term.args]
         if op in ("add", "mul"):

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import flint
 
 from rabound_exact.arithmetic.arb_engine import arb_context
+from rabound_exact.proofs.checker.algebra.quadrature import integral
 from rabound_exact.proofs.checker.algebra.terms import (
     MOST_BITS,
     Rational,
@@ -144,12 +145,14 @@ class Point:
             return known[term]
         if term.op == "sum":
             value = self._sum(term, known)
+        elif term.op == "integral":
+            value = self._integral(term, known)
         elif term.op == "cases":
             test = self._value(term.args[0], known)
             _require(test >= 0 or test < 0)
             value = self._value(term.args[1 if test >= 0 else 2], known)
         else:
-            _require(term.op not in ("symbol", "integral"))
+            _require(term.op != "symbol")
             value = _applied(term.op, [self._value(each, known) for each in term.args])
         if is_exact(value):
             value = value if value.height_bits() <= MOST_BITS else ball(value)
@@ -170,6 +173,12 @@ class Point:
             total = ball(total) if is_exact(total) and total.height_bits() > MOST_BITS // 10 else total
         return total
 
+    def _integral(self, term: Term, known: dict[Term, Value]) -> Value:
+        body, index, *ends = term.args
+        first, last = (self._value(end, known) for end in ends)
+        _require(first <= last)
+        return integral(body, index, first, last, lambda part: self._value(part, known))
+
     def value(self, term: Term, bits: int = BITS) -> Value | None:
         """None unless every part of the term is proved to be defined here."""
         tick()
@@ -183,7 +192,7 @@ class Point:
 
     def signs(self, term: Term, most_bits: int = BITS) -> Signs | None:
         """The signs that it may have here; None if it is not proved to be defined."""
-        if not term.ops.isdisjoint(("uppergamma", "lowergamma", "polygamma", "sum")):
+        if not term.ops.isdisjoint(("uppergamma", "lowergamma", "polygamma", "sum", "integral")):
             most_bits = min(most_bits, 1600)
         bits = BITS
         while True:

@@ -11,6 +11,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     BINDERS,
     HALF,
     ONE,
+    ZERO,
     Rational,
     Term,
     UnableError,
@@ -71,9 +72,9 @@ def _familiar(factor: Term) -> Term:
     return plain if exponent > 0 else node("pow", plain, number(-1))
 
 
-def _place_in_sum(term: Term) -> tuple[bool, bool]:
-    """What is added comes first, and constants last."""
-    return _is_negative(term), not term.symbols and term is not ONE
+def _place_in_sum(term: Term) -> tuple[bool, ...]:
+    """What is added comes first, from 1 to the other constants."""
+    return _is_negative(term), not term.symbols and term is not ONE, term is not ONE
 
 
 class Printer:
@@ -176,7 +177,9 @@ class Printer:
         if term.op == "symbol":
             return self._symbol(term.value), _ATOM
         if term.op == "add":
-            ordered = sorted(term.args, key=_place_in_sum)
+            # A derivative carries its conditions in a product with 0.
+            shown = [each for each in term.args if factors(each)[0] is not ZERO or each is ZERO] or [ZERO]
+            ordered = sorted(shown, key=_place_in_sum)
             texts = [self.term(each) for each in ordered]
             text = texts[0] + "".join(
                 f" - {each[1:]}" if each[0] == "-" else f" + {each}" for each in texts[1:]

@@ -93,6 +93,8 @@ def node(op: str, *args: Term) -> Term:
 
 def number(value: Any) -> Term:
     value = rational(value)
+    if value.height_bits() > 5 * MOST_BITS:
+        raise UnableError
     key = (int(value.p), int(value.q))
     return _BUILT.get(key) or _BUILT.setdefault(key, Term("number", (), value))
 

@@ -30,6 +30,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
 from rabound_exact.proofs.checker.analysis.series import Series, SeriesAlgebra
 
 _ARGUMENT = symbol("\0argument")
+_BOUNDED = Series({}, (ZERO,))
 
 
 def stirling(z: Term, corrections: int) -> Term:
@@ -47,6 +48,11 @@ def stirling_for(function: Term, corrections: int, z: Term) -> Term:
     for _ in range(0 if function.op == "lgamma" else int(function.args[0].value) + 1):
         series = derivative(series, _ARGUMENT)
     return substituted(series, {_ARGUMENT: z})
+
+
+def gamma_tail_bound(shape: Term, z: Term) -> Term:
+    """Chernoff's bound on the gamma law's tail beyond z, on the side away from its mean."""
+    return (z / shape) ** shape * exp(shape - z)
 
 
 def _falling(top: Term, count: int) -> Term:
@@ -102,6 +108,10 @@ class Expansion:
             coefficient, exponent, small = self._leading(self.of(term.args[0]), positive=True)
             constant = log(coefficient) + exponent * self._logarithm
             return algebra.composed(lambda k: number(rational(-((-1) ** k), k)) if k else constant, small)
+        if term.op == "floor":
+            return algebra.sum(self.of(term.args[0]), _BOUNDED)
+        if term.op == "share":
+            return _BOUNDED
         if term.op not in SLOPES:
             raise UnableError
         return self._special(term)
@@ -153,6 +163,8 @@ class Expansion:
         return algebra.sum(whole, algebra.product(self._power(small, shape), series))
 
     def _at_infinity(self, term: Term, inner: Series) -> Series:
+        if term.op in ("sin", "cos"):
+            return _BOUNDED
         z, algebra = term.args[-1], self._algebra
         coefficient, exponent, _ = self._leading(inner, positive=term.op != "atan")
         if not algebra.is_above(ZERO, exponent):

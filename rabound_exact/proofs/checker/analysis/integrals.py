@@ -49,9 +49,9 @@ class Integration:
 
     def __init__(self, integral: Term, region: Region, oracle: Oracle) -> None:
         self._region, self._oracle = region, oracle
-        self._given, self._u, self._first, self._last = integral.args
+        given, self._u, self._first, self._last = integral.args
         self._inner = inner_region(integral, region, closed=False)
-        self._body = rewritten(self._given, self._inner)
+        self._body = rewritten(given, self._inner)
 
     def closed_form(self) -> tuple[Term, Plan]:
         rules = {
@@ -63,8 +63,9 @@ class Integration:
             with suppress(UnableError):
                 value = add(*(rule(*self._read(each)) for each in summands(expanded(self._body))))
                 return value, Plan(Phrase(f"by {name}"), kind=REDUCTION, lemmas=(name,))
-        with suppress(UnableError):
-            return self._in_two_pieces()
+        for method in (self._in_two_pieces, self._by_parts):
+            with suppress(UnableError):
+                return method()
         return self._by_antiderivative()
 
     def _holds(self, term: Term, signs: Signs) -> bool:
@@ -89,6 +90,8 @@ class Integration:
         """u^m exp(-a u² + b u), between any ends."""
         u = self._u
         a, b, m = -exponents.pop(u**2, ZERO), exponents.pop(u, ZERO), exponents.pop(log(u), ZERO)
+        if len(exponents) == 1 and m is ZERO and (self._first, self._last) == (MINUS_INFINITY, INFINITY):
+            return constant * self._averaged_tail(a, b, *exponents.popitem())
         _require(not exponents and m.is_whole_number and 0 <= m.value <= _HIGHEST_MOMENT)
         _require(self._holds(a, POSITIVE))
 
@@ -107,10 +110,20 @@ class Integration:
             before, moment = moment, factored((b * moment + power * before + edges) / (2 * a)).term
         return constant * moment
 
+    def _averaged_tail(self, a: Term, b: Term, logarithm: Term, count: Term) -> Term:
+        """exp(-a u² + b u) erfc(c u + d), over the whole line."""
+        _require(count is ONE and logarithm.op == "log" and logarithm.args[0].op == "erfc")
+        line = linear_parts(expanded(logarithm.args[0].args[0]), self._u)
+        if line is None or not self._holds(a, POSITIVE):
+            raise UnableError
+        c, d = line
+        return sqrt(PI / a) * exp(b**2 / (4 * a)) * node("erfc", (c * b / (2 * a) + d) / sqrt(1 + c**2 / a))
+
     def _gamma(self, constant: Term, exponents: dict[Term, Term]) -> Term:
-        """u^s exp(-b u^k), between ends that are not negative."""
+        """u^s exp(-b u^k), between ends that are not negative; and that times ln u, from 0 to ∞."""
         u, first, last = self._u, self._first, self._last
-        s = exponents.pop(log(u), ZERO)
+        s, logs = exponents.pop(log(u), ZERO), exponents.pop(log(log(u)), ZERO)
+        _require(logs is ZERO or (logs, first, last) == (ONE, ZERO, INFINITY))
         _require(len(exponents) == 1 and first is not MINUS_INFINITY and self._holds(first, NONNEGATIVE))
         ((inside, rate),) = exponents.items()
         base, k = base_and_exponent(inside)
@@ -119,6 +132,7 @@ class Integration:
         shape, b = (s + 1) / k, -rate
         tails = [ZERO if end is INFINITY else node("uppergamma", shape, b * end**k) for end in (first, last)]
         mass = (node("gamma", shape) if first is ZERO else tails[0]) - tails[1]
+        mass *= ONE if logs is ZERO else (node("polygamma", ZERO, shape) - log(b)) / k
         return mul(constant, mass, 1 / (k * b**shape))
 
     def _beta(self, constant: Term, exponents: dict[Term, Term]) -> Term:
@@ -150,24 +164,45 @@ class Integration:
                 return left + right, Plan(because, kind=REDUCTION, lemmas=one.lemmas + other.lemmas)
         raise UnableError
 
-    def _by_antiderivative(self) -> tuple[Term, Plan]:
+    def _antiderivative(self, integrand: Term) -> Term:
+        """Smooth between the ends, and verified."""
+        u, inner, oracle = self._u, self._inner, self._oracle
+        _require(is_regular(integrand, inner, oracle, u, Level.SMOOTH))
+        proposed = proposals.antiderivative(integrand, u, inner)
+        _require(is_regular(proposed, inner, oracle))
+        primitive = rewritten(proposed, inner)
+        _require(is_regular(primitive, inner, oracle, u, Level.SMOOTH))
+        _require(is_zero(derivative(primitive, u) - integrand, inner))
+        return primitive
+
+    def _change_in(self, primitive: Term) -> Term:
         u, region, oracle = self._u, self._region, self._oracle
-        _require(is_regular(self._body, self._inner, oracle, u, Level.SMOOTH))
-        proposed = proposals.antiderivative(self._given, u, self._inner)
-        _require(is_regular(proposed, self._inner, oracle))
-        primitive = rewritten(proposed, self._inner)
-        _require(is_regular(primitive, self._inner, oracle, u, Level.SMOOTH))
-        _require(is_zero(derivative(primitive, u) - self._body, self._inner))
+        is_infinite = self._first in INFINITIES or self._last in INFINITIES
         values = []
         for end, side in ((self._first, 1), (self._last, -1)):
             value = None if end in INFINITIES else continuous_value(primitive, u, end, region, oracle)
             if value is None:
                 # A limit needs room between the ends.
-                is_infinite = self._first in INFINITIES or self._last in INFINITIES
                 _require(is_infinite or self._holds(self._last - self._first, POSITIVE))
                 value = limit(primitive, u, end, side, region, oracle)
             _require(value not in INFINITIES)
             values.append(value)
-        return values[1] - values[0], Plan(
-            Phrase("the integrand is the derivative of {}", proposed), kind=REDUCTION
-        )
+        return values[1] - values[0]
+
+    def _by_parts(self) -> tuple[Term, Plan]:
+        """Differentiating a Gaussian tail leaves an exponential."""
+        u = self._u
+        tails = [each for each in factors(self._body) if each.op == "erfc" and u in each.symbols]
+        _require(len(tails) == 1 and is_regular(tails[0], self._inner, self._oracle, u, Level.SMOOTH))
+        _require("erfc" not in (self._body / tails[0]).ops)
+        primitive = self._antiderivative(self._body / tails[0])
+        _require("erfc" not in primitive.ops)
+        rest = node("integral", primitive * derivative(tails[0], u), u, self._first, self._last)
+        value, plan = Integration(rest, self._region, self._oracle).closed_form()
+        because = Phrase("by parts, and then {}", plan.because)
+        return self._change_in(primitive * tails[0]) - value, plan._replace(because=because)
+
+    def _by_antiderivative(self) -> tuple[Term, Plan]:
+        primitive = self._antiderivative(self._body)
+        because = Phrase("the integrand is the derivative of {}", primitive)
+        return self._change_in(primitive), Plan(because, kind=REDUCTION)

@@ -14,6 +14,7 @@ from rabound_exact.proofs.checker.algebra.regions import Range, Region
 from rabound_exact.proofs.checker.algebra.rewriting import branches, is_zero, rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.algebra.terms import (
+    BINDERS,
     HALF,
     INFINITIES,
     INFINITY,
@@ -37,7 +38,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     symbol,
 )
-from rabound_exact.proofs.checker.analysis.expansions import Expansion
+from rabound_exact.proofs.checker.analysis.expansions import Expansion, gamma_tail_bound
 from rabound_exact.proofs.checker.analysis.series import (
     Series,
     SeriesAlgebra,
@@ -51,6 +52,7 @@ _LENGTHS = (2, 3, 5, 8, 12)
 _DEEPEST = 24
 _EXPANDED_BY = {
     lemmas.STIRLING: ("gamma", "lgamma", "polygamma", "binomial"),
+    lemmas.CHERNOFF: ("uppergamma", "lowergamma"),
     lemmas.GAMMA_TAIL: ("erfc", "uppergamma", "lowergamma"),
 }
 _Answer = TypeVar("_Answer")
@@ -182,10 +184,10 @@ class Asymptotics:
         if op in ("abs", "min", "max", "cases"):
             test, first, second = branches(term)
             return form(first if self.sign(test) >= 0 else second)
-        if op in ("floor", "sum", "integral") or (
-            op.endswith(("gamma", "tail")) and len(term.args) > 1 and self.x in term.args[0].symbols
-        ):
+        if op in BINDERS or (op == "scaled tail" and self.x in term.args[0].symbols):
             raise UnableError
+        if op == "uppergamma" and self.x in term.args[0].symbols:
+            return form(self._by_chernoff(*map(form, term.args)))
         if op == "binomial":
             top, bottom = term.args
             if min(self.sign(each + 1) for each in (top, bottom, top - bottom)) <= 0:
@@ -208,15 +210,21 @@ class Asymptotics:
         if op == "mul" or base_and_exponent(term)[0].op == "exp":
             return self._merged(term)
         args = [form(each) for each in term.args]
-        if op in ("erfc", "uppergamma", "sin", "cos") and (end := self.limit(args[-1])) in INFINITIES:
+        if op in ("erfc", "uppergamma") and (end := self.limit(args[-1])) in INFINITIES:
             z = args[-1] if end is INFINITY else -args[-1]
             if op == "uppergamma":
                 return form(z ** (args[0] - 1) * exp(-z) * node("scaled tail", *args))
-            if op != "erfc":
-                raise UnableError
             tail = form(exp(-(z**2)) * node("scaled tail", HALF, z**2) / z / sqrt(PI))
             return tail if end is INFINITY else 2 - tail
         return build(op, *args)
+
+    def _by_chernoff(self, shape: Term, z: Term) -> Term:
+        """Γ(a, z), with its smaller tail as some share of Chernoff's bound."""
+        if self.sign(shape) <= 0 or self.sign(z) <= 0:
+            raise UnableError
+        self._used.add(lemmas.CHERNOFF)
+        tail = node("share", shape, z) * gamma_tail_bound(shape, z)
+        return node("gamma", shape) * (tail if self.sign(z - shape) >= 0 else 1 - tail)
 
     def _merged(self, product: Term) -> Term:
         """One exponential for the product, less the powers with a fixed exponent."""

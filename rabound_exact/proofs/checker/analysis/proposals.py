@@ -1,5 +1,7 @@
 """Untrusted proposals from SymPy. Whoever uses one verifies it."""
 
+import math
+import time
 from collections.abc import Callable
 
 import sympy as sp
@@ -8,8 +10,13 @@ from sympy.concrete.gosper import gosper_term
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.signs import strict_sign
 from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, in_order, tidied
+from rabound_exact.proofs.checker.budget import run_until, seconds_left
 from rabound_exact.proofs.checker.reading.expressions import to_sympy, to_term
 from rabound_exact.symbolic.gaussian import Expr
+
+# SymPy gets this share of the time that is left.
+_SHARE = 0.3
+_SECONDS_WITHOUT_BUDGET = 3
 
 
 def _proposed(work: Callable[[Expr, Expr], Expr], body: Term, index: Term, region: Region) -> Term:
@@ -17,12 +24,16 @@ def _proposed(work: Callable[[Expr, Expr], Expr], body: Term, index: Term, regio
         each: sp.Symbol(f"x{place}", **{"positive" if strict_sign(each, region) > 0 else "real": True})
         for place, each in enumerate(in_order(body.symbols | {index}))
     }
+    formula, left = to_sympy(body, symbols), seconds_left()
+    deadline = time.monotonic() + (_SHARE * left if left < math.inf else _SECONDS_WITHOUT_BUDGET)
     try:
-        found = work(to_sympy(body, symbols), symbols[index])
-        return tidied(to_term(found, {theirs: ours for ours, theirs in symbols.items()}))
+        found = run_until(deadline, lambda: work(formula, symbols[index]))
     except Exception as error:
         # SymPy has many ways of giving up.
         raise UnableError from error
+    if found is None:
+        raise UnableError
+    return tidied(to_term(found, {theirs: ours for ours, theirs in symbols.items()}))
 
 
 def antidifference(body: Term, index: Term, region: Region) -> Term:

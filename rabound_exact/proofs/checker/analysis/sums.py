@@ -25,6 +25,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     log,
     mul,
     node,
+    parts,
     substituted,
     summands,
 )
@@ -73,6 +74,8 @@ class Summation:
         self._total, self._region, self._oracle = total, region, oracle
         self._body, self._j, self._first, self._last = total.args
         self._inner = inner_region(total, region)
+        small = [each for each in parts(self._body) if each.op == "binomial" and each.args[1].is_number]
+        self._body = substituted(self._body, {each: rewritten(each, self._inner) for each in small})
 
     def closed_form(self) -> tuple[Term, Plan]:
         for method in (self._by_series, self._by_telescoping):
@@ -168,17 +171,55 @@ class Summation:
         _require(self._holds(1 - a, POSITIVE) and self._holds(1 + a, NONNEGATIVE))
         return -constant * add(log(1 - a), *(a ** (at + 1) / (at + 1) for at in self._spare(self._first - 1)))
 
+    def _recentred(self, monomial: Term) -> "Summation":
+        """The sum of one monomial, with its index moved so that its factorial is j! itself."""
+        j, atoms = self._j, factors(monomial)
+        if 1 / (j + 1) in atoms:
+            for each in atoms:
+                if each is 1 / node("gamma", j + 1):
+                    monomial = monomial / each * (j + 1) / node("gamma", j + 2)
+                    break
+                if each.op == "binomial" and each.args[1] is j and j not in (top := each.args[0]).symbols:
+                    _require(self._holds(top, NONNEGATIVE))
+                    monomial = monomial / each * (j + 1) * node("binomial", top + 1, j + 1) / (top + 1)
+                    break
+        places = [
+            atom.args[-1] - j - int(atom.op == "gamma")
+            for atom, _ in map(base_and_exponent, factors(monomial))
+            if atom.op in ("gamma", "binomial")
+        ]
+        shift = next((each for each in places if each.is_whole_number), ZERO)
+        last = self._last if self._last is INFINITY else self._last + shift
+        moved = node("sum", substituted(monomial, {j: j - shift}), j, self._first + shift, last)
+        return Summation(moved, self._region, self._oracle)
+
     def _by_series(self) -> tuple[Term, Plan]:
         rules = {
-            lemmas.BINOMIAL_THEOREM: self._binomial_series,
-            lemmas.EXPONENTIAL_SERIES: self._exponential_series,
-            lemmas.LOGARITHMIC_SERIES: self._logarithmic_series,
+            lemmas.BINOMIAL_THEOREM: Summation._binomial_series,
+            lemmas.EXPONENTIAL_SERIES: Summation._exponential_series,
+            lemmas.LOGARITHMIC_SERIES: Summation._logarithmic_series,
         }
+        sums = [self._recentred(each) for each in summands(expanded(self._body))]
         for name, rule in rules.items():
             with suppress(UnableError):
-                value = add(*map(rule, summands(expanded(self._body))))
+                value = add(*(rule(one, each) for one in sums for each in summands(expanded(one._body))))
                 return value, Plan(Phrase(f"by {name}"), kind=REDUCTION, lemmas=(name,))
         raise UnableError
+
+    def binomial_tail_bound(self) -> Term:
+        """Chernoff's bound on the terms of (a + b)^n up to, or from, the kth."""
+        tops = [
+            each.args[0] for each in factors(self._body) if each.op == "binomial" and each.args[1] is self._j
+        ]
+        _require(len(tops) == 1 and self._j not in tops[0].symbols and self._region.is_whole(tops[0]))
+        n, is_lower = tops[0], self._first is ZERO
+        constant, degree, a, b, kernel = self._read(self._body, n)
+        _require(degree == 0 and kernel is node("binomial", n, self._j) and (is_lower or self._last is n))
+        k, a, b = (self._last, a, b) if is_lower else (n - self._first, b, a)
+        _require(all(self._holds(each, POSITIVE) for each in (constant, a, b, k, n)))
+        # Against the binomial law of w ≤ a / (a + b), each term's ratio is at most the kth's.
+        w = node("min", k / n, a / (a + b))
+        return constant * (a / w) ** k * (b / (1 - w)) ** (n - k)
 
     def _guess(self, monomial: Term) -> tuple[Term, bool]:
         """An antidifference, yet to be verified, and whether it is a polynomial times r^j with |r| < 1."""
@@ -197,10 +238,12 @@ class Summation:
             is_small = self._holds(1 - ratio, POSITIVE) and self._holds(1 + ratio, POSITIVE)
             return monomial / j**degree * add(*pieces), is_small
         atom, count = base_and_exponent(kernel * j**degree)
-        line = linear_parts(atom.args[0] if atom.op == "log" else atom, j)
+        line = linear_parts(expanded(atom.args[0] if atom.op == "log" else atom), j)
         _require(line is not None and ratio is ONE and count.q == 1)
         assert line is not None
         slope, z = line[0], j + line[1] / line[0]
+        if atom.op == "log" and self._holds(-slope, POSITIVE):
+            return constant * (j * log(-slope) - node("lgamma", 1 - z)), False
         if atom.op == "log":
             return constant * (node("lgamma", z) + j * log(slope)), False
         order = -int(count) - 1

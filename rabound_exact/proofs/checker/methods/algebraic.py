@@ -211,7 +211,11 @@ def squaring(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
         return
     powers = [base_and_exponent(each) for summand in goal.term.args for each in factors(summand)]
     bases = in_order(
-        {base for base, exponent in powers if exponent.q == 2 and base.symbols and base.op != "exp"}
+        {
+            base
+            for base, exponent in powers
+            if exponent.q == 2 and (base.symbols or not goal.term.symbols) and base.op != "exp"
+        }
     )
     for under in bases[::-1][:2]:
 

@@ -1,5 +1,6 @@
 """Replacing a function by a bound on it, and comparing sums and integrals term by term."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
@@ -11,18 +12,23 @@ from rabound_exact.proofs.checker.algebra.rewriting import rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.algebra.terms import (
     BINDERS,
+    HALF,
     ONE,
+    PI,
+    TWO,
     ZERO,
     Term,
     UnableError,
     add,
     log,
     node,
+    parts,
     rational,
     substituted,
     summands,
 )
-from rabound_exact.proofs.checker.analysis.expansions import stirling_for
+from rabound_exact.proofs.checker.analysis.expansions import gamma_tail_bound, stirling_for
+from rabound_exact.proofs.checker.analysis.sums import Summation
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan
 from rabound_exact.proofs.checker.requirements import inner_region
 
@@ -86,13 +92,41 @@ def tails(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
             raise UnableError
         return node("gamma", shape) / 2, True
 
+    def by_chernoff(tail: Term, side: int) -> tuple[Term, bool]:
+        shape, z = tail.args
+        if not oracle.holds(shape, POSITIVE, goal.region):
+            raise UnableError
+        bound = gamma_tail_bound(shape, node("max" if side < 0 else "min", shape, z))
+        return node("gamma", shape) * (bound if side < 0 else 1 - bound), False
+
     with suppress(UnableError):
-        yield Plan(
-            Phrase("a tail is a part of the whole integral"), [_bounded(goal, ("uppergamma",), by_whole)]
-        )
-    with suppress(UnableError):
-        inner = _bounded(goal, ("uppergamma",), by_median)
-        yield Plan(Phrase(f"by {lemmas.GAMMA_MEDIAN}"), [inner], lemmas=(lemmas.GAMMA_MEDIAN,))
+        inner = _bounded(goal, ("uppergamma",), by_whole)
+        yield Plan(Phrase("a tail is a part of the whole integral"), [inner])
+    for lemma, bound, surcharge in ((lemmas.GAMMA_MEDIAN, by_median, 0), (lemmas.CHERNOFF, by_chernoff, 1)):
+        with suppress(UnableError):
+            yield Plan(
+                Phrase(f"by {lemma}"), [_bounded(goal, ("uppergamma",), bound)], surcharge, lemmas=(lemma,)
+            )
+
+
+def binomial_tails(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
+    def bound(total: Term, side: int) -> tuple[Term, bool]:
+        if side > 0:
+            raise UnableError
+        return Summation(total, goal.region, oracle).binomial_tail_bound(), False
+
+    yield Plan(Phrase(f"by {lemmas.CHERNOFF}"), [_bounded(goal, ("sum",), bound)], lemmas=(lemmas.CHERNOFF,))
+
+
+def duplication(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
+    values = [each for each in parts(goal.term) if each.op == "lgamma" and each.symbols]
+    for half, double in itertools.permutations(values, 2):
+        z = double.args[0] / 2
+        if (2 * (half.args[0] - z)).is_whole_number:
+            halves = node("lgamma", z) + node("lgamma", z + HALF) + (2 * z - 1) * log(TWO) - log(PI) / 2
+            inner = goal.about(substituted(goal.term, {double: halves}))
+            yield Plan(Phrase(f"by {lemmas.DUPLICATION}"), [inner], lemmas=(lemmas.DUPLICATION,))
+            return
 
 
 def tangents(goal: Goal, oracle: Oracle) -> Iterator[Plan]:

@@ -3,17 +3,19 @@
 A path may leave the goal's region, so the term is shown to be smooth, or defined, all along it.
 """
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from rabound_exact.proofs.checker.algebra.assuming import End, Fibre, fibre
+from rabound_exact.proofs.checker.algebra.assuming import End, Fibre, assume, fibre
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE, Signs
 from rabound_exact.proofs.checker.algebra.polynomials import collected
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
 from rabound_exact.proofs.checker.algebra.sampling import is_plausible
+from rabound_exact.proofs.checker.algebra.signs import signs_of
 from rabound_exact.proofs.checker.algebra.terms import (
     INFINITIES,
     ZERO,
@@ -35,6 +37,7 @@ _Along = Callable[[Goal, Fibre, Oracle], Iterator[Plan]]
 
 
 def along_each_symbol(argument: _Along) -> Callable[[Goal, Oracle], Iterator[Plan]]:
+    @functools.wraps(argument)
     def method(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
         for x in in_order(goal.term.symbols):
             with suppress(UnableError):
@@ -47,14 +50,21 @@ def _tidy_goal(term: Term, region: Region, signs: Signs) -> Goal:
     return Goal.of(term if region.is_empty else collected(rewritten(term, region)), region, signs)
 
 
-def _path(along: Fibre, start: End, side: int, *, whole: bool = False) -> Region:
-    """From the start, upward (side 1) or downward (side -1), as far as the region goes."""
-    ends = ([start], along.upper) if side > 0 else (along.lower, [start])
-    return along.between(*ends, whole=whole)
-
-
 def _is_smooth(term: Term, x: Term, path: Region, oracle: Oracle) -> bool:
     return is_regular(term, path, oracle, x, Level.SMOOTH)
+
+
+def _path(along: Fibre, start: End, side: int, oracle: Oracle, *, whole: bool = False) -> Region:
+    """It holds the way from the start, upward (side 1) or downward (side -1), to any point of the region."""
+    ends = ([start], along.upper) if side > 0 else (along.lower, [start])
+    straight = along.between(*ends)
+    path = along.between(*ends, whole=True) if whole else straight
+    for term, signs in along.curved:
+        # A fact that only gets harder to meet on the way has held all along.
+        is_smooth = _is_smooth(term, along.x, straight, oracle)
+        if is_smooth and signs_of(-side * derivative(term, along.x), straight) <= NONNEGATIVE:
+            path = assume(path, term, signs)
+    return path
 
 
 def _value_at(term: Term, along: Fibre, end: End, side: int, oracle: Oracle) -> Term:
@@ -86,7 +96,7 @@ def monotonicity(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
     x, slope = along.x, derivative(goal.term, along.x)
     for end, side in _anchors(along):
         with suppress(UnableError):
-            path = _path(along, End(end.at, closed=False), side)
+            path = _path(along, End(end.at, closed=False), side, oracle)
             if not is_plausible(side * slope, NONNEGATIVE, path) or not _is_smooth(
                 goal.term, x, path, oracle
             ):
@@ -111,7 +121,7 @@ def least_at(goal: Goal, along: Fibre, at: Term, oracle: Oracle) -> Iterator[Pla
     x, slope = along.x, derivative(goal.term, along.x)
     if not is_regular(at, along.base, oracle):
         return
-    paths = {side: _path(along, End(at, closed=False), side) for side in (-1, 1)}
+    paths = {side: _path(along, End(at, closed=False), side, oracle) for side in (-1, 1)}
     if all(
         is_plausible(side * slope, NONNEGATIVE, path) and _is_smooth(goal.term, x, path, oracle)
         for side, path in paths.items()
@@ -174,7 +184,7 @@ def tangency(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
     for end, side in _anchors(along):
         if end.at in INFINITIES or (goal.is_strict and end.closed):
             continue
-        path, term, order = _path(along, End(end.at, closed=True), side), goal.term, 0
+        path, term, order = _path(along, End(end.at, closed=True), side, oracle), goal.term, 0
         if path.is_empty or not _is_smooth(term, x, path, oracle):
             continue
         while (
@@ -187,7 +197,9 @@ def tangency(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
             because = Phrase(
                 "by Taylor's theorem: the margin vanishes to order {} where {} is {}", order, x, end.at
             )
-            yield Plan(because, [Goal.of(term, _path(along, End(end.at, closed=False), side), goal.signs)])
+            yield Plan(
+                because, [Goal.of(term, _path(along, End(end.at, closed=False), side, oracle), goal.signs)]
+            )
 
 
 @along_each_symbol
@@ -204,7 +216,7 @@ def induction(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
             change = side * (substituted(goal.term, {x: x + 1}) - goal.term)
             if not is_plausible(change, NONNEGATIVE, steps):
                 continue
-            if not is_regular(goal.term, _path(along, end, side, whole=True), oracle, x):
+            if not is_regular(goal.term, _path(along, end, side, oracle, whole=True), oracle, x):
                 continue
             value = (
                 _value_at(goal.term, along, end, side, oracle)

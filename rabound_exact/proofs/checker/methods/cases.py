@@ -81,15 +81,15 @@ def no_points(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
 
 def _of_power(goal: Goal, part: Term) -> Plan:
     (base, exponent), region = part.args, goal.region
-    at_zero, below = assume(region, base, NULL), assume(region, base, NEGATIVE)
+    at_zero = assume(region, base, NULL)
     goals = [
-        replaced(goal, part, exp(exponent * log(base)), assume(region, base, POSITIVE)),
         replaced(goal, part, ZERO, assume(at_zero, exponent, POSITIVE)),
         replaced(goal, part, ONE, assume(at_zero, exponent, NULL)),
     ]
-    if not below.is_empty:
-        # Whether the exponent is even or odd.
-        goals += [replaced(goal, part, sign * exp(exponent * log(-base)), below) for sign in (1, -1)]
+    # Under a negative base the exponent is even or odd.
+    for side, signs in ((1, (1,)), (-1, (1, -1))):
+        if not (own := assume(region, side * base, POSITIVE)).is_empty:
+            goals += [replaced(goal, part, sign * exp(exponent * log(side * base)), own) for sign in signs]
     return Plan(Phrase("by cases on the sign of {}", base), goals)
 
 
@@ -174,6 +174,17 @@ def faces(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
                     yield Plan(
                         because, [replaced(goal, x, end.at), goal.on(inside)], surcharge=0 if gains else 2
                     )
+
+
+def both_ends(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
+    """As for the k of a binomial, at 0 and at n."""
+    for x in in_order(goal.term.symbols):
+        along = fibre(goal.region, x)
+        low, high = along.lower[0], along.upper[0]
+        if goal.region.ranges[x].is_integer and low.closed and high.closed:
+            inside = assume_all(goal.region, [Fact(x - low.at, POSITIVE), Fact(high.at - x, POSITIVE)])
+            goals = [replaced(goal, x, low.at), replaced(goal, x, high.at), goal.on(inside)]
+            yield Plan(Phrase("with {} at {} and at {} taken apart", x, low.at, high.at), goals)
 
 
 def each_value(goal: Goal, oracle: Oracle) -> Iterator[Plan]:

@@ -122,13 +122,13 @@ def _cover(goal: Goal, most_boxes: int, most_cuts: int) -> int | None:
 
 
 def subdivision(most_boxes: int, most_cuts: int) -> Callable[[Goal, Oracle], Iterator[Plan]]:
-    def method(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
+    def covering(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
         if 0 < len(goal.region.ranges) <= _MOST_SYMBOLS and (count := _cover(goal, most_boxes, most_cuts)):
             yield Plan(
                 Phrase(f"by interval arithmetic on {{}} box{'es' * (count > 1)}", count), kind=SUBDIVISION
             )
 
-    return method
+    return covering
 
 
 def _has_margin(goal: Goal, x: Term, at: Rational | None) -> bool:

@@ -35,6 +35,11 @@ def _relations(assumption: Any) -> Iterator[Expr]:
         raise InputError(f"an assumption must be a relation such as x < y, unlike {relation}")
 
 
+def _all_relations(assuming: Any) -> list[Expr]:
+    given = assuming if isinstance(assuming, Iterable) and not isinstance(assuming, str) else [assuming]
+    return [each for assumption in given for each in _relations(assumption)]
+
+
 def _own_range(x: Expr) -> Range:
     assumed = x.assumptions0
     is_plain = not any(assumed.get(name) for name in ("complex", "extended_real", "finite", "infinite"))
@@ -123,14 +128,27 @@ def _further_assumptions(x: Expr) -> dict[str, bool]:
     return {name: assumed[name] for name in _THINNING if name in assumed and name not in implied}
 
 
+def refuse_complex_readings(
+    formulas: Sequence[Expr], functions: Sequence[Expr], stated: Mapping[Expr, Any], assuming: Any
+) -> None:
+    """A symbol with no assumptions is taken to be real, unless it may well be meant as complex."""
+    ordered = set().union(*(each.free_symbols for each in _all_relations(assuming) if each.rel_op[0] in "<>"))
+    for call in set().union(*(each.atoms(*functions) for each in formulas)):
+        for x in call.free_symbols & set().union(*(each.free_symbols for each in formulas)):
+            if not x.is_real and x not in stated and x not in ordered:
+                raise InputError(
+                    f"{x} may be complex in {call}, and the checker works with real numbers: "
+                    "declare it with real=True, or give it a range"
+                )
+
+
 def read_domain(
     formulas: Sequence[Expr], stated: Mapping[Expr, Any], assuming: Sequence[Any]
 ) -> tuple[Domain, dict[Expr, Term]]:
     """Also gives each symbol's term. One with no stated range has the range of its own assumptions."""
     if not isinstance(stated, Mapping):
         raise InputError("the domain must map symbols to ranges; relations go in `assuming`")
-    given = assuming if isinstance(assuming, Iterable) and not isinstance(assuming, str) else [assuming]
-    relations = [each for assumption in given for each in _relations(assumption)]
+    relations = _all_relations(assuming)
     ranges: dict[Expr, Range] = {}
     _refuse_namesakes(stated)
     while new := set().union(*(each.free_symbols for each in [*formulas, *relations])) - ranges.keys():

@@ -28,6 +28,7 @@ from rabound_exact.proofs.checker.reading.functions import (
     difference,
     index_for,
     minus,
+    slope,
 )
 from rabound_exact.symbolic.gaussian import Expr
 
@@ -83,6 +84,13 @@ def to_term(formula: Expr, symbols: Mapping[Expr, Term]) -> Term:
         return _CONSTANTS[formula]
     if isinstance(formula, _BINDERS):
         return _bound(formula, formula.limits, symbols)
+    if isinstance(formula, sp.Derivative) and all(
+        x in symbols and count.is_Integer for x, count in formula.variable_count
+    ):
+        result = to_term(formula.expr, symbols)
+        for x, count in formula.variable_count:
+            result = slope(result, symbols[x], int(count))
+        return result
     if isinstance(formula, sp.Piecewise):
         # Where no condition holds there is no value.
         result = INFINITY

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from functools import reduce
 
+from rabound_exact.proofs.checker.algebra.derivatives import derivative
 from rabound_exact.proofs.checker.algebra.terms import (
+    BINDERS,
     EULER,
     HALF,
     INFINITY,
@@ -15,11 +17,13 @@ from rabound_exact.proofs.checker.algebra.terms import (
     Term,
     UnableError,
     node,
+    parts,
     symbol,
     tidied,
 )
 
 _HIGHEST_ORDER = 60
+_LARGEST_DERIVATIVE = 5000
 
 
 class UnsupportedError(UnableError):
@@ -81,6 +85,26 @@ def _harmonic(n: Term, order: Term = ONE) -> Term:
 
 def by_sign(z: Term, below: Term, at_zero: Term, above: Term) -> Term:
     return node("cases", z, node("cases", minus(z), at_zero, above), below)
+
+
+def slope(term: Term, x: Term, order: int = 1) -> Term:
+    """A derivative. Parts multiplied by 0 make it defined only where the term is smooth."""
+    guards = [term]
+    for part in (each for each in parts(term) if x in each.symbols):
+        if part.op in ("abs", "min", "max", "floor", "cases", "binomial", *BINDERS):
+            raise UnsupportedError(f"the checker does not differentiate {part.op}")
+        if part.op == "pow" and not tidied(part.args[1]).is_whole_number:
+            guards.append(node("log", part.args[0]))
+        elif part.op in ("uppergamma", "lowergamma"):
+            if x in part.args[0].symbols:
+                raise UnsupportedError("the checker does not differentiate an incomplete gamma in its shape")
+            guards.append(node("log", part.args[1]))
+    found = tidied(term)
+    for _ in range(order):
+        found = derivative(found, x)
+        if found.size > _LARGEST_DERIVATIVE:
+            raise UnsupportedError("the derivative is too large")
+    return plus(found, node("mul", ZERO, *guards))
 
 
 def _unary(op: str) -> Callable[[Term], Term]:

@@ -1,4 +1,4 @@
-"""Expressions from text. No code is evaluated, nothing is computed, and the size of the result is bounded."""
+"""Expressions from text. No code is evaluated, and the size of the result is bounded."""
 
 import inspect
 import re
@@ -23,6 +23,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     rational,
     symbol,
 )
+from rabound_exact.proofs.checker.budget import workspace
 from rabound_exact.proofs.checker.reading.functions import (
     FUNCTIONS,
     bound,
@@ -32,12 +33,14 @@ from rabound_exact.proofs.checker.reading.functions import (
     minus,
     over,
     plus,
+    slope,
 )
 
 LONGEST_TEXT = 4000
 _DEEPEST = 40
 _LARGEST = 10_000
 _MOST_DIGITS = 400
+_HIGHEST_DERIVATIVE = 6
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*'*)"
@@ -75,6 +78,13 @@ def _gaussian_tail(z: Term) -> Term:
     return over(node("erfc", over(z, _sqrt(TWO))), TWO)
 
 
+def _diff(term: Term, x: Term, order: Term = ONE) -> Term:
+    if x.op != "symbol" or not (order.is_whole_number and 1 <= order.value <= _HIGHEST_DERIVATIVE):
+        raise UnableError(f"write diff(f, x), or diff(f, x, order) with an order up to {_HIGHEST_DERIVATIVE}")
+    with workspace():
+        return slope(term, x, int(order.value))
+
+
 _FUNCTIONS: dict[str, Callable[..., Term]] = {
     **{
         name: each
@@ -92,6 +102,7 @@ _FUNCTIONS: dict[str, Callable[..., Term]] = {
     "sqrt": _sqrt,
     "root": lambda z, order: node("pow", z, over(ONE, order)),
     "Rational": over,
+    "diff": _diff,
     "Q": _gaussian_tail,
     "Phi": lambda z: _gaussian_tail(minus(z)),
     "phi": lambda z: over(node("exp", minus(over(node("pow", z, TWO), TWO))), _sqrt(node("mul", TWO, PI))),

@@ -187,7 +187,10 @@ def _claim(parser: Parser) -> _Claim:
 class WrittenStep(Step):
     """A step from text such as "log(1 + x) <= x where x > -1". Text that is no step is refused at once."""
 
-    def __init__(self, text: str, where: str | Sequence[str] = (), name: str = "") -> None:
+    def __init__(
+        self, text: str, where: str | Sequence[str] = (), name: str = "", *, sampling: bool = True
+    ) -> None:
+        self._sampling = sampling
         self.text, self.name = " ".join(text.split()), name
         parser, conditions = Parser(self.text), _Conditions()
         self._claim = _claim(parser)
@@ -200,11 +203,11 @@ class WrittenStep(Step):
                 conditions.read(Parser(each))
             except InputError as error:
                 raise InputError(f"in the conditions: {error}") from None
-        self._domain = conditions.domain(self._claim.unknowns)
+        self.domain = conditions.domain(self._claim.unknowns)
 
     def decide(self) -> Outcome:
         # A domain remembers its normal form, which belongs to one check.
-        return guarded(lambda: self._claim.decide(replace(self._domain)))
+        return guarded(lambda: self._claim.decide(replace(self.domain)), sampling=self._sampling)
 
 
 def steps_in(text: str, where: Sequence[str] = ()) -> list[WrittenStep]:

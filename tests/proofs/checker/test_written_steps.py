@@ -1,0 +1,178 @@
+"""Steps as text, `rabound step`, and what an outcome shows."""
+
+import json
+import pickle
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from command_line import run
+from proof_watching import term
+
+from rabound_exact import InputError
+from rabound_exact.proofs import WrittenStep
+from rabound_exact.proofs.checker import lemmas
+from rabound_exact.proofs.checker.algebra.printing import TEXT
+from rabound_exact.proofs.checker.algebra.terms import tidied
+
+ROOT = Path(__file__).parents[3]
+BEYOND_REACH = "Sum(binomial(n, j)^3, (j, 0, n)) <= 8^n where n in 1..oo"
+FILE = """\
+# Lemma 2
+tangent: log(1 + x) ≤ x where x > -1   # the usual one
+
+1 - p <= exp(-p) <= 1 for 0 <= p < oo
+"""
+pytestmark = pytest.mark.usefixtures("short_search")
+
+
+def check(text):
+    return WrittenStep(text).check(600)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-2^2 == -4",
+        "2^3^2 = 512",
+        "2**-1 == 0.5",
+        "1/2/4 == 125e-3",
+        "1 - 2 - 3 == -4",
+        "2*3!^2 == 72",
+        "log(8, 2) == log2(8) == 3",
+        "Q(0) == Phi(0) == phi(0)*sqrt(pi/2)",
+        "lambda*P' >= 0 where lambda >= 0 and P' positive",
+        "ρ² ≤ ρ for ρ ∈ [0, 1]",
+        "2^n > n for integer n >= 0",
+        "k*(n - k) >= 0 where n integer, k in 0..n",
+        "1/x -> -oo as x -> 0-",
+        "1/(1 - x) -> oo as x -> 1 where 0 < x < 1",
+        "argmax(log(x) - a*x, x) = 1/a where a > 0, x > 0",
+        "diff(log(x), x, 2) < 0 where x > 0",
+        "Sum(Sum(j, (j, 1, j)), (j, 1, n)) == n*(n + 1)*(n + 2)/6 where n in 0..oo",
+        "Sum(j, (j, 1, 3)) + j == j + 6",
+    ],
+)
+def test_text_means_what_it_says(text):
+    assert check(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("__import__('os').getcwd() <= 1", "no meaning"),
+        ("x.real <= 1", "no meaning"),
+        ("eval(x) <= 1", "no known function"),
+        ("lgo(x) <= 1", "is it log"),
+        ("2x <= 1", r"needs its \*"),
+        ("log(x, 2, 3) <= 1", "3 arguments"),
+        ("log(1 + x)", "expected a relation"),
+        ("(x <= 1", r"expected \)"),
+        ("x <= 1 where", "the end"),
+        ("x <= 1 where E > 0", "constants"),
+        ("x <= 1 where x > 2, x < 1", "no value for x"),
+        ("x -> x as x -> 0", "free of x"),
+        ("1e999999999 >= 1", "at most 400 digits"),
+        ("(" * 500 + "x" + ")" * 500 + " >= 0", "nested too deeply"),
+        ("-" * 500 + "x >= 0", "nested too deeply"),
+        ("tanh(" * 20 + "x" + ")" * 20 + " <= 1", "too large"),
+        ("diff(" * 8 + "x^x^x" + ", x, 6)" * 8 + " <= 1", "too large"),
+        ("x + " * 2000 + "x >= 0", "at most 4000"),
+    ],
+    ids=lambda each: each[:30],
+)
+def test_other_text_is_refused_with_its_cause(text, named):
+    with pytest.raises(InputError, match=named):
+        WrittenStep(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["9^9^9^9 < 1", "(10^300)! < 1", "(1 + x)^(10^9) < 0 where x > 0", "binomial(10^90, 10^80) < 1"]
+)
+def test_huge_numbers_are_not_built(text):
+    assert not WrittenStep(text).check(2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-(x + 1)^2/(3*y)",
+        "x^(1/3)/(x - y)^2",
+        "(x^y)^z - x^(y^z)",
+        "exp(-x)^2/(1/2)^x",
+        "(-2)^x*exp(x + y)^3",
+    ],
+)
+def test_printed_terms_read_back_the_same(text):
+    assert check(f"{TEXT.term(tidied(term(text)))} == {text} where x in 1..3, y in 4..5, z in 1..2")
+
+
+def test_a_proof_shows_its_chain_in_text_and_as_mathematics():
+    outcome = check("binomial(2*n, n) <= 4^n/sqrt(pi*n) where n in 1..oo")
+    lines = str(outcome).splitlines()
+    assert lines[0] == outcome.summary == "proved by induction (using Stirling's series)"
+    assert "take logarithms" in lines[1] and lines[2].startswith("    ") and "induction on n" in lines[2]
+    assert r"$\binom{2 n}{n} \le \frac{4^{n}}{\sqrt{\pi n}}$" in outcome._repr_markdown_()
+    assert pickle.loads(pickle.dumps(outcome)) == outcome
+    assert check("log(1 + x) <= x where x > -1").lemmas == ()
+
+
+def test_an_undecided_step_says_what_was_tried_and_seen():
+    text = str(check(BEYOND_REACH))
+    assert text.startswith("undecided") and re.search("tried: .*logarithms", text)
+    assert "the margin was least at n = " in text and "sampling found no counterexample" in text
+
+
+def test_a_counterexample_is_exact_and_names_the_link():
+    outcome = check("0 <= x^2 <= x where 0 <= x <= 1.001")
+    assert "link 2" in outcome.detail and 1 < outcome.counterexample["x"] <= Fraction(1001, 1000)
+
+
+def test_the_page_lists_every_lemma():
+    page = (ROOT / "docs" / "step-checker.md").read_text(encoding="utf-8").lower()
+    assert [each for each in lemmas.LEMMAS if f"| {each.lower()} |" not in page] == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "shown"),
+    [
+        (["log(1+x) <= x", "--where", "x > -1"], 0, "proved by sign argument\n  log(1 + x) ≤ x for x > -1"),
+        (["-x <= -log(1+x)", "--where", "-1 < x"], 0, "proved"),
+        (["log(1+x) <= x/2", "--where", "x > -1"], 1, "refuted"),
+        (["log(1+x) <= x"], 3, "needs 1 + x > 0"),
+        (["log(x) <= x", "x^2 > 0"], 1, "2 steps: 1 refuted, 1 undecided."),
+        (["log(1+x) <="], 2, "at the end"),
+        (["x > 0", "--seconds", "nan"], 2, "seconds"),
+        (["missing.txt"], 2, "cannot read missing.txt"),
+        ([], 2, "give a step"),
+    ],
+)
+def test_the_command_and_its_exit_status(arguments, status, shown):
+    result = run("step --seconds 600", *arguments)
+    assert result.exit_code == status and shown in result.output
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_of_steps(tmp_path, encoding):
+    (tmp_path / "steps").write_text(FILE, encoding=encoding, newline="\r\n")
+    result = run("step --seconds 600 --json", tmp_path / "steps")
+    report = json.loads(result.stdout)
+    assert result.exit_code == 0 and report["counts"] == {"proved": 2}
+    assert [each["name"] for each in report["steps"]] == ["tangent", "line 4"] and report["steps"][0][
+        "reasons"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [(FILE + "x <= \n", "line 5"), ("# nothing\n", "no step"), ("a\0\0b\0\0", "not a text")],
+)
+def test_a_bad_file_is_refused_before_any_step_is_checked(content, named):
+    result = run("step -", stdin=content)
+    assert result.exit_code == 2 and named in result.stderr and not result.stdout
+
+
+def test_the_time_limit_leaves_the_rest_undecided():
+    result = run("step --time-limit 0.000001", BEYOND_REACH, "1 < 2")
+    assert result.exit_code == 3 and "proved" not in result.output
