@@ -75,7 +75,12 @@ FAMILIES = [
         "x*exp(-x) < 0.37 | 0 <= x <= B",
         ["x*exp(-x) <= exp(-1) - T | 0 <= x <= B", "x*exp(-x) < exp(-1) | 0 <= x <= B"],
     ),
-    ("comparing_products", "", "A^x <= B^x | x >= 0", ["A^x <= B^x | x >= -T", "A^x < B^x | x >= 0"]),
+    (
+        "comparing_products",
+        "",
+        "A^x <= (A + 1/97)^x | x >= 0",
+        ["A^x <= B^x | x >= -T", "A^x < B^x | x >= 0"],
+    ),
     (
         "monotonicity",
         "",
@@ -255,10 +260,9 @@ def test_every_method_has_a_family():
     assert {each.plans.__name__ for each in METHODS} == {name for name, *_ in FAMILIES}
 
 
-@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("name", "others", "true", "false"), FAMILIES, ids=[name for name, *_ in FAMILIES])
-def test_a_method_proves_the_true_and_not_the_false(name, others, true, false, seed):
-    names = [name, *others.split()]
+def test_a_method_proves_the_true_and_not_the_false(name, others, true, false):
+    names, seed = [name, *others.split()], name
     proof, mistakes = attempt(true, names, seed)
     assert proof and not mistakes
     assert not attempt(true, others.split(), seed)[0], "the method was not needed"

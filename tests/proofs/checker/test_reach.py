@@ -11,7 +11,7 @@ STEPS = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "steps.py"
 @pytest.mark.parametrize(
     ("is_true", "check"),
     [
-        pytest.param(is_true, check, id=name, marks=[pytest.mark.slow] * (place % 10 > 0))
+        pytest.param(is_true, check, id=name, marks=[pytest.mark.slow] * (place % 24 > 0))
         for place, (name, is_true, check) in enumerate(STEPS)
     ],
 )

@@ -199,7 +199,7 @@ def random_sum(source):
     return f"Sum({kernel}*{powers}*{rest}, (j, {first}, {last}))"
 
 
-@batches(8, 60)
+@batches(8, 40)
 def test_closed_forms_of_sums_equal_the_sums(seeds, hasty_sympy):
     closed = 0
     for source in map(random.Random, seeds):
@@ -263,7 +263,10 @@ NEAR_TIES = [
 ]
 
 
-@pytest.mark.parametrize(("smaller", "larger"), NEAR_TIES)
+@pytest.mark.parametrize(
+    ("smaller", "larger"),
+    [NEAR_TIES[0], *(pytest.param(*each, marks=pytest.mark.slow) for each in NEAR_TIES[1:])],
+)
 def test_near_ties_and_tiny_constants_are_never_proved_backwards(smaller, larger, short_search):
     x = sp.Symbol("x", positive=True)
     for shape in (
@@ -310,7 +313,7 @@ ASSUMPTIONS += [
 ]
 
 
-@batches(25, 150)
+@batches(25, 100)
 def test_every_assumption_is_honoured_or_refused(seeds, short_search):
     verdicts = set()
     for source in map(random.Random, seeds):

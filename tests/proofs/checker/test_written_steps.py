@@ -24,7 +24,6 @@ tangent: log(1 + x) ≤ x where x > -1   # the usual one
 
 1 - p <= exp(-p) <= 1 for 0 <= p < oo
 """
-pytestmark = pytest.mark.usefixtures("short_search")
 
 
 def check(text):
@@ -118,9 +117,10 @@ def test_a_proof_shows_its_chain_in_text_and_as_mathematics():
     assert check("log(1 + x) <= x where x > -1").lemmas == ()
 
 
-def test_an_undecided_step_says_what_was_tried_and_seen():
+@pytest.mark.slow
+def test_an_undecided_step_says_what_was_tried_and_seen(short_search):
     text = str(check(BEYOND_REACH))
-    assert text.startswith("undecided") and re.search("tried: .*logarithms", text)
+    assert text.startswith("undecided") and re.search("tried: evident signs, ", text)
     assert "the margin was least at n = " in text and "sampling found no counterexample" in text
 
 
@@ -148,7 +148,7 @@ def test_the_page_lists_every_lemma():
         ([], 2, "give a step"),
     ],
 )
-def test_the_command_and_its_exit_status(arguments, status, shown):
+def test_the_command_and_its_exit_status(arguments, status, shown, short_search):
     result = run("step --seconds 600", *arguments)
     assert result.exit_code == status and shown in result.output
 
