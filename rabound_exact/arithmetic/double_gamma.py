@@ -10,6 +10,7 @@ from rabound_exact.arithmetic.engines import working
 from rabound_exact.arithmetic.gamma import ln_factorial
 
 _STRIDE = 32
+_FRACTION_DEPTH = 48
 
 
 @lru_cache(maxsize=1024)
@@ -27,6 +28,14 @@ def ln_poisson_mass(n: int | Fraction, x: Doubles) -> Doubles:
     if far_below.any():
         ln_ratio = DOUBLES.where(far_below, DOUBLES.log(x / shape), ln_ratio)
     return shape * ln_ratio - excess + Doubles(*_ln_mass_at_mean(n))
+
+
+def _scaled_erfc(x: FloatArray) -> Doubles:
+    """√(πx) e^x erfc(√x), which is in [0, 1], by a continued fraction of positive terms (DLMF 7.9.2)."""
+    twice, rest = 2 * DOUBLES.exact(x), Doubles(np.zeros(len(x)), np.ones(len(x)))
+    for level in range(_FRACTION_DEPTH, 0, -1):
+        rest = 1 / (1 + level * rest / twice)
+    return rest
 
 
 def _series(n: float, x: FloatArray, tolerance: FloatArray, *, upper_tail: bool) -> Doubles:
@@ -50,8 +59,10 @@ def _series(n: float, x: FloatArray, tolerance: FloatArray, *, upper_tail: bool)
             count += 1
             term *= max(n - count, 0) / x if upper_tail else x / (n + count)
             if upper_tail and n - count == 0.5:
-                # A half-integer shape ends in erfc(√x), which is between none and all of this term.
-                unsure, term = term, np.zeros(len(x))
+                # A half-integer shape ends in erfc(√x), which is a share of this term.
+                share = _scaled_erfc(x)
+                total += term * share.lo
+                unsure, term = term * (share.hi - share.lo), np.zeros(len(x))
             total += term
     return result
 

@@ -25,6 +25,8 @@ _SHORTEST, _FIRST, _LONGEST = 1e-6, 4e-3, 3.0
 # A minorant this far from where it was made is made anew before a stretch is given up.
 _STALE = 0.02
 _DIGITS = (3, 5, 7)
+# In ln: a little more loss than seems to be needed, as the estimate must survive the proof.
+_EXTRA_LOSSES = (2e-5, 2e-3)
 
 
 def is_missed_at(goal: Goal, fraction: Fraction, ln_cells: list[float]) -> bool:
@@ -58,19 +60,21 @@ class _Descent:
 
     def _lower_to(self, least: Fraction, ln_cells: list[float]) -> float:
         """Exclude what these bounds allow, which hold down to `least`. Returns the length gained."""
-        with quiet():
-            ln_sums = np.logaddexp(self._rough_ln_bases, ln_cells)[:, None]
-            # A little more loss than seems to be needed, as the estimate must survive the proof.
-            ln_headroom = float(self._loss.ln_headroom_for(self._goal.rough_ln_targets, ln_sums, 2e-3)[0])
-        bottom = max(least, Fraction(math.exp(-ln_headroom)))
-        if bottom > self.top * (1 - Fraction(_SHORTEST) / 2) or not is_missed_at(
-            self._goal, bottom, ln_cells
-        ):
+        ln_targets = self._goal.rough_ln_targets
+        for ln_extra in _EXTRA_LOSSES:
+            with quiet():
+                ln_sums = np.logaddexp(self._rough_ln_bases, ln_cells)[:, None]
+                ln_headroom = float(self._loss.ln_headroom_for(ln_targets, ln_sums, ln_extra)[0])
+            bottom = max(least, Fraction(math.exp(-ln_headroom)))
+            if bottom > self.top * (1 - Fraction(_SHORTEST) / 2):
+                return 0.0
+            if is_missed_at(self._goal, bottom, ln_cells):
+                break
+        else:
             return 0.0
         with quiet():
             # What a target was missed by at the old top: the next stretch can spare a little of that.
             ln_errors = np.logaddexp(ln_sums, self._loss.ln_losses(np.array([-math.log(self.top)])))[:, 0]
-            ln_targets = self._goal.rough_ln_targets
             margins = ln_targets + np.log(np.expm1(np.minimum(ln_errors - ln_targets, 0.1)))
             self._ln_slack = float(np.fmax(margins, -np.inf).max()) - 2
         gained, self.top = math.log(self.top / bottom) if bottom else math.inf, bottom

@@ -44,7 +44,7 @@ class _Remembered:
         self._valid_to = np.full(len(terms), p_prime.hi)
 
     def at(self, tables: Tables, pairs: Pairs, ln_allowance: float, *, to_zero: bool) -> Terms:
-        """The terms with lower ends at the tables' P'. One is redone if it must be, or if that gains enough."""
+        """The terms with lower ends at the tables' P'. One is redone if it must be, or if that pays."""
         assert tables.p_prime is not None
         terms, errors = self.terms, pairs.errors(self.terms.pair, self.terms.t, self.terms.t_prime)
         falls = tables.analysis.falls_with_power(errors)

@@ -91,7 +91,7 @@ def with_q_terms(
     expired: Callable[[], bool],
     lowest: Doubles | None = None,
 ) -> Cells:
-    """Lower each cell's chance to its q term, for any P' down to `lowest`. In light cells q is left unknown."""
+    """Lower each cell's chance to its q term, for any P' down to `lowest`. In light cells q is unknown."""
     assert tables.p_prime is not None
     errors = pairs.errors(cells.pair, terms.t[cells.first], terms.t_prime[cells.first])
     applies = has_q(tables, errors)
