@@ -10,7 +10,7 @@ from typing import Literal
 from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.quantities import QUANTITIES
-from rabound_exact.spellings import SPELLINGS, USERS, Spelling, bare, key_of, usual_meaning
+from rabound_exact.spellings import SPELLINGS, USERS, Spelling, bare, is_listed, key_of, usual_meaning
 from rabound_exact.tables import Vocabulary
 from rabound_exact.tables.table import quoted
 
@@ -152,7 +152,10 @@ class Names:
             if len(known) > 2
         )
         meaning = _standard(watched) if score >= 0.8 else None
-        return meaning.name if meaning and meaning.name not in present else None
+        # EbN0_converse is in dB, and no misspelling of a probability.
+        if meaning is None or (meaning.is_value and re.search("ebn[0o]", key)):
+            return None
+        return None if meaning.name in present else meaning.name
 
     def unmatched_renames(self, columns: tuple[str, ...]) -> list[str]:
         return [theirs for theirs in self._renames if theirs not in map(self._renamed, columns)]
@@ -170,6 +173,13 @@ class Names:
         known = {column: meaning for column in columns if (meaning := self.meaning(column))}
         if any(meaning.is_value and not is_vague(column) for column, meaning in known.items()):
             known = {column: meaning for column, meaning in known.items() if not is_vague(column)}
+        # Beside Eb/N0 itself, an EbN0_grid that does not fit is a search's.
+        single = {meaning for column, meaning in known.items() if not is_listed(column)}
+        known = {
+            column: meaning
+            for column, meaning in known.items()
+            if not (is_listed(column) and meaning in single) or self.is_mapped(column)
+        }
         relevant = self.relevant(known.values())
         if any(QUANTITIES[meaning.name].is_sum for meaning in known.values() if meaning.is_value):
             relevant |= {"slots", "index_coding"}

@@ -145,11 +145,14 @@ _CAPITALS = {
 # Axis labels, as keys.
 _ACTIVE = "(number|num|no)?(of)?(active)?(users|devices|ues)"
 _NEEDED = "(required|req|minimum|minimal|min)?"
+# How scripts name the vector that they loop over, and the achievability curve among others.
+_LIST = "(s|list|vec|vector|vals|values|range|arr|array|grid)"
+_CURVE = f"({_LIST}|ach|achievable|achievability|rcu|{_NEEDED})"
 _PHRASES = {
-    "mean": f"(eka)?(average|avg|mean|expected){_ACTIVE}(e?ka)?|{_ACTIVE}eka",
-    "ka": f"(ka)?{_ACTIVE}(ka?)?",
-    "ebn0_db": f"{_NEEDED}(energyperbit(ebn[0o])?|ebn[0o]){_NEEDED}((in)?db)?",
-    "snr_db": f"{_NEEDED}snr{_NEEDED}(in)?db",
+    "mean": f"(eka)?(average|avg|mean|expected){_ACTIVE}(e?ka)?|{_ACTIVE}eka|eka{_LIST}",
+    "ka": f"(ka)?{_ACTIVE}(ka?)?|ka{_LIST}",
+    "ebn0_db": f"{_NEEDED}(energyperbit(ebn[0o])?|ebn[0o]){_CURVE}((in)?db{_CURVE})?",
+    "snr_db": f"{_NEEDED}snr{_NEEDED}(in)?db{_LIST}?",
     "snr": f"{_NEEDED}snr{_NEEDED}",
     "n": "(blocklength|framelength|(numberof)?channeluses)n?",
     "k": "(payload|messagelength|messagesize|(numberof)?(information)?bits)[kb]?(bits)?|[kb]bits",
@@ -164,6 +167,11 @@ def usual_meaning(name: str) -> Spelling | None:
     key = key_of(name)
     phrased = (Spelling(ours) for ours, phrase in _PHRASES.items() if re.fullmatch(phrase, key))
     return _CAPITALS.get(bare(name)) or _BY_KEY.get(key) or next(phrased, None)
+
+
+def is_listed(name: str) -> bool:
+    """Whether the name is like Ka_list or EbN0_vec."""
+    return bool(re.fullmatch(f"(e?ka|ebn[0o]|snr)(db)?{_LIST}", key_of(name)))
 
 
 def lookup(name: str, beside: Iterable[str] = ()) -> Spelling | None:

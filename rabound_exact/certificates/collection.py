@@ -41,7 +41,11 @@ def _has_lines(text: str, lines: Collection[str], path: str) -> bool:
 def _in_file(path: str, stem: str) -> Iterator[tuple[str | None, Certificate | InputError]]:
     """A file that is a single certificate gives it no name."""
     try:
-        text = decode(read_bytes(path))
+        if (content := read_bytes(path)).startswith(b"\x1f\x8b"):
+            raise InputError(
+                "it is gzipped: unpack a result, or check a witness with  python -m rabound_exact.kernel FILE"
+            )
+        text = decode(content)
     except InputError as error:
         yield None, error
         return

@@ -17,7 +17,8 @@ _MD, _FA = {"eps_md", "slot_md", "frame_md"}, {"eps_fa", "slot_fa", "frame_fa"}
 _ANSWERS = {"target": {"pupe", *_MD, *_FA}, "target_md": _MD, "target_fa": _FA}
 _POWER_AXES = ("ebn0_db", "snr", "snr_db")
 _RESULT_NAME = re.compile(
-    r"eps|err|pupe|prob|bound|floor|result|rcu|converse|(?<![a-z])(p?md|p?fa|pe|[bf]er|bler)(?![a-z])|^p_|^value"
+    r"eps|err|pupe|prob|bound|floor|result|rcu|converse|eb.?n[0o].*(conv|bound|sim|[lu]b)"
+    r"|(?<![a-z])(p?md|p?fa|pe|[bf]er|bler)(?![a-z])|^p_|^value"
 )
 _SAMPLE = 200
 

@@ -47,9 +47,13 @@ class ColumnReading:
         unknown = (column.name for column in self.columns if column.name and column.meaning is None)
         return (*unknown, *self.table.left_out)
 
-    def lines(self) -> list[str]:
+    def lines(self, unused: Collection[str] = ()) -> list[str]:
         """How each column was read: one line for the plain ones, and one for each that needs a reason."""
-        plain = [_described(column) for column in self.columns if column.meaning and not column.why]
+        plain = [
+            _described(column) + " (not used)" * (column.name in unused)
+            for column in self.columns
+            if column.meaning and not column.why
+        ]
         reasoned = [f"column {_described(column)}: {column.why}" for column in self.columns if column.why]
         return [f"columns: {', '.join(plain)}"] * bool(plain) + reasoned
 

@@ -12,7 +12,7 @@ from rabound_exact.columns.survey import Column, Survey, map_option
 from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.names import Meaning, Names
-from rabound_exact.spellings import standard_keywords
+from rabound_exact.spellings import is_listed, standard_keywords
 from rabound_exact.tables import Cell, Row, Table, read_table
 from rabound_exact.tables.clock import paced, reading_until
 from rabound_exact.tables.table import quoted
@@ -54,6 +54,7 @@ def read_columns(
             survey.columns[index].why = reason
         for rule in _RULES:
             rule(survey)
+        _drop_loop_variables(survey)
         _refuse_repeats(survey)
         _refuse_near_misses(survey)
         _note_unread_settings(survey)
@@ -65,6 +66,19 @@ def read_columns(
             (*table.notes, *survey.notes),
             survey.relevant,
         )
+
+
+def _drop_loop_variables(survey: Survey) -> None:
+    """A workspace keeps the last Ka beside Ka_list. A table that repeats a column loses nothing either."""
+    for listed in (column for column in survey.open if is_listed(column.name)):
+        for column in survey.giving([str(listed.ours)], but=listed):
+            if column.is_mapped or is_listed(column.name):
+                continue
+            cells, all_cells = survey.cells(column), survey.cells(listed)
+            if cells == all_cells:
+                listed.read_as(None, f"it repeats {quoted(column.name)}")
+            elif set(cells) == set(all_cells[-1:]):
+                column.read_as(None, f"it is only the last value of {quoted(listed.name)}")
 
 
 def _refuse_repeats(survey: Survey) -> None:

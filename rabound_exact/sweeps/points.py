@@ -80,7 +80,14 @@ def _record(task: Task, result: Result) -> Record:
         for name in task.names
         for end, text in zip(("lower", "upper"), result.ends(name), strict=True)
     }
-    return result.inputs | ends | {"status": OK if result.complete else WIDE}
+    # Nothing in the inputs tells a converse's Eb/N0 from an achievable one.
+    converse = result.details.get(REQUIRED_EBN0, {}).get("converse")
+    return (
+        result.inputs
+        | ({"bound": converse} if converse else {})
+        | ends
+        | {"status": OK if result.complete else WIDE}
+    )
 
 
 def _notes(result: Result) -> tuple[str, ...]:
@@ -112,4 +119,5 @@ def columns_for(grid: Grid, names: tuple[str, ...], search: Mapping[str, Any]) -
         inputs |= {"radius", "radius_down", "radius_up"}
     ends = [f"{name}_{end}" for name in names for end in ("lower", "upper")]
     parameters = [name for name in PARAMETERS if name in inputs]
+    ends = ["bound", *ends] if search.get("converse") else ends
     return ["format", "sweep", "index", *parameters, "digits", "engine", *ends, "status", "error"]

@@ -134,7 +134,7 @@ def _read_text(text: str, request: Request) -> Table:
         if looks_like_json(text) or request.source.lower().endswith((".json", ".jsonl", ".ndjson")):
             return read_json(text, request)
     table = None
-    if re.search(r"^[ \t]*[\w.]+ *[=:] *[-\[0-9]", text[:10_000], re.MULTILINE):
+    if re.search(r"^[ \t]*[\w.]+ *[=:] *(?:[-\[0-9]|n(?:um)?py?\.array\()", text[:10_000], re.MULTILINE):
         from rabound_exact.tables.assignments import read_assignments
 
         table = read_assignments(text, request)

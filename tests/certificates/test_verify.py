@@ -136,3 +136,8 @@ def test_latex_rounds_outward(stored):
         "$3.08719 \\times 10^{-21763} \\le p_{t,t'} \\le 3.08781 \\times 10^{-21763}$\n"
     )
     assert verify(stored["exactly one"], "--latex").stdout == "$p_{t,t'} = 1$\n"
+
+
+def test_a_witness_is_sent_to_the_kernel():
+    with pytest.raises(rb.InputError, match="check a witness with"):
+        rb.verify(DATA / "formats" / "witness-1.json.gz")

@@ -57,3 +57,8 @@ def test_a_converse_and_a_convention_that_is_no_bound(tmp_path):
     assert row["ebn0_db_lower"] == rb.ebn0(converse=True, **grid).ends("ebn0_db")[0]
     summary = rb.sweep(tmp_path / "b.csv", "ebn0_db", power_constraint="none", **grid)
     assert summary and summary.notes[0].startswith("Not a valid bound where power_constraint = none")
+
+
+def test_a_sweep_of_a_converse_says_so_in_every_row(tmp_path):
+    assert rb.sweep(tmp_path / "a.csv", "ebn0_db", k=16, n=400, ka=[2, 3], target="0.1", converse="fano")
+    assert [row["bound"] for row in rb.read_sweep(tmp_path / "a.csv")] == ["converse_fano"] * 2
