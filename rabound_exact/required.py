@@ -103,8 +103,15 @@ def _remedy(goal: Goal, effort: Effort) -> tuple[int | None, str]:
         return None, f"No radius is named, as {error}."
     if radius is not None:
         return radius, f"Radius {radius} is the least whose floor is under it."
-    advice = "lower tail_mass to widen k_min..k_max, or raise k if collisions dominate."
-    return None, f"No radius would do: {advice}" if goal.problem.estimates_ka else advice.capitalize()
+    if goal.problem.estimates_ka:
+        return (
+            None,
+            "No radius would do: lower tail_mass to widen k_min..k_max, or raise k if collisions dominate.",
+        )
+    return (
+        None,
+        "That is p0: raise k if collisions dominate it, or else lower tail_mass to widen k_min..k_max.",
+    )
 
 
 def _under_the_floor(given: Given, goal: Goal, floors: dict[int, Total], effort: Effort) -> Result:
@@ -132,7 +139,7 @@ def _without_estimate(candidate: _Candidate, effort: Effort, search: Effort) -> 
         raise OutOfTimeError("the time ended before the search found an Eb/N0 that meets the target")
     raise UndecidedError(
         f"the search found no Eb/N0 up to {SEARCHED_DB[1]} dB that meets the target; "
-        "a larger radius or n may do"
+        f"a larger {'radius or n' if goal.problem.estimates_ka else 'n'} may do"
     )
 
 

@@ -78,13 +78,28 @@ def _choose(
     return chosen(best.slots, best.radius)
 
 
+def _clears_floor(parameters: dict[str, Any], level: str, effort: Effort) -> bool:
+    """False only if it is proved that the floor misses a target."""
+    goal = slotted_goal(Given(parameters), level)
+    return not goal.is_missed_by(goal.floors(Effort(3, "arb", effort.deadline)))
+
+
 def _required(
     found: Given, parameters: dict[str, Any], level: str, searched: list[str], effort: Effort
 ) -> Outcome:
     goal, search = slotted_goal(Given(parameters), level), effort.halved()
     resolve_targets(found, goal.problem.sides)
-    hopeless = goal.is_missed_by(goal.floors(Effort(3, "arb", effort.deadline)))
-    estimate = None if hopeless else estimate_requirement(goal, search)
+    if not _clears_floor(parameters, level, effort):
+        scope = (
+            f"the search found no {' or '.join(searched)} with a lower one"
+            if searched
+            else "no Eb/N0 meets it"
+        )
+        raise UndecidedError(
+            f"the target is under the error floor, and {scope}; "
+            "a lower tail_mass, a larger radius or more slots may do"
+        )
+    estimate = estimate_requirement(goal, search)
     if estimate is None and search.expired():
         raise OutOfTimeError("the time ended before the search found an Eb/N0 that meets the target")
     if estimate is None:
@@ -138,6 +153,8 @@ def aloha(
             scope = f" from {slots[0]} to {slots[-1]}" if "slots" in searched else ""
             chose = " and ".join(searched).replace("slots", "slots" + scope)
             found.note(f"A search chose {chose}{', until the time ended' * search.expired()}.")
+        if wants_ebn0 and searched and search.expired() and not _clears_floor(parameters, level, effort):
+            raise OutOfTimeError("the time ended before the search found a floor under the target")
         searched = [name.replace("slots", "number of slots") for name in searched]
         outcomes = (
             {"ebn0_db": _required(found, parameters, level, searched, effort.halved())} if wants_ebn0 else {}

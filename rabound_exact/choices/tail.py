@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
+from rabound_exact.errors import InputError
 from rabound_exact.model.conventions import is_penalised
 from rabound_exact.model.given import Given
 from rabound_exact.model.limits import MAX_TAIL_DECADES
@@ -24,14 +25,19 @@ def tail_is_open(given: Given) -> bool:
 
 def tail_mass_for(rough_ln_error: Callable[[Fraction], float]) -> Fraction | None:
     """A tail mass that does not dominate the error that it leads to, or None if the default does not."""
-    decades = _DEFAULT_DECADES
-    while decades < MAX_TAIL_DECADES:
-        error_decades = -rough_ln_error(Fraction(1, 10**decades)) / math.log(10) - 1e-9
-        if error_decades <= decades - _DOMINANT or error_decades == math.inf:
+    decades = trial = _DEFAULT_DECADES
+    while True:
+        try:
+            error_decades = -rough_ln_error(Fraction(1, 10**trial)) / math.log(10) - 1e-9
+        except InputError:
+            # The range has outgrown the codebook or the limits. At the default, the caller meets the error.
+            break
+        decades = trial
+        if error_decades <= decades - _DOMINANT or error_decades == math.inf or decades == MAX_TAIL_DECADES:
             break
         # An error that is mostly the tail says nothing of what lies under it.
         is_hidden = decades - 0.7 < error_decades < decades + 1
-        decades = min(max(math.ceil(error_decades) + _UNDER, is_hidden * decades * 3 // 2), MAX_TAIL_DECADES)
+        trial = min(max(math.ceil(error_decades) + _UNDER, is_hidden * 2 * decades), MAX_TAIL_DECADES)
     return Fraction(1, 10**decades) if decades > _DEFAULT_DECADES else None
 
 

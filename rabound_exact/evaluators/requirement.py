@@ -45,9 +45,18 @@ def resolve_targets(given: Given, sides: tuple[int, ...]) -> list[Fraction]:
 def with_tail_under_targets(given: Given, keywords: Mapping[str, Any], *, known: bool) -> Given:
     """The same parameters, with a lower tail mass if that is ours to choose and would dominate a target."""
     targets = None if known or not tail_is_open(given) else peek_targets(given, (MD, FA))
-    if not targets or not (tail_mass := tail_mass_for(lambda _: ln_of(min(targets)))):
+    if not targets:
         return given
     parameters = {name: value for name, value in standard_keywords(keywords).items() if name in PARAMETERS}
+
+    def rough_ln_error(tail_mass: Fraction) -> float:
+        scenario = bound_scenario(Given(parameters | {"tail_mass": tail_mass}), known=False)
+        # No tail mass takes the error under the collisions.
+        pairs = 0 if scenario.conventions.collisions == "none" else scenario.activity.mean_pairs
+        return ln_of(max(min(targets), Fraction(pairs, 1 << scenario.k)))
+
+    if not (tail_mass := tail_mass_for(rough_ln_error)):
+        return given
     lowered = Given(parameters | {"tail_mass": tail_mass})
     lowered.note(tail_note(tail_mass))
     return lowered

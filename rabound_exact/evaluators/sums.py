@@ -85,6 +85,9 @@ def peek_targets(given: Given, sides: Sequence[int]) -> list[Fraction] | None:
             raise InputError(
                 f"{('target_md', 'target_fa')[side]} is missing: give it too, or give target for both"
             )
+    if FA not in sides and targets[FA] is not None:
+        # With Ka known the two errors are equal, so the lower target is the one to meet.
+        return [min(targets.values())]
     return [targets[side] for side in sides]
 
 

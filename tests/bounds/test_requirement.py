@@ -219,3 +219,14 @@ def test_running_out_of_time_claims_nothing(monkeypatch, options):
         )
         assert rb.bound(**result.inputs).eps_fa < "1e-3"
     assert {"nothing", "upper end"} <= seen
+
+
+def test_collisions_over_the_target_leave_the_tail_mass_alone():
+    for case in ({"k": 6, "mean": 10}, {"k": 4, "mean": 1}):
+        result = rb.ebn0(n=2000, decoder="penalised", target="1e-30", **case)
+        assert not result.is_reachable and "was lowered" not in str(result)
+
+
+def test_with_known_ka_the_lower_target_counts():
+    result = rb.ebn0(k=32, n=400, ka=2, target_md="0.1", target_fa="1e-4", prove_lower=False)
+    assert result.pupe < "1e-4" and result.inputs["target"] == "0.0001"

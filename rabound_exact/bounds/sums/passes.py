@@ -87,7 +87,9 @@ class Pass:
         rule = RULES[tables.scenario.conventions.sum_rule](tables, pairs)
         if self._collect is not None:
             self._collect(pairs, found)
-        for candidates, ln_run in Screen(tables, ledger, pairs).candidates(ln_share, rule.matters):
+        for candidates, ln_run in Screen(tables, ledger, pairs).candidates(
+            ln_share, rule.matters, self._poll
+        ):
             for some in rule.rounds(candidates):
                 self._poll()
                 some = some[rule.matters(some.pair, some.t, some.t_prime)]

@@ -148,10 +148,14 @@ class Screen:
         return Candidates(pair, errors.t, errors.t_prime, ln_p, ceilings, rays.rho, rays.lam)[~light]
 
     def candidates(
-        self, ln_share: float, matters: Callable[[IntArray, IntArray, IntArray], BoolArray]
+        self,
+        ln_share: float,
+        matters: Callable[[IntArray, IntArray, IntArray], BoolArray],
+        poll: Callable[[], None],
     ) -> Iterator[tuple[Candidates, float]]:
         """The heavy terms in runs of whole rows, by falling t, with ln of each run's share of the work."""
         for family, t, t_prime, ln_run in self._columns():
+            poll()
             if not len(t):
                 continue
             ln_run += ln_share
