@@ -258,3 +258,11 @@ def test_a_bound_that_cannot_be_had_costs_no_frames():
     assert "No bound is shown: k_max" in str(found)
     with pytest.raises(rb.InputError, match="penalised decoder"):
         rb.simulate(scheme=Pulses, mean=1, k_max=3, penalty=2, **QUICK)
+
+
+def test_a_stored_simulation_of_a_scheme_is_repeated_by_its_seed():
+    stored = json.loads((FORMATS / "simulation-1-scheme.json").read_text(encoding="utf-8"))
+    scheme, settings = stored["scheme"], {name: stored[name] for name in ("trials", "seed")}
+    again = rb.simulate(scheme=scheme["name"], gap=False, **settings, **scheme["inputs"]).to_json()
+    assert again.keys() == stored.keys() and again["scheme"] == scheme
+    assert again["estimates"]["pupe"] == pytest.approx(stored["estimates"]["pupe"])
