@@ -117,10 +117,13 @@ class Requirement:
             keywords |= {"radius": inputs["radius"]} if "radius" in inputs else {}
         return keywords
 
-    def search(self) -> Result:
+    def search(self, *, prove_lower: bool = True) -> Result:
         if form := self.parameters.get("converse"):
             return converse_ebn0(form=form, **self._keywords())
-        return (aloha if "slots" in self.parameters else required.ebn0)(**self._keywords())
+        if "slots" in self.parameters:
+            return aloha(**self._keywords())
+        result: Result = required.ebn0(prove_lower=prove_lower, **self._keywords())
+        return result
 
     def compare(self, ebn0_db: Fraction) -> str:
         """Whether the targets are proved "met" there, proved "missed", or "undecided"."""

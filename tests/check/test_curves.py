@@ -131,6 +131,14 @@ def test_the_convention_or_target_that_fits_is_named(change, expected):
 
 
 @pytest.mark.slow
+def test_an_outlier_neither_hides_the_cause_nor_gets_one_of_its_own():
+    users = (2, 4, 7, 10)
+    values = [needed(ka=ka, target="0.01") + 0.1 * (ka == 2) for ka in users]
+    explanation = rb.explain(rb.check_table({"Ka": users, "EbN0": values}, **SMALL))
+    assert [(cause.hypothesis, cause.rows) for cause in explanation.causes] == [("target=0.01", [2, 3, 4])]
+
+
+@pytest.mark.slow
 def test_an_snr_axis_and_a_mean_are_recognised():
     snr = [value + 10 * math.log10(32 / 500) for value in curve()["EbN0"]]
     assert causes({"Ka": USERS, "EbN0": snr}) == ["snr_axis"]

@@ -44,7 +44,7 @@ def _regions(name: str, values: list[Any]) -> list[tuple[str, Any]]:
 def clusters(judgements: Sequence[Judgement], failing: Sequence[bool]) -> list[str]:
     """The one or two conditions on a single parameter that best separate the failures from the rest."""
     fails, features = np.array(failing), [_features(judgement) for judgement in judgements]
-    if not fails.any():
+    if not fails.any() or len(fails) == 1:
         return []
     if fails.all():
         return [f"all {len(fails)} values fail, so the cause is not confined to a region"]

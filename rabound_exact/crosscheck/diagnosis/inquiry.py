@@ -40,6 +40,7 @@ class Inquiry:
         self._witnesses = self._cheapest_first(spread(agreeing, _WITNESSES))
         self._outcomes: dict[tuple[Hypothesis, int], bool | None] = {}
         self.left = self._cheapest_first(examined)
+        self._is_curve, self._is_settled = report.is_curve, False
         self.causes: list[Cause] = []
 
     def _cheapest_first(self, indices: list[int]) -> list[int]:
@@ -62,14 +63,13 @@ class Inquiry:
     def _fitting(self, hypothesis: Hypothesis) -> set[int]:
         """The values that it explains: none if the program's other values contradict it."""
         fitting, misfits = set(), 0
-        is_curve = self._judgements[self.left[0]].claim.is_requirement
         first = spread(self.left, _TRIALS) if len(self.left) > MOST_SUMS else []
         for at in dict.fromkeys(first + self.left):
             outcome = self._fits(hypothesis, at)
             fitting |= {at} if outcome else set()
             misfits += outcome is False
             # Each point of a curve costs searches.
-            if is_curve and misfits >= _CURVE_TRIALS and not fitting:
+            if self._is_curve and misfits >= _CURVE_TRIALS and not fitting:
                 return set()
             if not hypothesis.is_local and misfits > (1 - _MOST_VALUES) * len(self.left):
                 return set()
@@ -92,13 +92,14 @@ class Inquiry:
     def test(self, hypotheses: Iterable[Hypothesis]) -> None:
         """Book the one that fits the most, and repeat: one that fitted too few may fit what is left."""
         candidates = list(hypotheses)
-        while self.left:
+        while self.left and not self._is_settled:
             best, most = None, set[int]()
             try:
                 for each in candidates:
                     if len(fitting := self._fitting(each)) > len(most):
                         best, most = each, fitting
-                    if len(most) == len(self.left):
+                    # Points of a curve are too dear to look for a better fit than a good one.
+                    if len(most) >= len(self.left) * (_MOST_VALUES if self._is_curve else 1):
                         break
             finally:
                 if best is not None:
@@ -106,3 +107,5 @@ class Inquiry:
             if best is None:
                 return
             candidates.remove(best)
+            # The other hypotheses start from the conventions that this one has just put in doubt.
+            self._is_settled = self._is_curve and not best.is_local

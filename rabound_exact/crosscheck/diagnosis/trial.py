@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -14,18 +14,22 @@ from rabound_exact.crosscheck.requirements import (
     Requirement,
     claimed_decibels,
     error_quantities,
-    resolve_requirement,
     setting_of,
 )
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess, claimed
 from rabound_exact.deadline import Deadline
+from rabound_exact.errors import OutOfTimeError
 from rabound_exact.model.limits import MAX_EBN0_DB
+from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.quantities import DIGITS_WITH_Q, QUANTITIES
 from rabound_exact.result import Result
 
 # A sum also carries its program's optimiser, so it fits when this little of its error is left.
 RESIDUE = 0.05
-_CURVE_DIGITS = 4
+_CURVE_DIGITS = 3
+_MOVE_THE_BEST_FRACTION = ("n", "real", "target", "power_constraint", "power_fraction", "converse", "level")
+# What a P' / P that is not quite the best may cost.
+_SCREEN_DB = Fraction(1, 20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +96,7 @@ class Trial:
     def reproduces(self, judgement: Judgement, other: Claim, residue: float = RESIDUE) -> bool | None:
         """Whether the judged value is what `other` asks for."""
         if other.is_requirement:
-            return self._is_required(other)
+            return not self._is_far_off(judgement, other) and self._is_required(other)
         truth = self.evaluate(other.quantity, other.parameters, self.rules.digits + 2)[other.quantity]
         verdict = assess(other.value, truth, self.rules, other.scale)[0]
         return verdict is Verdict.AGREES or self.is_close(judgement, ln_upper(truth), residue)
@@ -106,19 +110,32 @@ class Trial:
     def _is_required(self, claim: Claim) -> bool | None:
         if (value := decibels_of(claim)) is None:
             return False
-        if claim.parameters.get("converse"):
-            bracket = Requirement(claim.parameters, self.deadline).search().values.get(claim.quantity)
-            return bracket is not None and abs(float(bracket) - value) <= self.rules.atol_db
-        inputs = resolve_requirement(
-            {k: each for k, each in claim.parameters.items() if k != "power_fraction"}
+        tolerance = self.rules.atol_db
+        if "power_fraction" in claim.parameters:
+            # Sums at the higher power are the quicker.
+            return self._is_met(claim, value + tolerance) and not self._is_met(claim, value - tolerance)
+        result = Requirement(claim.parameters, self.deadline).search(prove_lower=False)
+        if (bracket := result.values.get(claim.quantity)) is not None and not bracket.is_finite:
+            raise OutOfTimeError("the time limit ran out while explaining")
+        return bracket is not None and abs(float(bracket) - value) <= tolerance
+
+    def _is_met(self, claim: Claim, ebn0_db: Fraction) -> bool:
+        stated = claim.parameters
+        targets = [stated.get(f"target_{side}", stated.get("target")) for side in ("md", "fa")]
+        errors = zip(self.errors_at(claim, ebn0_db), targets, strict=False)
+        return all(error <= PARAMETERS["target"].parse(target) for error, target in errors)
+
+    def _is_far_off(self, judgement: Judgement, claim: Claim) -> bool:
+        """A screen with no search over P'. The best P' / P hardly depends on the other conventions."""
+        value, before, after = decibels_of(claim), judgement.claim.parameters, claim.parameters
+        is_alike = all(before.get(name) == after.get(name) for name in _MOVE_THE_BEST_FRACTION)
+        if value is None or judgement.chosen_fraction is None or not is_alike:
+            return False
+        fixed = replace(claim, parameters={**after, "power_fraction": judgement.chosen_fraction})
+        tolerance = self.rules.atol_db
+        return not self._is_met(fixed, value + tolerance + _SCREEN_DB) or self._is_met(
+            fixed, value - tolerance
         )
-        targets = [Fraction(inputs.get(f"target_{side}") or inputs["target"]) for side in ("md", "fa")]
-
-        def is_met(ebn0_db: Fraction) -> bool:
-            return all(map(float.__le__, self.errors_at(claim, ebn0_db), map(float, targets)))
-
-        # Sums at the higher power are the quicker.
-        return is_met(value + self.rules.atol_db) and not is_met(value - self.rules.atol_db)
 
     def decoding_share(self, judgement: Judgement) -> float:
         """The share of a sum that is decoding errors."""
