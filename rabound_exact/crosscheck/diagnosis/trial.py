@@ -27,9 +27,19 @@ from rabound_exact.result import Result
 # A sum also carries its program's optimiser, so it fits when this little of its error is left.
 RESIDUE = 0.05
 _CURVE_DIGITS = 3
-_MOVE_THE_BEST_FRACTION = ("n", "real", "target", "power_constraint", "power_fraction", "converse", "level")
-# What a P' / P that is not quite the best may cost.
-_SCREEN_DB = Fraction(1, 20)
+_MOVE_THE_BEST_FRACTION = (
+    "n",
+    "real",
+    "target",
+    "ka",
+    "mean",
+    "power_constraint",
+    "power_fraction",
+    "converse",
+    "level",
+)
+# What a P' / P that is not quite the best may cost: in dB where the bound is steep, and else as a factor.
+_SCREEN_DB, _SCREEN_FACTOR = Fraction(1, 20), 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,11 +129,11 @@ class Trial:
             raise OutOfTimeError("the time limit ran out while explaining")
         return bracket is not None and abs(float(bracket) - value) <= tolerance
 
-    def _is_met(self, claim: Claim, ebn0_db: Fraction) -> bool:
+    def _is_met(self, claim: Claim, ebn0_db: Fraction, slack: float = 1) -> bool:
         stated = claim.parameters
         targets = [stated.get(f"target_{side}", stated.get("target")) for side in ("md", "fa")]
         errors = zip(self.errors_at(claim, ebn0_db), targets, strict=False)
-        return all(error <= PARAMETERS["target"].parse(target) for error, target in errors)
+        return all(error / slack <= PARAMETERS["target"].parse(target) for error, target in errors)
 
     def _is_far_off(self, judgement: Judgement, claim: Claim) -> bool:
         """A screen with no search over P'. The best P' / P hardly depends on the other conventions."""
@@ -133,9 +143,8 @@ class Trial:
             return False
         fixed = replace(claim, parameters={**after, "power_fraction": judgement.chosen_fraction})
         tolerance = self.rules.atol_db
-        return not self._is_met(fixed, value + tolerance + _SCREEN_DB) or self._is_met(
-            fixed, value - tolerance
-        )
+        is_near = self._is_met(fixed, value + tolerance + _SCREEN_DB, _SCREEN_FACTOR)
+        return not is_near or self._is_met(fixed, value - tolerance)
 
     def decoding_share(self, judgement: Judgement) -> float:
         """The share of a sum that is decoding errors."""
