@@ -29,9 +29,10 @@ TINY = [
     "(exp(pi*sqrt(163)) - 640320^3 - 743)*10^-9",
 ]
 UNARY = [
-    "log(@)", "log(1 + @)", "exp(@)", "exp(-@)", "sqrt(@)", "@^2", "@^3", "1/@", "1/(1 + @)", "(1 - @)", "(@ + 1)",
-    "abs(@)", "@^(1/3)", "@*log(@)", "sqrt(1 + @^2)", "erfc(@)", "loggamma(@)", "gamma(@ + 1)", "digamma(@)",
-    "cosh(@)", "tanh(@)", "floor(@)", "2^@", "atan(@)", "sin(@)", "sign(@)", "uppergamma(3/2, @)",
+    "log(@)", "log(1 + @)", "exp(@)", "exp(-@)", "sqrt(@)", "@^2", "@^3", "1/@", "1/(1 + @)", "(1 - @)",
+    "(@ + 1)", "abs(@)", "@^(1/3)", "@*log(@)", "sqrt(1 + @^2)", "erfc(@)", "loggamma(@)", "gamma(@ + 1)",
+    "digamma(@)", "cosh(@)", "tanh(@)", "floor(@)", "2^@", "atan(@)", "sin(@)", "sign(@)",
+    "uppergamma(3/2, @)",
 ]  # fmt: skip
 BINARY = ["@ + #", "@ - #", "@*#", "@/#"] * 3 + ["@^#", "@^#", "min(@, #)", "max(@, #)", "uppergamma(@, #)"]
 WHOLE = [

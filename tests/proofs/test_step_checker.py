@@ -55,6 +55,9 @@ def test_true_steps_are_proved_and_say_how(left, relation, right, domain, method
         (x**2, ">", 0, {x: (-1, 1)}),
         (x * (1 - x), "<=", sp.Rational(1, 4) - TINY, {x: (0, 1)}),
         (2**m, ">=", m**2, {m: range(50)}),
+        # False only beside a tangency, or only on a diagonal.
+        (sp.log((1 + a * b) / 2), ">=", sp.log(a * b) / 2 + TINY * (a - b) ** 2, {}),
+        (2 * sp.sqrt(a * b), "<", a + b, {}),
         # False only on a sliver, or only far out.
         ((x - sp.Rational(1234567, 7654321)) ** 2, ">=", TINY, {}),
         (sp.exp(a / 10**12), "<=", 10**9 + a, {}),

@@ -119,13 +119,14 @@ class Hunt:
         return point
 
     def glance(self) -> Point | None:
-        return self._first_failure(self._domain.samples(120), time.monotonic() + seconds_left() * _SHARE / 2)
+        chosen = filter(self._domain.admits, itertools.chain(self._symmetric_points(), self._far_points()))
+        until = time.monotonic() + seconds_left() * _SHARE / 2
+        return self._first_failure(itertools.chain(self._domain.samples(120), chosen), until)
 
     def search(self) -> Point | None:
         until = time.monotonic() + seconds_left() * _SHARE
         for stage in (
             self._special_points,
-            self._far_points,
             self._descents,
             self._more_samples,
             self._descents,
@@ -155,6 +156,16 @@ class Hunt:
         ranges = self._domain.region.ranges
         whole = {x: rational(at.floor()) if ranges[x].is_integer else at for x, at in values.items()}
         return Point({**point.coordinates, **whole})
+
+    def _symmetric_points(self) -> Iterator[Point]:
+        """Where all symbols are equal, and just beside: the usual places of equality."""
+        symbols = self._domain.symbols
+        for at in map(rational, ("0", "1/2", "1", "2")):
+            point = Point(dict.fromkeys(symbols, at))
+            yield point
+            for x, exponent, side in itertools.product(symbols[:2], (7, 14, 40), (1, -1)):
+                if not self._domain.region.ranges[x].is_integer:
+                    yield self._moved(point, {x: at + rational(side, 2**exponent)})
 
     def _special_points(self) -> Iterator[Point]:
         """At and beside the zeros and turning points that algebra finds, and on a grid."""

@@ -7,7 +7,7 @@ from proof_watching import search_without_sampling
 
 from rabound_exact.proofs.checker.methods import METHODS
 
-# The method; the others that it needs; a true step; false ones. A and B are random, with 1 < A < B; T is tiny.
+# The method, the others that it needs, a true step and false ones. 1 < A < B are random, and T is tiny.
 FAMILIES = [
     (
         "fixing",
@@ -40,8 +40,6 @@ FAMILIES = [
             "x - 1 + T < floor(x) | x real",
             "(-1)^n >= 0 | n integer",
             "x^y > 0 | x >= 0, y >= 0",
-        ]
-        + [
             "binomial(n, k) > 0 | n in 0..oo, k integer",
             "binomial(n, k)*(k - n - 1) == 0 | n integer, k integer, k > n",
         ],
@@ -171,8 +169,9 @@ FAMILIES = [
         "tails",
         "clearing",
         "uppergamma(x, A*x) < gamma(x)/2 | x > 0",
-        ["uppergamma(x, x - 1/3) <= gamma(x)/2 | x > 1", "uppergamma(x, y) < gamma(x) | x > 0, y >= 0"]
-        + [
+        [
+            "uppergamma(x, x - 1/3) <= gamma(x)/2 | x > 1",
+            "uppergamma(x, y) < gamma(x) | x > 0, y >= 0",
             "uppergamma(x, y)/gamma(x) <= (y/x)^x*exp(x - y) | x > 0, y > 0",
             "uppergamma(x, x - 0.3) >= gamma(x)/2 | x > 1",
         ],
@@ -180,15 +179,18 @@ FAMILIES = [
     (
         "binomial_tails",
         "clearing",
-        "Sum(binomial(n, j)*A^j, (j, 0, k)) <= (A*n/k)^k*(n/(n - k))^(n - k) | n integer, k in 1..oo, 2*k <= n",
+        "Sum(binomial(n, j)*A^j, (j, 0, k)) <= (A*n/k)^k*(1 - k/n)^(k - n) | n integer, k in 1..n/2",
         ["Sum(binomial(n, j), (j, 0, k)) <= (n/k)^k*(n/(n - k))^(n - k) | n integer, k in 1..oo, k < n"],
     ),
     (
         "stirling",
         "clearing",
         "digamma(A*x) < log(A*x) - 1/(2*A*x) | x > 0",
-        ["digamma(x) > log(x) - 1/(2*x) | x > 0", "trigamma(x) < 1/x + 1/(2*x^2) + (1/6 - T)/x^3 | x > 0"]
-        + ["loggamma(x) < (x - 1/2)*log(x) - x + log(2*pi)/2 + 1/((12 + T)*x) | x > 0"],
+        [
+            "digamma(x) > log(x) - 1/(2*x) | x > 0",
+            "trigamma(x) < 1/x + 1/(2*x^2) + (1/6 - T)/x^3 | x > 0",
+            "loggamma(x) < (x - 1/2)*log(x) - x + log(2*pi)/2 + 1/((12 + T)*x) | x > 0",
+        ],
     ),
     (
         "duplication",

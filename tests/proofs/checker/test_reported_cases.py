@@ -1,4 +1,4 @@
-"""Steps that SymPy's signs, limits or assumptions once made the checker get wrong, and others of their kinds."""
+"""Steps on which SymPy's signs, limits or assumptions mislead."""
 
 import time
 

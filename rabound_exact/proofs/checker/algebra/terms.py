@@ -30,6 +30,11 @@ class UndefinedError(UnableError):
     """A term is not a real number, or is not shown to be one."""
 
 
+def require(is_shown: bool) -> None:
+    if not is_shown:
+        raise UnableError
+
+
 class Term:
     __slots__ = ("__weakref__", "args", "key", "op", "ops", "size", "symbols", "value")
 
@@ -209,6 +214,10 @@ def power(base: Term, exponent: Term) -> Term:
         if base.op == "mul" and exponent.is_whole_number:
             return mul(*(power(each, exponent) for each in base.args))
     return node("pow", base, exponent)
+
+
+def falling_factorial(top: Term, count: int) -> Term:
+    return mul(*(top - each for each in range(count)))
 
 
 def sqrt(term: Term) -> Term:

@@ -19,8 +19,8 @@ from rabound_exact.proofs.checker.algebra.terms import (
     add,
     build,
     exp,
+    falling_factorial,
     log,
-    mul,
     node,
     number,
     rational,
@@ -53,10 +53,6 @@ def stirling_for(function: Term, corrections: int, z: Term) -> Term:
 def gamma_tail_bound(shape: Term, z: Term) -> Term:
     """Chernoff's bound on the gamma law's tail beyond z, on the side away from its mean."""
     return (z / shape) ** shape * exp(shape - z)
-
-
-def _falling(top: Term, count: int) -> Term:
-    return mul(*(top - each for each in range(count)))
 
 
 class Expansion:
@@ -127,7 +123,7 @@ class Expansion:
         if raised.is_whole_number and 0 < raised.value <= 8:
             return reduce(algebra.product, [base] * int(raised.value))
         coefficient, exponent, small = self._leading(base, positive=not raised.is_whole_number)
-        series = algebra.composed(lambda k: _falling(raised, k) / math.factorial(k), small)
+        series = algebra.composed(lambda k: falling_factorial(raised, k) / math.factorial(k), small)
         return algebra.scaled(series, coefficient**raised, exponent * raised)
 
     def _special(self, term: Term) -> Series:
@@ -173,7 +169,9 @@ class Expansion:
             return self.of(self._sign(coefficient) * PI / 2 - build("atan", 1 / z))
         if term.op == "scaled tail":
             self._note(lemmas.GAMMA_TAIL)
-            return algebra.composed(lambda k: _falling(term.args[0] - ONE, k), self._power(inner, MINUS_ONE))
+            return algebra.composed(
+                lambda k: falling_factorial(term.args[0] - ONE, k), self._power(inner, MINUS_ONE)
+            )
         if term.op not in ("lgamma", "polygamma"):
             raise UnableError
         self._note(lemmas.STIRLING)

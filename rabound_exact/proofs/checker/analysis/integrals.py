@@ -27,6 +27,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     mul,
     node,
     parts,
+    require,
     sqrt,
     summands,
 )
@@ -37,11 +38,6 @@ from rabound_exact.proofs.checker.outcome import REDUCTION
 from rabound_exact.proofs.checker.requirements import Level, continuous_value, inner_region, is_regular
 
 _HIGHEST_MOMENT = 24
-
-
-def _require(is_shown: bool) -> None:
-    if not is_shown:
-        raise UnableError
 
 
 class Integration:
@@ -92,8 +88,8 @@ class Integration:
         a, b, m = -exponents.pop(u**2, ZERO), exponents.pop(u, ZERO), exponents.pop(log(u), ZERO)
         if len(exponents) == 1 and m is ZERO and (self._first, self._last) == (MINUS_INFINITY, INFINITY):
             return constant * self._averaged_tail(a, b, *exponents.popitem())
-        _require(not exponents and m.is_whole_number and 0 <= m.value <= _HIGHEST_MOMENT)
-        _require(self._holds(a, POSITIVE))
+        require(not exponents and m.is_whole_number and 0 <= m.value <= _HIGHEST_MOMENT)
+        require(self._holds(a, POSITIVE))
 
         def tail(end: Term) -> Term:
             if end in INFINITIES:
@@ -112,7 +108,7 @@ class Integration:
 
     def _averaged_tail(self, a: Term, b: Term, logarithm: Term, count: Term) -> Term:
         """exp(-a u² + b u) erfc(c u + d), over the whole line."""
-        _require(count is ONE and logarithm.op == "log" and logarithm.args[0].op == "erfc")
+        require(count is ONE and logarithm.op == "log" and logarithm.args[0].op == "erfc")
         line = linear_parts(expanded(logarithm.args[0].args[0]), self._u)
         if line is None or not self._holds(a, POSITIVE):
             raise UnableError
@@ -123,12 +119,12 @@ class Integration:
         """u^s exp(-b u^k), between ends that are not negative; and that times ln u, from 0 to ∞."""
         u, first, last = self._u, self._first, self._last
         s, logs = exponents.pop(log(u), ZERO), exponents.pop(log(log(u)), ZERO)
-        _require(logs is ZERO or (logs, first, last) == (ONE, ZERO, INFINITY))
-        _require(len(exponents) == 1 and first is not MINUS_INFINITY and self._holds(first, NONNEGATIVE))
+        require(logs is ZERO or (logs, first, last) == (ONE, ZERO, INFINITY))
+        require(len(exponents) == 1 and first is not MINUS_INFINITY and self._holds(first, NONNEGATIVE))
         ((inside, rate),) = exponents.items()
         base, k = base_and_exponent(inside)
-        _require(base is u and k > 0 and self._holds(-rate, POSITIVE))
-        _require(self._holds(s + 1, POSITIVE) or self._holds(first, POSITIVE))
+        require(base is u and k > 0 and self._holds(-rate, POSITIVE))
+        require(self._holds(s + 1, POSITIVE) or self._holds(first, POSITIVE))
         shape, b = (s + 1) / k, -rate
         tails = [ZERO if end is INFINITY else node("uppergamma", shape, b * end**k) for end in (first, last)]
         mass = (node("gamma", shape) if first is ZERO else tails[0]) - tails[1]
@@ -137,8 +133,8 @@ class Integration:
 
     def _beta(self, constant: Term, exponents: dict[Term, Term]) -> Term:
         a, b = (exponents.pop(log(each), ZERO) + 1 for each in (self._u, 1 - self._u))
-        _require(not exponents and self._first is ZERO and self._last is ONE)
-        _require(self._holds(a, POSITIVE) and self._holds(b, POSITIVE))
+        require(not exponents and self._first is ZERO and self._last is ONE)
+        require(self._holds(a, POSITIVE) and self._holds(b, POSITIVE))
         return constant * node("gamma", a) * node("gamma", b) / node("gamma", a + b)
 
     def _in_two_pieces(self) -> tuple[Term, Plan]:
@@ -148,12 +144,12 @@ class Integration:
             if part.op in ("abs", "min", "max", "cases") and (
                 line := linear_parts(expanded(branches(part)[0]), u)
             ):
-                _require(strict_sign(line[0], self._region) != 0)
+                require(strict_sign(line[0], self._region) != 0)
                 cut = factored(-line[1] / line[0]).term
-                _require(is_regular(cut, self._region, self._oracle))
-                _require(cut not in (first, last))
-                _require(first is MINUS_INFINITY or self._holds(cut - first, NONNEGATIVE))
-                _require(last is INFINITY or self._holds(last - cut, NONNEGATIVE))
+                require(is_regular(cut, self._region, self._oracle))
+                require(cut not in (first, last))
+                require(first is MINUS_INFINITY or self._holds(cut - first, NONNEGATIVE))
+                require(last is INFINITY or self._holds(last - cut, NONNEGATIVE))
                 (left, one), (right, other) = (
                     Integration(
                         node("integral", self._body, u, *ends), self._region, self._oracle
@@ -167,12 +163,12 @@ class Integration:
     def _antiderivative(self, integrand: Term) -> Term:
         """Smooth between the ends, and verified."""
         u, inner, oracle = self._u, self._inner, self._oracle
-        _require(is_regular(integrand, inner, oracle, u, Level.SMOOTH))
+        require(is_regular(integrand, inner, oracle, u, Level.SMOOTH))
         proposed = proposals.antiderivative(integrand, u, inner)
-        _require(is_regular(proposed, inner, oracle))
+        require(is_regular(proposed, inner, oracle))
         primitive = rewritten(proposed, inner)
-        _require(is_regular(primitive, inner, oracle, u, Level.SMOOTH))
-        _require(is_zero(derivative(primitive, u) - integrand, inner))
+        require(is_regular(primitive, inner, oracle, u, Level.SMOOTH))
+        require(is_zero(derivative(primitive, u) - integrand, inner))
         return primitive
 
     def _change_in(self, primitive: Term) -> Term:
@@ -183,9 +179,9 @@ class Integration:
             value = None if end in INFINITIES else continuous_value(primitive, u, end, region, oracle)
             if value is None:
                 # A limit needs room between the ends.
-                _require(is_infinite or self._holds(self._last - self._first, POSITIVE))
+                require(is_infinite or self._holds(self._last - self._first, POSITIVE))
                 value = limit(primitive, u, end, side, region, oracle)
-            _require(value not in INFINITIES)
+            require(value not in INFINITIES)
             values.append(value)
         return values[1] - values[0]
 
@@ -193,10 +189,10 @@ class Integration:
         """Differentiating a Gaussian tail leaves an exponential."""
         u = self._u
         tails = [each for each in factors(self._body) if each.op == "erfc" and u in each.symbols]
-        _require(len(tails) == 1 and is_regular(tails[0], self._inner, self._oracle, u, Level.SMOOTH))
-        _require("erfc" not in (self._body / tails[0]).ops)
+        require(len(tails) == 1 and is_regular(tails[0], self._inner, self._oracle, u, Level.SMOOTH))
+        require("erfc" not in (self._body / tails[0]).ops)
         primitive = self._antiderivative(self._body / tails[0])
-        _require("erfc" not in primitive.ops)
+        require("erfc" not in primitive.ops)
         rest = node("integral", primitive * derivative(tails[0], u), u, self._first, self._last)
         value, plan = Integration(rest, self._region, self._oracle).closed_form()
         because = Phrase("by parts, and then {}", plan.because)

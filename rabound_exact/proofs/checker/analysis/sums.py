@@ -22,10 +22,12 @@ from rabound_exact.proofs.checker.algebra.terms import (
     base_and_exponent,
     exp,
     factors,
+    falling_factorial,
     log,
     mul,
     node,
     parts,
+    require,
     substituted,
     summands,
 )
@@ -47,15 +49,6 @@ class _Monomial(NamedTuple):
     rising: Term
     falling: Term
     kernel: Term
-
-
-def _require(is_shown: bool) -> None:
-    if not is_shown:
-        raise UnableError
-
-
-def _falling_factorial(top: Term, count: int) -> Term:
-    return mul(*(top - each for each in range(count)))
 
 
 def _in_falling_factorials(degree: int) -> list[tuple[int, int]]:
@@ -111,9 +104,9 @@ class Summation:
                 if self._splits(base, slope, offset):
                     rising.append(base**slope)
                 else:
-                    _require(top is not None)
+                    require(top is not None)
                     offset = expanded(offset + slope * top)
-                    _require(self._splits(base, -slope, offset))
+                    require(self._splits(base, -slope, offset))
                     falling.append(base**-slope)
                 constant.append(base**offset)
             else:
@@ -121,22 +114,22 @@ class Summation:
         return _Monomial(mul(*constant), degree, mul(*rising), mul(*falling), mul(*kernel))
 
     def _spare(self, count: Term) -> range:
-        _require(count.is_whole_number and 0 <= count.value <= _MOST_SPARE_TERMS)
+        require(count.is_whole_number and 0 <= count.value <= _MOST_SPARE_TERMS)
         return range(int(count.value))
 
     def _binomial_series(self, monomial: Term) -> Term:
         j = self._j
         tops = [each.args[0] for each in factors(monomial) if each.op == "binomial" and j in each.symbols]
         top = tops[0] if tops else self._last
-        _require(top is not INFINITY and j not in top.symbols and self._region.is_whole(top))
-        _require(self._holds(top, NONNEGATIVE))
+        require(top is not INFINITY and j not in top.symbols and self._region.is_whole(top))
+        require(self._holds(top, NONNEGATIVE))
         constant, degree, a, b, kernel = self._read(monomial, top)
         if kernel is 1 / (node("gamma", j + 1) * node("gamma", top - j + 1)):
             constant, kernel = constant / node("gamma", top + 1), node("binomial", top, j)
-        _require(degree >= 0 and kernel in (node("binomial", top, j), node("binomial", top, top - j)))
+        require(degree >= 0 and kernel in (node("binomial", top, j), node("binomial", top, top - j)))
         both = factored(a + b).term
         moments = (
-            weight * _falling_factorial(top, count) * a**count * both ** (top - count)
+            weight * falling_factorial(top, count) * a**count * both ** (top - count)
             for count, weight in _in_falling_factorials(degree)
         )
         # The ends are in order, so no term is taken off twice.
@@ -149,7 +142,7 @@ class Summation:
 
     def _exponential_series(self, monomial: Term) -> Term:
         constant, degree, a, _, kernel = self._read(monomial)
-        _require(degree >= 0 and kernel is 1 / node("gamma", self._j + 1))
+        require(degree >= 0 and kernel is 1 / node("gamma", self._j + 1))
 
         def head(length: Term) -> Term:
             """Of the terms below this index."""
@@ -158,7 +151,7 @@ class Summation:
             pieces = []
             for count, weight in _in_falling_factorials(degree):
                 shape = length - count
-                _require(length is INFINITY or (self._holds(shape, POSITIVE) and self._holds(a, NONNEGATIVE)))
+                require(length is INFINITY or (self._holds(shape, POSITIVE) and self._holds(a, NONNEGATIVE)))
                 share = ONE if length is INFINITY else node("uppergamma", shape, a) / node("gamma", shape)
                 pieces.append(weight * a**count * exp(a) * share)
             return add(*pieces)
@@ -167,8 +160,8 @@ class Summation:
 
     def _logarithmic_series(self, monomial: Term) -> Term:
         constant, degree, a, _, kernel = self._read(monomial)
-        _require(degree == -1 and kernel is ONE and self._last is INFINITY)
-        _require(self._holds(1 - a, POSITIVE) and self._holds(1 + a, NONNEGATIVE))
+        require(degree == -1 and kernel is ONE and self._last is INFINITY)
+        require(self._holds(1 - a, POSITIVE) and self._holds(1 + a, NONNEGATIVE))
         return -constant * add(log(1 - a), *(a ** (at + 1) / (at + 1) for at in self._spare(self._first - 1)))
 
     def _recentred(self, monomial: Term) -> "Summation":
@@ -180,7 +173,7 @@ class Summation:
                     monomial = monomial / each * (j + 1) / node("gamma", j + 2)
                     break
                 if each.op == "binomial" and each.args[1] is j and j not in (top := each.args[0]).symbols:
-                    _require(self._holds(top, NONNEGATIVE))
+                    require(self._holds(top, NONNEGATIVE))
                     monomial = monomial / each * (j + 1) * node("binomial", top + 1, j + 1) / (top + 1)
                     break
         places = [
@@ -211,12 +204,12 @@ class Summation:
         tops = [
             each.args[0] for each in factors(self._body) if each.op == "binomial" and each.args[1] is self._j
         ]
-        _require(len(tops) == 1 and self._j not in tops[0].symbols and self._region.is_whole(tops[0]))
+        require(len(tops) == 1 and self._j not in tops[0].symbols and self._region.is_whole(tops[0]))
         n, is_lower = tops[0], self._first is ZERO
         constant, degree, a, b, kernel = self._read(self._body, n)
-        _require(degree == 0 and kernel is node("binomial", n, self._j) and (is_lower or self._last is n))
+        require(degree == 0 and kernel is node("binomial", n, self._j) and (is_lower or self._last is n))
         k, a, b = (self._last, a, b) if is_lower else (n - self._first, b, a)
-        _require(all(self._holds(each, POSITIVE) for each in (constant, a, b, k, n)))
+        require(all(self._holds(each, POSITIVE) for each in (constant, a, b, k, n)))
         # Against the binomial law of w ≤ a / (a + b), each term's ratio is at most the kth's.
         w = node("min", k / n, a / (a + b))
         return constant * (a / w) ** k * (b / (1 - w)) ** (n - k)
@@ -228,7 +221,7 @@ class Summation:
         if kernel is ONE and degree >= 0 and is_zero(ratio - 1, self._region):
             steps = _in_falling_factorials(degree)
             return constant * add(
-                *(weight * _falling_factorial(j, k + 1) / (k + 1) for k, weight in steps)
+                *(weight * falling_factorial(j, k + 1) / (k + 1) for k, weight in steps)
             ), False
         if kernel is ONE and degree >= 0:
             pieces, change = [], j**degree
@@ -239,7 +232,7 @@ class Summation:
             return monomial / j**degree * add(*pieces), is_small
         atom, count = base_and_exponent(kernel * j**degree)
         line = linear_parts(expanded(atom.args[0] if atom.op == "log" else atom), j)
-        _require(line is not None and ratio is ONE and count.q == 1)
+        require(line is not None and ratio is ONE and count.q == 1)
         assert line is not None
         slope, z = line[0], j + line[1] / line[0]
         if atom.op == "log" and self._holds(-slope, POSITIVE):
@@ -247,7 +240,7 @@ class Summation:
         if atom.op == "log":
             return constant * (node("lgamma", z) + j * log(slope)), False
         order = -int(count) - 1
-        _require(0 <= order <= _HIGHEST_DEGREE)
+        require(0 <= order <= _HIGHEST_DEGREE)
         scale = constant * slope**count * (-1) ** order / math.factorial(order)
         return scale * node("polygamma", ZERO + order, z), False
 
@@ -255,13 +248,13 @@ class Summation:
         """`vanishing` is a part of the antidifference that is known to tend to 0."""
         j, is_infinite = self._j, self._last is INFINITY
         longer = node("sum", self._body, j, self._first, self._last if is_infinite else self._last + 1)
-        _require(is_regular(partial, inner_region(longer, self._region), self._oracle))
-        _require(is_zero(substituted(partial, {j: j + 1}) - partial - self._body, self._inner))
+        require(is_regular(partial, inner_region(longer, self._region), self._oracle))
+        require(is_zero(substituted(partial, {j: j + 1}) - partial - self._body, self._inner))
         if is_infinite:
             far = limit(
                 rewritten(partial - vanishing, self._inner), j, INFINITY, -1, self._region, self._oracle
             )
-            _require(far not in INFINITIES)
+            require(far not in INFINITIES)
         else:
             far = substituted(partial, {j: self._last + 1})
         because = Phrase("its terms are the differences of {}", partial)
