@@ -14,8 +14,8 @@ $(VENV)/dev-ready: $(VENV)/demo-ready
 	touch $@
 
 demo: $(VENV)/demo-ready
+	$(BIN)/rabound ebn0 --k 128 --n 19200 --mean 50 --target 1e-3 --decoder penalised --sum-rule worst-first
 	$(BIN)/rabound check tests/data/authors_terms.csv --accept safe --explain
-	$(BIN)/rabound bound --k 128 --n 19200 --mean 50 --radius 0 --ebn0-db 4 --power-fraction 0.96
 
 test: $(VENV)/dev-ready
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile -m "not slow"
@@ -42,7 +42,7 @@ notebooks: $(VENV)/dev-ready
 	$(BIN)/python derivations/regenerate.py notebooks
 
 errata: $(VENV)/demo-ready
-	$(BIN)/rabound audit --errata docs/errata.md
+	$(BIN)/rabound audit --errata docs/mathematics/errata.md
 
 benchmark: $(VENV)/dev-ready
 	$(BIN)/python benchmarks/run.py

@@ -1,4 +1,4 @@
-"""Search by simulation for a counterexample to a printed, proved or converse bound. See docs/open-step.md."""
+"""Search by simulation for a counterexample to a bound. See docs/mathematics/open-step.md."""
 
 import argparse
 import math

@@ -16,7 +16,8 @@ from rabound_exact.model import limits
 from rabound_exact.model.parameters import PARAMETERS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+REFERENCE = ROOT / "docs" / "reference" / "commands.md"
 
 
 def blocks(page, language):
@@ -27,7 +28,7 @@ def blocks(page, language):
 
 def run_recipe(folder, language, script, change):
     """Write the recipe's files, which name themselves in their first line, and run its commands."""
-    page = ROOT / "docs" / "ci-recipes.md"
+    page = ROOT / "docs" / "guides" / "testing.md"
     for source in blocks(page, language):
         (folder / source.split()[1]).write_text(source.replace(*change))
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -57,24 +58,45 @@ def test_the_octave_recipes_pass_and_catch_a_fault(tmp_path, script):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_print_what_they_show_and_links_resolve(page, monkeypatch):
+def test_examples_print_what_they_show(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ rabound (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
             printed = run(command).output
             assert all(line in printed for line in shown.splitlines() if line != "..."), printed
-    for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_resolve(page):
+    for path, anchor in re.findall(r"\]\(([^)#: ]*)(?:#([^)]*))?\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), (path, anchor)
+
+
+def test_the_readme_lists_every_page_and_the_code_names_no_other():
+    pages = {page.relative_to(ROOT).as_posix() for page in PAGES[1:]}
+
+    def named_in(path):
+        return set(re.findall(r"docs/[\w/-]+\.md", path.read_text(encoding="utf-8")))
+
+    assert named_in(PAGES[0]) == pages
+    assert [path for path in (ROOT / "rabound_exact").rglob("*.py") if named_in(path) - pages] == []
 
 
 def test_the_reference_names_every_command_quantity_and_parameter():
-    text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    text = REFERENCE.read_text(encoding="utf-8")
     assert [name for name in (*COMMANDS, *QUANTITIES, *PARAMETERS) if f"`{name}`" not in text] == []
     assert all(run(f"{command} --help").exit_code == 0 for command in COMMANDS)
 
 
 def test_the_stated_limits_are_the_enforced_ones():
-    text = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    text = REFERENCE.read_text(encoding="utf-8")
     assert [
         name for name, limit in vars(limits).items() if name.startswith("MAX_") and f"{limit:,}" not in text
     ] == []

@@ -1,4 +1,4 @@
-"""Least errors for one count of users, K < M. docs/proofs.md proves them."""
+"""Least errors for one count of users, K < M. docs/mathematics/proofs.md proves them."""
 
 import math
 from fractions import Fraction

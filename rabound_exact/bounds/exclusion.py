@@ -1,7 +1,8 @@
 """The proof that no P' meets the targets under a power constraint P, and so under no lower one.
 
 On a stretch of P', an error is at least p0 at its lower end plus a minorant's bound over the stretch. The
-stretches run from P down to zero, each as long as still misses a target. docs/proofs.md has the argument.
+stretches run from P down to zero, each as long as still misses a target.
+docs/mathematics/proofs.md has the argument.
 """
 
 import math

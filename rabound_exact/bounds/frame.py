@@ -1,4 +1,4 @@
-"""Slotted ALOHA's errors over the whole frame, in the sense of Definition 1. docs/aloha.md has the proof.
+"""Slotted ALOHA's errors over the whole frame, as in Definition 1. See docs/mathematics/proofs.md.
 
 With D_s missed and F_s false messages in slot s, the frame misses a fraction Σ D_s / Ka of its messages, and
 at most Σ max(D_s, F_s) / max(Ka, 1) of its list is false. So a slot with j users weighs

@@ -1,4 +1,4 @@
-"""The choices that the paper leaves open, this project's own, and the field's. See docs/conventions.md."""
+"""The choices that the paper leaves open, our own, and the field's. See docs/reference/conventions.md."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

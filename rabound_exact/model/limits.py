@@ -1,4 +1,4 @@
-"""Sizes past which input is refused, before any work starts. docs/limits.md lists them."""
+"""Sizes past which input is refused, before any work starts. docs/reference/commands.md lists them."""
 
 MAX_K = 8192
 MAX_N = 10**8

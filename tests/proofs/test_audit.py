@@ -48,7 +48,7 @@ def test_the_audit_finds_what_the_errata_page_documents(tmp_path):
     assert outcome.exit_code == 0 and found["as_documented"]
     assert [claim["id"] for claim in found["claims"]] == list(CLAIMS)
     assert sum(found["counts"].values()) == len(CLAIMS)
-    page = ROOT / "docs" / "errata.md"
+    page = ROOT / "docs" / "mathematics" / "errata.md"
     assert (tmp_path / "errata.md").read_bytes() == page.read_bytes(), "stale: run make errata"
 
 

@@ -1,4 +1,4 @@
-"""A decoder's analysis: the one place where the bounds differ. docs/proofs.md states and proves each."""
+"""A decoder's analysis: the one place where the bounds differ. See docs/mathematics/proofs.md."""
 
 from rabound_exact.bounds.analyses.averaged import Averaged
 from rabound_exact.bounds.analyses.base import FA, MD, Analysis, Ways

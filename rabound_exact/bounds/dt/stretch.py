@@ -1,4 +1,4 @@
-"""A q term with no initial errors nearly falls as P' grows. docs/proofs.md proves this."""
+"""A q term with no initial errors nearly falls as P' grows. docs/mathematics/proofs.md proves this."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The sums over error events, for any analysis and either rule. docs/method.md explains the stages.
+"""The sums over error events, for any analysis and either rule. See docs/mathematics/method.md.
 
 A *pair* is (Ka, Ka'), a *row* adds t, a *term* adds t'. A *cell* is one event: a row for MD, a term for FA.
 Each stage settles what it can and books a proved bound for whatever it skips. A name with `rough` in it is an

@@ -1,1 +1,1 @@
-"""The step checker. docs/step-checker.md says what each kind of proof rests on."""
+"""The step checker. docs/guides/steps.md says what each kind of proof rests on."""

@@ -138,7 +138,7 @@ def claims() -> Iterator[Claim]:
         "(inclusion = union) or a mean over them (inclusion = averaged) gives a complete proof of another "
         "term.",
         _inclusion((1, 2, 3)),
-        "The printed terms with d + d' > 0 are unproved, not refuted. docs/open-step.md has the details.",
+        "The printed terms with d + d' > 0 are unproved, not refuted. See docs/mathematics/open-step.md.",
         documented=GAP,
         reading="for independent codewords, every such error lies in that union",
     )

@@ -72,7 +72,7 @@ def claims() -> Iterator[Claim]:
             _Target("theorem", 50, "-0.01", "missed", {"preset": "figures"}),
             _Target("theorem", 50, "+0.01", "met", {"preset": "figures"}),
         ),
-        "The plotted curve is on the safe side of the printed theorem. docs/figures.md shows by how much.",
+        "The plotted curve is on the safe side of the printed theorem. See docs/mathematics/figures.md.",
         documented=NOT_REPRODUCED,
         reading="with the ξ of eq. (24), no P' meets the target below the curve",
     )
@@ -89,7 +89,7 @@ def claims() -> Iterator[Claim]:
             _Target("aloha", 100, "-1.1", "missed", {"slots": 230}),
             _Target("aloha", 100, "+1.1", "met", {"slots": 230}),
         ),
-        "With few slots SA-MPR needs much less than is plotted. docs/figures.md shows by how much.",
+        "With few slots SA-MPR needs much less than is plotted. See docs/mathematics/figures.md.",
         documented=NOT_REPRODUCED,
         reading="no L ≥ 2 meets the target below the curve",
     )
@@ -101,7 +101,7 @@ def claims() -> Iterator[Claim]:
         "We get twelve digits with ξ at K = Ka only, the tail mass counted twice, and the range where the "
         "PMF exceeds 1e-9: preset = figures.",
         every(_floor("md", 0), _floor("fa", 0)),
-        "The plotted curves are on the safe side of the printed theorem. docs/figures.md shows by how much.",
+        "The plotted curves are on the safe side of the printed theorem. See docs/mathematics/figures.md.",
         documented=NOT_REPRODUCED,
         reading="the floor for r = 0 is eq. (92) with the ξ of eq. (33)",
     )

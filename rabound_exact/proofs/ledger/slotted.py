@@ -114,7 +114,7 @@ def claims() -> Iterator[Claim]:
         "It holds for the mean over slots, empty ones included, which may be what is meant. For the frame's "
         "P_MD, a slot with j users should weigh L P[K_SA = j] E[j / Ka given K_SA = j].",
         _weights_for_the_frame(),
-        "Large with many slots: docs/aloha.md compares slot_md with frame_md.",
+        "Large with many slots: docs/guides/numbers.md compares slot_md with frame_md.",
         documented=FALSE,
         reading="those are the probabilities of Definition 1 for the frame, as on the other curves of "
         "Figure 2",

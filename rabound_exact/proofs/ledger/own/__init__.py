@@ -1,4 +1,4 @@
-"""The steps of this project's own proofs, placed as in docs/proofs.md. None is a claim of the paper."""
+"""The steps of our own proofs, placed as in docs/mathematics/proofs.md. None is a claim of the paper."""
 
 from dataclasses import replace
 
@@ -18,5 +18,7 @@ _PARTS = estimate, averaging, exponents, worst_first, maximum, lower_end, conver
 
 def claims() -> list[Claim]:
     return [
-        replace(claim, place=f"docs/proofs.md, {claim.place}") for part in _PARTS for claim in part.claims()
+        replace(claim, place=f"docs/mathematics/proofs.md, {claim.place}")
+        for part in _PARTS
+        for claim in part.claims()
     ]
