@@ -165,9 +165,9 @@ def aloha(
 
     # The level searched on comes first, so that it is the one that chooses P'.
     names = [f"{each}_{side}" for each in sorted(LEVELS, key=level.__ne__) for side in ("md", "fa")]
-    errors = evaluate(
-        names, **(stated | parameters | bracket.inputs | {"time_limit": Deadline(effort.deadline).left()})
-    )
+    chosen: dict[str, Any] = stated | parameters | bracket.inputs
+    chosen["time_limit"] = Deadline(effort.deadline).left()
+    errors = evaluate(names, **chosen)
     targets = {name: value for name, value in bracket.inputs.items() if name.startswith("target")}
     inputs = errors.inputs | targets
     return Result(

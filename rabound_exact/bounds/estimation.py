@@ -124,7 +124,7 @@ def _ln_tails(
 def ln_xi_ceilings(setting: Estimation, powers: Powers, ka: IntArray, ka_est: IntArray) -> FloatArray:
     """Bound ln ξ from above, cheaply: by the one tail that lies beyond Ka, with no series."""
     below, above = setting.rivals(ka, ka_est)
-    rival: IntArray = np.where(ka_est > ka, below, above)
+    rival = np.asarray(np.where(ka_est > ka, below, above))
     lower, upper = _ln_tails(setting, powers, (rival, ka, ka_est), "infinite", np.inf)
     return np.where(ka_est > ka, upper.hi, np.where(ka_est < ka, lower.hi, 0.0))
 

@@ -40,7 +40,8 @@ class Recomputer:
 
     def __call__(self, names: Iterable[str], **changes: Any) -> Result:
         stated = dict(self.statement.certificate["inputs"]) | self.statement.inputs | {"engine": self.engine}
-        return evaluate(list(names), **(stated | self.effort | changes))
+        keywords: dict[str, Any] = stated | self.effort | changes
+        return evaluate(list(names), **keywords)
 
 
 def _judge(ends: Mapping[str, str], found: Enclosure, claimed_digits: int | None) -> Finding:

@@ -56,5 +56,6 @@ def read_schemes(paths: Iterable[str], **reading: Any) -> dict[str, Scheme]:
         path, _, curve = text.rpartition("#") if "#" in text and not os.path.exists(text) else (text, "", "")
         label = f"{Path(path).stem} {curve}".strip()
         label = text if label in schemes else label
-        schemes[label] = read_scheme(path, **reading | ({"curve": curve} if curve else {}))
+        choice: dict[str, Any] = {"curve": curve} if curve else {}
+        schemes[label] = read_scheme(path, **reading | choice)
     return schemes

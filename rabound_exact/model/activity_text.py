@@ -47,5 +47,6 @@ def parse_activity(value: Any) -> Activity:
         case "fixed", [users]:
             return fixed(parse_integer(users, "activity: the count of users"))
         case "table", entries:
-            return _from_pairs((*entry.partition("=")[::2], "activity") for entry in entries)
+            pairs = (entry.partition("=") for entry in entries)
+            return _from_pairs((count, probability, "activity") for count, _, probability in pairs)
     return _from_file(text)

@@ -204,8 +204,8 @@ class Sparc:
         for _ in range(_AMP_STEPS):
             Deadline.current().check("decoding")
             variance = float(np.vdot(residual, residual).real) / (2 * n)
-            observed = weights + self._inner.correlate(residual)
-            log_odds = (observed - 0.5) / variance + math.log(ka / columns)
+            observed: Singles = weights + self._inner.correlate(residual)
+            log_odds = np.asarray((observed - 0.5) / variance + math.log(ka / columns), np.float32)
             # The clip keeps single precision clear of overflow and of slow subnormal numbers.
             odds = np.exp(np.clip(log_odds, -30, 30))
             beliefs = self._outer.beliefs(odds / (1 + odds))

@@ -35,7 +35,7 @@ def propose_centre(terms: Terms) -> FloatArray:
         ln_density = tilt * u - n * np.log1p(tilt * (a - b - tilt * a * b)) + ln_peak
         too_far_right = ln_density + u > level
         low, high = np.where(too_far_right, tilt, low), np.where(too_far_right, high, tilt)
-    return u
+    return np.asarray(u)
 
 
 def _mills_ratio(x: Doubles) -> Doubles:

@@ -82,12 +82,12 @@ def claims() -> Iterator[Claim]:
         'the SA-MPR curve is Corollary 1, "where we optimize L and the decoding radius"; '
         "no range of L is given",
         _Target("aloha", 100, "-2", "missed", {"slots": 2}),
-        "We infer, by fitting, that the search left out small L: the bound has a second minimum near 2.1 to "
-        "2.5 E[Ka], within 1.1 dB of the plotted points from a mean of 100 up. That would fit a search from "
-        "E[Ka] to 6 E[Ka], the range in the authors' public scripts. How the figure was made is not known.",
+        "We infer, by fitting, that the search left out small L. Over L from E[Ka] to 6 E[Ka], the range in "
+        "the authors' public scripts, we come within 0.8 dB of the plotted points for unknown Ka. For known "
+        "Ka up to 2.6 dB stays unexplained. How the figure was made is not known.",
         every(
-            _Target("aloha", 100, "-1.1", "missed", {"slots": 230}),
-            _Target("aloha", 100, "+1.1", "met", {"slots": 230}),
+            _Target("aloha", 100, "-0.8", "missed", {"slots": 100}),
+            _Target("aloha", 100, "+0.8", "met", {"slots": 100}),
         ),
         "With few slots SA-MPR needs much less than is plotted. See docs/mathematics/figures.md.",
         documented=NOT_REPRODUCED,

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from typing import Any
 
 from rabound_exact.arithmetic.arb_engine import arb_context
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
@@ -152,7 +153,11 @@ def ends_apart(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     zeros = sorted(
         each.value for each in roots(goal.term, x, goal.region) if each.is_number and each.value in span
     )
-    marks = [span.low, *(zeros or [rational(0)] * (span.low is None and span.high is None)), span.high]
+    marks: list[Any] = [
+        span.low,
+        *(zeros or [rational(0)] * (span.low is None and span.high is None)),
+        span.high,
+    ]
     for nearness, surcharge in ((4, 0), (32, 1), (1024, 3), (2**20, 6)):
         cuts = list(marks[1:-1])
         for low, high in itertools.pairwise(marks):
