@@ -23,6 +23,18 @@ def is_probability(name: str) -> bool:
     return name in QUANTITIES and QUANTITIES[name].is_probability
 
 
+def stated_end(text: str) -> Enclosure:
+    return Enclosure.of(float(text) if text.endswith("inf") else text, 4 * len(text) + 256)
+
+
+def stated_interval(lower: str, upper: str) -> Enclosure:
+    return Enclosure(stated_end(lower).raw_lower, stated_end(upper).raw_upper)
+
+
+def _clipped(name: str, value: Enclosure) -> Enclosure:
+    return value.nonnegative() if is_probability(name) and value.upper >= 0 else value
+
+
 def published_ends(name: str, enclosure: Enclosure, digits: int) -> tuple[str, str]:
     """Decimal ends, rounded outward and padded, so that another engine can prove its interval inside them."""
     if name not in QUANTITIES:
@@ -50,14 +62,11 @@ class Result:
     # By quantity: what dominates a sum, or where a term's optimum lies.
     details: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    # A result that was read from a file keeps the ends that the file states.
+    # A result that was read from a file keeps the ends that the file states, until a value is replaced.
     stored_ends: dict[str, tuple[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        values = {
-            name: value.nonnegative() if is_probability(name) and value.upper >= 0 else value
-            for name, value in self.values.items()
-        }
+        values = {name: _clipped(name, value) for name, value in self.values.items()}
         object.__setattr__(self, "values", values)
 
     def __dir__(self) -> list[str]:
@@ -74,7 +83,10 @@ class Result:
 
     def ends(self, name: str) -> tuple[str, str]:
         """The value's ends as the certificate states them."""
-        return self.stored_ends.get(name) or published_ends(name, self.values[name], self.inputs["digits"])
+        stored, value = self.stored_ends.get(name), self.values[name]
+        if stored is not None and _clipped(name, stated_interval(*stored)) == value:
+            return stored
+        return published_ends(name, value, self.inputs["digits"])
 
     @property
     def too_wide(self) -> list[str]:

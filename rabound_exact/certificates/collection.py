@@ -100,6 +100,14 @@ def read_entries(source: str | os.PathLike[str]) -> Certificate | Entries:
     return entries
 
 
+def entries_of(results: Mapping[str, object]) -> Entries:
+    """Results that are in memory, by name. An error stands for a point that has none."""
+    return Entries(
+        (name, each.to_json() if isinstance(each, Result) else InputError(f"it has no result: {each}"))
+        for name, each in results.items()
+    )
+
+
 def read_certificates(source: str | os.PathLike[str]) -> dict[str, Certificate]:
     """Every certificate in a file or a folder, under its `name` field or else its file's name and line."""
     entries = read_entries(source)

@@ -7,11 +7,10 @@ from functools import cache
 from importlib import resources
 from typing import Any, TypeAlias
 
-from rabound_exact.arithmetic import Enclosure
 from rabound_exact.errors import InputError
 from rabound_exact.model.numbers import shown
 from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.result import FORMAT, Result
+from rabound_exact.result import FORMAT, Result, stated_end, stated_interval
 from rabound_exact.tables.limits import read_bytes
 from rabound_exact.tables.text import decode
 
@@ -48,7 +47,8 @@ def _validated(document: Any) -> Certificate:
     for name in document["inputs"]:
         if name not in PARAMETERS and name not in ("digits", "engine"):
             raise InputError(f"unknown input {shown(name)}")
-    if not document["values"]:
+    # For known Ka the floor is no quantity, so a target under it leaves only that claim.
+    if not document["values"] and document.get("details", {}).get("ebn0_db", {}).get("reachable", True):
         raise InputError("it holds no values")
     return document
 
@@ -68,14 +68,12 @@ def read_certificate(source: Source) -> Certificate:
     """A certificate that fits the schema, from a file ("-" is standard input), an object or a result."""
     if isinstance(source, Result | Mapping):
         return _validated(source.to_json() if isinstance(source, Result) else source)
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
+        raise InputError(f"a certificate is a result, a JSON object or a path, not {type(source).__name__}")
     try:
         return parse_certificate(decode(read_bytes(source)))
     except InputError as error:
-        raise InputError(f"{os.fspath(source)}: {error}") from None
-
-
-def stated_end(text: str) -> Enclosure:
-    return Enclosure.of(float(text) if text.endswith("inf") else text, 4 * len(text) + 256)
+        raise InputError(f"{source}: {error}") from None
 
 
 def load_result(source: Source) -> Result:
@@ -84,7 +82,7 @@ def load_result(source: Source) -> Result:
     for name, ends in document["values"].items():
         if stated_end(ends["upper"]).is_below(stated_end(ends["lower"])):
             raise InputError(f"{shown(name)} has its lower end above its upper end")
-        values[name] = Enclosure(stated_end(ends["lower"]).raw_lower, stated_end(ends["upper"]).raw_upper)
+        values[name] = stated_interval(ends["lower"], ends["upper"])
     stated = {name: (ends["lower"], ends["upper"]) for name, ends in document["values"].items()}
     notes = tuple(document.get("notes", ()))
     return Result(dict(document["inputs"]), values, document.get("details", {}), notes, stated)

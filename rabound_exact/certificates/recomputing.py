@@ -8,12 +8,12 @@ from typing import Any
 from rabound_exact.api import evaluate
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding
-from rabound_exact.certificates.reading import load_result, stated_end
+from rabound_exact.certificates.reading import load_result
 from rabound_exact.certificates.statement import Statement, refuse_choices
 from rabound_exact.deadline import Deadline
 from rabound_exact.model.limits import MAX_DIGITS
 from rabound_exact.model.numbers import shown
-from rabound_exact.result import Result
+from rabound_exact.result import Result, stated_end
 
 _EXTRA_DIGITS = (2, 6, 20)
 _PROOFS = {
@@ -93,7 +93,7 @@ def judge_values(recompute: Recomputer) -> dict[str, Finding]:
     findings: dict[str, Finding] = {}
     found: dict[str, Enclosure] = {}
     pending = list(statement.names)
-    for digits in _digits_to_try(statement):
+    for digits in _digits_to_try(statement) if pending else ():
         result = recompute(pending, digits=min(digits, MAX_DIGITS))
         refuse_choices(statement, result.inputs)
         for name in pending:

@@ -3,14 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rabound_exact.api import knows_ka
+from rabound_exact.api import knows_ka, resolve_inputs
 from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.effort import Effort
+from rabound_exact.bounds.sums import MD, SumProblem, enclose_sums
 from rabound_exact.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding
 from rabound_exact.certificates.recomputing import Recomputer
-from rabound_exact.certificates.statement import REQUIRED, Statement
+from rabound_exact.certificates.statement import KNOWN_FLOOR, REQUIRED, Statement
 from rabound_exact.comparison import compare_requirement
 from rabound_exact.converse import judge_converse
-from rabound_exact.model.limits import MAX_DIGITS
+from rabound_exact.evaluators.sums import bound_scenario
+from rabound_exact.model.given import Given
+from rabound_exact.model.limits import MAX_DIGITS, MAX_EBN0_DB
 from rabound_exact.model.numbers import exact_text, parse_exact
 from rabound_exact.result import WIDEST_BRACKET_DB
 
@@ -34,7 +38,9 @@ def _ends_at_the_inputs(statement: Statement) -> bool:
 def _judge_proved_lower_end(recompute: Recomputer, lower: str) -> Finding:
     statement = recompute.statement
     stated = statement.certificate["inputs"]
-    keywords = {name: value for name, value in statement.inputs.items() if name not in _POWER}
+    # Only the errors' own inputs: a `ka` that a stored term has must not make this the bound for known Ka.
+    own = resolve_inputs(list(statement.targets), statement.inputs)
+    keywords = {name: value for name, value in own.items() if name not in _POWER}
     keywords |= {name: value for name, value in stated.items() if name.startswith("target")}
     if "slots" in keywords:
         keywords["level"] = "frame" if "frame_md" in statement.targets else "slot"
@@ -101,10 +107,25 @@ def judge_bracket(recompute: Recomputer, findings: Mapping[str, Finding]) -> Fin
     return replace(_judge_ends(recompute, findings), statement=claim)
 
 
-def judge_unreachable(statement: Statement, findings: Mapping[str, Finding]) -> Finding:
+def _known_floor(recompute: Recomputer) -> Enclosure:
+    statement = recompute.statement
+    problem = SumProblem(bound_scenario(Given(statement.inputs), known=True), None, None, (MD,))
+    effort = Effort(min(statement.digits + 20, MAX_DIGITS), recompute.engine, recompute.deadline.at)
+    return enclose_sums(problem, effort)[MD].enclosure
+
+
+def judge_unreachable(recompute: Recomputer, findings: Mapping[str, Finding]) -> Finding:
+    statement = recompute.statement
     limit = "the converse" if statement.converse else "the error floor"
     claim = " or ".join(f"{name} > {exact_text(target)}" for name, target in statement.targets.items())
-    status = _judge_targets(statement, {name: findings[name].recomputed for name in statement.targets})
+    if statement.converse and parse_exact(statement.inputs.get(REQUIRED, 0), REQUIRED) != MAX_EBN0_DB:
+        reason = f"only a converse at the limit of {MAX_EBN0_DB} dB makes a target unreachable"
+        return Finding(FAILED, reason, statement=claim)
+    floors = {
+        name: _known_floor(recompute) if name == KNOWN_FLOOR else findings[name].recomputed
+        for name in statement.targets
+    }
+    status = _judge_targets(statement, floors)
     if status == FAILED:
         return Finding(VERIFIED, f"the target is under {limit}", statement=claim)
     reason = f"the target is not proved to be under {limit}"

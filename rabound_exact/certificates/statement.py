@@ -10,11 +10,15 @@ from rabound_exact.certificates.findings import one_line
 from rabound_exact.certificates.reading import Certificate
 from rabound_exact.converse import FORMS
 from rabound_exact.errors import InputError
+from rabound_exact.evaluators.sums import bound_scenario
+from rabound_exact.model.given import Given
 from rabound_exact.model.numbers import exact_text, shown
 from rabound_exact.model.parameters import DIGITS, PARAMETERS
 from rabound_exact.quantities import quantity_named
 
 REQUIRED = "ebn0_db"
+# No quantity of the registry, so a certificate does not store it.
+KNOWN_FLOOR = "floor of pupe"
 _ERRORS = {
     "known": ("pupe",),
     "unknown": ("eps_md", "eps_fa"),
@@ -59,7 +63,7 @@ class Statement:
     def unchecked(self) -> tuple[str, ...]:
         stated, values = self.certificate["inputs"], self.certificate["values"]
         used = {*self.inputs, "digits", "engine", *(_TARGETS if self.targets else ())}
-        used |= {"known_ka"} if self.converse or "pupe" in values else set()
+        used |= {"known_ka"} if self.converse or "pupe" in values or not values else set()
         details = {
             one_line(key): None
             for name, entries in self.certificate.get("details", {}).items()
@@ -94,11 +98,23 @@ def _errors_of_the_target(certificate: Certificate) -> tuple[str, ...]:
     return _ERRORS[families[0]]
 
 
+def _floors_of_the_target(certificate: Certificate) -> tuple[str, ...]:
+    stated, stored = certificate["inputs"], certificate["values"]
+    floors = tuple(name for name in ("floor_md", "floor_fa") if name in stored)
+    # Only the bound for known Ka stores no floors.
+    if "slots" in stated or (stored and (knows_ka(stated) or not floors)):
+        raise _ambiguous("it calls its target unreachable, but its values are not the floors of its bound")
+    return floors or (KNOWN_FLOOR,)
+
+
 def _targets(inputs: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, Fraction]:
     stated = {name: PARAMETERS[name].parse(inputs[name]) for name in _TARGETS if name in inputs}
     if "target" in stated and len(set(stated.values())) > 1:
         raise _ambiguous("target differs from target_md or target_fa")
-    targets = {name: stated.get(f"target_{name[-2:]}", stated.get("target")) for name in names}
+    targets = {
+        name: stated.get("target_fa" if name.endswith("_fa") else "target_md", stated.get("target"))
+        for name in names
+    }
     if missing := [name for name, target in targets.items() if target is None]:
         raise _ambiguous(f"it states no target for {missing[0]}")
     return {name: target for name, target in targets.items() if target is not None}
@@ -112,7 +128,7 @@ def statement_of(certificate: Certificate) -> Statement:
     if REQUIRED in stored or (claims.get("reachable") is False and "converse" in claims):
         errors = _errors_of_the_target(certificate)
     elif claims.get("reachable") is False:
-        errors = tuple(name for name in ("floor_md", "floor_fa") if name in names)
+        errors = _floors_of_the_target(certificate)
     converse = errors[0] if errors and errors[0] in FORMS.values() else None
     if errors and claims.get("converse", converse) != converse:
         raise _ambiguous("details.ebn0_db.converse does not fit the values that it holds")
@@ -123,6 +139,9 @@ def statement_of(certificate: Certificate) -> Statement:
         sides = _targets(stated, ("P_md",) if knows_ka(stated) else ("P_md", "P_fa"))
         targets = {converse: sum(sides.values(), Fraction(0))}
     parameters = {name: value for name, value in stated.items() if name in PARAMETERS}
+    if KNOWN_FLOOR in targets:
+        bound_scenario(given := Given(parameters), known=True)
+        return Statement(certificate, names, given.inputs, targets)
     return Statement(certificate, names, resolve_inputs(names, parameters), targets, converse)
 
 

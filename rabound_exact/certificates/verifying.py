@@ -1,11 +1,12 @@
 """Verifying one certificate, or every one in a file or a folder."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from rabound_exact.certificates.collection import Entries, read_entries
+from rabound_exact.api import ResultTable
+from rabound_exact.certificates.collection import Entries, entries_of, read_entries
 from rabound_exact.certificates.findings import (
     REFUSED,
     UNDECIDED,
@@ -21,6 +22,7 @@ from rabound_exact.certificates.statement import REQUIRED, statement_of
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.model.parameters import JOBS
+from rabound_exact.result import Result
 from rabound_exact.tasks import Lost, run_in_order
 
 Progress = Callable[[float, float], None]
@@ -37,7 +39,7 @@ def _verify_one(certificate: Certificate, deadline: Deadline, upper: bool, **eff
     if REQUIRED in certificate["values"]:
         findings = {REQUIRED: judge_bracket(recompute, findings)} | findings
     elif statement.targets:
-        findings = {REQUIRED: judge_unreachable(statement, findings)} | findings
+        findings = {REQUIRED: judge_unreachable(recompute, findings)} | findings
     return Verification(recompute.engine, findings, statement.inputs, statement.unchecked)
 
 
@@ -70,7 +72,7 @@ def _verify_many(
 
 
 def verify(
-    source: Source,
+    source: Source | ResultTable,
     *,
     upper: bool = False,
     time_limit: float | str | None = None,
@@ -79,12 +81,17 @@ def verify(
 ) -> Any:
     """Recompute a certificate with the engine that did not write it. The answer is true only if it passed.
 
-    It is a `Verification`, or for a JSON Lines file or a folder `Verifications`, with one for each
-    certificate. With `upper`, the independent kernel proves the upper ends, and nothing else is checked.
+    It is a `Verification`. For a JSON Lines file, a folder, a `ResultTable` or a dict of results it is
+    `Verifications`, with one for each certificate. With `upper`, the independent kernel proves the upper
+    ends, and nothing else is checked.
     """
     deadline, processes = Deadline.after(time_limit), JOBS.parse(1 if jobs is None else jobs)
     if isinstance(source, str | os.PathLike):
         source = read_entries(source)
+    elif isinstance(source, ResultTable):
+        source = entries_of({f"point {index}": answer for index, answer in enumerate(source.answers)})
+    elif isinstance(source, Mapping) and any(isinstance(each, Result) for each in source.values()):
+        source = entries_of(source)
     if isinstance(source, Entries):
         return _verify_many(source, deadline, upper, processes, progress)
     return _verify_one(read_certificate(source), deadline, upper, jobs=processes, progress=progress)

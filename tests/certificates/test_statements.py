@@ -3,6 +3,7 @@
 import copy
 import json
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -134,6 +135,56 @@ def test_a_converse_is_its_own_kind_of_statement(known):
     document["values"]["pupe"] = {"lower": "0", "upper": "1"}
     with pytest.raises(rb.InputError, match="ambiguous"):
         rb.verify(document)
+
+
+def test_a_converse_makes_a_target_unreachable_only_at_the_highest_ebn0():
+    document = rb.ebn0(k=1000, n=1, ka=3, target="0.05", converse=True).to_json()
+    assert rb.verify(document)
+    low = rb.evaluate("converse", k=16, n=300, ka=3, ebn0_db=-5).to_json()
+    forged = document | {"inputs": low["inputs"] | {"target": "0.05"}, "values": low["values"]}
+    assert rb.verify(forged).status == "failed"
+
+
+@pytest.mark.parametrize("law", [{"ka": 5}, {"mean": 1, "known_ka": True}])
+def test_a_target_under_the_floor_for_known_ka_is_verified(law):
+    document = rb.ebn0(k=6, n=300, **law, target="1e-3").to_json()
+    assert not rb.load_result(document).is_reachable
+    assert rb.verify(document) and "floor of pupe > 0.001" in str(rb.verify(document))
+    document["inputs"]["target"] = "0.6"
+    assert rb.verify(document).status == "failed"
+    document["details"]["ebn0_db"]["reachable"] = True
+    assert verify(document).exit_code == 2
+
+
+def test_unreachable_needs_the_floors_of_the_stated_bound(stored):
+    floor = stored["floor"]
+    others = [floor | {"inputs": floor["inputs"] | more} for more in ({"known_ka": True}, {"slots": 2})]
+    for document in [*others, stored["bound"] | {"details": floor["details"]}]:
+        with pytest.raises(rb.InputError, match="ambiguous"):
+            rb.verify(document)
+
+
+def test_a_terms_count_does_not_change_the_bound_of_a_lower_end():
+    found = rb.ebn0(k=16, n=300, mean=1, k_max=3, target="0.1", digits=3).to_json()
+    document = rb.evaluate(["eps_md", "eps_fa", "xi"], **found["inputs"], ka=2, ka_est=2).to_json()
+    document["values"]["ebn0_db"], document["details"] = found["values"]["ebn0_db"], found["details"]
+    document["inputs"]["target"] = "0.1"
+    assert "and for no P'" in rb.verify(document).findings["ebn0_db"].statement and rb.verify(document)
+
+
+def test_a_value_replaced_in_a_loaded_result_is_the_one_that_is_verified():
+    loaded = rb.load_result(TERM)
+    wrong = dict.fromkeys(loaded.values, rb.Enclosure.of("0.5"))
+    assert rb.verify(loaded) and not rb.verify(replace(loaded, values=wrong))
+
+
+def test_results_in_memory_are_verified_together():
+    with pytest.warns(UserWarning, match="k_max"):
+        table = rb.floor(k=[16, 2], n=300, mean=1, k_max=6, digits=3)
+    assert rb.verify(table).counts == {"verified": 1, "refused": 1}
+    assert rb.verify(rb.load_results(DATA / "formats" / "results-1.jsonl")).counts == {"verified": 2}
+    with pytest.raises(rb.InputError, match="not NoneType"):
+        rb.verify(None)
 
 
 def test_upper_has_the_kernel_prove_the_upper_ends_alone(stored, tmp_path):

@@ -11,6 +11,7 @@ import pytest
 from command_line import run
 
 import rabound_exact as rb
+from rabound_exact.arithmetic import Enclosure
 from rabound_exact.certificates import load_results, save_results
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.figures import reproduction
@@ -125,7 +126,7 @@ def test_a_certificate_of_another_point_is_refused(place, certificate, cause):
 
 def test_the_drawn_end_must_be_where_the_errors_were_certified():
     result = stored("ebn0")[name := "ebn0-theorem-printed-50"]
-    moved = replace(result, stored_ends=result.stored_ends | {"ebn0_db": ("0.1", "0.1005")})
+    moved = replace(result, values=result.values | {"ebn0_db": Enclosure.between("0.1", "0.1005")})
     with pytest.raises(InputError, match="certified end"):
         check_is_about(point_named(name), moved)
 

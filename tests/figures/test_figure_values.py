@@ -10,6 +10,7 @@ from command_line import run
 
 import rabound_exact as rb
 from rabound_exact import published
+from rabound_exact.arithmetic import Enclosure
 from rabound_exact.certificates import load_results, read_certificates
 from rabound_exact.figures import reproduction
 from rabound_exact.figures.plan import AT_PUBLISHED, FIGURES, Point, points
@@ -57,7 +58,7 @@ def test_a_proved_bound_meets_the_target_at_each_published_point(found):
 
 def test_a_bound_over_the_target_or_with_an_open_step_does_not_count(found):
     result = found.results[point := Point("users", "theorem", AT_PUBLISHED, Fraction(50))]
-    over = replace(result, stored_ends=result.stored_ends | {"eps_fa": ("0.09", "0.1001")})
+    over = replace(result, values=result.values | {"eps_fa": Enclosure.between("0.09", "0.1001")})
     unproved = replace(result, details=result.details | {"eps_md": {"proof": "open_step"}})
     for changed in over, unproved:
         assert not replace(found, results={point: changed}).proved_at_published()[0]["meets_target"]
