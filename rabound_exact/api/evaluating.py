@@ -130,9 +130,8 @@ def bound(**keywords: Unpack[Keywords]) -> Result:
     With neither `power_fraction` nor `p_prime`, a search chooses P' and the result reports it.
     Lists and arrays broadcast to a `ResultTable`, with `.lower`, `.upper`, `.to_pandas()` and `.plot()`.
     """
-    if knows_ka(keywords):
-        return evaluate("pupe", **keywords)
-    return with_lowered_tail(partial(evaluate, ["eps_md", "eps_fa"]), keywords)
+    names = ["pupe"] if knows_ka(keywords) else ["eps_md", "eps_fa"]
+    return with_lowered_tail(partial(evaluate, names), keywords)
 
 
 @documented(["floor_md"])

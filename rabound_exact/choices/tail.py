@@ -17,9 +17,8 @@ _DOMINANT, _UNDER = 2, 3
 
 def tail_is_open(given: Given) -> bool:
     """Whether the range of Ka is ours to choose."""
-    stated = (
-        "tail_mass" in given or ("k_min" in given and "k_max" in given) or given.peek("preset") == "figures"
-    )
+    has_range = "ka" in given or ("k_min" in given and "k_max" in given)
+    stated = has_range or "tail_mass" in given or given.peek("preset") == "figures"
     return is_penalised(given) and not stated
 
 

@@ -44,13 +44,13 @@ def resolve_targets(given: Given, sides: tuple[int, ...]) -> list[Fraction]:
 
 def with_tail_under_targets(given: Given, keywords: Mapping[str, Any], *, known: bool) -> Given:
     """The same parameters, with a lower tail mass if that is ours to choose and would dominate a target."""
-    targets = None if known or not tail_is_open(given) else peek_targets(given, (MD, FA))
+    targets = peek_targets(given, (MD,) if known else (MD, FA)) if tail_is_open(given) else None
     if not targets:
         return given
     parameters = {name: value for name, value in standard_keywords(keywords).items() if name in PARAMETERS}
 
     def rough_ln_error(tail_mass: Fraction) -> float:
-        scenario = bound_scenario(Given(parameters | {"tail_mass": tail_mass}), known=False)
+        scenario = bound_scenario(Given(parameters | {"tail_mass": tail_mass}), known=known)
         # No tail mass takes the error under the collisions.
         pairs = 0 if scenario.conventions.collisions == "none" else scenario.activity.mean_pairs
         return ln_of(max(min(targets), Fraction(pairs, 1 << scenario.k)))

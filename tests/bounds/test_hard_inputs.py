@@ -65,3 +65,11 @@ def test_the_lower_end_is_proved_where_the_power_loss_is_flat():
     for fraction in ("0.3", "0.32", "0.3226", "0.325", "0.35"):
         missed = rb.bound(k=4, n=3, real=True, ka=1, ebn0_db=lower, power_fraction=fraction)
         assert float(missed.values["pupe"].lower) > 0.1
+
+
+def test_the_penalised_decoder_lowers_the_tail_for_known_ka_too():
+    keywords = {"k": 64, "n": 1000, "mean": 3, "known_ka": True}
+    assert not rb.ebn0(target="1e-12", **keywords).details["ebn0_db"]["reachable"]
+    assert rb.ebn0(target="1e-12", decoder="penalised", **keywords).pupe < "1e-12"
+    assert rb.bound(ebn0_db=7, decoder="penalised", **keywords).pupe < "1e-12"
+    assert rb.bound(ebn0_db=7, **keywords).pupe > "1e-12"
