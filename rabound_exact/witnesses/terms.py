@@ -10,7 +10,7 @@ from scipy.special import gammaln
 
 from rabound_exact import kernel
 from rabound_exact.arithmetic.doubles import FloatArray, IntArray
-from rabound_exact.choices.hints import proposed_points
+from rabound_exact.witnesses.proposals import proposed_points
 
 
 class Slack(NamedTuple):
