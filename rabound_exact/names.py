@@ -146,6 +146,8 @@ class Names:
         key = key_of(column)
         if self.is_mapped(column) or not 3 <= len(key) <= 40 or key in _ORDINARY:
             return None
+        if "radius" in key and "radius" not in present and not present & {"radius_down", "radius_up"}:
+            return "radius"  # ignoring it would put the default in its place
         score, watched = max(
             (1.0 if sorted(key) == sorted(known) else SequenceMatcher(None, key, known).ratio(), known)
             for known in map(key_of, _WATCHED.split())

@@ -48,7 +48,7 @@ _SYMBOLS = str.maketrans(
     | {"λ": "lambda", "κ": "kappa", "\u0302": "hat", "\u0304": "bar"}
 )
 _MARKUP = re.compile(
-    r"\\(?:math[a-z]+|text[a-z]*|operatorname|ensuremath|rv(?![a-z])|boldsymbol|[dt]?frac|left|right|si|unit|var(?=eps)"
+    r"\\(?:math[a-z]+|text[a-z]*|operatorname|ensuremath|rv(?![a-z])|boldsymbol|displaystyle|[dt]?frac|left|right|si|unit|var(?=eps)"
     r"|(?:rm|bf|it|sf|bm|q?quad|small|large|Large|footnotesize|scriptsize)(?![a-zA-Z])|wide(?=hat))|</?su[bp]>"
 )
 _DECIBELS = re.compile(r"(?<=[0-9.)])\s*db\b", re.IGNORECASE)
@@ -58,6 +58,7 @@ _DECIBELS = re.compile(r"(?<=[0-9.)])\s*db\b", re.IGNORECASE)
 def bare(name: str) -> str:
     """A name without LaTeX, punctuation and spacing."""
     text = _MARKUP.sub("", unicodedata.normalize("NFKD", name)).replace("\\overline", "bar")
+    text = text.replace("\\decibel", "dB")
     return re.sub(r"[^\w%]|_", "", text.translate(_SYMBOLS))
 
 
@@ -143,14 +144,16 @@ _CAPITALS = {
     "P": Spelling("snr"),
 }
 # Axis labels, as keys.
-_ACTIVE = "(number|num|no)?(of)?(active)?(users|devices|ues)"
-_NEEDED = "(required|req|minimum|minimal|min)?"
+_ACTIVE = (
+    "(number|num|no|n)?(of)?(simultaneous(ly)?)?(active|transmitting)?(users|devices|ues|nodes|transmitters)"
+)
+_NEEDED = "(required|req|minimum|minimal|min|needed|star){0,2}"
 # How scripts name the vector that they loop over, and the achievability curve among others.
 _LIST = "(s|list|vec|vector|vals|values|range|arr|array|grid)"
 _CURVE = f"({_LIST}|ach|achievable|achievability|rcu|{_NEEDED})"
 _PHRASES = {
     "mean": f"(eka)?(average|avg|mean|expected){_ACTIVE}(e?ka)?|{_ACTIVE}eka|eka{_LIST}",
-    "ka": f"(ka)?{_ACTIVE}(ka?)?|ka{_LIST}",
+    "ka": f"(ka)?{_ACTIVE}(ka?|num(users|active))?|(k|n|num)act(ive)?|ka{_LIST}",
     "ebn0_db": f"{_NEEDED}(energyperbit(ebn[0o])?|ebn[0o]){_CURVE}((in)?db{_CURVE})?",
     "snr_db": f"{_NEEDED}snr{_NEEDED}(in)?db{_LIST}?",
     "snr": f"{_NEEDED}snr{_NEEDED}",
@@ -211,5 +214,5 @@ def closest(name: str) -> str | None:
     """Our name for the parameter that a misspelt name was probably meant to be."""
     from difflib import get_close_matches
 
-    close = get_close_matches(key_of(str(name)), _BY_KEY, n=1)
+    close = get_close_matches(key_of(str(name)), _BY_KEY, n=1, cutoff=0.75)
     return _BY_KEY[close[0]].name if close else None

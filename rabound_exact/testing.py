@@ -13,9 +13,9 @@ from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.suites import SUITES, suite_cases
 from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL, Rules
 from rabound_exact.errors import InputError
-from rabound_exact.names import SCALES, Scale
+from rabound_exact.names import SCALES, Names, Scale
 from rabound_exact.quantities import quantity_named
-from rabound_exact.spellings import standard_keywords
+from rabound_exact.spellings import Spelling, standard_keywords, usual_meaning
 
 __all__ = [
     "SUITES",
@@ -41,6 +41,15 @@ def _parameters(keywords: dict[str, Any]) -> dict[str, Any]:
     if converse := parameters.pop("converse", None):
         parameters["converse"] = "best" if converse is True else converse
     return parameters
+
+
+def _ours(quantity: str) -> str:
+    """Our name for a quantity that is named as a column may be."""
+    meaning = Names().meaning(str(quantity))
+    is_plain = meaning is not None and meaning.scale == "linear" and meaning.is_value
+    if usual_meaning(str(quantity)) == Spelling(REQUIRED):
+        return REQUIRED
+    return meaning.name if meaning and is_plain else quantity
 
 
 class Oracle:
@@ -76,6 +85,7 @@ class Oracle:
         """
         __tracebackhide__ = True
         judge = self._judge(Rules.of(rtol, accept, strict, atol_db))
+        quantity = _ours(quantity)
         name = quantity if quantity == REQUIRED else quantity_named(quantity).name
         scales = ("linear", "snr", "snr_db") if quantity == REQUIRED else SCALES
         if scale not in scales:
@@ -106,7 +116,7 @@ class Oracle:
         once with arrays if `vectorised`. The suite varies no other parameter.
         """
         __tracebackhide__ = True
-        judge = self._judge(Rules.of(rtol, accept, strict))
+        judge, quantity = self._judge(Rules.of(rtol, accept, strict)), _ours(quantity)
         candidate = functions.Candidate(function, quantity, _parameters(fixed), scale, vectorised)
         cases = suite_cases(quantity, suite, candidate.fixed, candidate.signature.takes)
         judgements = judge.judged(candidate.claims(cases))
@@ -138,7 +148,7 @@ class Oracle:
 
         The judgement is true only if it passes.
         """
-        candidate = functions.Candidate(function, quantity, _parameters(fixed), scale, vectorised)
+        candidate = functions.Candidate(function, _ours(quantity), _parameters(fixed), scale, vectorised)
         return functions.worst_case(
             candidate, self._judge(Rules.of(rtol, accept, strict)), suite, evaluations, seed
         )

@@ -1,11 +1,10 @@
 """Results at many points, as arrays, a data frame or a plot."""
 
 import html
-import io
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -37,11 +36,6 @@ def _number(name: str, value: Any) -> Any:
     """An input as a data frame should hold it: 0.96 as a float, not as exact text."""
     parsed = PARAMETERS[name].parse(value) if name in PARAMETERS and name != "activity" else value
     return parsed if isinstance(parsed, int | str) or name == "activity" else float(parsed)
-
-
-def _as_png(figure: Any) -> bytes:
-    figure.savefig(picture := io.BytesIO(), format="png")
-    return picture.getvalue()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -156,8 +150,6 @@ class ResultTable:
 
         if ax is None:
             ax = new_figure().subplots()
-            # Notebooks show only pyplot's figures by themselves.
-            ax.figure._repr_png_ = partial(_as_png, ax.figure)
         points = [
             (point, {name: answer.ends(name)[1] for name in self._main_names})
             for point, answer in self._points()

@@ -85,6 +85,8 @@ def command(
     content = report.to_json() if as_json else {}
     if not as_json:
         click.echo("\n".join(report.lines(show)))
+        if not explain and (report.counts["above"] or report.counts["below"]) and not report.passed:
+            click.echo("note: --explain looks for the cause, such as another convention, radius or target")
     elif not explain:
         _print_json(content)
     _write_files(report, junit, plot)
@@ -108,12 +110,9 @@ def _print_json(content: dict[str, Any]) -> None:
 
 
 def _write_files(report: Report, junit: str | None, plot: str | None) -> None:
-    if junit is None and plot is None:
-        return
-    from rabound_exact.crosscheck.curve_plot import curve_plot
-    from rabound_exact.crosscheck.renderings import error_plot, junit_xml
-
     if junit is not None:
+        from rabound_exact.crosscheck.renderings import junit_xml
+
         write_atomically(junit, junit_xml(report))
     if plot is not None:
-        save_figure(curve_plot(report) if report.is_curve else error_plot(report), plot)
+        save_figure(report.plot(), plot)

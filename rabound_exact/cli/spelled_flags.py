@@ -1,5 +1,6 @@
 """Flags in the field's names, such as --Ka, -n and --M 2^128, turned into the command's own."""
 
+import re
 from collections import deque
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -69,7 +70,8 @@ def standard_arguments(command: click.Command, arguments: list[str]) -> list[str
     words = deque(arguments)
     while words:
         word = words.popleft()
-        written, equals, value = word.partition("=")
+        # As -k128 for -k 128.
+        written, equals, value = re.sub(r"^(-[knrBMN])(?=[0-9])", r"\1=", word).partition("=")
         if word == "--":
             rest += [word, *words]
             break

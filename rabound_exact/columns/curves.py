@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from rabound_exact.errors import InputError
 from rabound_exact.names import Names
 from rabound_exact.spellings import USERS, key_of
-from rabound_exact.tables import Table
+from rabound_exact.tables import Row, Table
 from rabound_exact.tables.clock import paced
 from rabound_exact.tables.numbers import approximate
 
@@ -19,6 +20,14 @@ _OF_RANDOM_USERS |= {"xi_rule", "tail_mass", "slots", "penalty"}
 
 def named_curve(table: Table, names: Names, flags: Mapping[str, Any]) -> tuple[Table, dict[int, str]]:
     """The table with its curve's axes named, and the reason for each name that this gave."""
+    if not table.names and len(table.rows) == 2 < table.width and flags.keys() & _TARGETS:
+        points = zip(*(row.cells for row in table.rows), strict=True)
+        rows = tuple(Row(number, cells) for number, cells in enumerate(points, 1))
+        # Only a first row that rises in whole steps is taken for the users.
+        users = [approximate(row.cells[0]) for row in rows]
+        if all(first.is_integer() and first < second for first, second in pairwise(users)):
+            note = "read the two rows as a curve; row numbers count its points"
+            table = replace(table, rows=rows, notes=(*table.notes, note))
     written = table.names or ("",) * table.width
     unnamed = [
         index
@@ -31,7 +40,8 @@ def named_curve(table: Table, names: Names, flags: Mapping[str, Any]) -> tuple[T
     users = [approximate(row.cells[0]) for row in paced(table.rows)]
     if 0 in unnamed and not all(value > 0 and (signs or value.is_integer()) for value in users):
         raise InputError(
-            "its first column is not a number of users: name the columns, as in --columns ebn0_db,ka"
+            "its first column is not a number of users: name the columns, as in --columns ebn0_db,ka, "
+            "or round the users if they were read off a plot"
         )
     reasons = {0: "the first of a curve's two columns", 1: "the second of a curve's two columns"}
     if signs:

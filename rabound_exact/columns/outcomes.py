@@ -8,7 +8,7 @@ from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.names import LAW, OTHER_BOUNDS, Meaning, is_vague
 from rabound_exact.spellings import key_of
-from rabound_exact.tables.numbers import has_few_digits, is_number, look_computed
+from rabound_exact.tables.numbers import approximate, has_few_digits, is_number, look_computed
 from rabound_exact.tables.table import quoted
 
 _TARGETS = {"pupe": "target", "eps_md": "target_md", "eps_fa": "target_fa"}
@@ -17,9 +17,10 @@ _MD, _FA = {"eps_md", "slot_md", "frame_md"}, {"eps_fa", "slot_fa", "frame_fa"}
 _ANSWERS = {"target": {"pupe", *_MD, *_FA}, "target_md": _MD, "target_fa": _FA}
 _POWER_AXES = ("ebn0_db", "snr", "snr_db")
 _RESULT_NAME = re.compile(
-    r"eps|err|pupe|prob|bound|floor|result|rcu|converse|eb.?n[0o].*(conv|bound|sim|[lu]b)"
+    r"eps|err|pupe|prob|bound|floor|result|rcu|converse|achiev|eb.?n[0o].*(conv|bound|sim|[lu]b)"
     r"|(?<![a-z])(p?md|p?fa|pe|[bf]er|bler)(?![a-z])|^p_|^value"
 )
+_BOOKKEEPING = re.compile(r"time|sec|elapsed|seed|index|iter|trial|unnamed|^(i|id|row|run)$", re.IGNORECASE)
 _SAMPLE = 200
 
 
@@ -136,9 +137,11 @@ def _settle(
     answers = [other for other in results if other.ours in _ANSWERS[target]]
     targets = survey.giving({target, "target"}, but=column)
     is_repeated = bool(values) and min(Counter(values).values()) > 1
-    if answers and is_round:
+    # Targets repeat or are very round. Results that were printed with two digits are neither.
+    is_typed = len(set(values)) < max(len(values), 2) or all(has_few_digits(v, 1) for v in values)
+    if answers and is_round and is_typed and column.name != answers[0].name:
         column.read_as(target, f"a target, since {quoted(answers[0].name)} is the result")
-    elif answers and any(other.ours == result for other in answers):
+    elif answers and (is_round or any(other.ours == result for other in answers)):
         raise question(
             column, f"may be a target, or a second result beside {quoted(answers[0].name)}", target, "ignore"
         )
@@ -183,8 +186,15 @@ def looks_like_result(survey: Survey, column: Column) -> bool:
     cells = [row.cells[column.index] for row in survey.table.rows[:_SAMPLE]]
     if not any(map(is_number, cells)):
         return False
-    is_parameter = column.spelling is not None
-    return has_result_name(column.name) or (not is_parameter and look_computed(cells))
+    if has_result_name(column.name) or column.spelling is not None:
+        return has_result_name(column.name)
+    values = set(map(approximate, filter(is_number, cells)))
+    if survey.is_curve:
+        # Decibels have no telling range, so whatever follows the users may be another curve.
+        is_like = len(values) > 1 or bool(re.search("ebn[0o]", key_of(column.name)))
+    else:
+        is_like = len(values) > 1 and all(0 < value < 1 for value in values)
+    return look_computed(cells) or (is_like and not _BOOKKEEPING.search(column.name))
 
 
 def has_result_name(name: str) -> bool:

@@ -15,6 +15,7 @@ from rabound_exact.names import Meaning, Names
 from rabound_exact.spellings import is_listed, standard_keywords
 from rabound_exact.tables import Cell, Row, Table, read_table
 from rabound_exact.tables.clock import paced, reading_until
+from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.table import quoted
 
 # In this order: each rule may rely on what those before it settled.
@@ -111,13 +112,16 @@ def _refuse_near_misses(survey: Survey) -> None:
 
 def _note_unread_settings(survey: Survey) -> None:
     """A title such as "radius = 2" is not read, and must not turn into the default unnoticed."""
-    for written, value in re.findall(r"(\w+) *[=:] *([-\w.^]+)", " ".join(survey.table.preamble[:50])):
+    settings = re.findall(r"(\w+) *[=:] *([-\w.^]+)", " ".join(survey.table.preamble[:50]))
+    for written, value in dict.fromkeys(settings):
         meaning = survey.names.meaning(written)
-        if meaning and meaning.name in survey.relevant and not survey.source_of([meaning.name]):
-            survey.notes.append(
-                f"{quoted(f'{written} = {value}')} above the table is not read; "
-                f"if it holds, give {PARAMETERS[meaning.name].flag}"
-            )
+        if not meaning or meaning.name not in survey.relevant or survey.giving([meaning.name]):
+            continue
+        setting, flag = quoted(f"{written} = {value}"), PARAMETERS[meaning.name].flag
+        if meaning.name not in survey.flags:
+            survey.notes.append(f"{setting} above the table is not read; if it holds, give {flag}")
+        elif abs(approximate(value) - approximate(str(survey.flags[meaning.name]))) > 0:
+            survey.notes.append(f"{setting} in the file is not read, and {flag} says otherwise")
 
 
 def _result_like(survey: Survey) -> tuple[str, ...]:

@@ -69,6 +69,11 @@ class Survey:
         return set(self.names.quantities) or {str(column.ours) for column in self.columns if column.is_result}
 
     @property
+    def is_curve(self) -> bool:
+        """Whether it has targets and no errors, so that its Eb/N0 is the result."""
+        return not self.quantities and bool(self.source_of(["target", "target_md", "target_fa"]))
+
+    @property
     def relevant(self) -> set[str]:
         """The parameters that can bear on what the table is about."""
         return self.names.relevant([column.meaning for column in self.columns if column.meaning])

@@ -24,6 +24,15 @@ def _half_unit(number: Decimal, column: Sequence[Decimal], most_digits: int, mos
     return Decimal((0, (5,), last - 1))
 
 
+def _decibel_step(column: Sequence[Decimal], places: int) -> float:
+    """Decibels are printed to a number of places, or read off a plot to half of a place fewer."""
+    is_halved = places > 0 and len(set(column)) > 2
+    is_halved = is_halved and all(
+        each.as_tuple().exponent != -places or each.as_tuple().digits[-1] in (0, 5) for each in column[:200]
+    )
+    return (5 if is_halved else 1) * 10.0**-places
+
+
 def printing_limits(judgements: Sequence[Judgement]) -> dict[int, float]:
     """By index, the failing values that are the truth correctly rounded, and the tolerance each needs."""
     columns: dict[tuple[str, str], list[int]] = {}
@@ -46,8 +55,7 @@ def printing_limits(judgements: Sequence[Judgement]) -> dict[int, float]:
         for index in (index for index in off if index in numbers and (most_digits > 1 or is_curve)):
             half = _half_unit(numbers[index], column, most_digits, most_places)
             if is_curve:
-                # Decibels are printed to a number of places.
-                limit = math.inf if scale == "snr" else 0.5 * 10.0 ** -max(most_places, 0)
+                limit = math.inf if scale == "snr" else _decibel_step(column, max(most_places, 0)) / 2
             elif scale == "linear":
                 share = (
                     float(half) / abs(float(numbers[index]))

@@ -65,6 +65,7 @@ def error_plot(report: Report) -> Any:
         ylabel="relative error (estimate)",
         title=literal_label(printable(report.source, 70)),
     )
+    axes.locator_params(axis="x", integer=True)
     axes.grid(alpha=0.3)
     figure.legend(loc="outside right upper")
     return figure

@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from rabound_exact.columns import ColumnReading
-from rabound_exact.crosscheck.judgements import Judgement, describe, printable, severity, where
+from rabound_exact.crosscheck.judgements import REQUIRED, Judgement, describe, printable, severity, where
 from rabound_exact.crosscheck.printing import fitting_rtol, printing_limits
 from rabound_exact.crosscheck.validity import unsound_conventions
 from rabound_exact.crosscheck.verdicts import Rules, Verdict
+from rabound_exact.errors import InputError
 from rabound_exact.model.numbers import exact_text
+from rabound_exact.tables.numbers import approximate
 
 __all__ = ["FORMAT", "Report", "describe", "printable", "severity", "where"]
 
@@ -108,7 +110,7 @@ class Report:
         if self.result_like:
             notes.append(
                 f"these look like results and were NOT checked: {', '.join(self.result_like)}; "
-                "name one with --map NAME=eps_md"
+                f"name one with --map NAME={REQUIRED if self.is_curve else 'eps_md'}"
             )
         notes += unsound_conventions(each.claim for each in self.judgements if not each.is_bad_row)
         if bad_rows := {each.claim.row for each in self.judgements if each.is_bad_row}:
@@ -150,6 +152,26 @@ class Report:
             "rows": [_row(judgement) for judgement in self.judgements],
         }
 
+    def to_pandas(self) -> Any:
+        """A row for each value, with the fields of `to_json`. The ends are doubles, rounded outward."""
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("to_pandas needs pandas:  pip install pandas") from None
+        return pandas.DataFrame(
+            _row(each)
+            | {"value": approximate(str(each.claim.value))}
+            | dict(zip(("lower", "upper"), each.enclosure.float_ends(), strict=True))
+            for each in self.judgements
+        )
+
+    def plot(self) -> Any:
+        """A matplotlib figure of the curve over ours, or else of each value's error."""
+        from rabound_exact.crosscheck.curve_plot import curve_plot
+        from rabound_exact.crosscheck.renderings import error_plot
+
+        return curve_plot(self) if self.is_curve else error_plot(self)
+
     def _headline(self) -> str:
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items() if count)
         outcome = "PASSED" if self.passed else "UNDECIDED" if self.is_undecided else "FAILED"
@@ -173,7 +195,7 @@ class Report:
         return lines + [f"note: {note}" for note in self.notes]
 
     def _column_lines(self) -> list[str]:
-        lines = self.columns.lines() if self.columns else []
+        lines = self.columns.lines(self.ignored) if self.columns else []
         if self.is_curve and self.columns:
             what = "that the converse needs" if self.judgements[0].claim.safe_side == "below" else "required"
             lines = [

@@ -6,17 +6,21 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rabound_exact.columns import ColumnReading, read_columns
+from rabound_exact.columns.survey import map_option, question
 from rabound_exact.crosscheck.claims import resolve_claim
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim
 from rabound_exact.crosscheck.requirements import AXES, CHOSEN, OPTIONS, TARGETS, error_quantities
 from rabound_exact.errors import InputError
 from rabound_exact.names import Meaning, Names
 from rabound_exact.quantities import QUANTITIES
+from rabound_exact.spellings import USERS
 from rabound_exact.tables import Table
 from rabound_exact.tables.table import quoted
 
 # Defaults that few readers need to be told.
 _QUIET = ("real", "rate", "collisions", "inclusion")
+_OF_UNKNOWN_USERS = ("radius", "radius_down", "radius_up", "penalty", "decoder", "estimator", "xi_rule")
+_OF_A_RANGE = ("k_min", "k_max", "tail")
 
 
 class _Values(NamedTuple):
@@ -36,12 +40,29 @@ def column_meanings(table: Table, names: Names, flags: Mapping[str, Any]) -> dic
 def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Values]:
     axes = {at: meaning.name for at, meaning in columns.meanings.items() if meaning.name in AXES}
     present = {meaning.name: True for meaning in columns.meanings.values()} | dict(flags)
-    if not axes or not present.keys() & set(TARGETS):
+    has_target = bool(present.keys() & set(TARGETS))
+    unknown = [column.name for column in columns.columns if column.name and not column.meaning]
+    if not axes and has_target and unknown:
+        raise InputError(
+            f"nothing to check: no column ({', '.join(map(quoted, columns.table.names[:12]))}) is an error "
+            f"or an Eb/N0; name one, as in {map_option(unknown[-1], REQUIRED)}"
+        )
+    if not axes or not has_target:
         remedy = "for a curve of required Eb/N0 give --target, or " if axes else ""
         raise InputError(
             f"nothing to check: no column ({', '.join(map(quoted, columns.table.names[:12]))}) is a quantity "
             f"such as p_tt or eps_md; {remedy}name one with --map NAME=eps_md"
         )
+    if unknown and not present.keys() & USERS:
+        raise InputError(
+            f"no column gives the users: if {quoted(unknown[0])} counts them, say "
+            f"{map_option(unknown[0], 'ka')}, or {map_option(unknown[0], 'mean')} for a Poisson mean"
+        )
+    fixed = [column for column in columns.columns if column.ours == "ka" and not column.is_mapped]
+    signs = [name for name in _OF_UNKNOWN_USERS if name in present]
+    if fixed and signs and not present.keys() & {"mean", "activity", "known_ka", "slots"}:
+        doubt = f"is a fixed, known number of users, but {signs[0]} is for a receiver that does not know it"
+        raise question(fixed[0], doubt, "mean", "ka")
     # Whether Ka is known may differ from row to row.
     errors = [
         *error_quantities(present),
@@ -125,6 +146,9 @@ class TableClaims:
                 defaults |= {
                     k: taken for k, taken in resolve_claim(claim).items() if k not in claim.parameters
                 }
+        if defaults.get("k_min", 0) == defaults.get("k_max"):
+            # A fixed number of users leaves no range, and no tail outside it.
+            defaults = {name: value for name, value in defaults.items() if name not in _OF_A_RANGE}
         if any(name.startswith("radius") for name in used):
             defaults.pop("radius", None)
         if shown := [f"{name}={value}" for name, value in defaults.items() if name not in _QUIET]:

@@ -1,6 +1,8 @@
 """Figures without pyplot's global state, saved atomically. matplotlib is an extra."""
 
+import io
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,15 @@ def new_figure(width: float = 7.5, height: float = 4.5) -> Any:
         from matplotlib.figure import Figure
     except ImportError:
         raise InputError('plots need matplotlib: install the extra with  pip install ".[plot]"') from None
-    return Figure(figsize=(width, height), layout="constrained")
+    figure: Any = Figure(figsize=(width, height), layout="constrained")
+    # Notebooks show only pyplot's figures by themselves.
+    figure._repr_png_ = partial(_as_png, figure)
+    return figure
+
+
+def _as_png(figure: Any) -> bytes:
+    figure.savefig(picture := io.BytesIO(), format="png")
+    return picture.getvalue()
 
 
 def check_plot_path(path: str | os.PathLike[str]) -> None:

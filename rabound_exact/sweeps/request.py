@@ -76,7 +76,7 @@ def _plan(request: Request) -> Plan:
     return Plan(
         _grid(request, rows),
         [f"{len(rows)} row{'s' * (len(rows) != 1)} from {table.source}", *columns.lines()],
-        [*columns.notes, *([f"ignored columns: {ignored!r}"] if ignored else [])],
+        [*columns.notes, *([f"ignored columns: {', '.join(map(quoted, ignored))}"] if ignored else [])],
     )
 
 

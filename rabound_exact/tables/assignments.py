@@ -6,13 +6,18 @@ from typing import Any
 from rabound_exact.errors import InputError
 from rabound_exact.tables.clock import paced
 from rabound_exact.tables.numbers import is_number
+from rabound_exact.tables.printed import from_matlab
 from rabound_exact.tables.table import NumberText, Request, Table, quoted
 from rabound_exact.tables.trees import tree_table
 
 _COMMENT = re.compile(r"[%#].*")
 _STATEMENT = re.compile(
-    r"(?:^|;)[ \t]*(?:\w+\.)?([A-Za-z]\w*)[ \t]*([=:(])[ \t]*((?:\[[^][]*\]|[^;\n])*)", re.MULTILINE
+    r"(?:^|;)[ \t]*(?:\w+\.)?([A-Za-z]\w*)[ \t]*([=:(\[]|\.?[-+*/^]+=)[ \t]*((?:\[[^][]*\]|[^;\n])*)",
+    re.MULTILINE,
 )
+# MATLAB and Octave show an array on the lines below its name.
+_DISPLAYED = re.compile(r"=[ \t]*\n((?:[ \t]*+(?:[-+.0-9][-+.0-9e* \t]*+|Columns? [\w :]*+)?\n)++)")
+_CHANGED = re.compile(r"(\w+)\.(?:append|extend|insert|pop|remove|reverse|sort)\(")
 _LIST = re.compile(r"(?:(?:np|numpy)\.array\()?\[([^][]*)\](?:\)|\.?')?")
 _RANGE = re.compile(r"(-?[0-9]{1,6}):(?:([1-9][0-9]{0,5}):)?(-?[0-9]{1,6})")
 _LONGEST = 1_000_000
@@ -22,18 +27,20 @@ def read_assignments(text: str, request: Request) -> Table | None:
     """None unless the text sets several known names, and has no rows of numbers besides."""
     if len(text) > _LONGEST:
         return None
-    text = re.sub(r"\.\.\.[ \t]*\n", " ", _COMMENT.sub("", text))
+    text = re.sub(r"\.\.\.[ \t]*\n", " ", _COMMENT.sub("", text)) + "\n"
+    text = _DISPLAYED.sub(_as_literal, text)
     statements = _STATEMENT.findall(text)
-    if sum(request.knows(name) and sign != "(" for name, sign, _ in statements) < 2:
+    if sum(request.knows(name) and sign in "=:" for name, sign, _ in statements) < 2:
         return None
     rest = _STATEMENT.sub("", text).split("\n")
     if any(is_number(re.split(r"[\s,;|]+", line.strip(" \t|"))[0]) for line in paced(rest)):
         return None
+    statements += [(name, "(", "") for name in _CHANGED.findall(text)]
     variables: dict[str, Any] = {}
     for name, sign, written in paced(statements):
-        if sign == "(" and name not in variables:
+        if sign not in "=:" and name not in variables:
             continue
-        value = None if sign == "(" else _literal(written.strip())
+        value = _literal(written.strip()) if sign in "=:" else None
         if request.knows(name) and (value is None or variables.get(name, value) != value):
             raise InputError(
                 f"{quoted(name)} is not set just once to written numbers, and nothing is evaluated; "
@@ -41,6 +48,11 @@ def read_assignments(text: str, request: Request) -> Table | None:
             )
         variables[name] = value
     return tree_table(variables, request)
+
+
+def _as_literal(display: re.Match[str]) -> str:
+    rows = [line for line in from_matlab(display[1].split("\n")) if line.strip()]
+    return f"= [{'; '.join(rows)}]\n" if rows else display[0]
 
 
 def _literal(text: str) -> Any:

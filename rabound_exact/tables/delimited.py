@@ -27,8 +27,6 @@ def read_delimited(text: str, request: Request) -> Table:
     limit_shape(text.count("\n"), max(text.count(separator) for separator in _SEPARATORS))
     lines, separator = plain_lines(text, request)
     comments = _blank_out_comments(lines)
-    if sum(line.startswith("name: ") for _, line in comments) > 1:
-        raise InputError("it is in Octave's own text format; save it with  save -v7")
     first = next((index for index, line in enumerate(lines) if line.strip()), 0)
     if declared := _DECLARED.fullmatch(lines[first]):
         separator, lines[first] = declared[1], ""
@@ -48,7 +46,7 @@ def read_delimited(text: str, request: Request) -> Table:
             header = _header(number, lines[number - 1], separator, request)
             grid[index] = header if len(header.cells) == len(grid[at].cells) else grid[index]
     table = arrange(grid, request, aligned=False, comment=comment)
-    table = replace(table, preamble=table.preamble + tuple(line for _, line in above))
+    table = replace(table, preamble=table.preamble + tuple(line for _, line in comments))
     return normalise_numbers(table, request, separator)
 
 

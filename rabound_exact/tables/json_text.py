@@ -13,7 +13,7 @@ from rabound_exact.tables.trees import tree_table
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _COMMENTS = re.compile(rf"({_STRING})|//.*|^[ \t]*(?:#|```).*|/\*(?s:.*?)(?:\*/|\Z)", re.MULTILINE)
 _LAST_COMMAS = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
-_START = re.compile(r'(?:\s|(?://|#|```).*+|/\*(?s:.*?)\*/)*+(?:\{\s*["}/]|\[\s*[-\[\]{"0-9/])')
+_START = re.compile(r'(?:\s|(?://|#|```).*+|/\*(?s:.*?)\*/)*+(?:\{\s*["\'}/]|\[\s*[-\[\]{"0-9/])')
 _BETWEEN = re.compile(r"[\s,]*")
 
 
@@ -31,6 +31,8 @@ def read_json(text: str, request: Request) -> Table:
         # What a person adds by hand: comments, and a comma after the last item. Lines keep their numbers.
         for pattern in (_COMMENTS, _LAST_COMMAS):
             text = pattern.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+        if '"' not in text:
+            text = text.replace("'", '"')  # as Python prints a dict
         try:
             documents, lines = _documents(text)
         except json.JSONDecodeError as error:

@@ -23,8 +23,10 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
     rows = [row for row in paced(grid) if any(cell is not None for cell in row.cells)]
     if not rows:
         raise InputError("it holds no table")
-    if request.columns is None and _is_sideways(rows, request):
-        return _from_sideways(rows, request)
+    # A transposed data frame starts with its row labels.
+    is_labelled = [str(cell) for cell in rows[0].cells if cell] == [*map(str, range(_filled(rows[0])))]
+    if request.columns is None and _is_sideways(rows[is_labelled:], request):
+        return _from_sideways(rows[is_labelled:], request)
     header_at, data_at = _find_header(rows[:_TOP_ROWS], request)
     header = None if header_at is None else rows[header_at]
     body = rows[data_at:]
@@ -60,13 +62,20 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
             )
     if remarks:
         notes.append(f"skipped {_rows_named(remarks)}: text with no data")
-    preamble = tuple(" ".join(str(cell) for cell in row.cells if cell is not None) for row in above)
+    preamble = tuple(map(_as_text, [*above, *remarks]))
     return Table(request.source, tuple(names), tuple(data), tuple(notes), preamble=preamble)
+
+
+def _as_text(row: Row) -> str:
+    """A name and a number in two cells are a setting."""
+    cells = [str(cell) for cell in row.cells if cell is not None]
+    is_setting = len(cells) == 2 and cells[0][-1] not in "=:" and is_number(cells[1])
+    return (" = " if is_setting else " ").join(cells)
 
 
 def _is_sideways(rows: Sequence[Row], request: Request) -> bool:
     """Whether each row is a name and its values, as papers print a curve."""
-    if len(rows) > _TOP_ROWS or len({len(_trimmed(row.cells)) for row in rows}) > 1:
+    if not 0 < len(rows) <= _TOP_ROWS or len({len(_trimmed(row.cells)) for row in rows}) > 1:
         return False
     heads = [row.cells[0] for row in rows]
     if not all(isinstance(head, str) and not is_number(head) for head in heads):

@@ -16,6 +16,8 @@ from rabound_exact.tables.trees import tree_table
 
 
 def read_object(data: Any, request: Request) -> Table:
+    if hasattr(data, "iloc") and data.ndim == 1 and all(isinstance(label, str) for label in data.index):
+        data = dict(zip(data.index, _pandas_cells(data), strict=True))  # one row of a frame
     if hasattr(data, "iloc"):
         return _from_columns(*_pandas_columns(data), request)
     if hasattr(data, "to_pydict"):

@@ -24,6 +24,8 @@ _MATLAB_CELL = re.compile(r"\{\[\s*([^][{}]*?)\s*\]\}|\{(['\"])([^{}]*?)\2\s*\}"
 _TEX_RULE = re.compile(
     r"\\(hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead)\b|\\c(midrule(\(\w*\))?|line)\{[^}]*\}"
 )
+_MULTIROW = re.compile(r"\\multirow\{([0-9]{1,4})\}(?:\{[^{}]*\}|\*)\{(.*)\}", re.DOTALL)
+_SERIES = re.compile(r"\nName: (.+?), (Length: \d+, )?dtype: \w+\s*$")
 _WORDS = re.compile(r'"[^"]*"|\S+(?: [(\[]\w+[)\]])?')
 _CUT = re.compile(r"(?<!\S)(\.\.\.|…|⋮)(?!\S)|^\s*(:\s+)+:\s*$")
 
@@ -42,10 +44,21 @@ def plain_lines(text: str, request: Request) -> tuple[list[str], str | None]:
         return re.sub(r"array\(|,?\s*dtype=\w+|[][(),]", " ", _unwrapped_rows(text)).split("\n"), " "
     check_time()
     lines = text.split("\n")
+    if series := _SERIES.search(text[-200:]):
+        return _from_series(lines, series[1]), None
     top = start.split("\n")[:200]
     if any(pattern.fullmatch(line) for line in top for pattern in (_NOISE, _MATLAB_BLOCK, _MATLAB_SCALE)):
-        lines = _from_matlab(lines)
+        lines = from_matlab(lines)
     return _with_row_labels(lines, request), None
+
+
+def _from_series(lines: list[str], name: str) -> list[str]:
+    """pandas prints the index's name above a series, and the values' name below it."""
+    _refuse_cut(lines)
+    first, *_, last = [index for index, line in enumerate(lines) if line.strip()] * 2
+    if not _is_data(lines[first]):
+        lines[first] = f'"{lines[first].strip()}" "{name}"'
+    return lines[:last]
 
 
 def _is_data(line: str) -> bool:
@@ -100,13 +113,25 @@ def _from_tabular(text: str) -> list[str]:
     body = _TEX_RULE.sub("", text[scanner.position :].partition(f"\\end{{{starts[0][1]}")[0])
     lines = [""] * (scanner.line - 1)
     number = scanner.line
+    spans: dict[int, tuple[int, str]] = {}
     for row in paced(re.split(r"\\\\(?:\[[^]]*\])?", body)):
         first = number + row.count("\n", 0, len(row) - len(row.lstrip()))
         number += row.count("\n")
         if row.strip():
             lines += [""] * (first - 1 - len(lines))
-            lines.append(_joined(re.split(r"(?<!\\)&", row)))
+            lines.append(_joined(_with_spans(re.split(r"(?<!\\)&", row), spans)))
     return lines
+
+
+def _with_spans(cells: list[str], spans: dict[int, tuple[int, str]]) -> list[str]:
+    """A multirow's value holds in all its rows. `spans` has, by column, the rows left and the value."""
+    for index, cell in enumerate(cells):
+        left, value = spans.pop(index, (0, ""))
+        if merged := _MULTIROW.fullmatch(cell.strip()):
+            left, value = int(merged[1]), merged[2]
+        if merged or (left > 0 and not cell.strip()):
+            cells[index], spans[index] = value, (left - 1, value)
+    return cells
 
 
 def _side_by_side(lines: list[str], starts: list[int], skipped: int = 0) -> list[str]:
@@ -124,7 +149,7 @@ def _side_by_side(lines: list[str], starts: list[int], skipped: int = 0) -> list
     return joined
 
 
-def _from_matlab(lines: list[str]) -> list[str]:
+def from_matlab(lines: list[str]) -> list[str]:
     plain, starts, scale = [], [], 0
     for index, line in paced(enumerate(lines)):
         line = _MATLAB_CELL.sub(lambda cell: cell[1] or f'"{cell[3] or ""}"', re.sub("</?strong>", "", line))

@@ -30,6 +30,8 @@ _MAT_V4 = re.compile(
     rb"(?s)(?:[\0-\x34]\0\0\0.{8}[\0\1]\0\0\0[\2-\x40]\0\0\0|\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-\x40])\w+\0"
 )
 _PRINTED_ARRAY = re.compile(r"\s*\[\[ *[-+.0-9e]+ +[-+.0-9]")
+_POINTS = re.compile(r"\s*+(?:coordinates\s*+)?\{?((?:\s*+\([^(),]*+,[^(),]*+\))++)\s*+\}?;?\s*+")
+_ASSIGNMENT = re.compile(r"[\w)\]] *[=:]\s*(?:[-\[0-9]|n(?:um)?py?\.array\(|Columns? )")
 _PLOT = re.compile(r"\\addplot|plot\s*(?:\[[^]]{0,300}\]\s*)?(?:coordinates|file)\s*\{")
 
 
@@ -126,6 +128,10 @@ def _read_text(text: str, request: Request) -> Table:
         from rabound_exact.tables.pgfplots import read_plots
 
         return read_plots(text, request)
+    if points := _POINTS.fullmatch(text):
+        from rabound_exact.tables.pgfplots import read_plots
+
+        return read_plots(f"\\addplot coordinates {{{points[1]}}};", request)
     if request.curve is not None:
         raise InputError("--curve chooses among the plots of pgfplots or TikZ source, and this has none")
     if re.search(r"^\s*[\[{]", text[:10_000], re.MULTILINE) and not _PRINTED_ARRAY.match(text):
@@ -133,11 +139,16 @@ def _read_text(text: str, request: Request) -> Table:
 
         if looks_like_json(text) or request.source.lower().endswith((".json", ".jsonl", ".ndjson")):
             return read_json(text, request)
-    table = None
-    if re.search(r"^[ \t]*[\w.]+ *[=:] *(?:[-\[0-9]|n(?:um)?py?\.array\()", text[:10_000], re.MULTILINE):
-        from rabound_exact.tables.assignments import read_assignments
+    if re.search(r"^# name: \w+\n# type: ", text[:10_000], re.MULTILINE) and text.count("# name: ") > 1:
+        from rabound_exact.tables.octave import read_octave
 
-        table = read_assignments(text, request)
+        return read_octave(text, request)
+    table = None
+    if _ASSIGNMENT.search(text[:10_000]):
+        from rabound_exact.tables.assignments import read_assignments
+        from rabound_exact.tables.logs import read_log
+
+        table = read_log(text, request) or read_assignments(text, request)
     table = table or read_delimited(text, request)
     if request.sheet is not None:
         return replace(

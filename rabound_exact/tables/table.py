@@ -36,7 +36,7 @@ class Table:
     notes: tuple[str, ...] = ()
     # Variables that the vocabulary does not know and that are not among the columns.
     left_out: tuple[str, ...] = ()
-    # Titles and comments above the data.
+    # Titles, headings and comments.
     preamble: tuple[str, ...] = ()
     # Those of `left_out` whose values look like computed probabilities.
     left_out_probabilities: tuple[str, ...] = ()

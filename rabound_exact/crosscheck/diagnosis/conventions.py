@@ -1,8 +1,9 @@
 """Hypotheses that the program computes the same formulas under another convention."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from itertools import product
+from itertools import combinations, product
 from typing import Any
 
 from rabound_exact.crosscheck.claims import resolve_claim
@@ -18,6 +19,7 @@ Change = Callable[[Claim], Claim | None]
 
 _RADII = ("radius", "radius_down", "radius_up")
 _MEANINGS = {
+    ("real", True): "n counts real channel uses",
     ("collisions", "none"): "no collision term",
     ("power_constraint", "none"): "no power-constraint term in p0, and P' = P",
     ("rate", "undivided"): "ln t! is not divided by t in R1",
@@ -28,6 +30,7 @@ _MEANINGS = {
     ("preset", "figures"): "the conventions of the paper's figures",
     ("decoder", "penalised"): "the penalised decoder",
 }
+_HABITS = {"power_constraint": "none", "collisions": "none", "rate": "undivided", "real": True}
 # What a choice has no use for.
 _DISPLACES = {
     ("decoder", "penalised"): (*_RADII, "ka_est", "inclusion", "xi_rule", "estimator"),
@@ -74,7 +77,9 @@ def _with_choices(claim: Claim, choices: Mapping[str, Any]) -> Claim | None:
 
 
 def _worded(choices: Mapping[str, Any]) -> tuple[str, str]:
-    flags = " ".join(f"{PARAMETERS[name].flag} {value}" for name, value in choices.items())
+    flags = " ".join(
+        f"{PARAMETERS[name].flag} {value}".removesuffix(" True") for name, value in choices.items()
+    )
     meanings = [_MEANINGS[choice] for choice in choices.items() if choice in _MEANINGS]
     statement = f"{'; '.join(meanings) or 'another convention'}: {flags}"
     if reasons_for_no_bound(choices):
@@ -207,3 +212,21 @@ def rare(trial: Trial) -> Iterator[Hypothesis]:
     yield from (setting(trial, dt=choice) for choice in ("none", "t1"))
     yield from _settings(trial, "decoder")
     yield setting(trial, decoder="penalised", sum_rule="worst-first")
+
+
+def _noise_density(trial: Trial, sign: int, words: str) -> Hypothesis:
+    def change(claim: Claim) -> Claim | None:
+        if "ebn0_db" not in claim.parameters:
+            return None
+        decibels = float(PARAMETERS["ebn0_db"].parse(claim.parameters["ebn0_db"]))
+        return changed(claim, ebn0_db=decibels + sign * 10 * math.log10(2))
+
+    return convention("noise_density", f"the Eb/N0 column is 3.01 dB {words}", change, trial)
+
+
+def compound(trial: Trial) -> Iterator[Hypothesis]:
+    """Several habits at once. Too many to try on a curve, where each costs searches."""
+    for count in range(2, len(_HABITS) + 1):
+        yield from (setting(trial, **dict(habits)) for habits in combinations(_HABITS.items(), count))
+    yield _noise_density(trial, -1, "high: N0 / 2 is taken for N0")
+    yield _noise_density(trial, 1, "low: 2 N0 is taken for N0")

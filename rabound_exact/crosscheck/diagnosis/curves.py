@@ -11,7 +11,7 @@ from rabound_exact.crosscheck.diagnosis.conventions import changed, convention
 from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial, decibels_of
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement
 from rabound_exact.crosscheck.requirements import CONVERSES, TARGETS, Requirement, claimed_decibels
-from rabound_exact.crosscheck.verdicts import Verdict
+from rabound_exact.crosscheck.verdicts import Verdict, claimed
 from rabound_exact.errors import InputError, UndecidedError
 
 _ROUND = (1, 2, 2.5, 5, 10)
@@ -42,6 +42,24 @@ def axes(trial: Trial) -> Iterator[Hypothesis]:
     doubling = 10 * math.log10(2)
     yield converted("noise_density", "the values are 3.01 dB high: N0 / 2 is taken for N0", -doubling)
     yield converted("noise_density", "the values are 3.01 dB low: 2 N0 is taken for N0", doubling)
+
+
+def grids() -> Iterator[Hypothesis]:
+    """The program steps Eb/N0 up until the targets are met."""
+
+    def grid(step: str) -> Hypothesis:
+        def fits(judgement: Judgement) -> bool | None:
+            claim = judgement.claim
+            if claim.scale == "snr" or claim.safe_side != "above" or (value := claimed(claim.value)) is None:
+                return None
+            steps = float(value) / float(step)
+            is_next = judgement.verdict is Verdict.AGREES or 0 < judgement.error < float(step)
+            return is_next and math.isfinite(steps) and abs(steps - round(steps)) < 1e-5
+
+        statement = f"the values are rounded up to a grid in steps of {step} dB, which is on the safe side"
+        return Hypothesis("ebn0_grid", statement, fits)
+
+    return map(grid, ("0.02", "0.05", "0.1", "0.2", "0.25", "0.5"))
 
 
 def converses(trial: Trial) -> Iterator[Hypothesis]:

@@ -111,6 +111,7 @@ def _of_values(trial: Trial) -> Iterator[Hypothesis]:
     yield figure3(trial)
     yield from conventions.rare(trial)
     yield from power_searches.reproduced(trial)
+    yield from conventions.compound(trial)
 
 
 def hypotheses(trial: Trial, differing: Sequence[Judgement]) -> Iterator[Hypothesis]:
@@ -123,6 +124,7 @@ def hypotheses(trial: Trial, differing: Sequence[Judgement]) -> Iterator[Hypothe
         yield from curves.receivers(trial)
         yield from conventions.rare(trial)
         yield from power_searches.reproduced(trial)
+        yield from curves.grids()
     else:
         yield from _of_values(trial)
 

@@ -1,0 +1,53 @@
+"""A program's log, with a line for each point: Ka = 25, EbN0 = 0.25 dB."""
+
+import re
+
+from rabound_exact.errors import InputError
+from rabound_exact.tables.clock import paced
+from rabound_exact.tables.limits import limit_shape
+from rabound_exact.tables.numbers import is_number, normalise_numbers
+from rabound_exact.tables.table import Request, Row, Table, quoted
+
+_PAIR = re.compile(
+    r"(?<![\w/'])([A-Za-z][\w/']*+(?:\[\w+\])?(?: ?[(\[]dB[)\]])?) *+[=:] *+([^\s,;|=]*[^\s,;|=:.]) ?(dB\b)?"
+)
+
+
+def _record(line: str, request: Request) -> dict[str, str]:
+    record: dict[str, str] = {}
+    for name, value, unit in _PAIR.findall(line):
+        is_named_with_unit = unit and request.knows(name) and request.knows(f"{name} (dB)")
+        name = f"{name} (dB)" if is_named_with_unit else name
+        if record.setdefault(name, value) != value:
+            record[name] += f" and {value}"  # which is no number
+    return record
+
+
+def read_log(text: str, request: Request) -> Table | None:
+    """None unless several lines give numbers to the same known names, and none is a row of numbers."""
+    lines = text.split("\n")
+    if any(is_number(re.split(r"[\s,;|]+", line.strip(" \t|"))[0]) for line in lines[:200]):
+        return None
+    limit_shape(len(lines), 0)
+    records = {
+        number: _record(line, request)
+        for number, line in paced(enumerate(lines, 1))
+        if not line.lstrip().startswith(("#", "%"))
+    }
+    known = {number: frozenset(filter(request.knows, record)) for number, record in records.items()}
+    kinds = [names for names in known.values() if names]
+    if len(kinds) < 2 or len(kinds[-1]) < 2 or kinds.count(kinds[-1]) < 2:
+        return None
+    # A line with other names is a heading, whose settings hold below it.
+    above: dict[str, str] = {}
+    points: dict[int, dict[str, str]] = {}
+    for number, record in paced(records.items()):
+        if known[number] & kinds[-1]:
+            points[number] = above | record
+        elif above.keys() & known[number] and not points:
+            raise InputError(f"row {number} sets {quoted(min(known[number]))} again before any point")
+        else:
+            above |= {name: record[name] for name in sorted(known[number])}
+    names = tuple(dict.fromkeys(name for point in points.values() for name in point))
+    rows = tuple(Row(number, tuple(map(point.get, names))) for number, point in paced(points.items()))
+    return normalise_numbers(Table(request.source, names, rows), request)

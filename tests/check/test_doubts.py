@@ -1,0 +1,80 @@
+"""What a report must ask about or point out, and what it offers in a notebook."""
+
+import io
+
+import pandas as pd
+import pytest
+from command_line import run
+
+import rabound_exact as rb
+from rabound_exact.testing import Oracle
+
+SMALL = {"k": 16, "n": 200}
+SETTING = SMALL | {"ka": 4, "power_fraction": "0.8"}
+ERRORS = {"EbN0": [4, 5, 6], "pupe": [0.009868008620247653, 0.002285362198568325, 0.002022920676703423]}
+ROUNDED = [3.3e-3, 7.6e-4, 6.7e-4]
+
+
+def test_a_second_result_with_two_digits_is_no_target():
+    with pytest.raises(rb.InputError, match="second result"):
+        rb.check_table(ERRORS | {"Pe": ROUNDED}, **SETTING)
+    with pytest.raises(rb.InputError, match="second result"):
+        rb.check_table(io.StringIO("EbN0,pupe,pupe\n4,0.00986800862,1e-9\n"), **SETTING)
+    assert rb.check_table(ERRORS | {"Pe": [0.1, 0.05, 0.01]}, **SETTING)
+
+
+def test_a_pass_names_the_columns_that_may_be_results():
+    frame = pd.DataFrame(ERRORS | {"ours": ROUNDED, "seconds": [0.1, 0.2, 0.3], "tol": 1e-3})
+    assert rb.check_table(frame, **SETTING).result_like == ["ours"]
+    curve = io.StringIO("Ka,EbN0,SPARC,seed\n2,2.71,5,1\n4,2.87,5.5,2\n")
+    report = rb.check_table(curve, target=0.1, **SMALL)
+    assert report and report.result_like == ["SPARC"] and "k_min" not in str(report)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "remedy"),
+    [
+        ("Ka,EbN0\n2,6.2\n", {"radius": 2}, "--map Ka=mean"),
+        ("mean,list_radius,EbN0\n2,2,6.2\n", {}, "--map list_radius=radius"),
+        ("load,EbN0\n2,6.2\n", {}, "--map load=ka"),
+        ("Ka,RCU\n2,6.2\n", {}, "--map RCU=ebn0_db"),
+    ],
+)
+def test_a_curve_in_doubt_is_refused_with_its_remedy(text, flags, remedy):
+    with pytest.raises(rb.InputError, match=remedy):
+        rb.check_table(io.StringIO(text), target=0.1, accept="safe", **SMALL, **flags)
+
+
+@pytest.mark.parametrize("text", ["# Ka = 8\n{0}\n{1}\n", "Ka,8\n{0}\n{1}\n{1}\n", "{0}\n{1}\nKa = 8\n{1}\n"])
+def test_a_setting_that_contradicts_its_flag_is_pointed_out(text):
+    table = io.StringIO(text.format("EbN0,pupe,n", "4,0.00986800862,200"))
+    assert "--ka says otherwise" in str(rb.check_table(table, **SETTING))
+
+
+def test_a_report_as_a_frame_and_a_picture():
+    report = rb.check_table(pd.DataFrame(ERRORS).iloc[1], **SETTING)
+    (row,) = report.to_pandas().itertuples()
+    assert row.passes and row.lower <= row.upper and row.upper == pytest.approx(row.value)
+    assert report.plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_the_fields_names_for_a_quantity_and_joined_short_flags():
+    assert Oracle(cache=False).assert_certified(ERRORS["pupe"][0], "PUPE", EbN0=4, **SETTING)
+    assert run("check - -k16 -n200 --eps 0.1", stdin="Ka,EbN0\n2,2.71\n").exit_code == 0
+
+
+def test_two_habits_at_once_are_named():
+    setting = SETTING | {"k": 8}
+    values = rb.bound(ebn0_db=[7, 8], real=True, collisions="none", **setting).upper
+    report = rb.check_table({"EbN0": [7, 8], "pupe": values}, **setting)
+    assert [cause.hypothesis for cause in rb.explain(report).causes] == ["collisions=none+real=True"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("values", "cause"), [([2.8, 2.9, 3.1], "ebn0_grid"), ([2.7, 2.85, 3.05], "few_digits")]
+)
+def test_a_curve_on_a_grid_of_decibels(values, cause):
+    report = rb.check_table({"Ka": [2, 4, 8], "EbN0": values}, target=0.1, **SMALL)
+    explanation = rb.explain(report)
+    assert not report and not explanation.unexplained and explanation.causes[-1].hypothesis == cause
