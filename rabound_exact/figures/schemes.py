@@ -18,10 +18,10 @@ _FIGURE = {"target": "0.1", "radius": 0}
 _BITS = 128
 
 
-def read_scheme(source: Any, *, renames: Mapping[str, str] | None = None, **reading: Any) -> Scheme:
+def read_scheme(path: Any, *, renames: Mapping[str, str] | None = None, **reading: Any) -> Scheme:
     """The Eb/N0 in dB at each number of users, from any table that `check_table` reads."""
     names = Names(renames)
-    table = read_table(source, vocabulary=names.vocabulary, **reading)
+    table = read_table(path, vocabulary=names.vocabulary, **reading)
     try:
         return _scheme(table, names)
     except InputError as error:

@@ -1,5 +1,6 @@
 """What a scheme must offer to be simulated, Definition 1's encoder and decoder, and how one is loaded."""
 
+import os
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator
@@ -73,6 +74,8 @@ def _run_file(path: Path, source: bytes) -> ModuleType:
 def load_scheme(text: str) -> SchemeFactory:
     """Import what FILE.py:NAME or MODULE:NAME names. This runs the user's code, as they ask."""
     place, _, name = text.rpartition(":")
+    if place.endswith(".py") and not os.path.isfile(place):
+        raise InputError(f"cannot load the scheme: there is no file {place}")
     with blaming(f"loading the scheme from {place}"):
         path = Path(place).resolve()
         module = _run_file(path, path.read_bytes()) if place.endswith(".py") else import_module(place)

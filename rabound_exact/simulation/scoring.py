@@ -38,6 +38,13 @@ def draw_counts(activity: Activity, size: int, random: np.random.Generator) -> I
     return drawn
 
 
+def _whole_number(message: int) -> int:
+    # Python's truth values are ints, so a mask of the messages would be scored as the list {0, 1}.
+    if isinstance(message, bool | np.bool_):
+        raise InputError("decode must return the messages themselves, not a mask of true and false")
+    return operator.index(message)
+
+
 @dataclass(frozen=True)
 class Score:
     """One frame's samples of P_MD and P_FA, and its largest codeword energy as a share of n P."""
@@ -60,7 +67,13 @@ class Experiment:
     def _build(self, common_seed: int) -> Scheme:
         factory = load_scheme(self.scheme) if isinstance(self.scheme, str) else self.scheme
         with blaming("building the scheme from (setting, random)"):
-            return factory(self.setting, np.random.default_rng(common_seed))
+            scheme = factory(self.setting, np.random.default_rng(common_seed))
+        for method in "encode", "decode":
+            if not callable(getattr(scheme, method, None)):
+                raise InputError(
+                    f"the scheme has no method {method}: what was built is a {type(scheme).__name__}"
+                )
+        return scheme
 
     def _message(self, random: np.random.Generator) -> int:
         return int.from_bytes(random.bytes(-(-self.setting.k // 8)), "little") % (1 << self.setting.k)
@@ -84,7 +97,7 @@ class Experiment:
 
     def _decode(self, decoder: Scheme, received: Signal, ka: int) -> set[int]:
         with blaming("the scheme's decode, which must return whole numbers,"):
-            listed = set(map(operator.index, decoder.decode(received, ka if self.known_ka else None)))
+            listed = set(map(_whole_number, decoder.decode(received, ka if self.known_ka else None)))
         if any(not 0 <= message < 1 << self.setting.k for message in listed):
             raise InputError(f"decode must return messages from 0 to 2^{self.setting.k} - 1")
         if self.known_ka and len(listed) > ka:

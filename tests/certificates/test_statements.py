@@ -220,6 +220,16 @@ def test_json_lines_and_folders_are_read_and_verified(tmp_path, made):
     assert run("verify --time-limit 1e-9", tmp_path).exit_code == 3
 
 
+def test_a_linked_subfolder_is_verified_too_and_once(tmp_path):
+    (folder := tmp_path / "all").mkdir()
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    (folder / "true.json").write_text(TERM.read_text())
+    (elsewhere / "false.json").write_text(TERM.read_text().replace('"n": ', '"n": 1'))
+    (folder / "link").symlink_to(elsewhere)
+    (elsewhere / "back").symlink_to(folder)
+    assert rb.verify(folder).counts == {"verified": 1, "failed": 1}
+
+
 def test_the_stored_sample_of_json_lines_verifies():
     assert rb.verify(DATA / "formats" / "results-1.jsonl").counts == {"verified": 2}
 
