@@ -48,7 +48,7 @@ _SYMBOLS = str.maketrans(
     | {"λ": "lambda", "κ": "kappa", "\u0302": "hat", "\u0304": "bar"}
 )
 _MARKUP = re.compile(
-    r"\\(?:math[a-z]+|text[a-z]*|operatorname|ensuremath|rv(?![a-z])|boldsymbol|displaystyle|[dt]?frac|left|right|si|unit|var(?=eps)"
+    r"\\(?:math[a-z]+|text[a-z]*|operatorname|ensuremath|rv(?![a-z])|boldsymbol|displaystyle|(?:[dts]|nice)?frac|left|right|si|unit|var(?=eps)"
     r"|(?:rm|bf|it|sf|bm|q?quad|small|large|Large|footnotesize|scriptsize)(?![a-zA-Z])|wide(?=hat))|</?su[bp]>"
 )
 _DECIBELS = re.compile(r"(?<=[0-9.)])\s*db\b", re.IGNORECASE)
@@ -144,9 +144,8 @@ _CAPITALS = {
     "P": Spelling("snr"),
 }
 # Axis labels, as keys.
-_ACTIVE = (
-    "(number|num|no|n)?(of)?(simultaneous(ly)?)?(active|transmitting)?(users|devices|ues|nodes|transmitters)"
-)
+_COUNT_OF = "(total)?(number|num|no|n)?(of)?(simultaneous(ly)?)?"
+_ACTIVE = f"{_COUNT_OF}(active|transmitting)?(users|devices|ues|nodes|transmitters)"
 _NEEDED = "(required|req|minimum|minimal|min|needed|star){0,2}"
 # How scripts name the vector that they loop over, and the achievability curve among others.
 _LIST = "(s|list|vec|vector|vals|values|range|arr|array|grid)"
@@ -154,7 +153,8 @@ _CURVE = f"({_LIST}|ach|achievable|achievability|rcu|{_NEEDED})"
 _PHRASES = {
     "mean": f"(eka)?(average|avg|mean|expected){_ACTIVE}(e?ka)?|{_ACTIVE}eka|eka{_LIST}",
     "ka": f"(ka)?{_ACTIVE}(ka?|num(users|active))?|(k|n|num)act(ive)?|ka{_LIST}",
-    "ebn0_db": f"{_NEEDED}(energyperbit(ebn[0o])?|ebn[0o]){_CURVE}((in)?db{_CURVE})?",
+    "ebn0_db": f"{_NEEDED}(energyperbit(ebn[0o])?|(energyefficiency|10log10)?ebn[0o]){_CURVE}"
+    f"((in)?db{_CURVE})?((for|at)(pe|pupe|eps|epsilon)(le|leq)?[0-9]+)?",
     "snr_db": f"{_NEEDED}snr{_NEEDED}(in)?db{_LIST}?",
     "snr": f"{_NEEDED}snr{_NEEDED}",
     "n": "(blocklength|framelength|(numberof)?channeluses)n?",

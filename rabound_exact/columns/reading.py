@@ -1,5 +1,6 @@
 """A whole table's reading: its columns' meanings, and its rows as parameters."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -56,6 +57,15 @@ class ColumnReading:
         ]
         reasoned = [f"column {_described(column)}: {column.why}" for column in self.columns if column.why]
         return [f"columns: {', '.join(plain)}"] * bool(plain) + reasoned
+
+    def doubts(self, fault: str) -> list[str]:
+        """The readings that were inferred for the parameters in a fault, since they may be its cause."""
+        return [
+            f"column {_described(column)} ({column.why}), unless --map says otherwise"
+            for column in self.columns
+            if column.why and not column.is_mapped and column.ours in PARAMETERS
+            if re.search(rf"\b{str(column.ours).removeprefix('frame_')} (=|must)", fault)
+        ]
 
     def to_json(self) -> list[dict[str, Any]]:
         return [

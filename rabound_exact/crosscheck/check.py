@@ -98,7 +98,8 @@ def check_table(
         judgements = _judged_in_time(judge, claims, total)
         sound = list(islice((each.claim for each in judgements if not each.is_bad_row), 100))
         if not sound:
-            raise ClaimError(judgements[0].claim, str(judgements[0].reason))
+            reason = str(judgements[0].reason)
+            raise ClaimError(judgements[0].claim, "; ".join([reason, *reading.doubts(reason)]))
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
     unreached = total - len(judgements)

@@ -18,6 +18,7 @@ _STATEMENT = re.compile(
 # MATLAB and Octave show an array on the lines below its name.
 _DISPLAYED = re.compile(r"=[ \t]*\n((?:[ \t]*+(?:[-+.0-9][-+.0-9e* \t]*+|Columns? [\w :]*+)?\n)++)")
 _CHANGED = re.compile(r"(\w+)\.(?:append|extend|insert|pop|remove|reverse|sort)\(")
+_CONDITIONAL = re.compile(r"(?m)^[ \t]*(?:if|el\w+|for|while)\b[^\n]{0,200}?[:,][ \t]*(\w+) *[-+*/]?=(?!=)")
 _LIST = re.compile(r"(?:(?:np|numpy)\.array\()?\[([^][]*)\](?:\)|\.?')?")
 _RANGE = re.compile(r"(-?[0-9]{1,6}):(?:([1-9][0-9]{0,5}):)?(-?[0-9]{1,6})")
 _LONGEST = 1_000_000
@@ -35,7 +36,7 @@ def read_assignments(text: str, request: Request) -> Table | None:
     rest = _STATEMENT.sub("", text).split("\n")
     if any(is_number(re.split(r"[\s,;|]+", line.strip(" \t|"))[0]) for line in paced(rest)):
         return None
-    statements += [(name, "(", "") for name in _CHANGED.findall(text)]
+    statements += [(name, "(", "") for pattern in (_CHANGED, _CONDITIONAL) for name in pattern.findall(text)]
     variables: dict[str, Any] = {}
     for name, sign, written in paced(statements):
         if sign not in "=:" and name not in variables:

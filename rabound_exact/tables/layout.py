@@ -33,7 +33,7 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
     if header is None and comment is not None and _is_header_of(comment, body[0], request):
         header = comment
     above = rows[: data_at if header_at is None else header_at]
-    notes = [f"skipped {_rows_named(above)} above the table"] if above else []
+    notes = [f"skipped {rows_named([row.number for row in above])} above the table"] if above else []
 
     names = [] if header is None else ["" if cell is None else str(cell) for cell in _trimmed(header.cells)]
     if header is not None and len(body) > 1 and _is_units(body[0], names):
@@ -61,7 +61,7 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
                 row if len(row.cells) == width else _fitted(row, width, names, header, request, aligned)
             )
     if remarks:
-        notes.append(f"skipped {_rows_named(remarks)}: text with no data")
+        notes.append(f"skipped {rows_named([row.number for row in remarks])}: text with no data")
     preamble = tuple(map(_as_text, [*above, *remarks]))
     return Table(request.source, tuple(names), tuple(data), tuple(notes), preamble=preamble)
 
@@ -201,7 +201,7 @@ def _fitted(
     return Row(row.number, (row.cells + (None,) * (width - size))[:width])
 
 
-def _rows_named(rows: Sequence[Row]) -> str:
-    numbers = ", ".join(str(row.number) for row in rows[:5])
+def rows_named(rows: Sequence[int]) -> str:
+    numbers = ", ".join(map(str, rows[:5]))
     more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
     return f"row{'s' if len(rows) > 1 else ''} {numbers}{more}"

@@ -4,13 +4,15 @@ import re
 
 from rabound_exact.errors import InputError
 from rabound_exact.tables.clock import paced
+from rabound_exact.tables.layout import rows_named
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import is_number, normalise_numbers
 from rabound_exact.tables.table import Request, Row, Table, quoted
 
-_PAIR = re.compile(
-    r"(?<![\w/'])([A-Za-z][\w/']*+(?:\[\w+\])?(?: ?[(\[]dB[)\]])?) *+[=:] *+([^\s,;|=]*[^\s,;|=:.]) ?(dB\b)?"
-)
+_NAME = r"(?<![\w/'])[A-Za-z][\w/']*+(?:\[\w+\])?(?: ?[(\[]dB[)\]])?"
+# A value takes in any digits or arithmetic that follow it, so that no part of it is taken for the whole.
+_VALUE = r"[^\s,;|=]*[^\s,;|=:.](?:,[0-9]+| ++[-+*/x^]? *+[.0-9][^\s,;|=]*)*"
+_PAIR = re.compile(rf"({_NAME}) *+[=:] *+({_VALUE}) ?(dB\b)?")
 
 
 def _record(line: str, request: Request) -> dict[str, str]:
@@ -50,4 +52,7 @@ def read_log(text: str, request: Request) -> Table | None:
             above |= {name: record[name] for name in sorted(known[number])}
     names = tuple(dict.fromkeys(name for point in points.values() for name in point))
     rows = tuple(Row(number, tuple(map(point.get, names))) for number, point in paced(points.items()))
-    return normalise_numbers(Table(request.source, names, rows), request)
+    others = {number: line for number, line in enumerate(lines, 1) if line.strip() and not known.get(number)}
+    notes = (f"skipped {rows_named(list(others))}: no known name is set there",) if others else ()
+    table = Table(request.source, names, rows, notes, preamble=tuple(others.values()))
+    return normalise_numbers(table, request)

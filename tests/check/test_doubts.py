@@ -78,3 +78,14 @@ def test_a_curve_on_a_grid_of_decibels(values, cause):
     report = rb.check_table({"Ka": [2, 4, 8], "EbN0": values}, target=0.1, **SMALL)
     explanation = rb.explain(report)
     assert not report and not explanation.unexplained and explanation.causes[-1].hypothesis == cause
+
+
+def test_an_impossible_table_names_the_reading_that_may_be_the_cause():
+    table = {"E_Ka": 5, "nSlot": 5, "EbN0": 6, "P1": 0.13, "eps_RCU_MD": 0.01}
+    with pytest.raises(rb.InputError, match=r"must be below.*'P1' as frame_p_prime"):
+        rb.check_table(table, k=16, n=2000)
+
+
+def test_a_sum_over_one_is_named():
+    report = rb.check_table({"EbN0": [-3], "pupe": [2.345]}, **SETTING)
+    assert [cause.hypothesis for cause in rb.explain(report).causes] == ["uncapped"]

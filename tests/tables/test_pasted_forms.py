@@ -40,6 +40,8 @@ OCTAVE = """# Created by Octave 7.3.0
 FORMS = {
     "tikzplotlib": PLOT % (r"\(\displaystyle K_a\)", r"\(\displaystyle E_b/N_0\), dB"),
     "words": PLOT % (r"\# of active nodes", r"Minimum required $E_b/N_0$ [\si{\decibel}]"),
+    "sentence": PLOT % ("Total active users", r"Required $\nicefrac{E_b}{N_0}$ (dB) for $P_e \le 0.1$"),
+    "log with commas": "Ka=2 EbN0=2,41\nKa=3 EbN0=2,47\nKa=4 EbN0=2,5\n",
     "names": "n_active,ebn0_star\n2,2.41\n3,2.47\n4,2.5\n",
     "points": "(2,2.41) (3,2.47)\n(4,2.5)\n",
     "two rows": "2,3,4\n2.41,2.47,2.5\n",
@@ -73,7 +75,9 @@ def test_a_heading_holds_for_the_rows_below_it():
         rows(table.replace("9 &", " &"))
 
 
-@pytest.mark.parametrize("change", ["EbN0[1] = 0", "EbN0 -= 1", "EbN0.reverse()", "EbN0(2) = 0;"])
+@pytest.mark.parametrize(
+    "change", ["EbN0[1] = 0", "EbN0 -= 1", "EbN0.reverse()", "EbN0(2) = 0;", "if x: EbN0 = 0"]
+)
 def test_a_variable_that_the_script_changes_is_refused(change):
     with pytest.raises(rb.InputError, match="nothing is evaluated"):
         rows(f"Ka = [2, 3]\nEbN0 = [2.41, 2.47]\n{change}\n")
@@ -82,3 +86,10 @@ def test_a_variable_that_the_script_changes_is_refused(change):
 def test_a_cut_octave_file_is_refused():
     with pytest.raises(rb.InputError, match="cut short"):
         rows(OCTAVE.removesuffix(" 2.5\n"))
+
+
+def test_no_part_of_a_logged_value_is_taken_for_the_whole():
+    assert [row["ebn0_db"] for row in rows("Ka=2 EbN0=2.4 - 1\nKa=3 EbN0=2.5 x 2\n")] == [
+        "2.4 - 1",
+        "2.5 x 2",
+    ]

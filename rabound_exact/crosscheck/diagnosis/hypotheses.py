@@ -84,6 +84,12 @@ def _underflow(judgement: Judgement) -> bool | None:
     return judgement.verdict is Verdict.UNDERFLOW or (vanished and ln_upper(judgement.enclosure) < -708)
 
 
+def _uncapped(judgement: Judgement) -> bool | None:
+    if judgement.claim.quantity not in _WITH_P0 or judgement.enclosure.lower != 1:
+        return None
+    return judgement.verdict is Verdict.ABOVE
+
+
 def _float_habits(trial: Trial) -> Iterator[Hypothesis]:
     c2 = "λ comes from the misprinted c2 of Remark iv, which has 3 - ρ1 for 2 - ρ1 + ρ ρ1"
     gammas = "ln C(M - K, t') is taken as a difference of log-gammas, which cancels"
@@ -102,6 +108,7 @@ def _float_habits(trial: Trial) -> Iterator[Hypothesis]:
 def _of_values(trial: Trial) -> Iterator[Hypothesis]:
     underflow = "the value underflows in doubles; work with its logarithm"
     yield Hypothesis("underflow", underflow, _underflow, is_local=True)
+    yield Hypothesis("uncapped", "the sum is over 1, where ours is capped", _uncapped, is_local=True)
     yield q_terms.normal_law(trial)
     yield from conventions.common(trial)
     yield _missing_p0(trial)
