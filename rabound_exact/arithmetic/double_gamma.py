@@ -1,5 +1,6 @@
 """Logarithms of the gamma tails on arrays: the Poisson sums of `gamma`, in the vectorised tier."""
 
+import math
 from fractions import Fraction
 from functools import lru_cache
 
@@ -11,6 +12,8 @@ from rabound_exact.arithmetic.gamma import ln_factorial
 
 _STRIDE = 32
 _FRACTION_DEPTH = 48
+# A table pays for itself on long arrays, if the series is long but not so long as to make the table dear.
+_TABLE_SHAPES, _TABLE_POINTS = (1000, 300_000), 512
 
 
 @lru_cache(maxsize=1024)
@@ -78,6 +81,41 @@ def _ln_tails_at(n: int | Fraction, x: FloatArray, tolerance: FloatArray) -> tup
     return DOUBLES.where(far, large, small), DOUBLES.where(far, small, large)
 
 
+class _Table:
+    """Both tails are log-concave. So from a node to x, ln has a mean slope between two adjacent chords'."""
+
+    def __init__(self, n: int | Fraction) -> None:
+        # Out to 64 deviations, with steps of a thousandth near the mean.
+        nodes = float(n) + 4 * math.sqrt(n) * np.sinh(np.arange(-14_000, 14_001) / 4000)
+        nodes = np.unique(nodes[nodes > 1])
+        self._nodes, self._tails = nodes[1:], []
+        steps = DOUBLES.exact(nodes[1:]) - DOUBLES.exact(nodes[:-1])
+        for tail in _ln_tails_at(n, nodes, np.full(len(nodes), 1e-9)):
+            chords = (tail[1:] - tail[:-1]) / steps
+            self._tails.append((tail[1:], Doubles(chords.lo[1:], chords.hi[:-1])))
+
+    def ln_tails_at(self, x: FloatArray) -> list[Doubles]:
+        """Unknown outside the table."""
+        node = np.clip(np.searchsorted(self._nodes, x) - 1, 0, len(self._nodes) - 2)
+        inside = (self._nodes[node] <= x) & (x <= self._nodes[node + 1])
+        distance = DOUBLES.exact(np.where(inside, x, np.nan)) - DOUBLES.exact(self._nodes[node])
+        return [values[node] + distance * slopes[node] for values, slopes in self._tails]
+
+
+_table = lru_cache(maxsize=8)(_Table)
+
+
+def _ln_tails_within(n: int | Fraction, x: FloatArray, tolerance: FloatArray) -> tuple[Doubles, Doubles]:
+    """From the table where that is narrow enough, and from the series elsewhere."""
+    if len(x) < _TABLE_POINTS or not _TABLE_SHAPES[0] <= n <= _TABLE_SHAPES[1]:
+        return _ln_tails_at(n, x, tolerance)
+    lower, upper = _table(n).ln_tails_at(x)
+    rest = np.flatnonzero(~(np.maximum(lower.hi - lower.lo, upper.hi - upper.lo) <= tolerance))
+    if len(rest):
+        lower[rest], upper[rest] = _ln_tails_at(n, x[rest], tolerance[rest])
+    return lower, upper
+
+
 def ln_gamma_tails(
     n: int | Fraction, x: Doubles, tolerance: FloatArray | float = 2.0**-50
 ) -> tuple[Doubles, Doubles]:
@@ -90,7 +128,7 @@ def ln_gamma_tails(
     x = x.known()
     # The tails are monotone, so points suffice. They are kept positive and finite; the clipped ends follow.
     points = np.clip(np.concatenate([x.lo, x.hi]), 1e-200, 1e200)
-    lower, upper = _ln_tails_at(n, points, np.tile(np.broadcast_to(tolerance, len(x)), 2))
+    lower, upper = _ln_tails_within(n, points, np.tile(np.broadcast_to(tolerance, len(x)), 2))
     left, right = slice(len(x)), slice(len(x), None)
     from_zero, to_infinity = x.lo < 1e-200, x.hi > 1e200
     lower = Doubles(np.where(from_zero, -np.inf, lower.lo[left]), np.where(to_infinity, 0, lower.hi[right]))

@@ -26,6 +26,7 @@ _SHORTEST, _FIRST, _LONGEST = 1e-6, 4e-3, 3.0
 # A minorant this far from where it was made is made anew before a stretch is given up.
 _STALE = 0.02
 _DIGITS = (3, 5, 7)
+_BOTH_SIDES_EVERY = 6
 # In ln: a little more loss than seems to be needed, as the estimate must survive the proof.
 _EXTRA_LOSSES = (2e-5, 2e-3)
 
@@ -52,6 +53,9 @@ class _Descent:
         self._goal, self._power, self._effort, self._minorant = goal, power, effort, minorant
         self._loss, self.top, self._length = rough_power_loss(goal.problem), Fraction(1), _FIRST
         self._ln_slack = -math.inf
+        # One missed target is enough, so most stretches look only at the side that missed by most.
+        self._leading: int | None = None
+        self._steps = 0
         with working("arb", 96) as ctx:
             free = replace(goal.problem, headroom=None)
             self._rough_ln_bases = [
@@ -78,6 +82,7 @@ class _Descent:
             ln_errors = np.logaddexp(ln_sums, self._loss.ln_losses(np.array([-math.log(self.top)])))[:, 0]
             margins = ln_targets + np.log(np.expm1(np.minimum(ln_errors - ln_targets, 0.1)))
             self._ln_slack = float(np.fmax(margins, -np.inf).max()) - 2
+        self._leading = self._goal.problem.sides[int(np.argmax(ln_errors - ln_targets))]
         gained, self.top = math.log(self.top / bottom) if bottom else math.inf, bottom
         return gained
 
@@ -99,14 +104,18 @@ class _Descent:
         least = (
             Fraction(float(self.top) * math.exp(-self._length)) if self._length < _LONGEST else Fraction(0)
         )
+        only = self._leading if self._steps % _BOTH_SIDES_EVERY else None
         gained = self._lower_to(
-            least, self._minorant.ln_cells(self._p_prime, least / self.top, self._ln_slack)
+            least, self._minorant.ln_cells(self._p_prime, least / self.top, self._ln_slack, only)
         )
+        self._steps = self._steps + 1 if gained else 0
         self._ln_slack = self._ln_slack if gained else -math.inf
         if gained:
             self._length = (
                 min(3 * self._length, _LONGEST) if self.top == least else max(1.5 * gained, _SHORTEST)
             )
+            return True
+        if only is not None and len(self._goal.targets) > 1:
             return True
         distance = abs(math.log(float(self._p_prime / self._minorant.p_prime)))
         if distance > max(_STALE, self._length):

@@ -69,8 +69,8 @@ def certify_requirement(estimate: Estimate, effort: Effort) -> Requirement | Non
 
     Out of time, this is the lowest upper end that was proved, or None.
     """
-    # The fifth of a step covers the estimate's own error, which saves a second try.
-    goal, step = estimate.goal, math.ceil(estimate.ebn0_db / GRID_DB + 0.2)
+    # The third of a step covers the estimate's own error, which saves a second try.
+    goal, step = estimate.goal, math.ceil(estimate.ebn0_db / GRID_DB + 1 / 3)
     met: Requirement | None = None
     unmet: int | None = None
     bracket = stride = int(BRACKET_DB / GRID_DB)
@@ -89,7 +89,7 @@ def certify_requirement(estimate: Estimate, effort: Effort) -> Requirement | Non
         if effort.expired():
             return met
         if met is None:
-            step += 2 * 4**attempt
+            step += 4**attempt
         elif unmet is None:
             step, stride = step - stride, 4 * stride
         else:

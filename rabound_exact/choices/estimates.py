@@ -47,7 +47,7 @@ def stride_for(problem: SumProblem) -> int:
     activity = problem.scenario.activity
     if not isinstance(activity, Poisson | Binomial):
         return 1
-    return max(1, int(_deviation(activity) / 3))
+    return max(1, int(_deviation(activity) / 2))
 
 
 class Estimator:

@@ -104,3 +104,19 @@ def test_gamma_tails_contain_the_scalar_engines(n, tolerance):
 def test_gamma_tails_are_tight():
     for tail in ln_gamma_tails(19200, DOUBLES.exact(np.linspace(18500, 19900, 41))):
         assert np.all(tail.hi - tail.lo < 1e-11)
+
+
+@pytest.mark.parametrize("n", [1000, Fraction(3001, 2), 19200, 300_000])
+def test_long_arrays_of_gamma_tails_are_interpolated_soundly_and_tightly(n):
+    # Past both ends of the table, and on its central node.
+    deviations = np.concatenate([np.random.default_rng(0).normal(0, 3, 300), np.linspace(-80, 80, 321)])
+    x = np.maximum(float(n) + deviations * np.sqrt(float(n)), 0.01)
+    rough, fine = (ln_gamma_tails(n, DOUBLES.exact(x), tolerance) for tolerance in (1e-4, 2.0**-50))
+    for found, series in zip(rough, fine, strict=True):
+        assert np.all((found.lo <= series.hi) & (series.lo <= found.hi))
+        assert np.all(found.hi - found.lo < 1.1e-4)
+    with working("arb", 128) as ctx:
+        for i in range(0, 300, 20):
+            tail = ctx.exact(x[i]).gamma_upper(ctx.exact(n), regularized=1)
+            assert rough[1][i].enclosure().overlaps(ctx.enclosure(tail.log()))
+            assert rough[1].hi[i] - rough[1].lo[i] < 1e-5

@@ -4,6 +4,7 @@ No cell is negative, so any choice of cells gives a lower bound, and a stale cho
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -28,6 +29,8 @@ from rabound_exact.bounds.term_arrays import pick
 from rabound_exact.model.power import Level
 
 _BITS = 96
+# The terms are what a stretch costs, and their sizes leave out the error fractions, so they may spare more.
+_LN_TERMS_SHARE = math.log(8)
 
 
 def _lower_ends(logs: Doubles) -> Doubles:
@@ -70,7 +73,9 @@ class _Remembered:
             pair, ln_p = terms.pair[redo], terms.ln_p[redo]
             self._rough_ln_sizes[redo] = pairs.ln_weight.hi[pair] + np.minimum(ln_p.hi, pairs.ln_xi.hi[pair])
             self._is_capped[redo] = ln_p.lo > pairs.ln_xi.hi[pair] + 0.1
-        return replace(terms, ln_p=_lower_ends(terms.ln_p))[falls if to_zero else slice(None)]
+        used = ~lightest(self._rough_ln_sizes, ln_allowance) & (falls | (not to_zero))
+        terms = terms[np.flatnonzero(used)]
+        return replace(terms, ln_p=_lower_ends(terms.ln_p))
 
 
 class _Part(NamedTuple):
@@ -84,8 +89,10 @@ def _trimmed(pairs: Pairs, found: list[Terms], p_prime: Doubles, ln_allowance: f
         return _Part(pairs[stays], None)
     terms = Terms.joined(found).in_rows()
     ln_sizes = pairs.ln_weight.hi[terms.pair] + np.minimum(terms.ln_p.hi, pairs.ln_xi.hi[terms.pair])
-    heavy = stays[terms.pair] & ~lightest(ln_sizes, ln_allowance)
+    heavy = ~lightest(ln_sizes, ln_allowance + _LN_TERMS_SHARE)
     terms, ln_sizes = terms[heavy], ln_sizes[heavy]
+    # Under the printed rule a light pair's many cells may each take all of its ξ.
+    stays[terms.pair] = True
     is_capped = terms.ln_p.lo > pairs.ln_xi.hi[terms.pair] + 0.1
     terms = replace(terms, pair=(np.cumsum(stays) - 1)[terms.pair])
     return _Part(pairs[stays], _Remembered(terms, p_prime, ln_sizes, is_capped))
@@ -114,12 +121,18 @@ class Minorant:
             self._parts = [_trimmed(pairs, terms, made_at, ln_allowance) for pairs, terms in collected]
 
     def ln_cells(
-        self, p_prime: Level, ratio: Fraction = Fraction(1), ln_slack: float = -math.inf
+        self,
+        p_prime: Level,
+        ratio: Fraction = Fraction(1),
+        ln_slack: float = -math.inf,
+        only: int | None = None,
     ) -> list[float]:
         """For each side, a proved lower bound on ln of the sum without p0, from ratio · P' up to P'.
 
-        It may fall short by about exp(ln_slack) more than its digits allow.
+        It may fall short by about exp(ln_slack) more than its digits allow. With `only`, the other side's
+        bound is nothing.
         """
+        found = {side: [np.array([LN_NOTHING])] for side in self.problem.sides}
         with quiet(), working("arb", _BITS) as ctx:
             tables = Tables(ctx, replace(self.problem, p_prime=p_prime))
             assert tables.p_prime is not None
@@ -129,35 +142,33 @@ class Minorant:
             if 0 < ratio < 1:
                 tables.analysis = tables.analysis.down_to(ratio)
             ln_allowance = max(self._ln_allowance, ln_slack) - math.log(max(len(self._parts), 1))
-            found = [
-                self._ln_part(tables, part, powers, ln_allowance) for part in self._parts if len(part.pairs)
-            ]
-            sides = range(len(self.problem.sides))
-            return [
-                ln_sum_below(np.concatenate([[LN_NOTHING], *(part[side] for part in found)]))
-                for side in sides
-            ]
+            sides = self.problem.sides if only is None else (only,)
+            for part in self._parts:
+                for side, logs in self._summands(tables, part, sides, powers, ln_allowance):
+                    found[side].append(_lower_ends(logs).lo)
+            return [ln_sum_below(np.concatenate(logs)) for logs in found.values()]
 
-    def _ln_part(self, tables: Tables, part: _Part, powers: Powers, ln_allowance: float) -> list[FloatArray]:
-        """Lower ends of each side's summands. They grow with every p and ξ, so lower ends go in."""
-        pairs, sides = part.pairs, self.problem.sides
+    def _summands(
+        self, tables: Tables, part: _Part, sides: tuple[int, ...], powers: Powers, ln_allowance: float
+    ) -> Iterator[tuple[int, Doubles]]:
+        """Only their lower ends hold. They grow with every p and ξ, so lower ends go in."""
+        if not len(pairs := part.pairs):
+            return
         ln_sizes = pairs.ln_weight.hi + pairs.ln_xi.hi + np.log1p(pairs.lists.ka)
         rtol = np.clip(shared_tolerances(ln_sizes, ln_allowance), 10.0**-self.digits, 1e-2)
         pairs = replace(
             pairs, ln_xi=_lower_ends(ln_budgets(tables, powers, pairs.lists.ka, pairs.ka_est, rtol))
         )
-        found = [[InitialErrors(tables, side, pairs).ln_values] for side in sides]
+        for side in sides:
+            yield side, InitialErrors(tables, side, pairs).ln_values
         terms = part.terms and part.terms.at(tables, pairs, ln_allowance, to_zero=powers[0] is NO_POWER)
-        if terms:
-            rule = RULES[tables.scenario.conventions.sum_rule](tables, pairs)
-            for side, summands in zip(sides, found, strict=True):
-                cells = cells_of(self.problem, side, pairs, terms)
-                if self.problem.uses_q:
-                    lowest, ln_width = (
-                        powers[0] if len(powers) > 1 else None,
-                        max(ln_allowance, self._ln_q_width),
-                    )
-                    cells = with_q_terms(tables, side, pairs, terms, cells, ln_width, self._expired, lowest)
-                    cells = replace(cells, ln_chance=_lower_ends(cells.ln_chance))
-                summands.append(rule.summands(side, cells).ln_values)
-        return [np.concatenate([_lower_ends(each).lo for each in summands]) for summands in found]
+        if not terms:
+            return
+        rule = RULES[tables.scenario.conventions.sum_rule](tables, pairs)
+        lowest, ln_q_width = powers[0] if len(powers) > 1 else None, max(ln_allowance, self._ln_q_width)
+        for side in sides:
+            cells = cells_of(self.problem, side, pairs, terms)
+            if self.problem.uses_q:
+                cells = with_q_terms(tables, side, pairs, terms, cells, ln_q_width, self._expired, lowest)
+                cells = replace(cells, ln_chance=_lower_ends(cells.ln_chance))
+            yield side, rule.summands(side, cells).ln_values

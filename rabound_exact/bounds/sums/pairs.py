@@ -42,9 +42,9 @@ class Pairs:
 def ln_budgets(tables: Tables, powers: Powers, ka: IntArray, ka_est: IntArray, rtol: FloatArray) -> Doubles:
     if not tables.problem.estimates_ka:
         return Doubles(np.zeros(len(ka)), np.zeros(len(ka)))
-    tolerance = np.maximum(rtol / 16, _FINEST_TOLERANCE)
-    found = ln_xi(tables.estimation, powers, ka, ka_est, tolerance)
     # The exact ξ is a difference of tails, which may cancel. Over a stretch it is wide anyway.
+    tolerance = np.maximum(rtol / (16 if tables.estimation.xi_rule == "exact" else 2), _FINEST_TOLERANCE)
+    found = ln_xi(tables.estimation, powers, ka, ka_est, tolerance)
     wide = np.flatnonzero(~(found.hi - found.lo < rtol) & (tolerance > _FINEST_TOLERANCE))
     if len(wide) and len(powers) == 1:
         finer = np.maximum(tolerance[wide] * 1e-6, _FINEST_TOLERANCE)

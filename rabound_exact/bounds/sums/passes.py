@@ -26,6 +26,9 @@ RULES: dict[str, type[Rule]] = {"printed": PrintedRule, "worst-first": WorstFirs
 _PAIRS_IN_BLOCK = 1 << 16
 _NOT_NEGATIVE = Enclosure.between(0, math.inf)
 
+# Once it has freed so large a block, glibc keeps the memory of temporary arrays, which saves page faults.
+np.empty(30 << 20, dtype=np.uint8)
+
 
 class _Stopped(Exception):
     """The sums are capped, or the time is up."""
