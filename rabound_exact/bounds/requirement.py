@@ -17,7 +17,7 @@ BRACKET_DB = 5 * GRID_DB
 SEARCHED_DB = (-40, 120)
 # A proof that fails at the usual bracket gets one more try, still within 0.001 dB.
 _WIDE_BRACKET_DB = 9 * GRID_DB
-_MAX_CERTIFICATIONS = 14
+_MAX_CERTIFICATIONS = 24
 
 
 @dataclass(frozen=True)
@@ -58,31 +58,29 @@ def certify_roughly(estimate: Estimate, effort: Effort) -> Requirement | None:
     return None
 
 
-def _is_plainly_missed(estimate: Estimate, ebn0_db: Fraction) -> bool:
-    p_prime = estimate.goal.power(ebn0_db) / Level(1 / estimate.fraction)
-    minorant = estimate.minorant
-    return minorant is not None and is_missed_at(estimate.goal, estimate.fraction, minorant.ln_cells(p_prime))
+def _is_plainly_missed(estimate: Estimate, ebn0_db: Fraction, fraction: Fraction) -> bool:
+    p_prime, minorant = estimate.goal.power(ebn0_db) / Level(1 / fraction), estimate.minorant
+    return minorant is not None and is_missed_at(estimate.goal, fraction, minorant.ln_cells(p_prime))
 
 
 def certify_requirement(estimate: Estimate, effort: Effort) -> Requirement | None:
-    """Keep the estimate's P' / P, and move Eb/N0 on a grid until the bracket holds.
+    """Raise Eb/N0 on a grid until the targets are met, then keep P' / P and move it until the bracket holds.
 
     Out of time, this is the lowest upper end that was proved, or None.
     """
     # The third of a step covers the estimate's own error, which saves a second try.
-    goal, step = estimate.goal, math.ceil(estimate.ebn0_db / GRID_DB + 1 / 3)
+    goal, fraction, step = estimate.goal, estimate.fraction, math.ceil(estimate.ebn0_db / GRID_DB + 1 / 3)
     met: Requirement | None = None
     unmet: int | None = None
     bracket = stride = int(BRACKET_DB / GRID_DB)
     for attempt in range(_MAX_CERTIFICATIONS):
-        totals = goal.totals_at(step * GRID_DB, estimate.fraction, replace(effort, progress=None))
+        totals = goal.totals_at(step * GRID_DB, fraction, replace(effort, progress=None))
         if goal.is_met_by(totals):
-            met = Requirement(goal, step * GRID_DB, estimate.fraction, totals)
-            if (unmet is None or step - unmet > bracket) and _is_plainly_missed(
-                estimate, met.ebn0_db - BRACKET_DB
-            ):
+            met = Requirement(goal, step * GRID_DB, fraction, totals)
+            is_open = unmet is None or step - unmet > bracket
+            if is_open and _is_plainly_missed(estimate, met.ebn0_db - BRACKET_DB, fraction):
                 unmet = step - bracket
-        elif goal.is_missed_by(totals) or not effort.expired():
+        elif met is not None and (goal.is_missed_by(totals) or not effort.expired()):
             unmet = step
         if met is not None and unmet is not None and met.ebn0_db - unmet * GRID_DB <= BRACKET_DB:
             return replace(met, lower_db=met.ebn0_db - BRACKET_DB)
@@ -90,13 +88,16 @@ def certify_requirement(estimate: Estimate, effort: Effort) -> Requirement | Non
             return met
         if met is None:
             step += 4**attempt
+            if goal.problem.charges_power:
+                # Half of the rise goes to the headroom, since a sum near its floor gains nothing from P'.
+                fraction = Fraction(f"{fraction * 10 ** (-(4**attempt) * float(GRID_DB) / 20):.6e}")
         elif unmet is None:
             step, stride = step - stride, 4 * stride
         else:
             step = (int(met.ebn0_db / GRID_DB) + unmet) // 2
         if not SEARCHED_DB[0] <= step * GRID_DB <= SEARCHED_DB[1]:
             break
-    if unmet is None:
+    if met is not None and unmet is None:
         raise UndecidedError(f"the targets are met at every Eb/N0 searched, down to {SEARCHED_DB[0]} dB")
     raise UndecidedError(f"the estimate of {estimate.ebn0_db:.3f} dB could not be certified")
 

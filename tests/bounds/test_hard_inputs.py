@@ -73,3 +73,15 @@ def test_the_penalised_decoder_lowers_the_tail_for_known_ka_too():
     assert rb.ebn0(target="1e-12", decoder="penalised", **keywords).pupe < "1e-12"
     assert rb.bound(ebn0_db=7, decoder="penalised", **keywords).pupe < "1e-12"
     assert rb.bound(ebn0_db=7, **keywords).pupe > "1e-12"
+
+
+def test_a_target_is_met_where_one_error_is_flat_and_the_other_steep():
+    keywords = {"k": 100, "n": 3001, "real": True, "mean": 3, "radius": 1}
+    result = rb.ebn0(target_md="1e-3", target_fa="0.2", **keywords)
+    assert result.eps_md < "1e-3" and result.eps_fa < "0.2"
+    assert result.details["ebn0_db"]["lower_end"] == "certified"
+
+
+def test_a_target_that_silence_meets_is_named_as_such():
+    with pytest.raises(rb.UndecidedError, match="met at every Eb/N0"):
+        rb.ebn0(k=8, n=256, mean=2, target="0.95", decoder="penalised", penalty=50, sum_rule="worst-first")
