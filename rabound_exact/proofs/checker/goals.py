@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, repeat
 from typing import NamedTuple, Protocol
 
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, Signs
@@ -88,6 +89,28 @@ def where(statement: Phrase, region: Region) -> Phrase:
     return Phrase("{} for {}", statement, region) if region.ranges else statement
 
 
+class Role(NamedTuple):
+    """What a goal stands for in its plan, for the reader."""
+
+    # Before its statement; and, if its term is a number, before "is" and that number.
+    opening: Phrase
+    subject: Phrase
+
+    @classmethod
+    def margin(cls, place: Phrase) -> "Role":
+        return cls(place, Phrase("{}, the margin", place))
+
+    @classmethod
+    def at(cls, x: Term, value: Term, *, closed: bool = True) -> "Role":
+        if closed:
+            return cls.margin(Phrase("at {}", Comparison(x, "==", value)))
+        return cls.margin(Phrase("in the limit {}", Comparison(x, "->", value)))
+
+    @classmethod
+    def named(cls, name: str) -> "Role":
+        return cls(Phrase(f"for {name}"), Phrase(name))
+
+
 class Plan(NamedTuple):
     """The goal follows from these goals, for this reason."""
 
@@ -97,6 +120,8 @@ class Plan(NamedTuple):
     surcharge: int = 0
     kind: str = SIGNS
     lemmas: tuple[str, ...] = ()
+    # Of the first goals.
+    roles: Sequence[Role] = ()
 
 
 @dataclass(frozen=True)
@@ -110,22 +135,26 @@ class Proof:
         for premise in self.premises:
             yield from premise.plans()
 
-    @property
-    def is_trivial(self) -> bool:
-        """That a positive number is positive, or anything about no points. A value 0 is worth seeing."""
+    def _is_worth_showing(self, role: Role | None) -> bool:
+        """Not if it is about no points, or says that a positive number is positive and no more."""
         goal = self.statement
-        return isinstance(goal, Goal) and (
-            goal.region.is_empty or (goal.term.is_number and goal.term is not ZERO)
-        )
+        if not isinstance(goal, Goal):
+            return True
+        return not goal.region.is_empty and (role is not None or goal.term is ZERO or not goal.term.is_number)
 
-    def reason(self) -> Reason:
-        shown = [each for each in self.premises if not each.is_trivial]
-        premises = [each.reason() for each in shown[-_MOST_PREMISES:]]
+    def reason(self, role: Role | None = None) -> Reason:
+        goal = self.statement
+        if isinstance(goal, Goal) and goal.term.is_number and not self.premises:
+            return Phrase("{} is {}", role.subject if role else Phrase("what is left"), goal.term).reason()
+        pairs = zip(self.premises, chain(self.plan.roles, repeat(None)), strict=False)
+        shown = [(each, own) for each, own in pairs if each._is_worth_showing(own)]
+        premises = [each.reason(own) for each, own in shown[-_MOST_PREMISES:]]
         if len(shown) > _MOST_PREMISES:
             premises.insert(
                 0, Reason(f"{len(shown) - _MOST_PREMISES} earlier cases are proved, and not shown")
             )
-        return Phrase("{}: {}", self.statement, self.plan.because).reason(premises)
+        line = Phrase("{}: {}", goal, self.plan.because)
+        return (line if role is None else Phrase("{}, {}", role.opening, line)).reason(premises)
 
 
 class Oracle(Protocol):

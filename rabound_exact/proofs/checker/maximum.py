@@ -27,7 +27,11 @@ def decide_maximiser(objective: Term, candidate: Term, x: Term, domain: Domain) 
         if not inside:
             verdict = "lies outside" if inside.status == REFUTED else "is not shown to lie in"
             return replace(inside, detail=f"the candidate {verdict} the range")
-        outcomes.append(inside)
+        opening = "the candidate is in range, as "
+        reasons = (
+            replace(each, text=opening + each.text, markdown=opening + each.markdown) for each in inside.reasons
+        )
+        outcomes.append(replace(inside, reasons=tuple(reasons)))
     at = tidied(candidate)
     is_allowed = domain.allows(x, at.value) if at.is_number else x not in domain.further
     if not is_allowed or (domain.given.ranges[x].is_integer and not domain.region.is_whole(at)):

@@ -28,6 +28,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _SIGNS = {">=": ("≥", r"\ge"), "<=": ("≤", r"\le"), "==": ("=", "="), "!=": ("≠", r"\ne")}
+_SIGNS["->"] = ("→", r"\to")
 _RELATIONS = {POSITIVE: (">", ">"), NONNEGATIVE: _SIGNS[">="], NULL: _SIGNS["=="], NONZERO: _SIGNS["!="]}
 _NAMES = {
     "pi": ("pi", r"\pi"),

@@ -25,7 +25,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
 )
 from rabound_exact.proofs.checker.analysis.limits import limit
-from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan
+from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan, Role
 from rabound_exact.proofs.checker.methods.algebraic import core
 from rabound_exact.proofs.checker.methods.cases import split_at
 from rabound_exact.proofs.checker.methods.roots import roots
@@ -33,6 +33,7 @@ from rabound_exact.proofs.checker.outcome import INDUCTION
 from rabound_exact.proofs.checker.requirements import Level, continuous_value, is_regular
 
 _HIGHEST_ORDER = 10
+_RISE, _FALL = Role.named("the rise"), Role.named("the fall")
 _Along = Callable[[Goal, Fibre, Oracle], Iterator[Plan]]
 
 
@@ -102,14 +103,12 @@ def monotonicity(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
             ):
                 continue
             value = _value_at(goal.term, along, end, side, oracle)
-            words = "rises with {} from" if side > 0 else "falls with {} to"
-            because = Phrase(
-                f"the margin {words} {{}} at {{}}", x, collected(rewritten(value, along.base)), end.at
-            )
+            because = Phrase(f"the margin {'rises' if side > 0 else 'falls'} with {{}}", x)
             for of_value, of_slope in _shares_of_strictness(goal, end):
                 yield Plan(
                     because,
                     [_tidy_goal(value, along.base, of_value), _tidy_goal(side * slope, path, of_slope)],
+                    roles=[Role.at(x, end.at, closed=end.closed), _RISE if side > 0 else _FALL],
                 )
 
 
@@ -129,7 +128,8 @@ def least_at(goal: Goal, along: Fibre, at: Term, oracle: Oracle) -> Iterator[Pla
         value = _value_at(goal.term, along, End(at, closed=True), 1, oracle)
         slopes = [_tidy_goal(side * slope, path, NONNEGATIVE) for side, path in paths.items()]
         because = Phrase("the margin falls until {} is {}, and then rises", x, at)
-        yield Plan(because, [_tidy_goal(value, along.base, goal.signs), *slopes])
+        goals = [_tidy_goal(value, along.base, goal.signs), *slopes]
+        yield Plan(because, goals, roles=[Role.at(x, at), _FALL, _RISE])
 
 
 @along_each_symbol
@@ -172,9 +172,11 @@ def single_hump(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
             else:
                 words = "the margin's slope in {} has the sign of {}, which falls, so it is least at {} or {}"
                 because = Phrase(words, x, shape, low.at, high.at)
+            roles = [Role.at(x, end.at, closed=end.closed) for end in (low, high)]
+            roles.append(Role.named("the concavity") if shape is slope.term else _FALL)
             for of_value, of_bend in _shares_of_strictness(goal, low, high):
                 ends = [_tidy_goal(each, along.base, of_value) for each in values]
-                yield Plan(because, [*ends, _tidy_goal(bend, path, of_bend)])
+                yield Plan(because, [*ends, _tidy_goal(bend, path, of_bend)], roles=roles)
 
 
 @along_each_symbol
@@ -197,9 +199,8 @@ def tangency(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
             because = Phrase(
                 "by Taylor's theorem: the margin vanishes to order {} where {} is {}", order, x, end.at
             )
-            yield Plan(
-                because, [Goal.of(term, _path(along, End(end.at, closed=False), side, oracle), goal.signs)]
-            )
+            rest = Goal.of(term, _path(along, End(end.at, closed=False), side, oracle), goal.signs)
+            yield Plan(because, [rest], roles=[Role.named(f"the derivative of order {order}")])
 
 
 @along_each_symbol
@@ -226,4 +227,5 @@ def induction(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
             because = Phrase(f"by induction on {{}}, {'up' if side > 0 else 'down'} from {{}}", x, end.at)
             for of_value, of_change in _shares_of_strictness(goal, end):
                 goals = [_tidy_goal(value, along.base, of_value), _tidy_goal(change, steps, of_change)]
-                yield Plan(because, goals, kind=INDUCTION)
+                roles = [Role.at(x, end.at, closed=not is_infinite), Role.named("the gain at each step")]
+                yield Plan(because, goals, kind=INDUCTION, roles=roles)

@@ -11,6 +11,7 @@ from rabound_exact.proofs.checker.algebra.points import (
     NONZERO,
     NULL,
     POSITIVE,
+    negated,
 )
 from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
 from rabound_exact.proofs.checker.algebra.rewriting import branches, rewritten
@@ -29,7 +30,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     parts,
     substituted,
 )
-from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan
+from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan, Role
 from rabound_exact.proofs.checker.outcome import ENUMERATION
 from rabound_exact.proofs.checker.requirements import Level, is_regular
 
@@ -50,7 +51,8 @@ def replaced(goal: Goal, part: Term, value: Term, region: Region | None = None) 
 def split_at(goal: Goal, x: Term, at: Term, oracle: Oracle) -> Iterator[Plan]:
     if is_regular(at, goal.region, oracle):
         sides = [goal.on(assume(goal.region, x - at, signs)) for signs in (POSITIVE, NEGATIVE)]
-        yield Plan(Phrase("with {} at, above and below {}", x, at), [replaced(goal, x, at), *sides])
+        because = Phrase("with {} at, above and below {}", x, at)
+        yield Plan(because, [replaced(goal, x, at), *sides], roles=[Role.at(x, at)])
 
 
 def fixed_value(region: Region) -> tuple[Term, Term] | None:
@@ -116,7 +118,9 @@ def branching(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
             test, first, second = branches(part)
             sides = ((first, NONNEGATIVE), (second, NEGATIVE if part.op == "cases" else NONPOSITIVE))
             goals = [replaced(goal, part, value, assume(region, test, signs)) for value, signs in sides]
-            yield Plan(Phrase("by cases on the sign of {}", test), goals)
+            opposite = Fact(-test, negated(sides[1][1]))
+            roles = [Role.margin(Phrase("if {}", each)) for each in (Fact(test, NONNEGATIVE), opposite)]
+            yield Plan(Phrase("by cases on the sign of {}", test), goals, roles=roles)
         elif part.op == "pow" and not part.args[1].is_number:
             yield _of_power(goal, part)
         elif part.op == "binomial" and all(map(region.is_whole, part.args)):
@@ -171,9 +175,8 @@ def faces(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
                 gains = _gains_inside(goal, inside, x, oracle)
                 if gains or goal.region.ranges[x].is_integer:
                     because = Phrase("with {} at {} taken apart", x, end.at)
-                    yield Plan(
-                        because, [replaced(goal, x, end.at), goal.on(inside)], surcharge=0 if gains else 2
-                    )
+                    goals = [replaced(goal, x, end.at), goal.on(inside)]
+                    yield Plan(because, goals, surcharge=0 if gains else 2, roles=[Role.at(x, end.at)])
 
 
 def both_ends(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
@@ -184,7 +187,8 @@ def both_ends(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
         if goal.region.ranges[x].is_integer and low.closed and high.closed:
             inside = assume_all(goal.region, [Fact(x - low.at, POSITIVE), Fact(high.at - x, POSITIVE)])
             goals = [replaced(goal, x, low.at), replaced(goal, x, high.at), goal.on(inside)]
-            yield Plan(Phrase("with {} at {} and at {} taken apart", x, low.at, high.at), goals)
+            because = Phrase("with {} at {} and at {} taken apart", x, low.at, high.at)
+            yield Plan(because, goals, roles=[Role.at(x, low.at), Role.at(x, high.at)])
 
 
 def each_value(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
@@ -194,9 +198,12 @@ def each_value(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
             continue
         if span.high is not None and span.width < _FEW_VALUES:
             goals = [replaced(goal, x, number(each)) for each in span.values()]
-            yield Plan(Phrase("for each value of {}", x), goals, kind=ENUMERATION)
+            roles = [Role.at(x, number(each)) for each in span.values()]
+            yield Plan(Phrase("for each value of {}", x), goals, kind=ENUMERATION, roles=roles)
         elif len(goal.region.ranges) == 1:
             for count, surcharge in ((3, 1), (10, 2), (_FEW_VALUES, 4)):
                 goals = [replaced(goal, x, number(span.low + each)) for each in range(count)]
                 goals.append(goal.on(goal.region.with_range(x, span.above(span.low + count, closed=True))))
-                yield Plan(Phrase("with the first {} values of {} taken apart", count, x), goals, surcharge)
+                because = Phrase("with the first {} values of {} taken apart", count, x)
+                roles = [Role.at(x, number(span.low + each)) for each in range(count)]
+                yield Plan(because, goals, surcharge, roles=roles)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from enum import Enum
 from typing import Any
 
 from rabound_exact.arithmetic.arb_engine import arb_context
@@ -74,33 +75,39 @@ class _TaylorForms:
         return total[0]
 
 
-def _is_settled(goal: Goal, sides: _Sides) -> bool:
+class _Settled(Enum):
+    # At a tangency the margin is exactly 0 at a corner, and intervals bound only its derivatives.
+    NO, YES, AT_TANGENCY = range(3)
+
+
+def _settled(goal: Goal, sides: _Sides) -> _Settled:
     box = Box({x: between(*side) for x, side in sides.items()})
     for term, signs in goal.region.facts:
         highest = box.range_of(term)[1]
         if signs != NONZERO and (highest < 0 or (highest == 0 and signs == POSITIVE)):
-            return True
+            return _Settled.YES
 
     def is_enough(lowest: object) -> bool:
         return bool(lowest > 0 if goal.is_strict else lowest >= 0)  # type: ignore[operator]
 
     if is_enough(box.range_of(goal.term)[0]):
-        return True
+        return _Settled.YES
     with suppress(UnableError), arb_context(BITS):
-        return is_enough(_TaylorForms(sides).lower_bound(goal.term))
-    return False
+        if is_enough(lowest := _TaylorForms(sides).lower_bound(goal.term)):
+            return _Settled.AT_TANGENCY if lowest == 0 else _Settled.YES
+    return _Settled.NO
 
 
-def _cover(goal: Goal, most_boxes: int, most_cuts: int) -> int | None:
-    """How many boxes prove it. It goes depth first, to give up soon at a point with no margin."""
+def _cover(goal: Goal, most_boxes: int, most_cuts: int) -> list[_Settled] | None:
+    """How each box of a cover is settled. It goes depth first, to give up soon at a point with no margin."""
     ranges = goal.region.ranges
     pending = [({x: (span.low, span.high) for x, span in ranges.items()}, 0)]
-    symbols, settled = list(ranges), 0
+    symbols, settled = list(ranges), []
     for _ in range(most_boxes):
         tick()
         sides, cuts = pending.pop()
-        if _is_settled(goal, sides):
-            settled += 1
+        if (how := _settled(goal, sides)) is not _Settled.NO:
+            settled.append(how)
             if not pending:
                 return settled
             continue
@@ -124,10 +131,12 @@ def _cover(goal: Goal, most_boxes: int, most_cuts: int) -> int | None:
 
 def subdivision(most_boxes: int, most_cuts: int) -> Callable[[Goal, Oracle], Iterator[Plan]]:
     def covering(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
-        if 0 < len(goal.region.ranges) <= _MOST_SYMBOLS and (count := _cover(goal, most_boxes, most_cuts)):
-            yield Plan(
-                Phrase(f"by interval arithmetic on {{}} box{'es' * (count > 1)}", count), kind=SUBDIVISION
-            )
+        if 0 < len(goal.region.ranges) <= _MOST_SYMBOLS and (boxes := _cover(goal, most_boxes, most_cuts)):
+            words = f"by interval arithmetic on {len(boxes)} box{'es' * (len(boxes) > 1)}"
+            if is_tangent := _Settled.AT_TANGENCY in boxes:
+                words += "; where the margin is 0, intervals show that its slope leads up from there"
+            # Calculus explains a tangency better, so it gets its turn first.
+            yield Plan(Phrase(words), surcharge=2 * is_tangent, kind=SUBDIVISION)
 
     return covering
 
