@@ -17,7 +17,7 @@ from rabound_exact.proofs.checker.steps import DEFAULT_SECONDS
 from rabound_exact.tables.text import decode
 
 _LARGEST_FILE = 2**20
-_RELATION = re.compile("[<>=≤≥≠→]")
+_RELATION = re.compile("[<>=≤≥⩽⩾≠→]")
 
 
 class _TakesFormulas(click.Command):

@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import math
+import sys
 import threading
 import time
 from collections import defaultdict
@@ -14,7 +15,8 @@ from rabound_exact.deadline import Deadline
 from rabound_exact.proofs.checker.outcome import UNDECIDED, Outcome
 
 # Work that watches the clock gets this long to write its report before it is stopped from outside.
-_GRACE_SECONDS = 0.5
+_GRACE_SECONDS = 0.4
+_STOPS, _STOP_SECONDS = 4, 0.02
 _Result = TypeVar("_Result")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -87,10 +89,29 @@ def remembered(function: _Function) -> _Function:
     return cast(_Function, cached)
 
 
+class _QuietHook:
+    """Python prints a traceback for an exception that a finaliser swallows. This leaves out our own."""
+
+    def __init__(self) -> None:
+        self._report = sys.unraisablehook
+
+    def __call__(self, lost: Any) -> None:
+        if lost.exc_type is not _Stopped:
+            self._report(lost)
+
+
+def _stop(worker: threading.Thread) -> None:
+    """Signals reach only the main thread; this stops any thread at its next line of Python."""
+    if not isinstance(sys.unraisablehook, _QuietHook):
+        sys.unraisablehook = _QuietHook()
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_Stopped))
+
+
 def run_until(deadline: float, work: Callable[[], _Result]) -> _Result | None:
     """Its result or its exception; None if it had to be stopped, or gave up, for want of time."""
     results: list[_Result] = []
     errors: list[Exception] = []
+    stops: list[bool] = []
 
     def run() -> None:
         try:
@@ -99,18 +120,19 @@ def run_until(deadline: float, work: Callable[[], _Result]) -> _Result | None:
             except Exception as error:
                 errors.append(error)
         except (OutOfTime, _Stopped):
-            return
+            stops.append(True)
 
     worker = threading.Thread(target=run, daemon=True)
     worker.start()
     try:
         worker.join(deadline - time.monotonic())
     finally:
-        if worker.is_alive() and not (results or errors):
-            # Signals reach only the main thread; this stops any thread at its next line of Python.
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_Stopped)
-            )
+        # A stop that lands in a finaliser is lost, so it is repeated.
+        for _ in range(_STOPS):
+            if results or errors or stops or not worker.is_alive():
+                break
+            _stop(worker)
+            worker.join(_STOP_SECONDS)
     if errors:
         raise errors[0]
     return results[0] if results else None

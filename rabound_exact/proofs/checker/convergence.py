@@ -15,9 +15,11 @@ from rabound_exact.proofs.checker.algebra.rewriting import rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of
 from rabound_exact.proofs.checker.algebra.terms import (
     INFINITIES,
+    ONE,
     Term,
     UnableError,
     number,
+    parts,
     substituted,
     tidied,
 )
@@ -35,6 +37,7 @@ from rabound_exact.proofs.checker.requirements import is_met, requirements
 from rabound_exact.proofs.checker.search import Effort, Search
 
 _DEEPEST_CASES = 5
+_NO_VALUES = "the expression is not defined at the end of the approach"
 _FOR_EQUALITY = Effort(6, 30_000)
 # Each entry is a choice of lists of facts, one of which must hold all along the end of the approach.
 _Needs = Sequence[Sequence[Sequence[Fact]]]
@@ -60,11 +63,20 @@ class _NotEventuallyError(UnableError):
 
 
 class Convergence:
-    """Of the `sides`, where 1 is from above, the first that the domain allows is taken."""
+    """Of the `sides`, where 1 is from above, the first that the domain allows is taken, or else each one."""
 
     def __init__(
-        self, left: Term, right: Term, x: Term, to: Term, sides: Sequence[int], domain: Domain
+        self,
+        left: Term,
+        right: Term,
+        x: Term,
+        to: Term,
+        sides: Sequence[int],
+        domain: Domain,
+        *,
+        each_side: bool = False,
     ) -> None:
+        self._is_two_sided = each_side and to not in INFINITIES
         self._left, self._right, self._x, self._to, self._domain = left, right, x, to, domain
         self._sides, self._side = sides, sides[0]
         self._others, self._search = domain.without(x), Search()
@@ -75,9 +87,27 @@ class Convergence:
         finite = [each for each in (self._to, self._right) if each not in INFINITIES]
         if unmet := unmet_requirement(finite, self._others, self._search):
             return Outcome(UNDECIDED, detail=why_undefined(unmet))
-        if (side := next(filter(self._stays_inside, self._sides), None)) is None:
+        is_inside = {side: self._stays_inside(side) for side in self._sides}
+        sides = [side for side in self._sides if is_inside[side]]
+        if not sides or (self._is_two_sided and None in is_inside.values()):
             place = f"{TEXT.term(self._x)} is not shown to approach {TEXT.term(self._to)}"
             return Outcome(UNDECIDED, detail=f"{place} like that from within its range and conditions")
+        outcomes = [self._from(side) for side in (sides if self._is_two_sided else sides[:1])]
+        # A side on which the expression has no values takes no part, as in x ln x at 0.
+        return self._together([each for each in outcomes if each.detail != _NO_VALUES] or outcomes[:1])
+
+    def _together(self, outcomes: Sequence[Outcome]) -> Outcome:
+        for status in (REFUTED, UNDECIDED):
+            for each in (each for each in outcomes if each.status == status):
+                return each
+        return replace(
+            outcomes[0],
+            detail="from both sides" if len(outcomes) > 1 else outcomes[0].detail,
+            reasons=tuple(reason for each in outcomes for reason in each.reasons),
+            lemmas=tuple(dict.fromkeys(lemma for each in outcomes for lemma in each.lemmas)),
+        )
+
+    def _from(self, side: int) -> Outcome:
         self._side, closed_forms = side, list[Proof]()
         left = with_closed_forms(self._left, self._domain.region, self._search, closed_forms)
         needs = [
@@ -88,7 +118,9 @@ class Convergence:
         try:
             proof = self._proof(claim, self._others.region, _DEEPEST_CASES)
         except _NotEventuallyError:
-            detail = "the expression is not shown to be defined all along the approach"
+            detail = f"the expression is not shown to be defined all along the approach{self._direction}"
+            if self._has_no_values(left):
+                return Outcome(UNDECIDED, detail=_NO_VALUES)
         except UnableError:
             pass
         else:
@@ -111,7 +143,20 @@ class Convergence:
         large = asymptotics(region, self._search)
         return large.sign(large.approaching(fact.term, self._x, to, side)) in fact.signs
 
-    def _stays_inside(self, side: int) -> bool:
+    def _has_no_values(self, left: Term) -> bool:
+        """Whether a logarithm or a root is evidently of something negative at the end of the approach."""
+        with suppress(UnableError):
+            for part in parts(left):
+                raised = tidied(part.args[1]) if part.op == "pow" else ONE
+                is_root = raised.is_number and not raised.is_whole_number
+                if (part.op == "log" or is_root) and self._eventually(
+                    Fact(tidied(part.args[0]), NEGATIVE), tidied(self._to), self._side, self._others.region
+                ):
+                    return True
+        return False
+
+    def _stays_inside(self, side: int) -> bool | None:
+        """None if it may turn on the other symbols."""
         x, given = self._x, self._domain.given
         if given.ranges[x].is_integer and self._to not in INFINITIES:
             return False
@@ -125,7 +170,7 @@ class Convergence:
             ]
             return self._are_met(needs, tidied(self._to), side, self._others.region)
         except UnableError:
-            return False
+            return None
 
     def _are_met(self, needs: _Needs, to: Term, side: int, region: Region) -> bool:
         return all(

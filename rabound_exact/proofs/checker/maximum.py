@@ -29,7 +29,8 @@ def decide_maximiser(objective: Term, candidate: Term, x: Term, domain: Domain) 
             return replace(inside, detail=f"the candidate {verdict} the range")
         opening = "the candidate is in range, as "
         reasons = (
-            replace(each, text=opening + each.text, markdown=opening + each.markdown) for each in inside.reasons
+            replace(each, text=opening + each.text, markdown=opening + each.markdown)
+            for each in inside.reasons
         )
         outcomes.append(replace(inside, reasons=tuple(reasons)))
     at = tidied(candidate)

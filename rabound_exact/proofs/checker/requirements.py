@@ -67,6 +67,8 @@ def _options(part: Term, region: Region, x: Term | None, level: Level) -> list[l
         return []
     if op in ("log", "gamma", "lgamma", "polygamma"):
         return [[Fact(tidied(part.args[-1]), POSITIVE)]]
+    if op == "erfcinv":
+        return [[Fact(tidied(part.args[0]), POSITIVE), Fact(2 - tidied(part.args[0]), POSITIVE)]]
     if op == "pow":
         return _of_power(tidied(part.args[0]), tidied(part.args[1]), region, x, level)
     if op in ("uppergamma", "lowergamma"):

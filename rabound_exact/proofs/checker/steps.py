@@ -86,9 +86,15 @@ class _Relation(Step):
 
 @dataclass(frozen=True)
 class Identity(_Relation):
-    """left = right."""
+    """left = right. One side may be a sympy.Limit."""
 
     def _decided(self) -> Outcome:
+        for side, value in ((self.left, self.right), (self.right, self.left)):
+            if isinstance(side, sp.Limit):
+                term, x, to, direction = side.args
+                from_below = {"+": False, "-": True}.get(str(direction)) if not to.is_infinite else None
+                options = {"variable": x, "to": to, "from_below": from_below, "each_side": from_below is None}
+                return Limit(term, value, self.domain, self.assuming, **options)._decided()
         left, right, domain, _ = self._parsed()
         return Decision(left, "==", right, domain).outcome()
 
@@ -112,11 +118,13 @@ class Limit(_Relation):
     """left tends to right as `variable` tends to `to`: to ±∞, or to a number from one side.
 
     Unless `from_below` says which, that is from above, or from below if only that lies in the domain.
+    With `each_side` it is from both, as far as they lie in the domain.
     """
 
     variable: Expr = field(kw_only=True)
     to: Expr = field(default=sp.oo, kw_only=True)
     from_below: bool | None = field(default=None, kw_only=True)
+    each_side: bool = field(default=False, kw_only=True)
 
     def _decided(self) -> Outcome:
         to = expression(self.to)
@@ -128,7 +136,7 @@ class Limit(_Relation):
         if self.variable.is_nonnegative and is_negative:
             raise InputError(f"{self.variable} cannot approach {to} like that under its own assumptions")
         sides = [1, -1] if self.from_below is None else [-1 if self.from_below else 1]
-        return Convergence(left, right, x, end, sides, domain).outcome()
+        return Convergence(left, right, x, end, sides, domain, each_side=self.each_side).outcome()
 
 
 @dataclass(frozen=True)

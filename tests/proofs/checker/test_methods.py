@@ -46,6 +46,16 @@ FAMILIES = [
     ),
     ("either_side", "monotonicity", "1 + x < exp(x) | x != 0", ["1 + x < exp(x) | x != T"]),
     (
+        "quantiles",
+        "",
+        "erfcinv(x/A) < erfcinv(x/A)^2 | 0 < x < A*erfc(1)",
+        [
+            "erfcinv(x) < erfcinv(x)^2 | 0 < x <= erfc(1)",
+            "erfcinv(x) < erfcinv(x)^2 | 0 < x < erfc(1) + T",
+            "erfcinv(2 - x) >= 0 | 0 < x < 1",
+        ],
+    ),
+    (
         "not_zero",
         "monotonicity",
         "exp(x) != 1 + x/A | x > 0",
@@ -174,13 +184,19 @@ FAMILIES = [
             "uppergamma(x, y) < gamma(x) | x > 0, y >= 0",
             "uppergamma(x, y)/gamma(x) <= (y/x)^x*exp(x - y) | x > 0, y > 0",
             "uppergamma(x, x - 0.3) >= gamma(x)/2 | x > 1",
+            "uppergamma(x + 1, x + 0.7) >= gamma(x + 1)/2 | x > 0",
         ],
     ),
     (
         "binomial_tails",
         "clearing",
         "Sum(binomial(n, j)*A^j, (j, 0, k)) <= (A*n/k)^k*(1 - k/n)^(k - n) | n integer, k in 1..n/2",
-        ["Sum(binomial(n, j), (j, 0, k)) <= (n/k)^k*(n/(n - k))^(n - k) | n integer, k in 1..oo, k < n"],
+        [
+            "Sum(binomial(n, j), (j, 0, k)) <= (n/k)^k*(n/(n - k))^(n - k) | n integer, k in 1..oo, k < n",
+            "Sum(binomial(n, j), (j, 0, k)) <= (e*n/k)^k | n in 1..oo, k in 1..oo",
+            "Sum(binomial(n, j), (j, 0, k)) < 2^n | n integer, k in 0..n",
+            "Sum(binomial(n, j)*(-1/2)^j, (j, 0, k)) <= 2^-n | n integer, k in 0..n",
+        ],
     ),
     (
         "stirling",

@@ -252,6 +252,115 @@ def test_closed_forms_of_integrals_agree_with_quadrature(seeds, hasty_sympy):
     assert closed > len(seeds) / 4
 
 
+def exact(raw, **values):
+    return float(Point({symbol(name): rational(at) for name, at in values.items()}).value(raw))
+
+
+@pytest.mark.parametrize(
+    ("body", "first", "last"),
+    [
+        ("abs(u)^x*exp(-u^2)", "-oo", "oo"),
+        ("exp(x*u)*abs(1 - u)^x", "-oo", "1"),
+        ("log(1 + x*u)*exp(-u)", "0", "oo"),
+        ("u^x/(2 + 3*u)^(x + 2)", "0", "oo"),
+        ("(4 - u^2)^x", "-2", "2"),
+        ("u^x*log(1 - u) + (1 - u)^x*log(u)", "0", "1"),
+        ("exp(-x/sin(u)^2)", "0", "pi/2"),
+    ],
+)
+def test_moved_integrals_agree_with_quadrature(body, first, last, hasty_sympy):
+    with workspace(sampling=False):
+        raw = term(f"Integral({body}, (u, {first}, {last}))")
+        value = with_closed_forms(raw, domain_of("x", "0", "x > 0").region, Search(), [])
+    integrand = sp.lambdify("u", sp.parse_expr(body.replace("^", "**")).subs("x", 0.75), "mpmath")
+    low, high = (float(sp.parse_expr(each)) for each in (first, last))
+    expected = mpmath.quad(integrand, [low, *[0] * (low < 0 < high), high])
+    assert "integral" not in value.ops and exact(value, x="3/4") == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Integral(abs(u)^(-x)*exp(-u^2), (u, -oo, oo))",
+        "Integral(u^x/(1 + u)^(x + 1), (u, 0, oo))",
+        "Integral(exp(x/sin(u)^2), (u, 0, pi/2))",
+        "Integral(exp(-x*u)*abs(u)^x, (u, -oo, 0))",
+        "Sum(binomial(j + 2 + x, j)*x^j, (j, 0, oo))",
+    ],
+)
+def test_what_may_diverge_has_no_closed_form(text, hasty_sympy):
+    with workspace(sampling=False):
+        assert with_closed_forms(term(text), domain_of("x", "0", "x > 0").region, Search(), []) is term(text)
+
+
+@pytest.mark.parametrize(
+    ("body", "first", "last", "has_closed_form"),
+    [
+        ("j^2*binomial(j + n - 1, j)*(-1/3)^j", "2", "oo", True),
+        ("binomial(j + n, n)/3^j", "0", "oo", True),
+        ("log(n/3^j)/3^j", "0", "oo", True),
+        ("binomial(n, j)*binomial(k, 5 - j)", "0", "n", True),
+        ("binomial(n, j)*binomial(k, j)", "0", "k", True),
+        ("binomial(n, j)*binomial(k, j)", "0", "n - 1", False),
+        ("binomial(n, j)*binomial(k, j)", "1", "n", False),
+        ("binomial(j, k)", "k", "k + n", True),
+    ],
+)
+def test_binomial_series_equal_their_sums(body, first, last, has_closed_form, hasty_sympy):
+    region = domain_of("n", "k", "n in 1..oo, k in 0..oo").region
+    with workspace(sampling=False):
+        value = with_closed_forms(term(f"Sum({body}, (j, {first}, {last}))"), region, Search(), [])
+    assert ("sum" not in value.ops) == has_closed_form
+    added = term(f"Sum({body}, (j, {first}, {last.replace('oo', '90')}))")
+    for n, k in itertools.product((1, 2, 7), (0, 1, 4)):
+        assert exact(value, n=n, k=k) == pytest.approx(exact(added, n=n, k=k), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "uppergamma(x, x + y*sqrt(x))/gamma(x)",
+        "lowergamma(x, x - y)/gamma(x)",
+        "log(uppergamma(x, (1 + y)*x)/gamma(x))/x",
+        "log(lowergamma(x, x/(1 + y))/gamma(x))/x",
+        "uppergamma(x, (1 + y)*x)*exp((1 + y)*x)/((1 + y)*x)^(x - 1)",
+        "x*(erfcinv(1/(1 + y) + 1/x) - erfcinv(1/(1 + y)))",
+    ],
+)
+def test_limits_of_tails_and_quantiles_are_near_far_values(text):
+    with workspace(sampling=False):
+        found = limit(tidied(term(text)), X, INFINITY, 1, domain_of("y", "0", "y > 0").region, Search())
+    far = Point({X: rational(20_000), Y: rational(1, 2)}).value(term(text), 8000)
+    assert float(far) == pytest.approx(exact(found, y="1/2"), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "conditions"),
+    [
+        ("erfcinv", "0 < x < 2"),
+        ("erfinv", "-1 < x < 1"),
+        ("asin", "-1 <= x <= 1"),
+        ("acos", "-1 <= x <= 1"),
+        ("Ei", "-3 < x < 0"),
+        ("sin", "0 <= x <= pi"),
+        ("sin", "0 < x < 3.2"),
+        ("cos", "-1.5 < x < 1.6"),
+    ],
+)
+def test_values_signs_and_ranges_of_a_function_agree_with_sympy(name, conditions):
+    raw, domain = term(f"{name}(x)"), domain_of("x", "0", conditions)
+    reference = (lambda z: sp.erfinv(1 - z)) if name == "erfcinv" else getattr(sp, name)
+    with workspace(sampling=False):
+        normal = rewritten(tidied(raw), domain.region)
+        signs, (low, high) = signs_of(normal, domain.region), box_of(domain.region).range_of(normal)
+    for point in points(domain, 25):
+        value = point.value(normal)
+        assert float(value) == pytest.approx(
+            float(reference(sp.Rational(str(point.coordinates[X])))), abs=1e-9
+        )
+        assert point.signs(normal) & signs and not (ball(value) < low or ball(value) > high)
+
+
 NEAR_TIES = [
     # Each pair is (smaller, larger). SymPy's two-digit look at a constant gets some of them wrong.
     (sp.exp(-100) / 2, sp.log(1 + sp.exp(-100))),

@@ -3,16 +3,19 @@
 import json
 import pickle
 import re
+import threading
+import time
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
+import sympy as sp
 from command_line import run
 from proof_watching import term
 
 from rabound_exact import InputError
-from rabound_exact.proofs import WrittenStep
-from rabound_exact.proofs.checker import lemmas
+from rabound_exact.proofs import WrittenStep, check_step
+from rabound_exact.proofs.checker import budget, lemmas
 from rabound_exact.proofs.checker.algebra.printing import TEXT
 from rabound_exact.proofs.checker.algebra.terms import tidied
 
@@ -51,6 +54,15 @@ def check(text):
         "diff(log(x), x, 2) < 0 where x > 0",
         "Sum(Sum(j, (j, 1, j)), (j, 1, n)) == n*(n + 1)*(n + 2)/6 where n in 0..oo",
         "Sum(j, (j, 1, 3)) + j == j + 6",
+        "x²³*x⁻¹ == x^22 where x!=0",
+        "3!==6",
+        "p*k < n where 0 < p, p < 1, 1 <= n, k <= n",
+        "x*y > 0 where x, y > 0",
+        "p*q*n*k < n^2*k^2 where p, q in (0, 1), n, k in 1..oo",
+        "Q(Qinv(p)) == p where 0 < p < 1",
+        "Qinv(1 - p) == -Qinv(p) where 0 < p < 1",
+        "sin(x)/x -> 1 as x -> 0",
+        "x*log(x) -> 0 as x -> 0",
     ],
 )
 def test_text_means_what_it_says(text):
@@ -71,6 +83,11 @@ def test_text_means_what_it_says(text):
         ("x <= 1 where", "the end"),
         ("x <= 1 where E > 0", "constants"),
         ("x <= 1 where x > 2, x < 1", "no value for x"),
+        ("x <= 1 where x > 1/2, x < 1/3", "no value for x"),
+        ("3!=7", "may be a factorial"),
+        ("½ <= 1", "no meaning"),
+        ("2ˣ > 0", "no meaning"),
+        ("p*q < 1 where 0 < p, q < 1", "both unknowns"),
         ("x -> x as x -> 0", "free of x"),
         ("1e999999999 >= 1", "at most 400 digits"),
         ("(" * 500 + "x" + ")" * 500 + " >= 0", "nested too deeply"),
@@ -124,6 +141,47 @@ def test_an_undecided_step_says_what_was_tried_and_seen(short_search):
     assert "the margin was least at n = " in text and "sampling found no counterexample" in text
 
 
+def test_a_proof_names_its_anchors_and_explains_a_tangency_by_calculus():
+    text = str(check("Q(x) <= exp(-x^2/2)/2 where x >= 0"))
+    assert "at x = 0, the margin is 0" in text and "in the limit x → ∞, the margin is 0" in text
+    assert "the margin rises with p" in str(check("(1-p)^n <= exp(-n*p) where 0 <= p <= 1, n > 0"))
+
+
+def test_a_limit_with_no_side_is_from_both():
+    assert check("abs(x)/x -> 1 as x -> 0").summary.endswith("the limit from below is -1")
+    assert check("abs(x)/x -> 1 as x -> 0+") and check("abs(x)/x -> 1 as x -> 0 where x > 0")
+    assert not check("sign(x - a) -> 1 as x -> a where x > 0, a >= 0")
+
+
+def test_sympy_limits_and_derivatives_at_a_point_are_read():
+    x = sp.Symbol("x", real=True)
+    for direction, status in (("+", "proved"), ("-", "refuted"), ("+-", "refuted")):
+        assert check_step(1, "==", sp.Limit(abs(x) / x, x, 0, direction), seconds=600).status == status
+    assert check_step(sp.Limit(sp.exp(x), x, -sp.oo), "==", 0, seconds=600)
+    assert check_step(sp.Subs(sp.Derivative(x**3, x), x, 2 * x), "==", 12 * x**2, seconds=600)
+    assert not check_step(sp.Subs(sp.Derivative(sp.sqrt(x), x), x, 0), ">=", 0, seconds=600)
+
+
+def test_work_that_swallows_a_stop_in_a_finaliser_is_stopped_again(monkeypatch):
+    monkeypatch.setattr(budget, "_STOP_SECONDS", 0.3)
+    workers = []
+
+    class Slow:
+        def __del__(self):
+            while True:
+                pass
+
+    def work():
+        workers.append(threading.current_thread())
+        Slow()
+        while True:
+            pass
+
+    assert budget.run_until(time.monotonic() + 0.2, work) is None
+    workers[0].join(60)
+    assert not workers[0].is_alive()
+
+
 def test_a_counterexample_is_exact_and_names_the_link():
     outcome = check("0 <= x^2 <= x where 0 <= x <= 1.001")
     assert "link 2" in outcome.detail and 1 < outcome.counterexample["x"] <= Fraction(1001, 1000)
@@ -166,7 +224,12 @@ def test_a_file_of_steps(tmp_path, encoding):
 
 @pytest.mark.parametrize(
     ("content", "named"),
-    [(FILE + "x <= \n", "line 5"), ("# nothing\n", "no step"), ("a\0\0b\0\0", "not a text")],
+    [
+        (FILE + "x <= \n", "line 5"),
+        ("x ≤ 0: x ≤ x", "is a name"),
+        ("# nothing\n", "no step"),
+        ("a\0\0b\0\0", "not a text"),
+    ],
 )
 def test_a_bad_file_is_refused_before_any_step_is_checked(content, named):
     result = run("step -", stdin=content)

@@ -31,6 +31,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     factors,
     in_order,
     mul,
+    node,
     number,
     rational,
     substituted,
@@ -50,11 +51,13 @@ def _without_evident_factors(term: Term, region: Region) -> Term:
 
 
 def _unwrapped(term: Term) -> Term | None:
-    """A simpler term with the same sign, for f(u) - f(v) or a f(u) + b, where f is ln, exp or a root."""
+    """A simpler term with the same sign, for f(u) - f(v) or a f(u) + b with f ln, exp, erfc or a root."""
     if len(pair := sorted(map(coefficient_and_rest, summands(term)), key=lambda each: each[0])) == 2:
         (low, v), (high, u) = pair
         if high == -low > 0 and u.op == v.op and u.op in ("log", "exp"):
             return u.args[0] - v.args[0]
+        if high == -low > 0 and u.op == v.op == "erfc":
+            return v.args[0] - u.args[0]
     constant = next((each for each in summands(term) if each.is_number), ZERO)
     scale, rest = coefficient_and_rest(term - constant)
     level: Term = -constant / scale
@@ -62,6 +65,8 @@ def _unwrapped(term: Term) -> Term | None:
     base, exponent = base_and_exponent(rest)
     if rest.op == "log":
         return side * (rest.args[0] - exp(level))
+    if rest.op == "erfc" and 0 < level.value < 2:
+        return side * (node("erfcinv", level) - rest.args[0])
     if base.op == "exp" and level is ONE:
         return mul(number(side * exponent), base.args[0])
     if exponent.p == 1 and 1 < exponent.q <= 8 and level.value > 0:

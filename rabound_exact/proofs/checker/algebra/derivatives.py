@@ -22,6 +22,7 @@ SLOPES: dict[str, Callable[..., Term]] = {
     "exp": exp,
     "log": lambda z: 1 / z,
     "erfc": lambda z: -2 * exp(-(z**2)) / sqrt(PI),
+    "erfcinv": lambda z: -sqrt(PI) * exp(node("erfcinv", z) ** 2) / 2,
     "lgamma": lambda z: node("polygamma", ZERO, z),
     "gamma": lambda z: node("gamma", z) * node("polygamma", ZERO, z),
     "polygamma": lambda order, z: node("polygamma", order + 1, z),

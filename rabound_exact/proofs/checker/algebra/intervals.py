@@ -12,7 +12,7 @@ Interval: TypeAlias = tuple[Any, Any]
 TOP, BOTTOM, _ZERO, _ONE = ball.pos_inf(), ball.neg_inf(), ball(0), ball(1)
 EVERYTHING: Interval = (BOTTOM, TOP)
 _NOT_NEGATIVE: Interval = (_ZERO, TOP)
-_UNARY = {"exp", "log", "erfc", "atan", "sin", "cos", "gamma", "lgamma"}
+_UNARY = {"exp", "log", "erfc", "erfcinv", "atan", "sin", "cos", "gamma", "lgamma"}
 _KNOWN = _UNARY | {
     "add",
     "mul",
@@ -142,6 +142,9 @@ class Box:
             return _monotone(function, self._positive(a), EVERYTHING)
         if op == "erfc":
             return _monotone(function, a, (_ZERO, ball(2)), rises=False)
+        if op == "erfcinv":
+            a = a if a[0] > 0 and a[1] < 2 else self._rough(a)
+            return _monotone(function, a, EVERYTHING, rises=False)
         if op == "atan":
             quarter_turn = around(ball.pi() / 2)[1]
             return _monotone(function, a, (_minus((_ZERO, quarter_turn))[0], quarter_turn))

@@ -28,11 +28,20 @@ NONNEGATIVE, NONPOSITIVE, NONZERO = POSITIVE | NULL, NEGATIVE | NULL, POSITIVE |
 ANY_SIGN = NONZERO | NULL
 
 BITS = 96
-_MOST_TERMS = 5000
+_FEW_TERMS, _MOST_TERMS = 200, 5000
 # Arb cannot be interrupted, and its incomplete gamma functions are slow beyond this shape.
 _GREATEST_SHAPE = 10**5
 _GREATEST_EXPONENT = flint.fmpz(2) ** 1000
-_EXACT_VALUES = {"exp": (0, 1), "log": (1, 0), "erfc": (0, 1), "sin": (0, 0), "cos": (0, 1), "atan": (0, 0)}
+_LEAST_TAIL = rational(1, 2**5000)
+_EXACT_VALUES = {
+    "exp": (0, 1),
+    "log": (1, 0),
+    "erfc": (0, 1),
+    "sin": (0, 0),
+    "cos": (0, 1),
+    "atan": (0, 0),
+    "erfcinv": (1, 0),
+}
 
 
 def negated(signs: Signs) -> Signs:
@@ -75,7 +84,7 @@ def _binomial(top: Value, bottom: Value) -> Value:
     if _is_whole(bottom) and (bottom < 0 or (_is_whole(top) and 0 <= top < bottom)):
         return rational(0)
     if _is_whole(bottom) and _is_whole(top) and top >= 0:
-        if min(bottom, top - bottom) * top.height_bits() < MOST_BITS:
+        if min(bottom, top - bottom) * top.height_bits() < min(20 * flint.ctx.prec, MOST_BITS):
             return rational(math.comb(int(top.p), int(bottom.p)))
     elif _is_whole(bottom) and bottom <= 200:
         return math.prod(((top - each) / (each + 1) for each in range(int(bottom.p))), start=rational(1))
@@ -88,6 +97,8 @@ def special_value(op: str, *args: Value) -> Value:
     z = ball(args[-1])
     if op in ("log", "gamma", "lgamma", "polygamma"):
         _require(z > 0)
+    if op == "erfcinv":
+        _require(_LEAST_TAIL < z < 2)
     if op not in ("log", "atan"):
         _require(abs(z) < _GREATEST_EXPONENT)
     if op == "polygamma":
@@ -164,7 +175,9 @@ class Point:
     def _sum(self, term: Term, known: dict[Term, Value]) -> Value:
         body, index, *ends = term.args
         first, last = (self._value(end, known) for end in ends)
-        _require(_is_whole(first) and _is_whole(last) and -1 <= last - first < _MOST_TERMS)
+        # The search's own probes are at the lowest precision, and must be quick.
+        most = _MOST_TERMS if flint.ctx.prec > BITS else _FEW_TERMS
+        _require(_is_whole(first) and _is_whole(last) and -1 <= last - first < most)
         outside = {part: value for part, value in known.items() if index not in part.symbols}
         total = rational(0)
         for place in range(int(first.p), int(last.p) + 1):

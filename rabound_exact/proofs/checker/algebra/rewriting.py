@@ -123,6 +123,8 @@ def _power(base: Term, exponent: Term, region: Region) -> Term:
     signs = signs_of(base, region)
     if signs == POSITIVE:
         return _exp(exponent * _log(base, region))
+    if signs == NEGATIVE and region.is_whole(expanded(exponent / 2)):
+        return _power(-base, exponent, region)
     if signs == NULL and signs_of(exponent, region) == POSITIVE:
         return ZERO
     base, exponent = factored(base).term, expanded(exponent)
@@ -191,9 +193,23 @@ def _binomial(top: Term, bottom: Term, region: Region) -> Term:
 
 def _erfc(z: Term) -> Term:
     product = factored(z)
+    if product.term.op == "erfcinv":
+        return product.term.args[0]
     if product.coefficient < 0:
-        return 2 - node("erfc", product._replace(coefficient=-product.coefficient).term)
+        return 2 - _erfc(product._replace(coefficient=-product.coefficient).term)
     return ONE if product.coefficient == 0 else node("erfc", product.term)
+
+
+def _inverse_erfc(z: Term) -> Term:
+    z = expanded(z)
+    # erfcinv(2 - z) = -erfcinv(z), and the smaller of the two is kept.
+    inner, side = min((z, 1), (2 - z, -1), key=lambda each: each[0].key)
+    return ZERO if inner is ONE else side * (inner.args[0] if inner.op == "erfc" else node("erfcinv", inner))
+
+
+def _circular(op: str, z: Term) -> Term:
+    quarters = factored(2 * z / PI).term + int(op == "cos")
+    return number((0, 1, 0, -1)[int(quarters.value) % 4]) if quarters.is_whole_number else node(op, z)
 
 
 def _sum(term: Term, region: Region) -> Term:
@@ -263,10 +279,12 @@ def _rewritten(term: Term, region: Region) -> Term:
         return _erfc(args[0])
     if op == "floor":
         return _floor(args[0], region)
-    if op in ("sin", "cos", "atan") and factored(args[0]).coefficient == 0:
-        return ONE if op == "cos" else ZERO
-    if op == "atan" and args[0] is ONE:
-        return PI / 4
+    if op == "erfcinv":
+        return _inverse_erfc(args[0])
+    if op in ("sin", "cos"):
+        return _circular(op, args[0])
+    if op == "atan" and (z := factored(args[0]).term).is_number and z.value in (-1, 0, 1):
+        return z * PI / 4
     return build(op, *args)
 
 

@@ -18,7 +18,7 @@ from rabound_exact.proofs.checker.algebra.polynomials import Factored, Ring, fac
 from rabound_exact.proofs.checker.algebra.positivity import signs_given, signs_over_box
 from rabound_exact.proofs.checker.algebra.regions import Range, Region, box_of
 from rabound_exact.proofs.checker.algebra.sampling import is_plausible
-from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, base_and_exponent, rational
+from rabound_exact.proofs.checker.algebra.terms import PI, Term, UnableError, base_and_exponent, rational
 from rabound_exact.proofs.checker.budget import remembered
 
 # A constant's sign is sought with up to this many bits.
@@ -53,6 +53,12 @@ def _by_structure(term: Term, region: Region) -> Signs:
         return POSITIVE
     if op == "log":
         return signs_of(args[0] - 1, region)
+    if op == "erfcinv":
+        return signs_of(1 - args[0], region)
+    if op in ("sin", "cos"):
+        angle = args[0] if op == "sin" else args[0] + PI / 2
+        room = signs_of(angle, region) | signs_of(PI - angle, region)
+        return room | POSITIVE if room <= NONNEGATIVE else ANY_SIGN
     if op == "polygamma" and args[0].value > 0:
         return POSITIVE if args[0].value.p % 2 else NEGATIVE
     if op in ("abs", "lowergamma", "atan"):

@@ -132,6 +132,8 @@ class Expansion:
         if any(algebra.is_above(ZERO, each) for each in inner.terms):
             return self._at_infinity(term, inner)
         centre, small = algebra.constant_and_small(inner)
+        if term.op == "erfcinv" and min(self._sign(centre), self._sign(2 - centre)) <= 0:
+            raise UnableError
         if term.op in ("lgamma", "polygamma", "uppergamma", "scaled tail"):
             if centre is ZERO:
                 return self._at_zero(term, small)

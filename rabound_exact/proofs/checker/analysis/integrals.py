@@ -29,6 +29,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     parts,
     require,
     sqrt,
+    substituted,
     summands,
 )
 from rabound_exact.proofs.checker.analysis import proposals
@@ -50,19 +51,23 @@ class Integration:
         self._body = rewritten(given, self._inner)
 
     def closed_form(self) -> tuple[Term, Plan]:
+        for method in (self._classical, self._in_two_pieces, self._by_moving, self._by_parts):
+            with suppress(UnableError):
+                return method()
+        return self._by_antiderivative()
+
+    def _classical(self) -> tuple[Term, Plan]:
         rules = {
             lemmas.GAUSSIAN_INTEGRAL: self._gaussian,
             lemmas.GAMMA_INTEGRAL: self._gamma,
             lemmas.BETA_INTEGRAL: self._beta,
+            lemmas.CRAIG: self._craig,
         }
         for name, rule in rules.items():
             with suppress(UnableError):
                 value = add(*(rule(*self._read(each)) for each in summands(expanded(self._body))))
                 return value, Plan(Phrase(f"by {name}"), kind=REDUCTION, lemmas=(name,))
-        for method in (self._in_two_pieces, self._by_parts):
-            with suppress(UnableError):
-                return method()
-        return self._by_antiderivative()
+        raise UnableError
 
     def _holds(self, term: Term, signs: Signs) -> bool:
         return self._oracle.holds(term, signs, self._region)
@@ -132,10 +137,60 @@ class Integration:
         return mul(constant, mass, 1 / (k * b**shape))
 
     def _beta(self, constant: Term, exponents: dict[Term, Term]) -> Term:
-        a, b = (exponents.pop(log(each), ZERO) + 1 for each in (self._u, 1 - self._u))
-        require(not exponents and self._first is ZERO and self._last is ONE)
-        require(self._holds(a, POSITIVE) and self._holds(b, POSITIVE))
+        """u^(a-1) (1 - u)^(b-1) up to 1, perhaps times ln u or ln(1 - u); or u^(a-1) (1 + u)^(-a-b)."""
+        u = self._u
+        require(self._first is ZERO and self._last in (ONE, INFINITY))
+        a = exponents.pop(log(u), ZERO) + 1
+        b = exponents.pop(log(1 - u), ZERO) + 1 if self._last is ONE else -exponents.pop(log(1 + u), ZERO) - a
+        for logarithm, shape in ((log(u), a), (log(1 - u), b)) if self._last is ONE else ():
+            if exponents == {log(logarithm): ONE}:
+                exponents.clear()
+                constant *= node("polygamma", ZERO, shape) - node("polygamma", ZERO, a + b)
+        require(not exponents and self._holds(a, POSITIVE) and self._holds(b, POSITIVE))
         return constant * node("gamma", a) * node("gamma", b) / node("gamma", a + b)
+
+    def _craig(self, constant: Term, exponents: dict[Term, Term]) -> Term:
+        a = -exponents.pop(node("sin", self._u) ** -2, ZERO)
+        require(not exponents and self._first is ZERO and self._last is PI / 2)
+        require(self._holds(a, NONNEGATIVE))
+        return constant * PI * node("erfc", sqrt(a)) / 2
+
+    def _moved(self, first: Term, last: Term, origin: Term, unit: Term) -> tuple[Term, Plan]:
+        """The part between these ends as a classical integral in t, where u = origin + unit t."""
+        sign = strict_sign(unit, self._region)
+        require(sign != 0 and all(is_regular(each, self._region, self._oracle) for each in (origin, unit)))
+        ends = [
+            INFINITIES[(end is INFINITY) != (sign > 0)]
+            if end in INFINITIES
+            else factored((end - origin) / unit).term
+            for end in (first, last)[::sign]
+        ]
+        body = sign * unit * substituted(self._body, {self._u: origin + unit * self._u})
+        return Integration(node("integral", body, self._u, *ends), self._region, self._oracle)._classical()
+
+    def _by_moving(self) -> tuple[Term, Plan]:
+        """Shift, scale or reflect the variable, to bring an end or a singular point to 0."""
+        u, first, last = self._u, self._first, self._last
+        if (first, last) == (MINUS_INFINITY, INFINITY):
+            (left, one), (right, other) = (
+                self._moved(first, ZERO, ZERO, -ONE),
+                self._moved(ZERO, last, ZERO, ONE),
+            )
+            because = Phrase("on each half-line, {}", other.because)
+            return left + right, Plan(because, kind=REDUCTION, lemmas=one.lemmas + other.lemmas)
+        if first is MINUS_INFINITY:
+            moves = [(last, -ONE)]
+        else:
+            moves = [(first, ONE if last is INFINITY else last - first)]
+        for part in parts(self._body):
+            if part.op in ("log", "pow") and (line := linear_parts(part.args[0], u)) and line[1] is not ZERO:
+                moves += [(-line[1] / line[0], 1 / line[0]), (ZERO, line[1] / line[0])]
+        for origin, unit in dict.fromkeys(moves):
+            with suppress(UnableError):
+                value, plan = self._moved(first, last, origin, unit)
+                because = Phrase("put {} for {}, and then {}", origin + unit * u, u, plan.because)
+                return value, plan._replace(because=because)
+        raise UnableError
 
     def _in_two_pieces(self) -> tuple[Term, Plan]:
         """Cut where a branch changes."""
@@ -186,13 +241,13 @@ class Integration:
         return values[1] - values[0]
 
     def _by_parts(self) -> tuple[Term, Plan]:
-        """Differentiating a Gaussian tail leaves an exponential."""
+        """Differentiating a Gaussian tail leaves an exponential, and a logarithm a fraction."""
         u = self._u
-        tails = [each for each in factors(self._body) if each.op == "erfc" and u in each.symbols]
+        tails = [each for each in factors(self._body) if each.op in ("erfc", "log") and u in each.symbols]
         require(len(tails) == 1 and is_regular(tails[0], self._inner, self._oracle, u, Level.SMOOTH))
-        require("erfc" not in (self._body / tails[0]).ops)
+        require(tails[0].op not in (self._body / tails[0]).ops)
         primitive = self._antiderivative(self._body / tails[0])
-        require("erfc" not in primitive.ops)
+        require(primitive.ops.isdisjoint(("erfc", tails[0].op)))
         rest = node("integral", primitive * derivative(tails[0], u), u, self._first, self._last)
         value, plan = Integration(rest, self._region, self._oracle).closed_form()
         because = Phrase("by parts, and then {}", plan.because)

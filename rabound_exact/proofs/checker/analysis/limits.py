@@ -19,7 +19,9 @@ from rabound_exact.proofs.checker.algebra.terms import (
     INFINITIES,
     INFINITY,
     MINUS_INFINITY,
+    ONE,
     PI,
+    TWO,
     ZERO,
     Term,
     UnableError,
@@ -52,6 +54,7 @@ _LENGTHS = (2, 3, 5, 8, 12)
 _DEEPEST = 24
 _EXPANDED_BY = {
     lemmas.STIRLING: ("gamma", "lgamma", "polygamma", "binomial"),
+    lemmas.BERRY_ESSEEN: ("uppergamma", "lowergamma"),
     lemmas.CHERNOFF: ("uppergamma", "lowergamma"),
     lemmas.GAMMA_TAIL: ("erfc", "uppergamma", "lowergamma"),
 }
@@ -187,7 +190,7 @@ class Asymptotics:
         if op in BINDERS or (op == "scaled tail" and self.x in term.args[0].symbols):
             raise UnableError
         if op == "uppergamma" and self.x in term.args[0].symbols:
-            return form(self._by_chernoff(*map(form, term.args)))
+            return form(self._with_varying_shape(*map(form, term.args)))
         if op == "binomial":
             top, bottom = term.args
             if min(self.sign(each + 1) for each in (top, bottom, top - bottom)) <= 0:
@@ -218,13 +221,23 @@ class Asymptotics:
             return tail if end is INFINITY else 2 - tail
         return build(op, *args)
 
-    def _by_chernoff(self, shape: Term, z: Term) -> Term:
-        """Γ(a, z), with its smaller tail as some share of Chernoff's bound."""
+    def _with_varying_shape(self, shape: Term, z: Term) -> Term:
+        """Γ(a, z). A "share" is some bounded quantity, and its last argument tells one from another."""
         if self.sign(shape) <= 0 or self.sign(z) <= 0:
             raise UnableError
-        self._used.add(lemmas.CHERNOFF)
-        tail = node("share", shape, z) * gamma_tail_bound(shape, z)
-        return node("gamma", shape) * (tail if self.sign(z - shape) >= 0 else 1 - tail)
+        whole, gap = node("gamma", shape), z - shape
+        if self.limit(shape) is INFINITY and self.limit(gap**2 / shape) is not INFINITY:
+            self._used.add(lemmas.BERRY_ESSEEN)
+            error = node("share", shape, z, ZERO) / sqrt(shape)
+            return whole * (node("erfc", gap / sqrt(2 * shape)) / 2 + error)
+        if (side := self.sign(gap)) and self.limit(z / gap**2) is ZERO:
+            # Integrating by parts leaves a share between 0 and 1.
+            self._used.add(lemmas.GAMMA_TAIL)
+            tail = z**shape * exp(-z) / (side * gap) * (1 - node("share", shape, z, ONE) * z / gap**2)
+        else:
+            self._used.add(lemmas.CHERNOFF)
+            tail = whole * node("share", shape, z, TWO) * gamma_tail_bound(shape, z)
+        return tail if side >= 0 else whole - tail
 
     def _merged(self, product: Term) -> Term:
         """One exponential for the product, less the powers with a fixed exponent."""

@@ -67,7 +67,11 @@ class Summation:
         self._total, self._region, self._oracle = total, region, oracle
         self._body, self._j, self._first, self._last = total.args
         self._inner = inner_region(total, region)
-        small = [each for each in parts(self._body) if each.op == "binomial" and each.args[1].is_number]
+        small = [
+            each
+            for each in parts(self._body)
+            if (each.op == "binomial" and each.args[1].is_number) or (each.op == "log" and "pow" in each.ops)
+        ]
         self._body = substituted(self._body, {each: rewritten(each, self._inner) for each in small})
 
     def closed_form(self) -> tuple[Term, Plan]:
@@ -140,6 +144,38 @@ class Summation:
         unwanted = (node("binomial", top, at) * at**degree * a**at * b ** (top - at) for at in spare)
         return constant * (add(*moments) - add(*unwanted))
 
+    def _negative_binomial_series(self, monomial: Term) -> Term:
+        """C(r + j - 1, j) a^j adds up to (1 - a)^-r."""
+        j, (constant, degree, a, _, kernel) = self._j, self._read(monomial)
+        require(degree >= 0 and kernel.op == "binomial" and self._last is INFINITY)
+        top, bottom = kernel.args
+        r = top - j + 1
+        require(j not in r.symbols and (bottom is j or (bottom is r - 1 and self._region.is_whole(r))))
+        require(all(self._holds(each, POSITIVE) for each in (r, 1 - a, 1 + a)))
+        moments = (
+            weight * falling_factorial(r + count - 1, count) * a**count * (1 - a) ** (-r - count)
+            for count, weight in _in_falling_factorials(degree)
+        )
+        unwanted = (
+            falling_factorial(r + at - 1, at) / math.factorial(at) * at**degree * a**at
+            for at in self._spare(self._first)
+        )
+        return constant * (add(*moments) - add(*unwanted))
+
+    def _vandermonde(self, monomial: Term) -> Term:
+        """C(a, j) C(b, k - j) adds up to C(a + b, k), for whole a, b ≥ 0."""
+        j, (constant, degree, ratio, _, kernel) = self._j, self._read(monomial)
+        pair = kernel.args[:1] * 2 if base_and_exponent(kernel)[1] == 2 else factors(kernel)
+        require(degree == 0 and ratio is ONE and self._first is ZERO and self._last is not INFINITY)
+        require(len(pair) == 2 and all(each.op == "binomial" for each in pair))
+        (a, own), (b, other) = (each.args for each in sorted(pair, key=lambda each: each.args[1] is not j))
+        k = other + j if j not in (other + j).symbols else b - other + j
+        require(own is j and all(j not in each.symbols and self._region.is_whole(each) for each in (a, b, k)))
+        require(self._holds(a, NONNEGATIVE) and self._holds(b, NONNEGATIVE))
+        # No term beyond a, or beyond k, counts.
+        require(any(self._holds(self._last - each, NONNEGATIVE) for each in (a, k)))
+        return constant * node("binomial", a + b, k)
+
     def _exponential_series(self, monomial: Term) -> Term:
         constant, degree, a, _, kernel = self._read(monomial)
         require(degree >= 0 and kernel is 1 / node("gamma", self._j + 1))
@@ -189,6 +225,8 @@ class Summation:
     def _by_series(self) -> tuple[Term, Plan]:
         rules = {
             lemmas.BINOMIAL_THEOREM: Summation._binomial_series,
+            lemmas.BINOMIAL_SERIES: Summation._negative_binomial_series,
+            lemmas.VANDERMONDE: Summation._vandermonde,
             lemmas.EXPONENTIAL_SERIES: Summation._exponential_series,
             lemmas.LOGARITHMIC_SERIES: Summation._logarithmic_series,
         }
@@ -199,17 +237,38 @@ class Summation:
                 return value, Plan(Phrase(f"by {name}"), kind=REDUCTION, lemmas=(name,))
         raise UnableError
 
-    def binomial_tail_bound(self) -> Term:
-        """Chernoff's bound on the terms of (a + b)^n up to, or from, the kth."""
+    def _binomial_terms(self) -> tuple[Term, Term, Term, Term]:
+        """(c, a, b, n), all positive but n ≥ 0, such that the sum is of some terms of c (a + b)^n."""
         tops = [
             each.args[0] for each in factors(self._body) if each.op == "binomial" and each.args[1] is self._j
         ]
         require(len(tops) == 1 and self._j not in tops[0].symbols and self._region.is_whole(tops[0]))
-        n, is_lower = tops[0], self._first is ZERO
-        constant, degree, a, b, kernel = self._read(self._body, n)
-        require(degree == 0 and kernel is node("binomial", n, self._j) and (is_lower or self._last is n))
+        constant, degree, a, b, kernel = self._read(self._body, n := tops[0])
+        require(degree == 0 and kernel is node("binomial", n, self._j) and self._holds(n, NONNEGATIVE))
+        require(all(self._holds(each, POSITIVE) for each in (constant, a, b)))
+        return constant, a, b, n
+
+    def binomial_total(self) -> Term:
+        constant, a, b, n = self._binomial_terms()
+        return constant * factored(a + b).term ** n
+
+    def _binomial_tail(self) -> tuple[Term, Term, Term, Term, Term]:
+        """(c, a, b, n, k), all positive, such that the sum is of the terms of c (a + b)^n up to a^k."""
+        (constant, a, b, n), is_lower = self._binomial_terms(), self._first is ZERO
+        require(is_lower or self._last is n)
         k, a, b = (self._last, a, b) if is_lower else (n - self._first, b, a)
-        require(all(self._holds(each, POSITIVE) for each in (constant, a, b, k, n)))
+        require(all(self._holds(each, POSITIVE) for each in (k, n)))
+        return constant, a, b, n, k
+
+    def loose_tail_bound(self) -> Term:
+        """For any t ≤ 1 the tail is at most t^-k (a t + b)^n, and (1 + k/n)^n ≤ e^k."""
+        constant, a, b, n, k = self._binomial_tail()
+        t = k * b / (n * a)
+        require(self._holds(1 - t, NONNEGATIVE))
+        return constant * b**n * exp(k) / t**k
+
+    def binomial_tail_bound(self) -> Term:
+        constant, a, b, n, k = self._binomial_tail()
         # Against the binomial law of w ≤ a / (a + b), each term's ratio is at most the kth's.
         w = node("min", k / n, a / (a + b))
         return constant * (a / w) ** k * (b / (1 - w)) ** (n - k)
@@ -230,6 +289,10 @@ class Summation:
                 change = expanded(substituted(change, {j: j + 1}) - change)
             is_small = self._holds(1 - ratio, POSITIVE) and self._holds(1 + ratio, POSITIVE)
             return monomial / j**degree * add(*pieces), is_small
+        if kernel.op == "binomial" and degree == 0 and ratio is ONE:
+            top, bottom = kernel.args
+            fixed = top - bottom if j in bottom.symbols else bottom
+            return monomial * (top - fixed) / (fixed + 1), False
         atom, count = base_and_exponent(kernel * j**degree)
         line = linear_parts(expanded(atom.args[0] if atom.op == "log" else atom), j)
         require(line is not None and ratio is ONE and count.q == 1)

@@ -45,6 +45,7 @@ METHODS = (
     Method("continuity", cases.interior, 0, (NONNEGATIVE, NULL), is_final=True),
     Method("cases", cases.branching, 0, _ALL),
     Method("cases", cases.either_side, 0, _ALL),
+    Method("changes of variable", algebraic.quantiles, 0, _ALL),
     Method("factoring", algebraic.not_zero, 0, (NONZERO,)),
     Method("both inequalities", algebraic.both_ways, 0, (NULL,)),
     Method("factoring", algebraic.factor_by_factor, 0),

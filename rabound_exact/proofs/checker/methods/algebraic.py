@@ -38,6 +38,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     in_order,
     log,
     mul,
+    node,
     number,
     parts,
     rational,
@@ -263,6 +264,18 @@ def substitution(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
                 inner = _changed(goal, x, t, value, Range())
                 if len(core(inner).symbols) < len(goal.term.symbols):
                     yield Plan(Phrase("write {} for {}", t, meaning), [inner])
+
+
+def quantiles(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
+    """A probability becomes the tail at its quantile."""
+    for part in (each for each in parts(goal.term) if each.op == "erfcinv"):
+        z, t = part.args[0], fresh_symbol(goal.region.ranges)
+        for x in in_order(z.symbols):
+            if (line := linear_parts(z, x)) and line[0].is_number:
+                # Where the term is defined, z is a value of erfc.
+                inner = _changed(goal, x, t, (node("erfc", t) - line[1]) / line[0], Range())
+                yield Plan(Phrase("write {} for {}", t, part), [inner])
+                return
 
 
 def reciprocal(goal: Goal, oracle: Oracle) -> Iterator[Plan]:

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
 from rabound_exact.proofs.checker import lemmas
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONPOSITIVE, POSITIVE
@@ -20,6 +21,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     Term,
     UnableError,
     add,
+    exp,
     log,
     node,
     parts,
@@ -88,9 +90,14 @@ def tails(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     def by_median(tail: Term, side: int) -> tuple[Term, bool]:
         shape, z = tail.args
         room = z - shape if side < 0 else shape - rational(1, 3) - z
-        if not (oracle.holds(shape, POSITIVE, goal.region) and oracle.holds(room, NONNEGATIVE, goal.region)):
+        if not oracle.holds(shape, POSITIVE, goal.region):
             raise UnableError
-        return node("gamma", shape) / 2, True
+        if oracle.holds(room, NONNEGATIVE, goal.region):
+            return node("gamma", shape) / 2, True
+        # The normal form may have lowered the shape: Γ(a + 1, z) = a Γ(a, z) + z^a e^-z.
+        if side < 0 or not oracle.holds(room + 1, NONNEGATIVE, goal.region):
+            raise UnableError
+        return node("gamma", shape) / 2 - z**shape * exp(-z) / shape, True
 
     def by_chernoff(tail: Term, side: int) -> tuple[Term, bool]:
         shape, z = tail.args
@@ -110,12 +117,19 @@ def tails(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
 
 
 def binomial_tails(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
-    def bound(total: Term, side: int) -> tuple[Term, bool]:
+    def bound(most: Callable[[Summation], Term], total: Term, side: int) -> tuple[Term, bool]:
         if side > 0:
             raise UnableError
-        return Summation(total, goal.region, oracle).binomial_tail_bound(), False
+        return most(Summation(total, goal.region, oracle)), False
 
-    yield Plan(Phrase(f"by {lemmas.CHERNOFF}"), [_bounded(goal, ("sum",), bound)], lemmas=(lemmas.CHERNOFF,))
+    for lemma, most in (
+        (lemmas.BINOMIAL_THEOREM, Summation.binomial_total),
+        (lemmas.CHERNOFF, Summation.binomial_tail_bound),
+        (lemmas.CHERNOFF, Summation.loose_tail_bound),
+    ):
+        with suppress(UnableError):
+            inner = _bounded(goal, ("sum",), partial(bound, most))
+            yield Plan(Phrase(f"bound the sum by {lemma}"), [inner], lemmas=(lemma,))
 
 
 def duplication(goal: Goal, oracle: Oracle) -> Iterator[Plan]:

@@ -6,15 +6,18 @@ from functools import reduce
 import sympy as sp
 
 from rabound_exact.proofs.checker.algebra.terms import (
+    BINDERS,
     EULER,
     INFINITY,
     MINUS_INFINITY,
     ONE,
     PI,
+    ZERO,
     Term,
     UnableError,
     node,
     number,
+    plugged,
     rational,
 )
 from rabound_exact.proofs.checker.budget import tick
@@ -60,17 +63,31 @@ def _chosen(condition: Expr, yes: Term, no: Term, symbols: Mapping[Expr, Term]) 
     return node("cases", test, yes, no) if "=" in relation else node("cases", test, no, yes)
 
 
+def _index(variable: Expr, symbols: Mapping[Expr, Term]) -> Term:
+    return index_for(variable.name, sum("\0" in each.value for each in symbols.values()))
+
+
 def _bound(formula: Expr, limits: tuple[Expr, ...], symbols: Mapping[Expr, Term]) -> Term:
     if not limits:
         return to_term(formula.function, symbols)
     if len(limits[-1]) != 3:
         raise UnsupportedError("an integral needs both of its ends")
     variable, first, last = limits[-1]
-    index = index_for(variable.name, sum("\0" in each.value for each in symbols.values()))
+    index = _index(variable, symbols)
     # The dummy keeps the count of depth right when an inner index hides an outer one.
     body = _bound(formula, limits[:-1], {**symbols, sp.Dummy(): index, variable: index})
     kind = next(each.__name__ for each in _BINDERS if isinstance(formula, each))
     return bound(kind, body, index, to_term(first, symbols), to_term(last, symbols))
+
+
+def _at_value(formula: Expr, symbols: Mapping[Expr, Term]) -> Term:
+    """As SymPy writes a derivative at a point."""
+    (variable,), value = formula.variables, to_term(formula.point[0], symbols)
+    if not value.ops.isdisjoint(BINDERS):
+        raise UnsupportedError("the point of a Subs must hold no sum or integral")
+    index = _index(variable, symbols)
+    inner = to_term(formula.expr, {**symbols, sp.Dummy(): index, variable: index})
+    return node("add", plugged(inner, {index: value}), node("mul", ZERO, value))
 
 
 def to_term(formula: Expr, symbols: Mapping[Expr, Term]) -> Term:
@@ -91,12 +108,16 @@ def to_term(formula: Expr, symbols: Mapping[Expr, Term]) -> Term:
         for x, count in formula.variable_count:
             result = slope(result, symbols[x], int(count))
         return result
+    if isinstance(formula, sp.Subs) and len(formula.variables) == 1:
+        return _at_value(formula, symbols)
     if isinstance(formula, sp.Piecewise):
         # Where no condition holds there is no value.
         result = INFINITY
         for value, condition in reversed(formula.args):
             result = _chosen(condition, to_term(value, symbols), result, symbols)
         return result
+    if isinstance(formula, sp.Limit):
+        raise UnsupportedError("a Limit must be one whole side of an identity")
     if formula in (sp.I, sp.zoo, sp.nan):
         raise UnsupportedError(f"it holds {formula}, which is not a real number")
     if formula.func not in _ARITHMETIC and formula.func not in _FUNCTIONS:

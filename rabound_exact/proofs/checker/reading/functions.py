@@ -12,6 +12,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     MINUS_INFINITY,
     MINUS_ONE,
     ONE,
+    PI,
     TWO,
     ZERO,
     Term,
@@ -57,6 +58,11 @@ def _cosh(z: Term) -> Term:
 
 def _log_of_root(z: Term, shift: Term) -> Term:
     return node("log", plus(z, node("pow", plus(node("pow", z, TWO), shift), HALF)))
+
+
+def _asin(z: Term) -> Term:
+    cosine = node("pow", difference(ONE, node("pow", z, TWO)), HALF)
+    return node("mul", TWO, node("atan", over(z, plus(ONE, cosine))))
 
 
 def factorial(z: Term) -> Term:
@@ -131,7 +137,7 @@ def as_end(term: Term) -> Term:
     return MINUS_INFINITY if term is minus(INFINITY) else term
 
 
-UNARY = {name: name for name in ("exp", "floor", "erfc", "gamma", "sin", "cos", "atan")} | {
+UNARY = {name: name for name in ("exp", "floor", "erfc", "erfcinv", "gamma", "sin", "cos", "atan")} | {
     "Abs": "abs",
     "loggamma": "lgamma",
 }
@@ -157,6 +163,11 @@ FUNCTIONS: dict[str, Callable[..., Term]] = {
     "atanh": lambda z: over(node("log", over(plus(ONE, z), difference(ONE, z))), TWO),
     "tan": lambda z: over(node("sin", z), node("cos", z)),
     "erf": lambda z: difference(ONE, node("erfc", z)),
+    "erfinv": lambda z: node("erfcinv", difference(ONE, z)),
+    "asin": _asin,
+    "acos": lambda z: difference(over(PI, TWO), _asin(z)),
+    # Only for z < 0.
+    "Ei": lambda z: minus(node("uppergamma", ZERO, minus(z))),
     "factorial": factorial,
     "polygamma": _polygamma,
     "digamma": lambda z: _polygamma(ZERO, z),

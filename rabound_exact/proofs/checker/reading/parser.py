@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import unicodedata
 from collections.abc import Callable
 from difflib import get_close_matches
 from fractions import Fraction
@@ -44,12 +45,12 @@ _HIGHEST_DERIVATIVE = 6
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<name>[^\W\d]\w*'*)"
-    r"|(?P<sign>\*\*|<=|>=|==|!=|->|\.\.|[-+*/^!<>=(),\[\];])"
+    r"|(?P<sign>\*\*|<=|>=|==|!=(?!=)|->|\.\.|[-+*/^!<>=(),\[\];])"
 )
 _TYPOGRAPHY = {
     "≤": "<=",
     "≥": ">=",
-    "≠": "!=",
+    "≠": " != ",
     "→": "->",
     "−": "-",
     "·": "*",
@@ -57,7 +58,9 @@ _TYPOGRAPHY = {
     "∞": " oo ",
     "∈": " in ",
 }
-_TYPOGRAPHY |= {"²": "^2", "³": "^3", "′": "'", "π": " pi "}
+_TYPOGRAPHY |= {"′": "'", "’": "'", "π": " pi ", "⩽": "<=", "⩾": ">=", "⋅": "*", "ℯ": " e "}
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ"
+_LOWERED = str.maketrans(_RAISED, "0123456789+-n")
 _KEYWORDS = ("where", "for", "and", "as", "in", "integer", "real", "positive", "nonnegative")
 _CONSTANTS = {
     "pi": PI,
@@ -104,9 +107,16 @@ _FUNCTIONS: dict[str, Callable[..., Term]] = {
     "Rational": over,
     "diff": _diff,
     "Q": _gaussian_tail,
+    "Qinv": lambda z: node("mul", _sqrt(TWO), node("erfcinv", node("mul", TWO, z))),
     "Phi": lambda z: _gaussian_tail(minus(z)),
     "phi": lambda z: over(node("exp", minus(over(node("pow", z, TWO), TWO))), _sqrt(node("mul", TWO, PI))),
 }
+
+
+def _is_part_of_name(character: str) -> bool:
+    """Unicode counts ½ and raised letters as parts of words."""
+    is_raised = "<super>" in unicodedata.decomposition(character)
+    return not is_raised and (character.isalpha() or character in "_'0123456789₀₁₂₃₄₅₆₇₈₉")
 
 
 class _Token(NamedTuple):
@@ -119,6 +129,7 @@ class Parser:
     def __init__(self, text: str) -> None:
         if len(text) > LONGEST_TEXT:
             raise InputError(f"a step or its conditions may have at most {LONGEST_TEXT} characters")
+        text = re.sub(f"[{_RAISED}]+", lambda run: f"^({run[0].translate(_LOWERED)})", text)
         self._text = "".join(_TYPOGRAPHY.get(each, each) for each in text)
         self._tokens: list[_Token] = []
         place = 0
@@ -126,6 +137,8 @@ class Parser:
             place = len(self._text) - len(rest)
             if not (match := _TOKEN.match(self._text, place)):
                 raise InputError(f"{rest[0]!r} has no meaning in a step, at {rest[:20]!r}")
+            if match["name"] and (odd := [each for each in match[0] if not _is_part_of_name(each)]):
+                raise InputError(f"{odd[0]!r} has no meaning in a step, at {rest[:20]!r}")
             kind = "sign" if match[0] in _KEYWORDS else str(match.lastgroup)
             self._tokens.append(_Token(kind, match[0], place))
             place = match.end()
@@ -148,6 +161,10 @@ class Parser:
 
     def expect(self, *texts: str) -> str:
         return self.accept(*texts) or self.fail("expected " + " or ".join(texts))
+
+    def is_joined(self) -> bool:
+        """Whether no space comes before the next token."""
+        return not self._text[self.peek().place - 1].isspace()
 
     def name(self) -> str:
         if self.peek().kind != "name" or self.peek().text in _CONSTANTS:

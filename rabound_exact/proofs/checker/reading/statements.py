@@ -14,6 +14,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     MINUS_INFINITY,
     ZERO,
     Term,
+    base_and_exponent,
     symbol,
 )
 from rabound_exact.proofs.checker.convergence import Convergence
@@ -29,6 +30,25 @@ _RELATIONS = ("<=", "<", ">=", ">", "==", "=", "!=")
 _KINDS = ("integer", "real", "positive", "nonnegative")
 _MOST_UNKNOWNS = 40
 _Comparison = tuple[Term, str, Term]
+
+
+def _as_fraction(term: Term) -> Term:
+    """An end such as 1/2, as one number."""
+    if term.op == "mul" and len(term.args) == 2 and term.args[0].is_number:
+        bottom, exponent = base_and_exponent(term.args[1])
+        if bottom.is_number and bottom is not ZERO and exponent == -1:
+            return term.args[0] / bottom
+    return term
+
+
+def _may_share_its_ends(chain: Sequence[_Comparison], parser: Parser) -> bool:
+    """Whether this is the start of `0 < p, q < 1`."""
+    low, relation, x = chain[0]
+    if len(chain) > 1 or low.symbols or x.op != "symbol" or "<" not in relation:
+        return False
+    comma, name, sign, high = (parser.peek(each) for each in range(4))
+    goes_on = (comma.text, name.kind) == (",", "name") and sign.text in ("<", "<=", ",")
+    return goes_on and x.value not in (name.text, high.text)
 
 
 @dataclass
@@ -54,6 +74,9 @@ class _Conditions:
 
     def _one(self, parser: Parser) -> None:
         start = parser.position
+        if parser.peek().kind == "name" and parser.peek(1).text == ",":
+            self._shared(parser)
+            return
         if kinds := self._kinds(parser):
             start = parser.position
             self._declare(symbol(parser.name()), kinds)
@@ -70,7 +93,26 @@ class _Conditions:
         if not any(left.symbols | right.symbols for left, _, right in chain):
             parser.position = start
             parser.fail("a condition needs an unknown (e, E and pi are constants)")
+        if _may_share_its_ends(chain, parser):
+            parser.position = start
+            parser.fail("this may bound both unknowns: write p, q in (0, 1), or else p > 0, q < 1")
         self.comparisons += chain
+
+    def _shared(self, parser: Parser) -> None:
+        """In `x, y > 0`, what is said of the last name is said of all."""
+        names = []
+        while parser.peek().kind == "name" and parser.peek(1).text == ",":
+            names.append(symbol(parser.name()))
+            parser.expect(",")
+        if parser.peek().kind != "name" or parser.peek(1).text not in (*_RELATIONS, *_KINDS, "in"):
+            parser.fail("expected a condition on the names before, as in x, y > 0")
+        last, own = symbol(parser.peek().text), _Conditions()
+        own._one(parser)
+        for x in [*names, last]:
+            self.integers |= {x} if own.integers else set()
+            self.comparisons += [
+                (x if a is last else a, relation, x if b is last else b) for a, relation, b in own.comparisons
+            ]
 
     def _membership(self, x: Term, parser: Parser) -> None:
         parser.expect("in")
@@ -95,7 +137,7 @@ class _Conditions:
                 x: Range(is_integer=x in self.integers)
                 for x in (left.symbols | right.symbols) - ranges.keys()
             }
-            small, large = (right, left) if ">" in relation else (left, right)
+            small, large = map(_as_fraction, (right, left) if ">" in relation else (left, right))
             is_order = relation[0] in "<>"
             if is_order and (as_end(small).op, large.op) in (
                 (MINUS_INFINITY.op, "symbol"),
@@ -115,9 +157,12 @@ class _Conditions:
         return Domain(Region(ranges, facts).around(unknowns))
 
 
-def _chain(parser: Parser, left: Term) -> list[_Comparison]:
+def _chain(parser: Parser, left: Term, *, is_claim: bool = False) -> list[_Comparison]:
     chain = []
-    while relation := parser.accept(*_RELATIONS):
+    while parser.peek().text in _RELATIONS:
+        if is_claim and parser.peek().text == "!=" and parser.is_joined():
+            parser.fail("this may be a factorial: write a! == b, or a != b with a space")
+        relation = parser.expect(*_RELATIONS)
         right = parser.expression()
         chain.append((left, "==" if relation == "=" else relation, right))
         left = right
@@ -171,7 +216,8 @@ def _limit(parser: Parser, term: Term) -> _Claim:
         raise InputError(f"the limit, and the place where it is taken, must be free of {x.value}")
     sides = [1, -1] if side is None else [1 if side == "+" else -1]
     unknowns = term.symbols | value.symbols | to.symbols | {x}
-    return _Claim(unknowns, lambda domain: Convergence(term, value, x, to, sides, domain).outcome())
+    claim = partial(Convergence, term, value, x, to, sides, each_side=side is None)
+    return _Claim(unknowns, lambda domain: claim(domain).outcome())
 
 
 def _claim(parser: Parser) -> _Claim:
@@ -180,7 +226,7 @@ def _claim(parser: Parser) -> _Claim:
     first = parser.expression()
     if parser.accept("->"):
         return _limit(parser, first)
-    chain = _chain(parser, first)
+    chain = _chain(parser, first, is_claim=True)
     return _Claim(first.symbols.union(*(right.symbols for _, _, right in chain)), partial(_every_link, chain))
 
 
@@ -213,10 +259,10 @@ class WrittenStep(Step):
 def steps_in(text: str, where: Sequence[str] = ()) -> list[WrittenStep]:
     """Each line is `[name:] step [where conditions]`, and # starts a comment."""
     steps = []
-    for line_number, line in enumerate(text.split("\n"), 1):
+    for line_number, line in enumerate(text.splitlines(), 1):
         name, _, step = re.sub("#.*", "", line).rpartition(":")
         if name.strip() or step.strip():
-            if re.search("[<>=]", name):
+            if re.search("[<>=≤≥⩽⩾≠→]", name):
                 raise InputError(
                     f"line {line_number}: what stands before a colon is a name, and must hold no <, > or ="
                 )
