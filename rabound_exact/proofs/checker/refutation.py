@@ -31,6 +31,7 @@ from rabound_exact.proofs.checker.methods.roots import roots
 
 _SAMPLE_BITS = 1600
 _FAR_EXPONENTS = (4, 8, 12, 16, 24, 32, 48, 64, 100, 200, 400)
+_SCALES = (5, 14, 40)
 _DENOMINATORS = (1, 4, 10, 100, 1000, 10**5, 10**8, 10**12, 10**20)
 _MORE_SAMPLES = 1200
 _STARTS, _STEPS = 10, 220
@@ -51,6 +52,14 @@ def _shortened(value: Rational, denominator: int) -> Rational:
     else:
         exact = exact.limit_denominator(denominator)
     return rational(exact.numerator, exact.denominator)
+
+
+def _near_ends(span: Range, exponent: int) -> list[Rational]:
+    far = rational(2) ** exponent
+    return [
+        -far if span.low is None else span.low + 1 / far,
+        far if span.high is None else span.high - 1 / far,
+    ]
 
 
 class Hunt:
@@ -127,6 +136,7 @@ class Hunt:
         until = time.monotonic() + seconds_left() * _SHARE
         for stage in (
             self._special_points,
+            self._mixed_scales,
             self._descents,
             self._more_samples,
             self._descents,
@@ -199,14 +209,19 @@ class Hunt:
         for exponent, point in itertools.product(_FAR_EXPONENTS, self._bases()[:3]):
             near = {}
             for x in symbols:
-                room, far = self._room(x, point), rational(2) ** exponent
-                near[x] = [
-                    -far if room.low is None else room.low + 1 / far,
-                    far if room.high is None else room.high - 1 / far,
-                ]
+                near[x] = _near_ends(self._room(x, point), exponent)
                 yield from (self._moved(point, {x: at}) for at in near[x])
             for corner in itertools.product(*near.values()) if 1 < len(symbols) <= 3 else ():
                 yield self._moved(point, dict(zip(symbols, corner, strict=True)))
+
+    def _mixed_scales(self) -> Iterator[Point]:
+        """Each symbol near an end at its own scale, as when k is large and n is larger than k²."""
+        ranges = self._domain.region.ranges
+        choices = [
+            [at for exponent in _SCALES for at in _near_ends(span, exponent)] for span in ranges.values()
+        ]
+        for values in itertools.product(*choices) if 1 < len(ranges) <= 3 else ():
+            yield self._moved(Point({}), dict(zip(ranges, values, strict=True)))
 
     def _starts(self) -> list[Point]:
         """The lowest margins are often at a harmless tangency, so starts come from all along the ranking."""

@@ -183,6 +183,7 @@ FAMILIES = [
             "uppergamma(x, x - 1/3) <= gamma(x)/2 | x > 1",
             "uppergamma(x, y) < gamma(x) | x > 0, y >= 0",
             "uppergamma(x, y)/gamma(x) <= (y/x)^x*exp(x - y) | x > 0, y > 0",
+            "uppergamma(x, y)/gamma(x) <= x/(3*y) | x > 0, y > 0",
             "uppergamma(x, x - 0.3) >= gamma(x)/2 | x > 1",
             "uppergamma(x + 1, x + 0.7) >= gamma(x + 1)/2 | x > 0",
         ],

@@ -10,6 +10,7 @@ import sympy as sp
 from proof_watching import counterexample, domain_of, search_without_sampling, term
 
 from rabound_exact import InputError
+from rabound_exact.arithmetic.arb_engine import arb_context
 from rabound_exact.proofs import WrittenStep, check_step
 from rabound_exact.proofs.checker import decision
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
@@ -330,7 +331,7 @@ def test_binomial_series_equal_their_sums(body, first, last, has_closed_form, ha
 def test_limits_of_tails_and_quantiles_are_near_far_values(text):
     with workspace(sampling=False):
         found = limit(tidied(term(text)), X, INFINITY, 1, domain_of("y", "0", "y > 0").region, Search())
-    far = Point({X: rational(20_000), Y: rational(1, 2)}).value(term(text), 8000)
+    far = Point({X: rational(20_000), Y: rational(1, 2)}).value(term(text))
     assert float(far) == pytest.approx(exact(found, y="1/2"), rel=0.01)
 
 
@@ -359,6 +360,17 @@ def test_values_signs_and_ranges_of_a_function_agree_with_sympy(name, conditions
             float(reference(sp.Rational(str(point.coordinates[X])))), abs=1e-9
         )
         assert point.signs(normal) & signs and not (ball(value) < low or ball(value) > high)
+
+
+@pytest.mark.parametrize("shape", ["50", "161/3", "4001/2"])
+@pytest.mark.parametrize("ratio", ["0", "1/100", "2/3", "1", "1001/1000", "3/2", "500"])
+def test_gamma_tails_of_a_large_shape_enclose_mpmath_s(shape, ratio):
+    point = Point({X: rational(shape), Y: rational(shape) * rational(ratio)})
+    lower, upper = (point.value(term(f"{side}gamma(x, y)"), 128) for side in ("lower", "upper"))
+    with mpmath.workdps(70), arb_context(240):
+        a, z = (mpmath.mpf(int(each.p)) / int(each.q) for each in point.coordinates.values())
+        for found, ends in ((lower, (0, z)), (upper, (z, mpmath.inf))):
+            assert found.contains(ball(str(mpmath.gammainc(a, *ends)))) and found.rel_accuracy_bits() > 90
 
 
 NEAR_TIES = [

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import flint
 
 from rabound_exact.arithmetic.arb_engine import arb_context
+from rabound_exact.proofs.checker.algebra.gamma_tails import gamma_tail
 from rabound_exact.proofs.checker.algebra.quadrature import integral
 from rabound_exact.proofs.checker.algebra.terms import (
     MOST_BITS,
@@ -29,8 +30,8 @@ ANY_SIGN = NONZERO | NULL
 
 BITS = 96
 _FEW_TERMS, _MOST_TERMS = 200, 5000
-# Arb cannot be interrupted, and its incomplete gamma functions are slow beyond this shape.
-_GREATEST_SHAPE = 10**5
+# Of an incomplete gamma function: the greatest that is left to Arb, and the greatest of all.
+_SMALL_SHAPE, _GREATEST_SHAPE = 50, 10**5
 _GREATEST_EXPONENT = flint.fmpz(2) ** 1000
 _LEAST_TAIL = rational(1, 2**5000)
 _EXACT_VALUES = {
@@ -106,7 +107,10 @@ def special_value(op: str, *args: Value) -> Value:
         return (-1) ** (order + 1) * math.factorial(order) * ball(order + 1).zeta(z) if order else z.digamma()
     if op in ("uppergamma", "lowergamma"):
         shape = ball(args[0])
-        _require(abs(shape) < _GREATEST_SHAPE and ((shape > 0 and z >= 0) or (op == "uppergamma" and z > 0)))
+        _require((shape > 0 and z >= 0) or (op == "uppergamma" and z > 0))
+        if not abs(shape) < _SMALL_SHAPE:
+            _require(0 < shape < _GREATEST_SHAPE)
+            return gamma_tail(shape, z, is_upper=op == "uppergamma")
         return z.gamma_upper(shape) if op == "uppergamma" else z.gamma_lower(shape)
     _require(op in (*_EXACT_VALUES, "gamma", "lgamma"))
     return getattr(z, op)()
@@ -205,7 +209,7 @@ class Point:
 
     def signs(self, term: Term, most_bits: int = BITS) -> Signs | None:
         """The signs that it may have here; None if it is not proved to be defined."""
-        if not term.ops.isdisjoint(("uppergamma", "lowergamma", "polygamma", "sum", "integral")):
+        if not term.ops.isdisjoint(("uppergamma", "lowergamma", "polygamma", "erfcinv", "sum", "integral")):
             most_bits = min(most_bits, 1600)
         bits = BITS
         while True:

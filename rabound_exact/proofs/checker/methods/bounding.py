@@ -87,6 +87,12 @@ def tails(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
             return ZERO, True
         return node("gamma", tail.args[0]), strict_sign(tail.args[1], goal.region) > 0
 
+    def by_mean(tail: Term, side: int) -> tuple[Term, bool]:
+        shape, z = tail.args
+        if side > 0 or not all(oracle.holds(each, POSITIVE, goal.region) for each in (shape, z)):
+            raise UnableError
+        return node("gamma", shape + 1) / z, True
+
     def by_median(tail: Term, side: int) -> tuple[Term, bool]:
         shape, z = tail.args
         room = z - shape if side < 0 else shape - rational(1, 3) - z
@@ -106,9 +112,12 @@ def tails(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
         bound = gamma_tail_bound(shape, node("max" if side < 0 else "min", shape, z))
         return node("gamma", shape) * (bound if side < 0 else 1 - bound), False
 
-    with suppress(UnableError):
-        inner = _bounded(goal, ("uppergamma",), by_whole)
-        yield Plan(Phrase("a tail is a part of the whole integral"), [inner])
+    for words, bound in (
+        ("a tail is a part of the whole integral", by_whole),
+        ("a tail beyond z is at most the mean over z", by_mean),
+    ):
+        with suppress(UnableError):
+            yield Plan(Phrase(words), [_bounded(goal, ("uppergamma",), bound)])
     for lemma, bound, surcharge in ((lemmas.GAMMA_MEDIAN, by_median, 0), (lemmas.CHERNOFF, by_chernoff, 1)):
         with suppress(UnableError):
             yield Plan(
