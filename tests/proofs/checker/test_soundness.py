@@ -107,7 +107,7 @@ def test_normal_forms_signs_and_intervals_agree_with_values(seeds):
                 if (value := point.value(raw, 300)) is None:
                     continue
                 compared += 1
-                assert not (ball(value) < low or ball(value) > high) and point.signs(raw, 300) & signs, text
+                assert not (ball(value) < low or ball(value) > high) and point.signs(raw, 400) & signs, text
                 for other in (point.value(each, 300) for each in forms):
                     assert other is None or ball(other).overlaps(ball(value)), text
     assert compared > 3 * len(seeds)

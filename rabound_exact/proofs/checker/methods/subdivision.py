@@ -102,7 +102,7 @@ def _cover(goal: Goal, most_boxes: int, most_cuts: int) -> list[_Settled] | None
     """How each box of a cover is settled. It goes depth first, to give up soon at a point with no margin."""
     ranges = goal.region.ranges
     pending = [({x: (span.low, span.high) for x, span in ranges.items()}, 0)]
-    symbols, settled = list(ranges), []
+    symbols, settled = list(ranges), list[_Settled]()
     for _ in range(most_boxes):
         tick()
         sides, cuts = pending.pop()
