@@ -138,9 +138,9 @@ def sharpened(estimate: Estimate, effort: Effort) -> Estimate:
     for _ in range(6):
         first, steepness = _ln_p_prime(estimate), max(estimate.steepness, 1e-3)
         digits = min(max(math.ceil(-math.log10(2e-5 * steepness)), 4), 8)
-        # A remembered term still serves at a lower P', so they are made a little above the best.
-        above = level_of(first + min(0.3 / steepness, 0.01))
-        minorant = Minorant(goal.problem, above, digits, float(goal.rough_ln_targets.min()), effort)
+        minorant = Minorant(goal.problem, level_of(first), digits, float(goal.rough_ln_targets.min()), effort)
+        # A remembered term still serves at a lower P', so one call from above spares redoing them all.
+        minorant.ln_cells(level_of(first + min(0.3 / steepness, 0.01)), only=goal.problem.sides[0])
         step_db = min(0.1 / steepness, 0.02)
         found = _least_power(goal, partial(rough_ln_sums_near, minorant), first, step_db, 3e-5, effort)
         if found is None or effort.expired():
