@@ -22,7 +22,7 @@ from rabound_exact.model.power import Level
 
 _MOST_STRETCHES, _MOST_WITH_Q = 600, 120
 # Lengths of stretches, in ln P'. A longer one than the longest runs down to zero.
-_SHORTEST, _FIRST, _LONGEST = 1e-6, 4e-3, 3.0
+_SHORTEST, _FIRST, _LONG, _LONGEST = 1e-6, 4e-3, 0.1, 3.0
 # A minorant this far from where it was made is made anew before a stretch is given up.
 _STALE = 0.02
 _DIGITS = (3, 5, 7)
@@ -119,7 +119,8 @@ class _Descent:
             return True
         distance = abs(math.log(float(self._p_prime / self._minorant.p_prime)))
         if distance > max(_STALE, self._length):
-            self._remake(_DIGITS[0])
+            # Stretches are long only where the targets are missed by far, and there few cells are enough.
+            self._remake(0 if self._length > _LONG else _DIGITS[0])
         elif self._length > 8 * _SHORTEST:
             self._length /= 2 if self._length > _FIRST else 8
         elif distance > 1e-3 or self._minorant.digits < _DIGITS[-1]:
