@@ -289,6 +289,9 @@ class Bound:
             raise BadInputError("the inputs must fix P and P' once each, with P' < P")
         return power, limits[0]
 
+    def tails(self, x: arb) -> tuple[arb, arb]:
+        return gamma_tails(self.n, x, self.tick)
+
     def p0(self) -> arb:
         """Ka out of range, a collision, or (but in a floor) a codeword past the power constraint."""
         total, collision, last = ZERO, ZERO, max(self.k_max, self.steep_from) + ctx.prec
@@ -308,7 +311,7 @@ class Bound:
         if self.kind == "floor":
             return total
         energy = self.n * self.limit / self.power
-        return total + self.mean * gamma_tails(self.n, energy.lower(), self.tick)[1]
+        return total + self.mean * self.tails(energy.lower())[1]
 
     def beats(self, rival: int, ka: int, estimate: int) -> tuple[arb, arb]:
         """Bounds from above on the chance that `estimate` beats `rival`, and from below on its complement."""
@@ -326,8 +329,8 @@ class Bound:
             mean = ZERO if least.is_zero() else (step / least).log1p() * least * (least + step) / step
         zeta = self.n * mean / (noise + ka * power)
         if rival < estimate:
-            return gamma_tails(self.n, zeta.lower(), self.tick)[::-1]
-        return gamma_tails(self.n, zeta.upper(), self.tick)
+            return self.tails(zeta.lower())[::-1]
+        return self.tails(zeta.upper())
 
     def xi(self, ka: int, estimate: int) -> arb:
         """ξ from above. Any rivals bound the theorem's minimum, and the two neighbours attain it."""

@@ -56,6 +56,8 @@ class HeavyBlocks:
         self._ln_share = -math.log(cells)
         # Each block's point so far (NaN for none), and its digits.
         self._points, self._digits = np.full((3, start), np.nan), np.zeros(start, dtype=int)
+        # Its best point at the last Ka that needed one.
+        self._latest = self._points.copy()
         self._changes: list[dict[str, str | None]] = [{} for _ in range(start)]
 
     def fill(self, blocks: dict[str, Any], levels: dict[str, list[str]]) -> None:
@@ -109,7 +111,9 @@ class HeavyBlocks:
             shapes[2:].sum(0) > 0
         )
         if matters.any():
-            best[:, matters] = terms.propose(shapes[:, matters], np.full(matters.sum(), ka))
+            near = self._latest[:, active[matters]]
+            best[:, matters] = terms.propose(shapes[:, matters], np.full(matters.sum(), ka), near)
+            self._latest[:, active[matters]] = best[:, matters]
             ln_best[matters], size[matters] = terms.ln_p(shapes[:, matters], best[:, matters], ka, ka)
         ln_best = np.minimum(ln_best, 0)
 

@@ -25,10 +25,13 @@ def proposed_points(
     longest: IntArray,
     t: IntArray,
     t_prime: IntArray,
+    start: Point | None = None,
 ) -> Point:
     """Untrusted (ρ, ρ1, λ) for these terms of the sum that a result's `inputs` describe."""
     given = Given({name: value for name, value in inputs.items() if name in PARAMETERS})
     scenario = bound_scenario(given, known="xi_rule" not in given and "decoder" not in given)
     errors = Lists(*map(np.asarray, (ka, shortest, longest))).errors(np.asarray(t), np.asarray(t_prime))
     with quiet(), working("arb", 96) as ctx:
-        return maximisers(Tables(ctx, SumProblem(scenario, resolve_power(given)[0], None)).terms(errors))
+        return maximisers(
+            Tables(ctx, SumProblem(scenario, resolve_power(given)[0], None)).terms(errors), start
+        )

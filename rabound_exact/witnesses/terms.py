@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
-from scipy.special import gammaln
+from scipy.special import gammainc, gammaincc, gammaln
 
 from rabound_exact import kernel
 from rabound_exact.arithmetic.doubles import FloatArray, IntArray
+from rabound_exact.search.newton import Point
 from rabound_exact.witnesses.proposals import proposed_points
 
 
@@ -27,6 +28,18 @@ class Slack(NamedTuple):
 
 def ln_of(x: arb) -> float:
     return float(x.mid().log()) if x.mid() > 0 else -math.inf
+
+
+class RoughBound(kernel.Bound):
+    """The kernel's pairs and cells with estimates of ξ, since proved ones would be half of the writing."""
+
+    def tails(self, x: arb) -> tuple[arb, arb]:
+        is_low = x < self.n
+        smaller = float((gammainc if is_low else gammaincc)(float(self.n), float(x)))
+        # SciPy loses digits at large shapes, and doubles underflow.
+        if self.n > 100_000 or not smaller > 1e-250:
+            return super().tails(x)
+        return (arb(smaller), 1 - arb(smaller)) if is_low else (1 - arb(smaller), arb(smaller))
 
 
 def _ratio(top: IntArray, bottom: IntArray) -> FloatArray:
@@ -87,9 +100,11 @@ class Terms:
         """About the largest rounding error of `ln_p`."""
         return 1e-15 * (size + self._n)
 
-    def propose(self, shapes: IntArray, ka: IntArray) -> FloatArray:
+    def propose(self, shapes: IntArray, ka: IntArray, near: FloatArray | None = None) -> FloatArray:
+        """The best points. The search starts from `near`, where that is not NaN."""
+        start = None if near is None else Point(*np.where(np.isnan(near) | (near[2] == 0), 0.5, near))
         d, d_prime, t, t_prime = shapes
         # A term depends on the list's sizes only through the initial errors.
         size = ka - d + d_prime
-        points: FloatArray = np.abs(proposed_points(self._inputs, ka, size, size, t, t_prime))
+        points: FloatArray = np.abs(proposed_points(self._inputs, ka, size, size, t, t_prime, start))
         return points

@@ -20,7 +20,7 @@ from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.files import write_atomically
 from rabound_exact.result import Result
 from rabound_exact.witnesses.hints import hints_for
-from rabound_exact.witnesses.terms import Slack, ln_of
+from rabound_exact.witnesses.terms import RoughBound, Slack, ln_of
 from rabound_exact.witnesses.verdict import UpperVerification
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Result
@@ -108,7 +108,7 @@ def _hints(result: dict[str, Any], tick: Callable[[], None]) -> dict[str, Any]:
                     ln_relative = min(ln_relative, ln_slacks[side] - ln_of(arb(ends[name])))
             if set(names) & set(ends):
                 slack_of_sum = Slack(ln_slacks[kernel.MD], ln_slacks[kernel.FA], ln_relative)
-                hints[kind] = hints_for(kernel.Bound(kind, inputs, tick), inputs, slack_of_sum)
+                hints[kind] = hints_for(RoughBound(kind, inputs, tick), inputs, slack_of_sum)
     return hints
 
 
