@@ -232,7 +232,13 @@ def released() -> None:
             compileall.compile_dir(source / "rabound_exact", quiet=1)
 
         def compare(label: str, before: str, after: str) -> None:
-            then, now = rabound(before, 1, old)[0], rabound(after, 1)[0]
+            # The two take turns, as a shared machine's speed drifts.
+            times = []
+            for _ in range(3):
+                for finished in old.glob("*.csv"):
+                    finished.unlink()
+                times.append((rabound(before, 1, old)[0], rabound(after, 1)[0]))
+            then, now = map(statistics.median, zip(*times, strict=True))
             row(f"`{label}`", f"{then:.1f} s", f"{now:.1f} s", f"{then / now:.1f} ×")
 
         def outputs(name: str) -> tuple[str, str]:

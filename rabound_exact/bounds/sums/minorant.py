@@ -113,8 +113,9 @@ class Minorant:
         with quiet(), working("arb", _BITS) as ctx:
             # The cells are the same without the q terms, which cost most.
             plain, quiet_effort = self.problem.without_q(), replace(effort, progress=None)
+            # A pass keeps far inside its digits, and what it adds to the upper end does not matter here.
             Pass(
-                ctx, plain, quiet_effort, digits, rough_ln_size, lambda *found: collected.append(found)
+                ctx, plain, quiet_effort, digits - 1, rough_ln_size, lambda *found: collected.append(found)
             ).run()
             made_at = as_doubles(ctx, p_prime)
             ln_allowance = self._ln_allowance - math.log(max(len(collected), 1))
