@@ -13,7 +13,16 @@ import numpy as np
 
 from rabound_exact.arithmetic import working
 from rabound_exact.arithmetic.double_sums import ln_sum_below
-from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, BoolArray, Doubles, FloatArray, quiet
+from rabound_exact.arithmetic.doubles import (
+    DOUBLES,
+    LN_NOTHING,
+    BoolArray,
+    Doubles,
+    FloatArray,
+    IntArray,
+    quiet,
+)
+from rabound_exact.bounds.analyses import Analysis
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.estimation import NO_POWER, Powers
 from rabound_exact.bounds.sums.arrays import lightest, shared_tolerances
@@ -37,45 +46,47 @@ def _lower_ends(logs: Doubles) -> Doubles:
     return DOUBLES.exact(np.fmax(logs.lo, LN_NOTHING))
 
 
+def _rough_sizes(pairs: Pairs, pair: IntArray, ln_p: Doubles) -> tuple[FloatArray, BoolArray]:
+    """ln of what each term may add, and whether ξ caps it."""
+    ln_xi = pairs.ln_xi.hi[pair]
+    return pairs.ln_weight.hi[pair] + np.minimum(ln_p.hi, ln_xi), ln_p.lo > ln_xi + 0.1
+
+
 class _Remembered:
     """Terms with lower ends that hold at or under the P' where each was last worked out."""
 
-    def __init__(
-        self, terms: Terms, p_prime: Doubles, rough_ln_sizes: FloatArray, is_capped: BoolArray
-    ) -> None:
-        self.terms, self._rough_ln_sizes, self._is_capped = terms, rough_ln_sizes, is_capped
+    def __init__(self, analysis: Analysis, pairs: Pairs, terms: Terms, p_prime: Doubles) -> None:
+        self.terms, self._errors = terms, pairs.errors(terms.pair, terms.t, terms.t_prime)
+        self._falls = analysis.falls_with_power(self._errors)
         self._valid_to = np.full(len(terms), p_prime.hi)
+        self._rough_ln_sizes, self._is_capped = _rough_sizes(pairs, terms.pair, terms.ln_p)
 
     def at(self, tables: Tables, pairs: Pairs, ln_allowance: float, *, to_zero: bool) -> Terms:
-        """The terms with lower ends at the tables' P'. One is redone if it must be, or if that pays."""
-        assert tables.p_prime is not None
-        terms, errors = self.terms, pairs.errors(self.terms.pair, self.terms.t, self.terms.t_prime)
-        falls = tables.analysis.falls_with_power(errors)
-        distance = np.log(self._valid_to / tables.p_prime.hi)
-        # ln p moves by a few √n for each unit of ln P'. A term that is over ξ has nothing to gain.
-        ln_gains = self._rough_ln_sizes + np.log(
-            np.expm1(np.minimum(3 * np.sqrt(tables.n.lo) * distance, 50))
-        )
-        ln_gains[self._is_capped] = -np.inf
-        is_valid = falls & (tables.p_prime.hi <= self._valid_to)
-        redo = np.flatnonzero(
-            ~(is_valid & lightest(np.where(is_valid, ln_gains, np.inf), ln_allowance))
-            & (falls | (not to_zero))
-        )
-        if len(redo):
-            rtol = shared_tolerances(self._rough_ln_sizes[redo], ln_allowance)
-            terms.ln_p[redo], points = enclose_terms(
-                tables, errors.pick(redo), pick(terms.points, redo), rtol
-            )
-            for whole, part in zip(terms.points, points, strict=True):
-                whole[redo] = part
-            self._valid_to[redo] = tables.p_prime.hi
-            pair, ln_p = terms.pair[redo], terms.ln_p[redo]
-            self._rough_ln_sizes[redo] = pairs.ln_weight.hi[pair] + np.minimum(ln_p.hi, pairs.ln_xi.hi[pair])
-            self._is_capped[redo] = ln_p.lo > pairs.ln_xi.hi[pair] + 0.1
-        used = ~lightest(self._rough_ln_sizes, ln_allowance) & (falls | (not to_zero))
-        terms = terms[np.flatnonzero(used)]
+        """The terms with lower ends at the tables' P', but for the lightest."""
+        usable = self._falls | (not to_zero)
+        if len(redo := np.flatnonzero(usable & self._to_redo(tables, ln_allowance))):
+            self._redo(tables, pairs, redo, ln_allowance)
+        terms = self.terms[np.flatnonzero(usable & ~lightest(self._rough_ln_sizes, ln_allowance))]
         return replace(terms, ln_p=_lower_ends(terms.ln_p))
+
+    def _to_redo(self, tables: Tables, ln_allowance: float) -> BoolArray:
+        """The terms whose lower ends do not hold here, and those for which new ones would pay."""
+        assert tables.p_prime is not None
+        redo: BoolArray = ~(self._falls & (tables.p_prime.hi <= self._valid_to))
+        # A term that is over ξ has nothing to gain. Otherwise ln p moves by a few √n for each unit of ln P'.
+        stale = np.flatnonzero(~redo & ~self._is_capped)
+        rise = np.minimum(3 * np.sqrt(tables.n.lo) * np.log(self._valid_to[stale] / tables.p_prime.hi), 50)
+        redo[stale] = ~lightest(self._rough_ln_sizes[stale] + np.log(np.expm1(rise)), ln_allowance)
+        return redo
+
+    def _redo(self, tables: Tables, pairs: Pairs, redo: IntArray, ln_allowance: float) -> None:
+        assert tables.p_prime is not None
+        terms, rtol = self.terms, shared_tolerances(self._rough_ln_sizes[redo], ln_allowance)
+        ln_p, points = enclose_terms(tables, self._errors.pick(redo), pick(terms.points, redo), rtol)
+        terms.ln_p[redo], self._valid_to[redo] = ln_p, tables.p_prime.hi
+        for whole, part in zip(terms.points, points, strict=True):
+            whole[redo] = part
+        self._rough_ln_sizes[redo], self._is_capped[redo] = _rough_sizes(pairs, terms.pair[redo], ln_p)
 
 
 class _Part(NamedTuple):
@@ -83,19 +94,18 @@ class _Part(NamedTuple):
     terms: _Remembered | None
 
 
-def _trimmed(pairs: Pairs, found: list[Terms], p_prime: Doubles, ln_allowance: float) -> _Part:
+def _trimmed(
+    analysis: Analysis, pairs: Pairs, found: list[Terms], p_prime: Doubles, ln_allowance: float
+) -> _Part:
     stays = ~lightest(pairs.ln_weight.hi + pairs.ln_xi.hi, ln_allowance)
     if not found:
         return _Part(pairs[stays], None)
     terms = Terms.joined(found).in_rows()
-    ln_sizes = pairs.ln_weight.hi[terms.pair] + np.minimum(terms.ln_p.hi, pairs.ln_xi.hi[terms.pair])
-    heavy = ~lightest(ln_sizes, ln_allowance + _LN_TERMS_SHARE)
-    terms, ln_sizes = terms[heavy], ln_sizes[heavy]
+    terms = terms[~lightest(_rough_sizes(pairs, terms.pair, terms.ln_p)[0], ln_allowance + _LN_TERMS_SHARE)]
     # Under the printed rule a light pair's many cells may each take all of its ξ.
     stays[terms.pair] = True
-    is_capped = terms.ln_p.lo > pairs.ln_xi.hi[terms.pair] + 0.1
-    terms = replace(terms, pair=(np.cumsum(stays) - 1)[terms.pair])
-    return _Part(pairs[stays], _Remembered(terms, p_prime, ln_sizes, is_capped))
+    pairs, terms = pairs[stays], replace(terms, pair=(np.cumsum(stays) - 1)[terms.pair])
+    return _Part(pairs, _Remembered(analysis, pairs, terms, p_prime))
 
 
 class Minorant:
@@ -119,7 +129,7 @@ class Minorant:
             ).run()
             made_at = as_doubles(ctx, p_prime)
             ln_allowance = self._ln_allowance - math.log(max(len(collected), 1))
-            self._parts = [_trimmed(pairs, terms, made_at, ln_allowance) for pairs, terms in collected]
+            self._parts = [_trimmed(problem.analysis, *each, made_at, ln_allowance) for each in collected]
 
     def ln_cells(
         self,
