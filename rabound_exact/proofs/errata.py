@@ -17,6 +17,8 @@ bear on results: the [open step](open-step.md) in Appendix A, the weighting in C
 
 Each entry keeps what the paper states, in our words unless quoted, apart from our reading, which is what
 the machine checks. A refuted reading is not always a fault of the paper: the status says which it is.
+For an unstated condition, our reading is the claim without it. That shows the condition to be needed; we do
+not suppose that the authors meant it so.
 
 Equation and figure numbers are counted from the LaTeX source of version 2. Lines are those of its main
 file, in a copy where the abstract begins on line 82, Theorem 1 on 177 and Appendix A on 846. Here K' is the

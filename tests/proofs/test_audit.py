@@ -83,7 +83,9 @@ def test_the_paper_is_not_blamed_for_our_reading(name, status):
 
 
 def test_an_enumeration_holds_only_up_to_its_range():
-    finding = examine(replace(CLAIMS["thm-weights"], step=CLAIMS["appa-fa-count"].corrected, up_to="M = 8"))
+    finding = examine(
+        replace(CLAIMS["thm-weights"], step=CLAIMS["appa-fa-count"].corrected.guard, up_to="M = 8")
+    )
     assert finding.status == "holds up to" and "holds up to M = 8" in str(finding)
     assert "proved" not in finding.to_json()["evidence"]
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import combinations
 from math import comb
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 from rabound_exact.proofs import REFUTED, UNDECIDED, Inequality, ledger
 from rabound_exact.proofs.ledger.claim import HOLDING, HOLDS_UP_TO, MEANINGS, MISPRINT, UNCHECKABLE
-from rabound_exact.proofs.ledger.evidence import Given, Guarded, every
+from rabound_exact.proofs.ledger.evidence import Every, Given, Guarded, every
 from rabound_exact.proofs.ledger.limit_terms import tiny_limit_terms
 from rabound_exact.proofs.review import examine
 
@@ -21,6 +22,16 @@ HOLDING_CLAIMS = [claim for claim in (*PAPER, *OWN) if claim.documented in HOLDI
 def test_the_check_of_a_claim_that_holds_refutes_a_nearby_false_one(claim):
     finding = examine(replace(claim, step=claim.false_variant))
     assert finding.status == "false as stated" and not finding
+
+
+def is_guarded(step):
+    return isinstance(step, Guarded) or (isinstance(step, Every) and any(map(is_guarded, step.steps)))
+
+
+@pytest.mark.parametrize("claim", [c for c in HOLDING_CLAIMS if is_guarded(c.step)], ids=lambda c: c.id)
+def test_a_general_proof_refutes_the_false_one_without_its_enumeration(claim, monkeypatch):
+    monkeypatch.setattr(Guarded, "decide", lambda self: self.proof.decide())
+    assert claim.false_variant.check(120).status == REFUTED
 
 
 def test_every_entry_is_complete():
@@ -50,15 +61,24 @@ def test_exactly_where_the_limit_terms_exceed_their_claimed_size():
         return comb(2**100 - 300, t_prime) * comb(280, t) * 10**128 * 80**15000 >= (80 + t + t_prime) ** 15000
 
     assert {(t, u) for t in range(4) for u in range(4) if exceeds(t, u)} == {(0, 0), (0, 1), (1, 0), (0, 2)}
-    assert tiny_limit_terms(0).check(120).status == REFUTED
+    assert tiny_limit_terms(but={(0, 0), (0, 1), (1, 0)}).check(120).status == REFUTED
+
+
+def test_the_inclusion_fails_in_the_papers_special_case_too():
+    """The second witness of appa-inclusion. Messages 0 to 2 are sent, and 0 is the initial misdetection."""
+    words = 1, 5, 7, 12
+    distance = {(i, j): abs(sum(words[:3]) - words[i] - words[j]) for i, j in combinations(range(4), 2)}
+    assert min(distance, key=distance.get) == (0, 3)
+    assert min(distance[1, 3], distance[2, 3]) > distance[1, 2]
 
 
 def test_simulation_agrees_that_the_conditioning_cannot_be_dropped():
     """The witness of appa-conditioning, with 256 messages."""
     random = np.random.default_rng(9)
-    draws = (random.normal(size=(5000, 257)) + 1j * random.normal(size=(5000, 257))) / np.sqrt(2)
-    received = draws[:, :1] + draws[:, 1:2]
-    centred = abs(received) ** 2 / 2 - abs(received - draws[:, 1:]) ** 2
+    draws = (random.normal(size=(20000, 257)) + 1j * random.normal(size=(20000, 257))) / np.sqrt(2)
+    received = draws[:, :3].sum(axis=1, keepdims=True)
+    centred = abs(received) ** 2 / 3 - abs(received - draws[:, 2:]) ** 2
     sent, best_false = centred[:, 0], centred[:, 1:].max(axis=1)
-    assert np.mean(sent > 1) == pytest.approx(np.exp(-np.sqrt(2)) / 2, abs=0.02)
-    assert np.mean(best_false > 1) < np.exp(-1) + 0.02 < 0.7 < np.mean((best_false > sent)[sent > 1])
+    scale = (np.sqrt(11 / 3) - 1) / 2
+    assert np.mean(sent > 0.5) == pytest.approx(scale / (2 * scale + 1) * np.exp(-0.5 / scale), abs=0.006)
+    assert np.mean(best_false > 0.5) < np.exp(-0.5) + 0.02 < 0.8 < np.mean((best_false > sent)[sent > 0.5])

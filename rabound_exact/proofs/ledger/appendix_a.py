@@ -1,15 +1,26 @@
 """Appendix A, the proof of Theorem 1: its events and its error exponent."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import combinations, product
 
 import sympy as sp
 
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
+from rabound_exact.proofs.ledger import lists
 from rabound_exact.proofs.ledger import notation as paper
 from rabound_exact.proofs.ledger.claim import FALSE, GAP, MISPRINT, Claim, checked
-from rabound_exact.proofs.ledger.lists import outcomes, over_lists, pos
+from rabound_exact.proofs.ledger.evidence import Guarded, every
+from rabound_exact.proofs.ledger.lists import (
+    FALSE_ALARMS,
+    HI,
+    KA,
+    LO,
+    MISSED,
+    SIZE,
+    outcomes,
+    over_lists,
+    pos,
+)
 from rabound_exact.proofs.ledger.notation import P, c01p, c_fa, c_md, c_rest, lam, n, rho, t, tp, z
 from rabound_exact.symbolic.gaussian import Expr
 
@@ -42,18 +53,19 @@ def _false_alarms_are(index: int) -> Step:
     return over_lists(holds)
 
 
-def _indicators(*, swapped: bool) -> Step:
-    def holds(m: int, ka: int, lo: int, hi: int) -> bool:
-        for _, _, missed, false in outcomes(m, ka, lo, hi):
-            size = ka - missed + false
-            for errors, own, other in ((missed, ka, size), (false, size, ka)):
-                if own and ((other if swapped else own) != 0) * Fraction(errors, own) != Fraction(
-                    errors, own
-                ):
-                    return False
-        return True
+def _exchanged_indicator_gives_the_share() -> Step:
+    sent = sp.Symbol("sent", positive=True, integer=True)
+    listed, missed = sp.symbols("listed missed", nonnegative=True, integer=True)
+    possible = missed <= sent, sent - missed <= listed
+    return Identity(sp.Min(listed, 1) * missed / sent, missed / sent, assuming=possible)
 
-    return over_lists(holds)
+
+def _shares_are_at_most_one() -> Step:
+    """As Lemma 1 needs. With its own indicator, a share is taken only where its denominator is positive."""
+    return every(
+        Inequality(MISSED / KA, 1, assuming=(MISSED <= KA, KA >= 1)),
+        Inequality(FALSE_ALARMS / SIZE, 1, assuming=(MISSED <= KA, SIZE >= 1)),
+    )
 
 
 def _chernoff_from(least: Expr) -> Step:
@@ -76,14 +88,16 @@ def claims() -> Iterator[Claim]:
         "appa-indicators",
         "Appendix A, change of measure, line 904",
         "Lemma 1 is applied to 1{|Ŵ| ≠ 0} |W0| / |W| and 1{|W| ≠ 0} |W0'| / |Ŵ|",
-        _indicators(swapped=True),
-        "The two indicators are exchanged.",
-        _indicators(swapped=False),
+        _exchanged_indicator_gives_the_share(),
+        "The two indicators are exchanged. With its own, each share is defined and in [0, 1].",
+        _shares_are_at_most_one(),
         "None: line 882 has them right.",
         documented=MISPRINT,
-        reading="those are the shares of eqs. (39) and (40)",
+        reading="the first is the missed share of eq. (39)",
     )
     best, actual = paper.RECEIVED - c_md - c_rest - c01p, paper.RECEIVED - c_fa - c_rest - c01p
+    d, d_prime = pos(KA - HI), pos(LO - KA)
+    fewest = lists.fewest_errors_are(d, d_prime)
     yield Claim(
         "appa-event",
         "Appendix A, eq. (69), lines 1033-1036",
@@ -134,21 +148,24 @@ def claims() -> Iterator[Claim]:
         '"due to symmetry" the initial errors are fixed sets, and t additional errors are then a union of '
         "pairwise events",
         _inclusion((1,)),
-        "The decoder picks the initial errors, after it has seen the codewords. A union over them too "
+        "The decoder picks the initial errors, after it has seen the codewords. So eq. (49) fails too, "
+        "for Ka = 3, K' = 2, no noise and the codewords (1, 5, 7, 12). A union over the initial errors "
         "(inclusion = union) or a mean over them (inclusion = averaged) gives a complete proof of another "
         "term.",
-        _inclusion((1, 2, 3)),
+        # The decoder's own errors hold sets of d and d'. The list with those alone is allowed, so no nearer.
+        Guarded(every(fewest, Identity(paper.EVENT_MARGIN, best**2 - actual**2)), _inclusion((1, 2, 3))),
         "The printed terms with d + d' > 0 are unproved, not refuted. See docs/mathematics/open-step.md.",
         documented=GAP,
-        reading="for independent codewords, every such error lies in that union",
+        reading="for independent codewords, every such error lies in that union. It is tried with lists of two "
+        "and no noise; the first codeword is sent, and the second is the initial false alarm",
     )
     yield Claim(
         "appa-fa-count",
         "Eq. (32), line 307; Appendix A, line 1041 and eq. (71), line 1048",
         "the number of false alarms is t + d'",
         _false_alarms_are(0),
-        "It is t' + d'.",
-        _false_alarms_are(1),
+        "It is t' + d': the initial false alarms, and the t' additional ones.",
+        Guarded(fewest, _false_alarms_are(1)),
         "None: Theorem 1 has it right.",
         documented=MISPRINT,
     )

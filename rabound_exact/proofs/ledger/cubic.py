@@ -87,8 +87,9 @@ def claims() -> Iterator[Claim]:
         "c2 = ρρ1 t'P' P3² - ρρ1 (3 - ρ1) t'P' P2 P3 - ρρ1 (ρ1 + 1) P2 P3²",
         _coefficient_is(1, printed[1]),
         "The factor (3 - ρ1) should be (2 - ρ1 + ρρ1). They agree only at ρρ1 = 1.",
-        _coefficient_is(1, mended[1]),
-        "The printed root is not the best λ, so it loosens p_{t,t'}. The bound stays valid.",
+        every(_coefficient_is(1, mended[1]), Inequality(printed[1], mended[1], RANGES)),
+        "The printed c2 is never too large, so its root is feasible and the bound stays valid. That root is "
+        "not the best λ, so it loosens p_{t,t'}.",
         documented=MISPRINT,
         reading=reading,
     )
@@ -130,7 +131,9 @@ def claims() -> Iterator[Claim]:
         "the optimal λ is the cubic's largest real root; no case is excepted",
         Inequality(0, sum(coefficient**2 for coefficient in printed), RANGES, strict=True),
         "It needs ρ, ρ1 > 0 and t + t' > 0. Otherwise the cubic vanishes, E0 = 0, and every λ is optimal.",
-        every(*(Identity(paper.E0.subs(case), 0, RANGES) for case in degenerate)),
+        every(
+            *(Identity(part.subs(case), 0, RANGES) for case in degenerate for part in (paper.E0, *printed))
+        ),
         documented=UNSTATED,
         reading="no exception is needed, as the cubic is never identically zero for ρ, ρ1 in [0, 1]",
     )

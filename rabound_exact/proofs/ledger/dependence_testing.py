@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import product
 
 import sympy as sp
 
 from rabound_exact.arithmetic import Enclosure, working
-from rabound_exact.proofs.checker.steps import Enumeration, Identity, Step
+from rabound_exact.proofs.checker.steps import Identity, Inequality, Step
 from rabound_exact.proofs.ledger import notation as paper
 from rabound_exact.proofs.ledger.any_code import best_single_guess
 from rabound_exact.proofs.ledger.claim import GAP, Claim, checked
-from rabound_exact.proofs.ledger.evidence import Certified, Complete, Given, Later
+from rabound_exact.proofs.ledger.evidence import Certified, Given, Later
 from rabound_exact.proofs.ledger.notation import P, c01, c01p, c_fa, c_md, c_rest, d, n, t, z
 from rabound_exact.symbolic.gaussian import ExponentialBound, Expr
 
@@ -33,35 +32,32 @@ def has_unit_mean(information: Expr, additional: Expr = t) -> Step:
     return Later(build)
 
 
-def _centred_density_is_laplace() -> Step:
-    """For n = t = P' = 1 and d = 0, I_1 - ln 2 has the transform of a Laplace law of scale 1 / √2."""
+def _centred_density_has_two_exponential_tails() -> Step:
+    """For n = t = d = P' = 1, I_1 - ln 3 has the transform of a E - (a + 1) E', where a (a + 1) = 2/3."""
     s = sp.Symbol("s", real=True)
-    centred = (density(c_md) - sp.log(2)).subs({n: 1, t: 1, d: 0, P: 1, c01: 0})
-    mean = ExponentialBound(sp.S.Zero, s * centred).expect(c_md, 1, 1).expect(z, 1, 1)
-    return Identity(mean.constant + mean.quadratic, -sp.log(1 - s**2 / 2), {s: (0, 1)})
+    centred = (density(c_md) - sp.log(3)).subs({n: 1, t: 1, d: 1, P: 1})
+    mean = ExponentialBound(sp.S.Zero, s * centred).expect(c_md, 1, 1).expect(c01, 1, 1).expect(z, 1, 1)
+    scale = (sp.sqrt(sp.Rational(11, 3)) - 1) / 2
+    transform = sp.expand((1 - scale * s) * (1 + (scale + 1) * s))
+    return Identity(mean.constant + mean.quadratic, -sp.log(transform), {s: (0, 1)})
 
 
 def _conditional_over_unconditional() -> Enclosure:
-    """At γ = 1 + ln 2. No density exceeds ln 2 + ‖y‖² / 2, so the union of (65) has chance at most 1 / e.
+    """At γ = 1/2 + ln 3. No density exceeds ln 3 + ‖y‖² / 3, so the union of (65) has chance at most 1 / √e.
 
-    By Fano's inequality the decoder is nearly always wrong, and so it is given I_1 > γ.
+    Outside the union of (64), the word of W02 is the nearest to y of M - 1 > 2^127 words. By Fano's
+    inequality that is rare, and so it is given I_1 > γ.
     """
     with working("mpmath", 128) as ctx:
-        above_gamma = ctx.exp(-ctx.sqrt(ctx.exact(2))) / 2
-        conditional = 1 - best_single_guess(ctx, 128, 1, Fraction(1)) / above_gamma
-        return ctx.enclosure(conditional / ctx.exp(ctx.exact(-1)))
+        level, scale = ctx.exact(Fraction(1, 2)), (ctx.sqrt(ctx.exact(Fraction(11, 3))) - 1) / 2
+        above_gamma = scale / (2 * scale + 1) * ctx.exp(-level / scale)
+        conditional = 1 - best_single_guess(ctx, 127, 1, Fraction(1)) / above_gamma
+        return ctx.enclosure(conditional / ctx.exp(-level))
 
 
 def _joint_event_suffices() -> Step:
-    def holds(gamma: int, least: int, sent: int, false: int) -> bool:
-        is_error = least <= sent < false
-        return not is_error or least <= gamma or false > gamma
-
-    def cases() -> Iterator[dict[str, int]]:
-        names = "gamma", "least", "sent", "false"
-        return (dict(zip(names, ranks, strict=True)) for ranks in product(range(4), repeat=4))
-
-    return Complete(Enumeration(holds, cases, "every order of γ, I_t and the two densities"))
+    gamma, least, sent, false = sp.symbols("gamma I_t sent false", real=True)
+    return Inequality(gamma, false, assuming=(gamma < least, least <= sent, sent < false), strict=True)
 
 
 def claims() -> Iterator[Claim]:
@@ -86,13 +82,13 @@ def claims() -> Iterator[Claim]:
     yield Claim(
         "appa-conditioning",
         "Appendix A, eqs. (64) and (65), lines 993-998, used again on line 1097",
-        "given I_t > γ, an error is at most as likely as it is, with no condition, that some false density "
-        "exceeds γ",
+        '(65) "follows by relaxing the inequality inside the second probability" of (64); that probability '
+        "is given I_t > γ, and the one in (65) is not",
         Given(
-            Later(_centred_density_is_laplace),
+            Later(_centred_density_has_two_exponential_tails),
             Certified(
-                "for Ka = K' = t = 1, k = 128, n = P' = 1 and γ = 1 + ln 2, a lower bound on the first "
-                "probability over the second",
+                "for Ka = 2, K' = t = 1, k = 128, n = P' = 1 and γ = 1/2 + ln 3, a lower bound on the "
+                "probability in (64) over that in (65)",
                 _conditional_over_unconditional,
                 high="1",
             ),
@@ -101,4 +97,5 @@ def claims() -> Iterator[Claim]:
         _joint_event_suffices(),
         "None: the repair gives the same q terms.",
         documented=GAP,
+        reading="the second probability of (64) is at most that of (65)",
     )

@@ -101,9 +101,11 @@ def claims() -> Iterator[Claim]:
         "appb-threshold",
         "Appendix B, eq. (91), lines 1155-1156",
         "with the energy metric, the threshold between K' and K is n (1 + (Ka + K') P' / 2)",
-        Identity(advantage.subs(y, n * (1 + (Ka + Kp) / 2 * P)), 0),
+        # The printed cases say nothing of K' = Ka.
+        Identity(advantage.subs(y, n * (1 + (Ka + Kp) / 2 * P)), 0, assuming=[sp.Ne(Ka, Kp), sp.Ne(K, Kp)]),
         "Ka should be K, here and in the cases.",
         Identity(advantage.subs(y, n * (1 + (K + Kp) / 2 * P)), 0),
         "None: Proposition 1 itself has K.",
         documented=MISPRINT,
+        reading="the two metrics tie there, for K' ≠ Ka and K ≠ K'",
     )

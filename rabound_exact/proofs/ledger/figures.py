@@ -65,7 +65,7 @@ def claims() -> Iterator[Claim]:
     yield Claim(
         "fig-ebn0",
         "Figure 2, lines 393-409 and 551; Section IV, line 556",
-        "the curve is the Eb/N0 that Theorem 1 requires for errors of 0.1",
+        "the curve is the Eb/N0 that Theorem 1 requires for errors of 0.1, with the ML estimator and r = 0",
         _Target("theorem", 50, "-0.2", "missed"),
         "We infer, by fitting, the conventions of fig-xi. With them the target is crossed at this point.",
         every(
@@ -137,6 +137,6 @@ def claims() -> Iterator[Claim]:
         every(*(_plotted(name, 1, 4, "1e-5", fa_weight="figure3") for name in ("eps_md", "eps_fa"))),
         "The plotted false alarms are on the safe side of the printed theorem.",
         documented=NOT_REPRODUCED,
-        reading="at r = 1 and 4 dB, with the conventions of fig-xi, the P' that gives the plotted ε_MD "
-        "gives it too",
+        reading="at r = 1 and 4 dB, with the conventions of fig-xi, the P' = 0.96556 P that gives the "
+        "plotted ε_MD gives the plotted ε_FA too",
     )

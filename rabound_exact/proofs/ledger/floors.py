@@ -84,16 +84,18 @@ def claims() -> Iterator[Claim]:
     yield Claim(
         "prop2-p-at-zero",
         "Appendix C, line 1180",
-        '"p_0 = p_{0,0} = 1", in an argument for large P\'',
+        '"p_0 = p_{0,0} = exp(-n · 0) = 1", in an argument for large P\'',
         Certified(
             "for k = 8, n = 4, Ka = 1, K' = 3, r = 1 and P' = 1e12, p_t at t = 0",
             lambda: enclose("p_t", k=8, n=4, p_prime=10**12, ka=1, ka_est=3, radius=1, t=0, digits=10),
             high="1",
         ),
-        "It is at least 1, since it sums over t' and t' = 0 is among the terms.",
+        "It is at least 1, which is all that the proof needs: it sums over t', and t' = 0 is among the "
+        "terms. For r = 0 that is the only term, and it holds as printed.",
         every(
             Identity(lists.first_t_prime(KA, LO, HI, 0), 0, assuming=WINDOW),
             Inequality(0, lists.last_t_prime(M, KA, LO, HI, 0), assuming=WINDOW),
+            Identity(lists.last_t_prime(M, KA, LO, LO, 0), 0, assuming=WINDOW),
         ),
         "None: the minimum with ξ ≤ 1 is the same.",
         documented=FALSE,

@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import combinations
 
-import sympy as sp
-
-from rabound_exact.proofs.checker.steps import Identity, Step
+from rabound_exact.proofs.checker.steps import Identity, Inequality, Step
 from rabound_exact.proofs.ledger import lists
 from rabound_exact.proofs.ledger.claim import Claim, checked
 from rabound_exact.proofs.ledger.evidence import Guarded, every
 from rabound_exact.proofs.ledger.lists import (
+    ALLOWED,
     HI,
     KA,
     LO,
+    MISSED,
     WINDOW,
     Count,
     M,
@@ -33,9 +33,22 @@ _Formula = Callable[..., Count]
 _FEWEST_MISSED, _FEWEST_FALSE, _MOST_MISSED = pos(KA - HI), pos(LO - KA), least(KA, M - LO)
 
 
+def _initial_errors_are(fewest: _Formula) -> Step:
+    def holds(m: int, ka: int, lo: int, hi: int) -> bool:
+        return bool(min(outcomes(m, ka, lo, hi)) == (0, 0, *fewest(ka, lo, hi)))
+
+    return Guarded(lists.fewest_errors_are(*fewest(KA, LO, HI)), over_lists(holds))
+
+
 def _t_set_ends_at(last: _Formula) -> Step:
+    """No list misses more than the most, and every number from the fewest up to it is missed by some list."""
+    between = KA - HI <= MISSED, MISSED <= KA, MISSED <= M - LO
     return Guarded(
-        Identity(_FEWEST_MISSED + last(M, KA, LO, HI), _MOST_MISSED, assuming=WINDOW),
+        every(
+            Identity(_FEWEST_MISSED + last(M, KA, LO, HI), _MOST_MISSED, assuming=WINDOW),
+            Inequality(MISSED, _MOST_MISSED, assuming=ALLOWED),
+            lists.is_allowed(MISSED, pos(LO - KA + MISSED), *between),
+        ),
         over_lists(lambda **case: {t for t, *_ in outcomes(**case)} == set(range(last(**case) + 1))),
     )
 
@@ -83,7 +96,7 @@ def _weights_are(weights: _Formula) -> Step:
                     return False
         return True
 
-    missed, false = sp.symbols("a b", nonnegative=True, integer=True)
+    missed, false = MISSED, lists.FALSE_ALARMS
     printed = weights(KA, _FEWEST_MISSED, _FEWEST_FALSE, missed - _FEWEST_MISSED, false - _FEWEST_FALSE)
     shares = missed, KA, false, KA - missed + false
     general = (Identity(*pair) for pair in zip((*printed[0], *printed[1]), shares, strict=True))
@@ -91,6 +104,17 @@ def _weights_are(weights: _Formula) -> Step:
 
 
 def claims() -> Iterator[Claim]:
+    yield Claim(
+        "thm-initial-errors",
+        "Proof of Theorem 1, line 256; Appendix A, lines 1019-1021",
+        "the decoder commits at least d misdetections and at least d' false alarms",
+        reading="every allowed list has at least so many, and one has just so many",
+        **checked(
+            _initial_errors_are,
+            lambda ka, lo, hi: (pos(ka - hi), pos(lo - ka)),
+            but_not=lambda ka, lo, hi: (pos(ka - lo), pos(lo - ka)),
+        ),
+    )
     yield Claim(
         "thm-rates",
         "Theorem 1, eqs. (16) and (17), lines 198 and 200",

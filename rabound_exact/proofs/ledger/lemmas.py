@@ -42,7 +42,7 @@ def claims() -> Iterator[Claim]:
     yield Claim(
         "appa-lemma2",
         "Appendix A, Lemma 2, eq. (37), line 860",
-        "P[X ≤ x] ≤ exp(λx) E exp(-λX) for λ ≥ 0 where the expectation exists",
+        "P[X ≤ x] ≤ exp(λx) E exp(-λX) for λ in [0, b], if E exp(sX) exists for |s| ≤ b",
         reading="pointwise on the event, 1 ≤ exp(λ (x - X))",
         **checked(lambda bound: Inequality(1, bound), sp.exp(lam * x), but_not=sp.exp(-lam * x)),
     )

@@ -6,12 +6,17 @@ from typing import Any
 
 import sympy as sp
 
-from rabound_exact.proofs.checker.steps import Enumeration
+from rabound_exact.proofs.checker.steps import Enumeration, Inequality, Step
+from rabound_exact.proofs.ledger.evidence import every
 
 # A whole number, or a SymPy expression for one.
 Count = Any
 M, KA, LO, HI, T = sp.symbols("M Ka lo hi t", nonnegative=True, integer=True)
 WINDOW = (KA <= M, LO <= HI, HI <= M)
+MISSED, FALSE_ALARMS = sp.symbols("a b", nonnegative=True, integer=True)
+SIZE = KA - MISSED + FALSE_ALARMS
+# What makes a list with so many errors one that the decoder may return.
+ALLOWED = (*WINDOW, MISSED <= KA, FALSE_ALARMS <= M - KA, LO <= SIZE, SIZE <= HI)
 
 
 def least(*counts: Count) -> Count:
@@ -24,6 +29,21 @@ def greatest(*counts: Count) -> Count:
 
 def pos(x: Count) -> Count:
     return greatest(x, 0)
+
+
+def is_allowed(missed: Count, false: Count, *given: Any) -> Step:
+    size = KA - missed + false
+    ends = (missed, KA), (false, M - KA), (LO, size), (size, HI)
+    return every(*(Inequality(*pair, assuming=(*WINDOW, *given)) for pair in ends))
+
+
+def fewest_errors_are(missed: Count, false: Count) -> Step:
+    """Every allowed list has at least so many, and one has just so many."""
+    return every(
+        Inequality(missed, MISSED, assuming=ALLOWED),
+        Inequality(false, FALSE_ALARMS, assuming=ALLOWED),
+        is_allowed(missed, false),
+    )
 
 
 def over_lists(holds: Callable[..., bool], most: int = 8) -> Enumeration:

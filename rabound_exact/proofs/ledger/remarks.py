@@ -159,8 +159,9 @@ def claims() -> Iterator[Claim]:
     yield Claim(
         "rem-v",
         "Remark v, lines 244-245",
-        "with Ka fixed, K' = Ka and r = 0, Theorem 1 is the complex case of Polyanskiy's Theorem 1",
+        "with Ka fixed, K' = Ka and r = 0, Theorem 1 gives \"a trivial generalization\" of Polyanskiy's "
+        'Theorem 1 "to the complex case"',
         reading="its cells, counts and exponent are those of the analysis for known Ka, redone here on 2n "
-        "real uses, with ξ = 1; the cited text is not compared",
+        "real uses, with ξ = 1; the q terms and the cited text are not compared",
         **checked(_reduces_to_known_ka, 0, but_not=1),
     )

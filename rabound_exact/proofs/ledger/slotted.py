@@ -116,6 +116,6 @@ def claims() -> Iterator[Claim]:
         _weights_for_the_frame(),
         "Large with many slots: docs/guides/numbers.md compares slot_md with frame_md.",
         documented=FALSE,
-        reading="those are the probabilities of Definition 1 for the frame, as on the other curves of "
-        "Figure 2",
+        reading="those are the probabilities of Definition 1, the paper's only one, for the whole frame; "
+        "Figure 2 compares them with the frame's errors of other schemes",
     )

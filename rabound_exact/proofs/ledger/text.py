@@ -58,7 +58,7 @@ def claims() -> Iterator[Claim]:
         effect="None. The plotted penalty is, if anything, smaller than stated.",
         documented=APPROXIMATE,
     )
-    place, at_300 = "Introduction, line 109", "at 300 users, the bound is"
+    place, at_300 = "Introduction, line 109", "for a mean of 300 users and errors of 0.1, the bound is"
     yield Claim(
         "text-300-known",
         place,
@@ -72,9 +72,9 @@ def claims() -> Iterator[Claim]:
         place,
         f'{at_300} 9 dB below "the SA-MPR bound"; Figure 2 has it with and without slot-index coding',
         _near("aloha", "theorem", "9", "0.5"),
-        "The figure fits SA-MPR with slot-index coding.",
-        _near("aloha_index", "theorem", "9", "0.5"),
-        "None. Without slot-index coding the bound's lead is larger than stated.",
+        "9 dB fits SA-MPR with slot-index coding, and also plain SA-MPR with Ka known.",
+        every(*(_near(curve, "theorem", "9", "0.5") for curve in ("aloha_index", "aloha_known"))),
+        "None. Over plain SA-MPR with Ka unknown, the bound's lead is larger than stated.",
         documented=UNSTATED,
         reading="it is plain SA-MPR with Ka unknown, to the nearest dB",
     )

@@ -126,7 +126,7 @@ def claims() -> Iterator[Claim]:
     yield Claim(
         "thm-lambda-range",
         "Theorem 1, eq. (11), line 193",
-        "E0 is the maximum over λ of ρ1 a + ln(1 - ρ1 P2 b); no range is printed",
+        "E0 is the maximum over λ of ρ1 a + ln(1 - ρ1 P2 b); no range is printed there",
         Inequality(rho1 * P2 * paper.b, 1, RANGES, strict=True),
         "λ must satisfy λ ≥ 0 and 1 - ρ1 P2 b > 0. That range is not empty: it has every λ from 0 to 1 / P2.",
         Inequality((rho1 * P2 * paper.b).subs(lam, lam / P2), 1, RANGES | {lam: (0, 1)}, strict=True),
@@ -162,7 +162,7 @@ def claims() -> Iterator[Claim]:
     yield Claim(
         "thm-xi-range",
         "Theorem 1, eq. (24), line 211; also eqs. (33) and (72), lines 333 and 1056",
-        "ξ is a minimum over K ≠ K'; no range is printed there, though eq. (3) estimates within k_min..k_max",
+        "ξ is a minimum over K ≠ K'; no range is printed there, but eq. (3) and line 313 have k_min..k_max",
         Certified(
             "for Ka = k_min = k_max = 1, k = 128, n = 1, P = 0.128 and P' = 0.01, a bound on ε_MD + ε_FA "
             "over the least that Fano's inequality allows any code",

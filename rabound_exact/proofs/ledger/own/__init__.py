@@ -6,14 +6,16 @@ from rabound_exact.proofs.ledger.claim import Claim
 from rabound_exact.proofs.ledger.own import (
     averaging,
     converses,
+    densities,
     estimate,
     exponents,
+    frame,
     lower_end,
     maximum,
     worst_first,
 )
 
-_PARTS = estimate, averaging, exponents, worst_first, maximum, lower_end, converses
+_PARTS = estimate, averaging, exponents, worst_first, maximum, lower_end, densities, converses, frame
 
 
 def claims() -> list[Claim]:

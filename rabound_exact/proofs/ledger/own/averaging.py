@@ -7,9 +7,9 @@ from itertools import combinations, product
 import sympy as sp
 
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
-from rabound_exact.proofs.ledger.claim import HOLDS_UP_TO, Claim, checked
+from rabound_exact.proofs.ledger.claim import Claim, checked
 from rabound_exact.proofs.ledger.evidence import Guarded, Later, every
-from rabound_exact.proofs.ledger.lists import Count, pos
+from rabound_exact.proofs.ledger.lists import HI, KA, LO, WINDOW, Count, fewest_errors_are, pos
 from rabound_exact.proofs.ledger.notation import P
 from rabound_exact.symbolic.gaussian import ExponentialBound, Expr
 
@@ -43,18 +43,20 @@ def _kept_lists_are_allowed(size: Callable[[Expr, Expr, Expr], Expr]) -> Step:
     return every(*steps)
 
 
-def _subset_sums_vary_by(factor: _Factor) -> Step:
+def _mean_over_subsets_has(factor: _Factor) -> Step:
     """A subset holds a given vector with chance d / a, and a given pair with d (d - 1) / (a (a - 1))."""
     a, d, energies = sp.symbols("a d energies", positive=True)
     u, total = sp.symbols("u X", real=True)
     square = d / a * energies + d * (d - 1) / (a * (a - 1)) * (total**2 - energies)
     above, below = factor(d, a)
-    general = Identity(
+    return Identity(
         u**2 + 2 * u * d / a * total + square,
-        (u + d / a * total) ** 2 + above / below * (energies - total**2 / a),
+        (u + d / a * total) ** 2 + sp.S(above) / below * (energies - total**2 / a),
         {a: (2, sp.oo)},
     )
 
+
+def _subset_sums_vary_by(factor: _Factor) -> Step:
     def holds(a: int, d: int) -> bool:
         vectors = [3**index - 7 for index in range(a)]
         squares = [(5 + sum(kept)) ** 2 for kept in combinations(vectors, d)]
@@ -64,10 +66,28 @@ def _subset_sums_vary_by(factor: _Factor) -> Step:
     def cases() -> Iterator[dict[str, int]]:
         return ({"a": a, "d": d} for a in range(8) for d in range(a + 1))
 
-    return Guarded(general, Enumeration(holds, cases, "d ≤ a ≤ 7"))
+    return Guarded(_mean_over_subsets_has(factor), Enumeration(holds, cases, "d ≤ a ≤ 7"))
 
 
 def _decoder_obeys(factor: _Factor) -> Step:
+    """The residual is at most that of each list with d and d' of its errors, and so at most their mean.
+
+    One of d and d' is 0, so that mean is over the subsets of one set.
+    """
+    residual, mean, one_more = sp.symbols("residual mean one_more", nonnegative=True)
+    count = sp.Symbol("count", positive=True, integer=True)
+    initial = pos(KA - HI), pos(LO - KA)
+    general = every(
+        fewest_errors_are(*initial),
+        Identity(sp.Min(*initial), 0, assuming=WINDOW),
+        Inequality(
+            residual,
+            (count * mean + one_more) / (count + 1),
+            assuming=(residual <= mean, residual <= one_more),
+        ),
+        _mean_over_subsets_has(factor),
+    )
+
     def holds(codewords: tuple[int, ...], noise: int, ka: int, lo: int, hi: int) -> bool:
         received = sum(codewords[:ka]) + noise
         allowed = (chosen for size in range(lo, hi + 1) for chosen in combinations(range(5), size))
@@ -84,7 +104,8 @@ def _decoder_obeys(factor: _Factor) -> Step:
         for codewords, noise, (ka, lo, hi) in product(product((-5, 1, 7), repeat=5), (0, 3), windows):
             yield {"codewords": codewords, "noise": noise, "ka": ka, "lo": lo, "hi": hi}
 
-    return Enumeration(holds, cases, "five real codewords from {-5, 1, 7}, two noises and six windows")
+    stated = "five real codewords from {-5, 1, 7}, two noises and six windows"
+    return Guarded(general, Enumeration(holds, cases, stated))
 
 
 def _scatter_grows_by(variance: Expr) -> Step:
@@ -129,10 +150,8 @@ def claims() -> Iterator[Claim]:
         "own-averaged-inequality",
         "Lemma 4",
         "the decoder's residual is at most ‖z + (d/a) X - (d'/b) Y‖² plus the two scatter terms",
-        reading="it follows from the two steps above, and is run here on the decoder itself",
+        reading="the lists with only d and d' of its errors are allowed, and that is their mean residual",
         **checked(_decoder_obeys, _factor, but_not=lambda d, a: (0, 1)),
-        documented=HOLDS_UP_TO,
-        up_to="M = 5",
     )
     yield Claim(
         "own-scatter-law",

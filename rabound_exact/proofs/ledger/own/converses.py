@@ -1,13 +1,12 @@
 """The converses. The Neyman-Pearson lemma, data processing and the Gaussian's entropy are assumed."""
 
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from itertools import combinations, product
 
 import sympy as sp
 
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
-from rabound_exact.proofs.ledger.claim import HOLDS_UP_TO, Claim, checked
+from rabound_exact.proofs.ledger.claim import Claim, checked
 from rabound_exact.proofs.ledger.evidence import Guarded, Later, every
 from rabound_exact.proofs.ledger.notation import z
 from rabound_exact.symbolic.gaussian import ExponentialBound, Expr
@@ -35,15 +34,30 @@ def _trimming_costs(share: Expr) -> Step:
     return Guarded(general, Enumeration(holds, cases, "lists of up to 7"))
 
 
-def _counted_users_are_at_most_the_misses(only_alone: bool) -> Step:
+def _counted_users_are_at_most_the_misses(most_sharing: int) -> Step:
+    """A user is counted if at most so many picked its message. Each missed message is taken by itself."""
+    others, picked_by = sp.symbols("others j", nonnegative=True, integer=True)
+    messages = sp.Symbol("M", positive=True, integer=True)
+
+    def alone(m: Expr, users: Expr) -> Expr:
+        return (1 - 1 / sp.S(m)) ** (users - 1)
+
+    general = every(
+        Identity(alone(messages, 1), 1),
+        Identity(
+            alone(messages, others + 2),
+            alone(messages, others + 1) * (messages - 1) / messages,
+            {messages: (2, sp.oo)},
+        ),
+        Inequality(sp.Piecewise((picked_by, picked_by <= most_sharing), (0, True)), sp.Min(picked_by, 1)),
+    )
+
     def holds(m: int, users: int, size: int) -> bool:
         draws = list(product(range(m), repeat=users))
-        if Fraction(sum(draw.count(draw[0]) == 1 for draw in draws), len(draws)) != (1 - Fraction(1, m)) ** (
-            users - 1
-        ):
+        if sp.Rational(sum(draw.count(draw[0]) == 1 for draw in draws), len(draws)) != alone(m, users):
             return False
         return all(
-            sum(w >= size and (draw.count(w) == 1 or not only_alone) for w in draw)
+            sum(w >= size and draw.count(w) <= most_sharing for w in draw)
             <= len(set(draw) - set(range(size)))
             for draw in draws
         )
@@ -56,7 +70,7 @@ def _counted_users_are_at_most_the_misses(only_alone: bool) -> Step:
             for size in range(m)
         )
 
-    return Enumeration(holds, cases, "K < M ≤ 5, and every choice of messages")
+    return Guarded(general, Enumeration(holds, cases, "K < M ≤ 5, and every choice of messages"))
 
 
 def _a_word_shifts_the_test_by(squared_shift: Callable[[Expr], Expr]) -> Step:
@@ -113,10 +127,8 @@ def claims() -> Iterator[Claim]:
         "own-converse-alone",
         _PLACE,
         "a user is alone with chance (1 - 1/M)^(K - 1), and no more such users than messages are missed",
-        reading="both, by counting",
-        **checked(_counted_users_are_at_most_the_misses, True, but_not=False),
-        documented=HOLDS_UP_TO,
-        up_to="M = 5",
+        reading="the chance by induction on K; and a missed message has at most one user who is alone",
+        **checked(_counted_users_are_at_most_the_misses, 1, but_not=2),
     )
     yield Claim(
         "own-converse-shift",

@@ -9,8 +9,8 @@ import sympy as sp
 
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
 from rabound_exact.proofs.ledger import notation as paper
-from rabound_exact.proofs.ledger.claim import HOLDS_UP_TO, Claim, checked
-from rabound_exact.proofs.ledger.evidence import Later, every
+from rabound_exact.proofs.ledger.claim import Claim, checked
+from rabound_exact.proofs.ledger.evidence import Guarded, Later, every
 from rabound_exact.proofs.ledger.notation import P2, P, lam, rho, rho1, t, tp
 from rabound_exact.proofs.ledger.own.exponents import alpha, beta, brackets, gaussian_part, var_x, var_y
 from rabound_exact.symbolic.gaussian import Expr
@@ -79,6 +79,37 @@ def _perspective_keeps_convexity(power: int) -> Step:
     )
 
 
+def _is_concave(function: Expr, *variables: Expr) -> Step:
+    """Its second derivative in any direction is not positive."""
+    directions = sp.Matrix(sp.symbols(f"direction:{len(variables)}", real=True))
+    return Inequality((directions.T * sp.hessian(function, variables) * directions)[0], 0)
+
+
+def _is_a_sum_of_concave_terms(scatter_sign: int) -> Step:
+    """Each term is w ln(p / w), for a weight w and a concave p.
+
+    In a scatter's term p is affine. Elsewhere it is a pivot of a quadratic form whose coefficients are affine
+    in (θ, s, ρ1). While the pivots before it are positive, that is a minimum of values of the form.
+    """
+
+    def build() -> Step:
+        r, weight, p = sp.symbols("r w p", positive=True)
+        x, y, z = sp.symbols("X Y z", real=True)
+        first, second, third = brackets(theta / s * var_y, theta / r * var_x, theta)
+        margin = (z + alpha * x - beta * y) ** 2 - (z + x - y) ** 2
+        form = s * y**2 / var_y + r * x**2 / var_x + z**2 - theta * margin
+        pivots = (y, s * first / var_y), (x, r * second / first / var_x), (z, third / second)
+        term = weight * sp.log(p / weight)
+        steps = [Inequality(0, sp.diff(term, p)), _is_concave(term, weight, p)]
+        for vector, pivot in pivots:
+            curvature = sp.diff(form, vector, 2)
+            steps.append(Identity(curvature / 2, pivot, {alpha: (0, 1), beta: (0, 1)}, [second > 0]))
+            form = (form - sp.diff(form, vector) ** 2 / (2 * curvature)).subs(vector, 0)
+        return every(*steps, _is_concave(scatter_sign * term, weight, p))
+
+    return Later(build)
+
+
 def _hessian_is_negative(scatter_sign: int) -> Step:
     def build() -> Step:
         r, dof_x, dof_y, spread_x, spread_y = sp.symbols("r dof_x dof_y spread_x spread_y", positive=True)
@@ -136,11 +167,11 @@ def claims() -> Iterator[Claim]:
         "own-concave-hessian",
         _PLACE,
         "the closed form of the averaged objective is concave in (θ, s, ρ1)",
-        reading="it follows from the two steps above; here every principal minor of its Hessian has the "
-        "right sign",
-        **checked(_hessian_is_negative, 1, but_not=-1),
-        documented=HOLDS_UP_TO,
-        up_to="a grid of points",
+        reading="it is a sum of terms w ln(p / w), which are concave and rise with p; each p is affine, or a "
+        "pivot of a quadratic form with affine coefficients, and so concave",
+        **checked(
+            lambda sign: Guarded(_is_a_sum_of_concave_terms(sign), _hessian_is_negative(sign)), 1, but_not=-1
+        ),
     )
     yield Claim(
         "own-theta-max",

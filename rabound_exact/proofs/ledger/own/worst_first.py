@@ -1,13 +1,14 @@
 """The worst-first rule for spending a budget of probability on disjoint cells."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 
 import sympy as sp
 
 from rabound_exact.proofs.checker.steps import Enumeration, Identity, Inequality, Step
-from rabound_exact.proofs.ledger.claim import HOLDS_UP_TO, Claim, checked
-from rabound_exact.proofs.ledger.evidence import every
+from rabound_exact.proofs.ledger.claim import Claim, checked
+from rabound_exact.proofs.ledger.evidence import Guarded, every
+from rabound_exact.proofs.ledger.lists import Count, least
 from rabound_exact.symbolic.gaussian import Expr
 
 _PLACE = "Theorem C"
@@ -26,12 +27,23 @@ def _level_bounds_a_cell(share: Expr) -> Step:
     )
 
 
-def _filling_is_best(heaviest_first: bool) -> Step:
+def _filling_is_best(taken: Callable[[Count, Count, Count], Count]) -> Step:
+    """By induction on the cells, heaviest first. One more, of weight w, changes the integrand for u < w."""
+    w, cap, budget, caps_before = sp.symbols("w p xi before", nonnegative=True)
+    spent, spent_now = least(budget, caps_before), least(budget, caps_before + cap)
+    mass = taken(cap, budget, spent)
+    general = every(
+        Identity(spent + mass, spent_now),
+        Inequality(0, mass),
+        Inequality(w * mass, w * least(cap, budget)),
+    )
+
     def holds(weights: tuple[int, ...], caps: tuple[int, ...], budget: int) -> bool:
         cells = list(zip(weights, caps, strict=True))
-        filled, left = 0, budget
-        for weight, cap in sorted(cells, reverse=heaviest_first):
-            filled, left = filled + weight * min(cap, left), left - min(cap, left)
+        filled = spent = 0
+        for weight, cap in sorted(cells, reverse=True):
+            mass = taken(cap, budget, spent)
+            filled, spent = filled + weight * mass, spent + mass
         masses = (each for each in product(*(range(cap + 1) for cap in caps)) if sum(each) <= budget)
         best = max(sum(w * m for w, m in zip(weights, each, strict=True)) for each in masses)
         layers = sum(min(budget, sum(cap for weight, cap in cells if weight > u)) for u in range(3))
@@ -43,7 +55,8 @@ def _filling_is_best(heaviest_first: bool) -> Step:
         ):
             yield {"weights": weights, "caps": caps, "budget": budget}
 
-    return Enumeration(holds, cases, "three cells, whole weights to 3, caps to 2, and budgets 1 and 3")
+    stated = "three cells, whole weights to 3, caps to 2, and budgets 1 and 3"
+    return Guarded(general, Enumeration(holds, cases, stated))
 
 
 def claims() -> Iterator[Claim]:
@@ -59,8 +72,11 @@ def claims() -> Iterator[Claim]:
         "own-worst-first-layers",
         _PLACE,
         "that value is the integral over u of min(ξ, Σ of p over w > u), and at most the printed sum",
-        reading="the filling, a search over all masses and the integral agree",
-        **checked(_filling_is_best, True, but_not=False),
-        documented=HOLDS_UP_TO,
-        up_to="three cells",
+        reading="by induction on the cells, the mass filled so far is min(ξ, Σ of their p), and no cell gets "
+        "more than min(p, ξ)",
+        **checked(
+            _filling_is_best,
+            lambda cap, budget, spent: least(cap, budget - spent),
+            but_not=lambda cap, budget, spent: least(cap, budget),
+        ),
     )
