@@ -156,8 +156,8 @@ def claims() -> Iterator[Claim]:
         Guarded(every(fewest, Identity(paper.EVENT_MARGIN, best**2 - actual**2)), _inclusion((1, 2, 3))),
         "The printed terms with d + d' > 0 are unproved, not refuted. See docs/mathematics/open-step.md.",
         documented=GAP,
-        reading="for independent codewords, every such error lies in that union. It is tried with lists of two "
-        "and no noise; the first codeword is sent, and the second is the initial false alarm",
+        reading="for independent codewords, every such error lies in that union. It is tried with lists of "
+        "two and no noise; the first codeword is sent, and the second is the initial false alarm",
     )
     yield Claim(
         "appa-fa-count",

@@ -117,7 +117,7 @@ def claims() -> Iterator[Claim]:
             _limit_term_at_one_false_alarm,
             high="1e-128",
         ),
-        "It holds for every pair but (0, 1), (1, 0) and (0, 2). So it holds for r = 0, where t' = t.",
+        "It holds for all of those but (0, 1), (1, 0) and (0, 2). So it holds for r = 0, where t' = t.",
         Later(lambda: tiny_limit_terms(but={(0, 0), (0, 1), (1, 0), (0, 2)})),
         "None in practice: those terms are still negligible, and the conclusion stands.",
         documented=FALSE,
