@@ -25,6 +25,9 @@ def _rounded(value: Value, digits: int) -> str:
 
 
 def _short(value: Value, digits: int) -> str:
+    if not is_exact(value) and value.contains(0) and abs(value) < 1e-30:
+        # Its terms cancel, so it has no digits to show.
+        return "about 0"
     return str(value) if is_exact(value) and value.height_bits() < 24 else _rounded(value, digits)
 
 

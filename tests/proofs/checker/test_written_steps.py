@@ -239,3 +239,7 @@ def test_a_bad_file_is_refused_before_any_step_is_checked(content, named):
 def test_the_time_limit_leaves_the_rest_undecided():
     result = run("step --time-limit 0.000001", BEYOND_REACH, "1 < 2")
     assert result.exit_code == 3 and "proved" not in result.output
+
+
+def test_a_side_whose_terms_cancel_is_shown_as_about_zero():
+    assert WrittenStep("log(6) - log(2) - log(3) >= 1").check().detail == "the sides are about 0 and 1"
