@@ -37,11 +37,12 @@ _WRITTEN = {
     "penalty": "kappa",
     "target": "epsilon eps pupe Pe target_pupe pupe_target target_eps eps_target target_epsilon "
     "epsilon_target target_Pe Pe_target target_error",
-    "target_md": "epsilon_MD eps_MD MD_target target_eps_MD eps_MD_target target_p_MD p_MD_target",
-    "target_fa": "epsilon_FA eps_FA FA_target target_eps_FA eps_FA_target target_p_FA p_FA_target",
+    "target_md": "epsilon_MD eps_MD MD_target",
+    "target_fa": "epsilon_FA eps_FA FA_target",
 }
 SPELLINGS: dict[str, tuple[str, ...]] = {name: tuple(text.split()) for name, text in _WRITTEN.items()}
 BITS, USERS = frozenset({"k"}), frozenset({"ka", "mean", "activity"})
+TARGETS = ("target", "target_md", "target_fa")
 
 _SYMBOLS = str.maketrans(
     {"'": "prime", "′": "prime", "’": "prime", "ρ": "rho", "ξ": "xi", "ζ": "zeta", "ε": "epsilon"}
@@ -150,6 +151,7 @@ _NEEDED = "(required|req|minimum|minimal|min|needed|star){0,2}"
 # How scripts name the vector that they loop over, and the achievability curve among others.
 _LIST = "(s|list|vec|vector|vals|values|range|arr|array|grid)"
 _CURVE = f"({_LIST}|ach|achievable|achievability|rcu|{_NEEDED})"
+_ERROR = "(eps|epsilon|p)?"
 _PHRASES = {
     "mean": f"(eka)?(average|avg|mean|expected){_ACTIVE}(e?ka)?|{_ACTIVE}eka|eka{_LIST}",
     "ka": f"(ka)?{_ACTIVE}(ka?|num(users|active))?|(k|n|num)act(ive)?|ka{_LIST}",
@@ -157,6 +159,9 @@ _PHRASES = {
     f"((in)?db{_CURVE})?((for|at)(pe|pupe|eps|epsilon)(le|leq)?[0-9]+)?",
     "snr_db": f"{_NEEDED}snr{_NEEDED}(in)?db{_LIST}?",
     "snr": f"{_NEEDED}snr{_NEEDED}",
+    **{
+        f"target_{side}": f"target{_ERROR}{side}|{_ERROR}(target{side}|{side}target)" for side in ("md", "fa")
+    },
     "n": "(blocklength|framelength|(numberof)?channeluses)n?",
     "k": "(payload|messagelength|messagesize|(numberof)?(information)?bits)[kb]?(bits)?|[kb]bits",
 }

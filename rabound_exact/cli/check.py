@@ -26,6 +26,9 @@ from rabound_exact.model.parameters import JOBS, PARAMETERS
 from rabound_exact.parallel import executor_for
 from rabound_exact.plotting import check_plot_path, save_figure
 
+# The most that a diagnosis may take when none was asked for.
+_HINT_SECONDS = 10
+
 
 @click.command("check")
 @click.argument("file")
@@ -85,8 +88,6 @@ def command(
     content = report.to_json() if as_json else {}
     if not as_json:
         click.echo("\n".join(report.lines(show)))
-        if not explain and (report.counts["above"] or report.counts["below"]) and not report.passed:
-            click.echo("note: --explain looks for the cause, such as another convention, radius or target")
     elif not explain:
         _print_json(content)
     _write_files(report, junit, plot)
@@ -98,9 +99,20 @@ def command(
             _print_json(content | {"explanation": explanation.to_json()})
         else:
             click.echo(str(explanation))
+    elif not as_json and not report.passed and (report.counts["above"] or report.counts["below"]):
+        _suggest_causes(report, deadline)
     raise SystemExit(
         status.PASSED if report.passed else status.UNDECIDED if report.is_undecided else status.FAILED
     )
+
+
+def _suggest_causes(report: Report, deadline: Deadline) -> None:
+    if report.conflicting and not report.is_curve:
+        from rabound_exact.crosscheck.diagnosis.explanation import other_radii
+
+        for note in other_radii(report, Deadline.after(min(deadline.left() or _HINT_SECONDS, _HINT_SECONDS))):
+            click.echo(f"note: {note}")
+    click.echo("note: --explain looks for the cause, such as another convention, radius or target")
 
 
 def _print_json(content: dict[str, Any]) -> None:
@@ -111,7 +123,7 @@ def _print_json(content: dict[str, Any]) -> None:
 
 def _write_files(report: Report, junit: str | None, plot: str | None) -> None:
     if junit is not None:
-        from rabound_exact.crosscheck.renderings import junit_xml
+        from rabound_exact.crosscheck.junit import junit_xml
 
         write_atomically(junit, junit_xml(report))
     if plot is not None:

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-_POWER = ("ebn0_db", "snr", "snr_db")
+from rabound_exact.model.power import POWER_AXES
+
 _VARIANCE = ("power_fraction", "p_prime", "frame_p_prime")
 _USERS = ("mean", "activity", "ka")
 # For each parameter, the sets of others that can stand in for it.
 _STAND_INS: dict[str, list[tuple[str, ...]]] = {
     **{name: [(other,) for other in group] for group in (_VARIANCE, _USERS) for name in group},
-    **{name: [(other,) for other in (*_POWER, "p_prime")] for name in _POWER},
+    **{name: [(other,) for other in (*POWER_AXES, "p_prime")] for name in POWER_AXES},
     "radius": [("radius_down", "radius_up")],
     "radius_down": [("radius",)],
     "radius_up": [("radius",)],

@@ -7,12 +7,11 @@ from typing import Any
 
 from rabound_exact.errors import InputError
 from rabound_exact.names import Names
-from rabound_exact.spellings import USERS, key_of
+from rabound_exact.spellings import TARGETS, USERS, key_of
 from rabound_exact.tables import Row, Table
 from rabound_exact.tables.clock import paced
 from rabound_exact.tables.numbers import approximate
 
-_TARGETS = {"target", "target_md", "target_fa"}
 # These have no use with a fixed number of users.
 _OF_RANDOM_USERS = {"known_ka", "target_md", "target_fa", "radius", "radius_down", "radius_up", "estimator"}
 _OF_RANDOM_USERS |= {"xi_rule", "tail_mass", "slots", "penalty"}
@@ -20,7 +19,7 @@ _OF_RANDOM_USERS |= {"xi_rule", "tail_mass", "slots", "penalty"}
 
 def named_curve(table: Table, names: Names, flags: Mapping[str, Any]) -> tuple[Table, dict[int, str]]:
     """The table with its curve's axes named, and the reason for each name that this gave."""
-    if not table.names and len(table.rows) == 2 < table.width and flags.keys() & _TARGETS:
+    if not table.names and len(table.rows) == 2 < table.width and flags.keys() & TARGETS:
         points = zip(*(row.cells for row in table.rows), strict=True)
         rows = tuple(Row(number, cells) for number, cells in enumerate(points, 1))
         # Only a first row that rises in whole steps is taken for the users.
@@ -34,7 +33,7 @@ def named_curve(table: Table, names: Names, flags: Mapping[str, Any]) -> tuple[T
         for index, (name, letter) in enumerate(zip(written, "xy", strict=False))
         if key_of(name) in ("", letter) and not names.is_mapped(name)
     ]
-    if table.width != 2 or not unnamed or not flags.keys() & _TARGETS or flags.keys() & USERS:
+    if table.width != 2 or not unnamed or not flags.keys() & TARGETS or flags.keys() & USERS:
         return table, {}
     signs = sorted(flags.keys() & _OF_RANDOM_USERS)
     users = [approximate(row.cells[0]) for row in paced(table.rows)]

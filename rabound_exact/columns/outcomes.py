@@ -6,6 +6,7 @@ from collections import Counter
 from rabound_exact.columns.survey import Column, Survey, map_option, question
 from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.model.power import POWER_AXES
 from rabound_exact.names import LAW, OTHER_BOUNDS, Meaning, is_vague
 from rabound_exact.spellings import key_of
 from rabound_exact.tables.numbers import approximate, has_few_digits, is_number, look_computed
@@ -15,7 +16,7 @@ _TARGETS = {"pupe": "target", "eps_md": "target_md", "eps_fa": "target_fa"}
 # The results that a target of each kind may stand beside.
 _MD, _FA = {"eps_md", "slot_md", "frame_md"}, {"eps_fa", "slot_fa", "frame_fa"}
 _ANSWERS = {"target": {"pupe", *_MD, *_FA}, "target_md": _MD, "target_fa": _FA}
-_POWER_AXES = ("ebn0_db", "snr", "snr_db")
+_VARIANCES = ("power_fraction", "p_prime")
 _RESULT_NAME = re.compile(
     r"eps|err|pupe|prob|bound|floor|result|rcu|converse|achiev|eb.?n[0o].*(conv|bound|sim|[lu]b)"
     r"|(?<![a-z])(p?md|p?fa|pe|[bf]er|bler)(?![a-z])|^p_|^value"
@@ -26,7 +27,7 @@ _SAMPLE = 200
 
 def refuse_other_bounds(survey: Survey) -> None:
     columns = {column.name: column for column in survey.open}
-    for name in (*columns, *(name for name in survey.table.left_out if not survey.names.is_mapped(name))):
+    for name in (*columns, *survey.left_out):
         for what, pattern in OTHER_BOUNDS.items():
             if not pattern.fullmatch(key_of(name)):
                 continue
@@ -67,6 +68,14 @@ def drop_namesakes(survey: Survey) -> None:
             rivals = [other for other in survey.columns if other.is_result and not _is_doubtful(other)]
             if rivals or not survey.numbers(column):
                 column.read_as(None, "")
+        elif column.ours == "pupe" and _is_doubtful(column) and _is_about_terms(survey):
+            column.read_as(None, "nothing gives the Eb/N0 that an error would need")
+
+
+def _is_about_terms(survey: Survey) -> bool:
+    """Whether it has terms or floors, and no power at which an error could be evaluated."""
+    has_terms = any(column.is_result and column.ours not in _TARGETS for column in survey.columns)
+    return has_terms and not survey.source_of([*POWER_AXES, "power_fraction"])
 
 
 def _is_doubtful(column: Column) -> bool:
@@ -85,9 +94,10 @@ def _are_a_curves_targets(survey: Survey, columns: list[Column]) -> bool:
     """Whatever its name, no computed error is the same round number at other users and another Eb/N0."""
     if sorted(str(column.ours) for column in columns) not in (["pupe"], ["eps_fa", "eps_md"]):
         return False
-    users, powers = survey.giving(["ka", "mean"]), survey.giving(_POWER_AXES)
+    users = survey.giving(["ka", "mean"]) or [*filter(None, [survey.lettered("K")])]
+    powers = survey.giving(POWER_AXES)
     has_more = any(column.is_result and column not in columns for column in survey.columns)
-    if has_more or not (users and powers) or survey.giving([*_ANSWERS, "power_fraction", "p_prime"]):
+    if has_more or not (users and powers) or survey.giving([*_ANSWERS, *_VARIANCES]):
         return False
     return (
         not survey.names.quantities
@@ -135,6 +145,7 @@ def _settle(
     result = str(column.ours)
     target, is_round = _TARGETS[result], _could_be_targets(values)
     answers = [other for other in results if other.ours in _ANSWERS[target]]
+    errors = [other for other in results if other.ours in _ANSWERS["target"]]
     targets = survey.giving({target, "target"}, but=column)
     is_repeated = bool(values) and min(Counter(values).values()) > 1
     # Targets repeat or are very round. Results that were printed with two digits are neither.
@@ -148,23 +159,51 @@ def _settle(
     elif targets:
         column.why = f"a result, since {quoted(targets[0].name)} is the target"
     elif not is_round:
-        if len(values) > 2 and len(set(values)) == 1 and 0 < values[0] < 1 and survey.giving(_POWER_AXES):
+        if len(values) > 2 and len(set(values)) == 1 and 0 < values[0] < 1 and survey.giving(POWER_AXES):
             raise question(
                 column, "is the same in every row, so it may be a target or a result", target, result
             )
         column.why = "a result, since its values are not round like a target's"
     elif survey.names.seeks_ebn0:
         column.read_as(target, "a target, since its values are round")
-    elif not survey.giving(_POWER_AXES):
+    elif not survey.giving(POWER_AXES):
         column.why = "a result, since the table has no Eb/N0 that a target would require"
     elif survey.repeats_flag(column, target, "target"):
         column.read_as(target, "a target, since it equals the one given")
+    elif _only_power_varies(survey):
+        column.why = "a result, since one target would not require several Eb/N0"
+    elif errors and not others and not survey.giving(_ANSWERS):
+        raise question(column, f"may be a target, or a result like {quoted(errors[0].name)}", target, result)
     elif is_repeated or values in others:
         column.read_as(target, "a target, since its values are round and repeat")
     else:
         raise question(
             column, "may be the target that Eb/N0 meets, or the error at that Eb/N0", target, result
         )
+
+
+def _only_power_varies(survey: Survey) -> bool:
+    varying = {column.ours for column in survey.columns if len(set(survey.cells(column))) > 1}
+    return bool(varying & {*POWER_AXES}) and varying <= {*POWER_AXES, *_VARIANCES}
+
+
+def doubt_curves(survey: Survey) -> None:
+    """Errors under an unknown name must not turn their table into a curve, which would pass without them."""
+    powers = survey.giving(POWER_AXES)
+    if not survey.is_curve or not powers or powers[0].is_mapped:
+        return
+    columns = {column.name: column for column in survey.open if column.meaning is None}
+    for name in (*columns, *survey.left_out):
+        if not has_result_name(name) or re.search("ebn[0o]|tol|floor|converse", key_of(name)):
+            continue
+        values = set(survey.numbers(columns[name])) if name in columns else set()
+        is_computed = len(values) > 1 or name in survey.table.left_out_probabilities
+        has_variance = survey.giving([*_VARIANCES, "frame_p_prime"])
+        if all(0 <= value <= 1 for value in values) and (is_computed or has_variance):
+            raise InputError(
+                f"{quoted(name)} may be the error at each Eb/N0: name it, as in {map_option(name, 'pupe')} "
+                f"or {map_option(name, 'eps_md')}, or say {map_option(name, 'ignore')} to judge the Eb/N0"
+            )
 
 
 def doubt_converses(survey: Survey) -> None:
@@ -189,12 +228,9 @@ def looks_like_result(survey: Survey, column: Column) -> bool:
     if has_result_name(column.name) or column.spelling is not None:
         return has_result_name(column.name)
     values = set(map(approximate, filter(is_number, cells)))
-    if survey.is_curve:
-        # Decibels have no telling range, so whatever follows the users may be another curve.
-        is_like = len(values) > 1 or bool(re.search("ebn[0o]", key_of(column.name)))
-    else:
-        is_like = len(values) > 1 and all(0 < value < 1 for value in values)
-    return look_computed(cells) or (is_like and not _BOOKKEEPING.search(column.name))
+    # Decibels have no telling range, so whatever follows the users may be another curve.
+    is_curve = survey.is_curve and (len(values) > 1 or bool(re.search("ebn[0o]", key_of(column.name))))
+    return (is_curve or look_computed(cells)) and not _BOOKKEEPING.search(column.name)
 
 
 def has_result_name(name: str) -> bool:

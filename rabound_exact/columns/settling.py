@@ -11,8 +11,9 @@ from rabound_exact.columns.reading import ColumnReading
 from rabound_exact.columns.survey import Column, Survey, map_option
 from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import PARAMETERS
+from rabound_exact.model.power import POWER_AXES
 from rabound_exact.names import Meaning, Names
-from rabound_exact.spellings import is_listed, standard_keywords
+from rabound_exact.spellings import TARGETS, is_listed, key_of, standard_keywords
 from rabound_exact.tables import Cell, Row, Table, read_table
 from rabound_exact.tables.clock import paced, reading_until
 from rabound_exact.tables.numbers import approximate
@@ -30,6 +31,7 @@ _RULES = (
     sizes.settle_slots,
     sizes.settle_power,
     sizes.doubt_fixed_users,
+    outcomes.doubt_curves,
 )
 
 
@@ -82,6 +84,16 @@ def _drop_loop_variables(survey: Survey) -> None:
                 column.read_as(None, f"it is only the last value of {quoted(listed.name)}")
 
 
+def _is_synonym(survey: Survey, column: Column, other: Column) -> bool:
+    """Whether it gives a parameter again, alike in every row and under another word."""
+    is_renamed = key_of(column.name) != key_of(other.name) and column.spelling == other.spelling
+    return (
+        is_renamed
+        and not column.is_result
+        and all(row.cells[column.index] == row.cells[other.index] for row in paced(survey.table.rows))
+    )
+
+
 def _refuse_repeats(survey: Survey) -> None:
     first: dict[Meaning, Column] = {}
     unused = set(PARAMETERS) - survey.relevant
@@ -91,6 +103,9 @@ def _refuse_repeats(survey: Survey) -> None:
             and column.ours not in unused
             and (other := first.setdefault(column.meaning, column)) is not column
         ):
+            if _is_synonym(survey, column, other):
+                column.read_as(None, f"it repeats {quoted(other.name)}")
+                continue
             raise InputError(
                 f"columns {quoted(other.name)} and {quoted(column.name)} both mean {column.ours}; "
                 f"rename or drop one, as in {map_option(column.name, 'ignore')}"
@@ -127,7 +142,10 @@ def _note_unread_settings(survey: Survey) -> None:
 def _result_like(survey: Survey) -> tuple[str, ...]:
     table = survey.table
     ignored = [column for column in survey.columns if column.name and column.meaning is None]
+    # A target beside floors alone: the Eb/N0 that it requires is not judged.
+    has_curve = survey.source_of(TARGETS) and "ebn0_db" not in survey.relevant
     return (
+        *(column.name for column in survey.giving(POWER_AXES) if has_curve),
         *(column.name for column in ignored if outcomes.looks_like_result(survey, column)),
         *(
             name

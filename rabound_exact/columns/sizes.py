@@ -1,5 +1,7 @@
 """Users, bits, slots and power: the letters K, k, B, M, L and P, and an SNR with no unit."""
 
+import math
+
 from rabound_exact.columns.survey import Column, Survey, question
 from rabound_exact.errors import InputError
 from rabound_exact.names import Meaning, accepted_by
@@ -93,7 +95,7 @@ def _settle_capital_k(survey: Survey, column: Column) -> None:
         column.read_as(
             "mean" if "mean" in survey.flags else "ka", f"the active users, since it equals {users}"
         )
-    elif survey.giving(USERS) and not bits:
+    elif not bits and (survey.giving(USERS) or (users and len(set(survey.cells(column))) == 1)):
         column.read_as("k", f"the bits, since {users} gives the users")
     else:
         raise question(column, "may be the active users or the bits of a message", "ka", "k", "ignore")
@@ -146,12 +148,25 @@ def settle_power(survey: Survey) -> None:
         for column in survey.giving(["ebn0_db", "snr", "snr_db", "power_fraction", "p_prime"]):
             column.read_as(None, "the search chooses the power")
     for column in survey.open:
-        if column.ours == "ebn0_db" and column.spelling == Spelling("ebn0_db", "linear"):
+        if column.ours == "ebn0_db" and (twin := _twin_in_decibels(survey, column)):
+            column.read_as(None, f"it is {quoted(twin.name)} as a ratio")
+        elif column.ours == "ebn0_db" and column.spelling == Spelling("ebn0_db", "linear"):
             column.why = "converted to dB"
         elif column.ours == "ebn0_db" and "db" not in key_of(column.name):
             column.why = "in dB, as is usual"
-        elif column.ours in ("snr", "snr_db"):
+        elif column.ours in ("snr", "snr_db") and "snr" in survey.relevant:
             _settle_snr(survey, column)
+
+
+def _twin_in_decibels(survey: Survey, column: Column) -> Column | None:
+    """A script keeps EbN0 = 10^(EbN0db / 10) beside EbN0db."""
+    for other in survey.giving(["ebn0_db"], but=column):
+        ratios, decibels = survey.numbers(column), survey.numbers(other)
+        if "db" in key_of(other.name) and ratios and len(ratios) == len(decibels):
+            pairs = zip(ratios, decibels, strict=True)
+            if all(ratio > 0 and abs(10 * math.log10(ratio) - value) < 1e-3 for ratio, value in pairs):
+                return other
+    return None
 
 
 def _settle_snr(survey: Survey, column: Column) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from rabound_exact.errors import InputError
 from rabound_exact.model.numbers import parse_exact
 from rabound_exact.names import Meaning, Names
-from rabound_exact.spellings import Spelling, bare
+from rabound_exact.spellings import TARGETS, Spelling, bare
 from rabound_exact.tables import Cell, Table
 from rabound_exact.tables.clock import paced
 from rabound_exact.tables.numbers import approximate
@@ -64,6 +64,11 @@ class Survey:
         return [column for column in self.columns if not column.is_mapped]
 
     @property
+    def left_out(self) -> list[str]:
+        """The variables that are no columns, and that --map does not speak of."""
+        return [name for name in self.table.left_out if not self.names.is_mapped(name)]
+
+    @property
     def quantities(self) -> set[str]:
         """What the table is about."""
         return set(self.names.quantities) or {str(column.ours) for column in self.columns if column.is_result}
@@ -71,7 +76,7 @@ class Survey:
     @property
     def is_curve(self) -> bool:
         """Whether it has targets and no errors, so that its Eb/N0 is the result."""
-        return not self.quantities and bool(self.source_of(["target", "target_md", "target_fa"]))
+        return not self.quantities and bool(self.source_of(TARGETS))
 
     @property
     def relevant(self) -> set[str]:

@@ -19,7 +19,7 @@ from rabound_exact.model.given import Given
 from rabound_exact.model.parameters import ENGINE
 from rabound_exact.names import Names
 from rabound_exact.spellings import standard_keywords
-from rabound_exact.tables import as_table
+from rabound_exact.tables import read_table
 
 # Under a time limit a long table is taken in runs of this many values.
 _RUN = 4096
@@ -80,7 +80,7 @@ def check_table(
     Given(flags)
     form = "best" if converse is True else converse
     options = {name: value for name, value in (("level", level), ("converse", form)) if value}
-    table = as_table(
+    table = read_table(
         source,
         columns,
         sheet=sheet,

@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from rabound_exact.crosscheck.error_plot import STYLES
 from rabound_exact.crosscheck.judgements import Claim, Judgement, printable, where
-from rabound_exact.crosscheck.renderings import STYLES
-from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.requirements import claimed_decibels, users_of
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.plotting import label_of, literal_label, new_figure
@@ -47,9 +46,9 @@ def _ours(judgement: Judgement) -> float:
     return _theirs(judgement) - judgement.error if math.isfinite(judgement.error) else math.nan
 
 
-def curve_plot(report: Report) -> Any:
+def curve_plot(judgements: Sequence[Judgement], source: str) -> Any:
     """Our curve as a line, and the user's points on it, marked by their verdicts."""
-    points = [each for each in report.judgements if not each.is_bad_row]
+    points = [each for each in judgements if not each.is_bad_row]
     claims = [each.claim for each in points]
     names = dict.fromkeys(name for claim in claims for name in claim.parameters)
     varying = [name for name in names if len({str(claim.parameters.get(name)) for claim in claims}) > 1]
@@ -72,7 +71,7 @@ def curve_plot(report: Report) -> Any:
         xscale="log" if x_name.startswith("target") else "linear",
         xlabel=label_of(x_name),
         ylabel="Required Eb/N0 (dB)",
-        title=literal_label(printable(report.source, 70)),
+        title=literal_label(printable(source, 70)),
     )
     axes.grid(alpha=0.3)
     figure.legend(loc="outside right upper")

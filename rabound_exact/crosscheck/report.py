@@ -8,13 +8,12 @@ from typing import Any
 from rabound_exact.columns import ColumnReading
 from rabound_exact.crosscheck.judgements import REQUIRED, Judgement, describe, printable, severity, where
 from rabound_exact.crosscheck.printing import fitting_rtol, printing_limits
+from rabound_exact.crosscheck.requirements import CHOSEN
 from rabound_exact.crosscheck.validity import unsound_conventions
 from rabound_exact.crosscheck.verdicts import Rules, Verdict
 from rabound_exact.errors import InputError
 from rabound_exact.model.numbers import exact_text
 from rabound_exact.tables.numbers import approximate
-
-__all__ = ["FORMAT", "Report", "describe", "printable", "severity", "where"]
 
 FORMAT = "rabound-check/1"
 
@@ -70,6 +69,19 @@ class Report:
     def failures(self) -> list[Judgement]:
         """The worst first."""
         return sorted((each for each in self.judgements if not each.passes), key=severity, reverse=True)
+
+    @cached_property
+    def conflicting(self) -> list[int]:
+        """The wrong values whose inputs, P' apart, are those of one that agrees: an input was not saved."""
+
+        def setting(each: Judgement) -> tuple[str, str]:
+            stated = each.claim.parameters.items()
+            return each.claim.quantity, repr([item for item in stated if item[0] not in CHOSEN])
+
+        sums = {at: each for at, each in enumerate(self.judgements) if each.claim.is_sum}
+        right = {setting(each) for each in sums.values() if each.verdict is Verdict.AGREES}
+        wrong = (at for at, each in sums.items() if each.verdict in (Verdict.ABOVE, Verdict.BELOW))
+        return [at for at in wrong if setting(sums[at]) in right]
 
     @property
     def passed(self) -> bool:
@@ -168,9 +180,11 @@ class Report:
     def plot(self) -> Any:
         """A matplotlib figure of the curve over ours, or else of each value's error."""
         from rabound_exact.crosscheck.curve_plot import curve_plot
-        from rabound_exact.crosscheck.renderings import error_plot
+        from rabound_exact.crosscheck.error_plot import error_plot
 
-        return curve_plot(self) if self.is_curve else error_plot(self)
+        if self.is_curve:
+            return curve_plot(self.judgements, self.source)
+        return error_plot(self.judgements, self.source, float(self.rules.rtol))
 
     def _headline(self) -> str:
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items() if count)

@@ -28,7 +28,6 @@ from rabound_exact.result import Result
 from rabound_exact.slotted import aloha
 
 AXES = ("ebn0_db", "snr_db", "snr")
-TARGETS = ("target", "target_md", "target_fa")
 CHOSEN = ("power_fraction", "p_prime", "frame_p_prime")
 # What a requirement takes beside parameters.
 OPTIONS = ("level", "converse")

@@ -5,7 +5,7 @@ from typing import Any
 
 from rabound_exact.errors import InputError
 from rabound_exact.tables.clock import paced
-from rabound_exact.tables.numbers import is_number
+from rabound_exact.tables.numbers import is_number, starts_with_number
 from rabound_exact.tables.printed import from_matlab
 from rabound_exact.tables.table import NumberText, Request, Table, quoted
 from rabound_exact.tables.trees import tree_table
@@ -34,7 +34,7 @@ def read_assignments(text: str, request: Request) -> Table | None:
     if sum(request.knows(name) and sign in "=:" for name, sign, _ in statements) < 2:
         return None
     rest = _STATEMENT.sub("", text).split("\n")
-    if any(is_number(re.split(r"[\s,;|]+", line.strip(" \t|"))[0]) for line in paced(rest)):
+    if any(map(starts_with_number, paced(rest))):
         return None
     statements += [(name, "(", "") for pattern in (_CHANGED, _CONDITIONAL) for name in pattern.findall(text)]
     variables: dict[str, Any] = {}

@@ -6,7 +6,7 @@ from rabound_exact.errors import InputError
 from rabound_exact.tables.clock import paced
 from rabound_exact.tables.layout import rows_named
 from rabound_exact.tables.limits import limit_shape
-from rabound_exact.tables.numbers import is_number, normalise_numbers
+from rabound_exact.tables.numbers import normalise_numbers, starts_with_number
 from rabound_exact.tables.table import Request, Row, Table, quoted
 
 _NAME = r"(?<![\w/'])[A-Za-z][\w/']*+(?:\[\w+\])?(?: ?[(\[]dB[)\]])?"
@@ -28,7 +28,7 @@ def _record(line: str, request: Request) -> dict[str, str]:
 def read_log(text: str, request: Request) -> Table | None:
     """None unless several lines give numbers to the same known names, and none is a row of numbers."""
     lines = text.split("\n")
-    if any(is_number(re.split(r"[\s,;|]+", line.strip(" \t|"))[0]) for line in lines[:200]):
+    if any(map(starts_with_number, lines[:200])):
         return None
     limit_shape(len(lines), 0)
     records = {

@@ -37,6 +37,10 @@ def is_number(cell: Cell) -> bool:
     return bool(_PLAIN.fullmatch(cell) or _NOT_FINITE.fullmatch(cell) or _readings(cell, ""))
 
 
+def starts_with_number(line: str) -> bool:
+    return is_number(re.split(r"[\s,;|]+", line.strip(" \t|"))[0])
+
+
 def approximate(cell: Cell) -> float:
     """A respelled cell as a float; NaN if it is no number."""
     try:
@@ -53,6 +57,8 @@ def has_few_digits(value: float, digits: int) -> bool:
 def look_computed(cells: Iterable[Cell]) -> bool:
     """Whether the cells could be probabilities that a program worked out."""
     values = [value for value in map(approximate, cells) if not math.isnan(value)]
+    if len(set(values)) > 1 and all(0 < value < 1 for value in values):
+        return True
     return all(0 <= value <= 1 for value in values) and not all(has_few_digits(value, 2) for value in values)
 
 

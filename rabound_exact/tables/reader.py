@@ -83,9 +83,6 @@ def read_table(
         raise InputError(f"{name}: it is nested too deeply to be a table") from error
 
 
-as_table = read_table
-
-
 def table_of(
     data: object, columns: Sequence[str] | str | None = None, vocabulary: Vocabulary | None = None
 ) -> Table:

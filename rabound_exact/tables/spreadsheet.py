@@ -29,7 +29,7 @@ def read_workbook(content: bytes, request: Request, has_formulas: bool) -> Table
         placeholder = "0" if re.search(rb"fullCalcOnLoad=.(1|true)", book) else None
         grids = {title: _with_formulas(grid, written[title], placeholder) for title, grid in grids.items()}
     title = _choose_sheet(grids, request)
-    table = arrange(_with_merges(grids[title], merges[title]), request, aligned=True)
+    table = arrange(_with_merges(grids[title], merges[title], request), request, aligned=True)
     for row in table.rows if has_formulas else ():
         for name, cell in zip(table.names or ("",) * table.width, row.cells, strict=True):
             if isinstance(cell, _Uncomputed) and request.wants(name):
@@ -101,11 +101,16 @@ def _with_formulas(computed: list[Row], written: list[Row], placeholder: str | N
     ]
 
 
-def _with_merges(grid: list[Row], merges: list[str]) -> list[Row]:
+def _with_merges(grid: list[Row], merges: list[str], request: Request) -> list[Row]:
     """A merged cell's value holds in all its cells. Words merged across columns are only a title."""
     rows = {row.number: list(row.cells) for row in grid} if merges else {}
-    for merge in paced(merges):
-        left, top, right, bottom = (bound or 1 for bound in range_boundaries(merge))
+    ranges = [[bound or 1 for bound in range_boundaries(merge)] for merge in paced(merges)]
+    for top in {top for _, top, _, bottom in ranges if bottom == top + 1}:
+        upper, lower = rows.get(top, []), rows.get(top + 1, [])
+        if any(upper) and any(lower) and not any(map(is_number, upper + lower)):
+            _join_header(upper, lower, [each for each in ranges if each[1] == top], request)
+            ranges = [each for each in ranges if each[1] != top]
+    for left, top, right, bottom in paced(ranges):
         value = rows.get(top, [])[left - 1 : left] or [None]
         is_data = is_number(value[0]) or isinstance(value[0], _Uncomputed)
         if value[0] is None or (right > left and not is_data):
@@ -117,6 +122,23 @@ def _with_merges(grid: list[Row], merges: list[str]) -> list[Row]:
                 rows[number] += [None] * (right - len(rows[number]))
                 rows[number][left - 1 : right] = value * width
     return [Row(number, tuple(cells)) for number, cells in rows.items()] or grid
+
+
+def _join_header(upper: list[Cell], lower: list[Cell], ranges: list[list[int]], request: Request) -> None:
+    """Move a header of two rows, such as "floor" over "MD" and "FA", into the upper. Units stay below."""
+    upper += [None] * (len(lower) - len(upper))
+    for at, below in enumerate(lower):
+        if below is not None and upper[at] is None:
+            upper[at] = next((upper[left - 1] for left, _, right, _ in ranges if left <= at < right), None)
+    for at, (above, below) in enumerate(zip(upper, lower, strict=False)):
+        if below is None:
+            continue
+        joined = f"{above or ''} {below}".strip()
+        name = next(
+            (str(each) for each in (joined, below, above) if each and request.knows(str(each))), joined
+        )
+        if name != above:
+            upper[at], lower[at] = name, None
 
 
 def _choose_sheet(grids: dict[str, list[Row]], request: Request) -> str:

@@ -28,7 +28,7 @@ def tree_table(
     """
     if request.sheet is not None:
         tree = _select(tree, request.sheet)
-    tree = with_headers_applied(tree, request)
+    tree = with_headers_applied(_without_row_labels(tree), request)
     if (matrix := _lone_matrix(tree, request)) is not None:
         numbers = lines or range(1, len(matrix) + 1)
         grid = [Row(number, tuple(cells)) for number, cells in paced(zip(numbers, matrix, strict=True))]
@@ -65,6 +65,16 @@ def _select(tree: object, path: str) -> object:
             raise InputError(f"there is no variable {quoted(name)}; it holds {held}")
         tree = tree[name]
     return tree
+
+
+def _without_row_labels(tree: Any) -> Any:
+    """pandas' to_dict and to_json give each column as a mapping from the rows' numbers."""
+    if not isinstance(tree, Mapping) or not all(isinstance(column, Mapping) for column in tree.values()):
+        return tree
+    labels = {tuple(column) for column in tree.values()}
+    if len(labels) != 1 or not all(str(label).isdigit() for label in labels.pop()):
+        return tree
+    return {name: list(column.values()) for name, column in tree.items()}
 
 
 def _is_records(value: object) -> bool:

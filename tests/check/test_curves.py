@@ -11,7 +11,6 @@ from samples import DATA
 import rabound_exact as rb
 from rabound_exact import required
 from rabound_exact.converse import converse_ebn0
-from rabound_exact.crosscheck.curve_plot import curve_plot
 from rabound_exact.testing import CertificationError, Oracle
 
 SMALL = {"k": 32, "n": 500, "target": "0.05"}
@@ -171,7 +170,7 @@ def test_a_converse_is_judged_with_its_safe_side_below():
 @pytest.mark.slow
 def test_the_plot_has_both_curves():
     theirs = [value + 0.5 for value in curve()["EbN0"]]
-    (axes,) = curve_plot(rb.check_table({"Ka": USERS, "EbN0": theirs}, **SMALL)).axes
+    (axes,) = rb.check_table({"Ka": USERS, "EbN0": theirs}, **SMALL).plot().axes
     ours, yours = axes.lines
     assert list(ours.get_xdata()) == list(USERS) and list(yours.get_ydata()) == pytest.approx(theirs)
     assert list(ours.get_ydata()) == pytest.approx(curve()["EbN0"], abs=2e-3)

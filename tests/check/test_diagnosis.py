@@ -42,6 +42,14 @@ def test_an_snr_axis_called_ebn0(axis):
     assert explained(rows)["snr_axis"].endswith(axis)
 
 
+@pytest.mark.parametrize(("shift", "side"), [(3.010299956639812, "low"), (-3.010299956639812, "high")])
+def test_an_ebn0_that_is_3_db_off(shift, side):
+    # 3 dB up these reach the floor of collisions, which an SNR axis would roughly fit too.
+    cases = [{"k": 11, "n": 200, "ka": ka, "ebn0_db": db + shift} | AT for ka, db in ((5, 5), (9, 6.5))]
+    rows = [row | {"ebn0_db": row["ebn0_db"] - shift} for row in table("pupe", cases)]
+    assert f"3.01 dB {side}" in explained(rows)["noise_density"]
+
+
 def test_half_of_an_odd_n_rounded_down():
     cases = [case | AT | {"n": 201, "real": True, "ka": 2, "ebn0_db": case["ebn0_db"] + 2} for case in KNOWN]
     assert "rounded down" in explained(table("pupe", cases, n=200))["odd_n"]

@@ -7,13 +7,13 @@ import pytest
 from rabound_exact.columns import BlankCellError, read_columns
 from rabound_exact.errors import InputError
 from rabound_exact.names import Names
-from rabound_exact.tables import as_table
+from rabound_exact.tables import read_table
 
 
 def read(source, flags=None, renames=None):
     names = Names(renames)
     source = io.StringIO(source.replace(" / ", "\n")) if isinstance(source, str) else source
-    return read_columns(as_table(source, vocabulary=names.vocabulary), names, flags)
+    return read_columns(read_table(source, vocabulary=names.vocabulary), names, flags)
 
 
 def meanings(reading):

@@ -5,7 +5,7 @@ import pytest
 from rabound_exact.errors import InputError
 from rabound_exact.figures.schemes import read_scheme, read_schemes
 from rabound_exact.names import Names
-from rabound_exact.tables import as_table
+from rabound_exact.tables import read_table
 
 POINTS = [("25", "0.25"), ("100", "-0.4")]
 FIGURE = r"""\documentclass{standalone}
@@ -24,7 +24,7 @@ FIGURE = r"""\documentclass{standalone}
 
 def read(source, **options):
     source = io.StringIO(source) if isinstance(source, str) else source
-    return as_table(source, vocabulary=Names().vocabulary, **options)
+    return read_table(source, vocabulary=Names().vocabulary, **options)
 
 
 def points(source, **options):

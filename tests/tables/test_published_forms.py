@@ -14,7 +14,7 @@ from rabound_exact.columns import parameter_rows
 from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.model.numbers import parse_exact
 from rabound_exact.names import Names
-from rabound_exact.tables import as_table
+from rabound_exact.tables import read_table
 
 NAMES = ["n", "Ka", "EbN0db", "pupe"]
 ROWS = [[19200, 25, -0.5, 0.125], [19200, 100, 2, 0.0625]]
@@ -24,7 +24,7 @@ EXPECTED = [dict(zip(["n", "ka", "ebn0_db", "pupe"], row, strict=True)) for row 
 
 def read(source, **options):
     source = io.StringIO(source) if isinstance(source, str) else source
-    return as_table(source, vocabulary=Names().vocabulary, **options)
+    return read_table(source, vocabulary=Names().vocabulary, **options)
 
 
 def numbers(source, **options):

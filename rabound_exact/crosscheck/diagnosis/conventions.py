@@ -7,7 +7,7 @@ from itertools import combinations, product
 from typing import Any
 
 from rabound_exact.crosscheck.claims import resolve_claim
-from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial
+from rabound_exact.crosscheck.diagnosis.trial import RESIDUE, Hypothesis, Trial
 from rabound_exact.crosscheck.judgements import Claim, Judgement
 from rabound_exact.crosscheck.requirements import CHOSEN, error_quantities
 from rabound_exact.model.conventions import reasons_for_no_bound
@@ -17,7 +17,7 @@ from rabound_exact.spellings import Spelling
 
 Change = Callable[[Claim], Claim | None]
 
-_RADII = ("radius", "radius_down", "radius_up")
+RADII = ("radius", "radius_down", "radius_up")
 _MEANINGS = {
     ("real", True): "n counts real channel uses",
     ("collisions", "none"): "no collision term",
@@ -33,7 +33,7 @@ _MEANINGS = {
 _HABITS = {"power_constraint": "none", "collisions": "none", "rate": "undivided", "real": True}
 # What a choice has no use for.
 _DISPLACES = {
-    ("decoder", "penalised"): (*_RADII, "ka_est", "inclusion", "xi_rule", "estimator"),
+    ("decoder", "penalised"): (*RADII, "ka_est", "inclusion", "xi_rule", "estimator"),
     ("decoder", "window"): ("penalty",),
 }
 
@@ -44,13 +44,19 @@ def changed(claim: Claim, without: tuple[str, ...] = (), **changes: Any) -> Clai
 
 
 def convention(
-    name: str, statement: str, change: Change, trial: Trial, *, is_local: bool = False
+    name: str,
+    statement: str,
+    change: Change,
+    trial: Trial,
+    *,
+    is_local: bool = False,
+    residue: float = RESIDUE,
 ) -> Hypothesis:
     """`change` gives the claim that the program meant, or None where it does not apply."""
 
     def fits(judgement: Judgement) -> bool | None:
         other = change(judgement.claim)
-        return None if other is None else trial.reproduces(judgement, other)
+        return None if other is None else trial.reproduces(judgement, other, residue)
 
     return Hypothesis(name, statement, fits, is_local)
 
@@ -121,7 +127,16 @@ def _at_full_power(claim: Claim) -> Claim | None:
     return _with_choices(changed(claim, CHOSEN), {"power_constraint": "none"})
 
 
-def _axis(trial: Trial, column: str, meant: Spelling, name: str, words: str, **choices: str) -> Hypothesis:
+def _axis(
+    trial: Trial,
+    column: str,
+    meant: Spelling,
+    name: str,
+    words: str,
+    residue: float = RESIDUE,
+    /,
+    **choices: str,
+) -> Hypothesis:
     """The column called `column` holds another measure of power."""
 
     def change(claim: Claim) -> Claim | None:
@@ -133,10 +148,10 @@ def _axis(trial: Trial, column: str, meant: Spelling, name: str, words: str, **c
     more_name, more_words = _worded(choices)
     if choices:
         name, words = f"{name}+{more_name}", f"{words}; {more_words}"
-    return convention(name, words, change, trial)
+    return convention(name, words, change, trial, residue=residue)
 
 
-def _axes(trial: Trial, **choices: str) -> Iterator[Hypothesis]:
+def _axes(trial: Trial, residue: float = RESIDUE, /, **choices: str) -> Iterator[Hypothesis]:
     for column, meant, name, words in (
         ("ebn0_db", Spelling("snr_db"), "snr_axis", "the Eb/N0 column is the SNR P in dB: map it to snr_db"),
         ("ebn0_db", Spelling("snr"), "snr_axis", "the Eb/N0 column is the linear SNR P: map it to snr"),
@@ -146,7 +161,22 @@ def _axes(trial: Trial, **choices: str) -> Iterator[Hypothesis]:
         ("snr_db", Spelling("ebn0_db"), "ebn0_axis", "the SNR column is Eb/N0 in dB: map it to ebn0_db"),
         ("snr", Spelling("ebn0_db"), "ebn0_axis", "the SNR column is Eb/N0 in dB: map it to ebn0_db"),
     ):
-        yield _axis(trial, column, meant, name, words, **choices)
+        yield _axis(trial, column, meant, name, words, residue, **choices)
+
+
+def _noise_densities(trial: Trial, residue: float) -> Iterator[Hypothesis]:
+    def shifted(sign: int, words: str) -> Hypothesis:
+        def change(claim: Claim) -> Claim | None:
+            if "ebn0_db" not in claim.parameters:
+                return None
+            decibels = float(PARAMETERS["ebn0_db"].parse(claim.parameters["ebn0_db"]))
+            return changed(claim, ebn0_db=decibels + sign * 10 * math.log10(2))
+
+        statement = f"the Eb/N0 column is 3.01 dB {words}"
+        return convention("noise_density", statement, change, trial, residue=residue)
+
+    yield shifted(-1, "high: N0 / 2 is taken for N0")
+    yield shifted(1, "low: 2 N0 is taken for N0")
 
 
 def _slotted(trial: Trial) -> Iterator[Hypothesis]:
@@ -180,12 +210,16 @@ def _level(trial: Trial, stated: str, meant: str, words: str) -> Hypothesis:
 def _radius(trial: Trial, radius: int) -> Hypothesis:
     def change(claim: Claim) -> Claim | None:
         inputs = resolve_claim(claim)
-        if inputs.keys().isdisjoint(_RADII) or inputs.get("radius") == radius:
+        if inputs.keys().isdisjoint(RADII) or inputs.get("radius") == radius:
             return None
-        return changed(claim, _RADII, radius=radius)
+        return changed(claim, RADII, radius=radius)
 
     statement = f"the row fits another radius than the one stated: --radius {radius}"
     return convention(f"radius={radius}", statement, change, trial, is_local=True)
+
+
+def radii(trial: Trial) -> Iterator[Hypothesis]:
+    return (_radius(trial, radius) for radius in range(5))
 
 
 def common(trial: Trial) -> Iterator[Hypothesis]:
@@ -206,27 +240,18 @@ def rare(trial: Trial) -> Iterator[Hypothesis]:
     yield setting(trial, preset="figures", fa_weight="figure3")
     yield setting(trial, power_constraint="none", collisions="none")
     yield setting(trial, power_constraint="none", real=True)
-    yield from _axes(trial)
+    # Any power that reaches the error floor fits roughly, so an exact fit goes first.
+    for residue in (0, RESIDUE):
+        yield from _noise_densities(trial, residue)
+        yield from _axes(trial, residue)
     yield from _axes(trial, power_constraint="none")
-    yield from (_radius(trial, radius) for radius in range(5))
+    yield from radii(trial)
     yield from (setting(trial, dt=choice) for choice in ("none", "t1"))
     yield from _settings(trial, "decoder")
     yield setting(trial, decoder="penalised", sum_rule="worst-first")
-
-
-def _noise_density(trial: Trial, sign: int, words: str) -> Hypothesis:
-    def change(claim: Claim) -> Claim | None:
-        if "ebn0_db" not in claim.parameters:
-            return None
-        decibels = float(PARAMETERS["ebn0_db"].parse(claim.parameters["ebn0_db"]))
-        return changed(claim, ebn0_db=decibels + sign * 10 * math.log10(2))
-
-    return convention("noise_density", f"the Eb/N0 column is 3.01 dB {words}", change, trial)
 
 
 def compound(trial: Trial) -> Iterator[Hypothesis]:
     """Several habits at once. Too many to try on a curve, where each costs searches."""
     for count in range(2, len(_HABITS) + 1):
         yield from (setting(trial, **dict(habits)) for habits in combinations(_HABITS.items(), count))
-    yield _noise_density(trial, -1, "high: N0 / 2 is taken for N0")
-    yield _noise_density(trial, 1, "low: 2 N0 is taken for N0")

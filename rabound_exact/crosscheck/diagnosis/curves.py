@@ -7,15 +7,15 @@ from dataclasses import replace
 from decimal import Decimal
 
 from rabound_exact.api import knows_ka
-from rabound_exact.crosscheck.diagnosis.conventions import changed, convention
+from rabound_exact.crosscheck.diagnosis.conventions import RADII, changed, convention
 from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial, decibels_of
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement
-from rabound_exact.crosscheck.requirements import CONVERSES, TARGETS, Requirement, claimed_decibels
+from rabound_exact.crosscheck.requirements import CONVERSES, Requirement, claimed_decibels
 from rabound_exact.crosscheck.verdicts import Verdict, claimed
 from rabound_exact.errors import InputError, UndecidedError
+from rabound_exact.spellings import TARGETS
 
 _ROUND = (1, 2, 2.5, 5, 10)
-_RADII = ("radius", "radius_down", "radius_up")
 
 
 def axes(trial: Trial) -> Iterator[Hypothesis]:
@@ -105,7 +105,7 @@ def _as_known_mean(claim: Claim) -> Claim | None:
     if knows_ka(claim.parameters) and "ka" not in claim.parameters:
         return None
     law = {"mean": claim.parameters["ka"]} if "ka" in claim.parameters else {}
-    return changed(claim, ("ka", *_RADII), known_ka=True, **law)
+    return changed(claim, ("ka", *RADII), known_ka=True, **law)
 
 
 def _as_unknown_mean(claim: Claim) -> Claim | None:
@@ -116,7 +116,7 @@ def _as_unknown_mean(claim: Claim) -> Claim | None:
 def _as_fixed(claim: Claim) -> Claim | None:
     if "mean" not in claim.parameters:
         return None
-    return changed(claim, ("mean", "k_min", "k_max", *_RADII), ka=claim.parameters["mean"])
+    return changed(claim, ("mean", "k_min", "k_max", *RADII), ka=claim.parameters["mean"])
 
 
 def receivers(trial: Trial) -> Iterator[Hypothesis]:

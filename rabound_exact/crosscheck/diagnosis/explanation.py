@@ -1,10 +1,12 @@
 """Testing hypotheses against a report."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from rabound_exact.crosscheck.diagnosis.clusters import clusters
+from rabound_exact.crosscheck.diagnosis.conventions import radii
 from rabound_exact.crosscheck.diagnosis.curves import under_the_converse
 from rabound_exact.crosscheck.diagnosis.hypotheses import hypotheses, last_resorts
 from rabound_exact.crosscheck.diagnosis.inquiry import MOST_SUMS, MOST_TERMS, Cause, Inquiry, spread
@@ -14,7 +16,7 @@ from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import OutOfTimeError
 
-__all__ = ["Cause", "Explanation", "explain"]
+__all__ = ["Cause", "Explanation", "explain", "other_radii"]
 
 _MOST_CLUSTERED = 20_000
 
@@ -55,6 +57,14 @@ class Explanation:
 
 def _rows_text(rows: Sequence[int]) -> str:
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:6]))}{', ...' * (len(rows) > 6)}"
+
+
+def other_radii(report: Report, deadline: Deadline) -> list[str]:
+    """A note for each radius that fits some of `report.conflicting`, as far as the time allows."""
+    inquiry = Inquiry(report, spread(report.conflicting, MOST_SUMS), deadline)
+    with suppress(OutOfTimeError), deadline.applied():
+        inquiry.test(radii(Trial(report.rules, deadline)))
+    return [f"{_rows_text(cause.rows)}, by estimates: {cause.statement}" for cause in inquiry.causes]
 
 
 def explain(report: Report, *, time_limit: float | str | None = None) -> Explanation:
