@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
@@ -81,6 +82,14 @@ def sums(trials: int, variants: list[dict[str, Any]], **conventions: Any) -> Ite
             yield from compared(simulated.mean, trials, run.bound[name], f"{name} at {case}")
 
 
+def converse_db(target: float, system: dict[str, Any]) -> float:
+    try:
+        return float(rb.ebn0(converse=True, target=target, **system)["ebn0_db"].lower)
+    except rb.UndecidedError:
+        # So large an error is allowed at every Eb/N0.
+        return -math.inf
+
+
 def converses(trials: int) -> Iterator[Comparison]:
     """The Eb/N0 that a converse asks for the simulated errors, over the Eb/N0 that was spent."""
     decoders = ({"known_ka": True}, {"decoder": "penalised", "penalty": 3})
@@ -98,10 +107,7 @@ def converses(trials: int) -> Iterator[Comparison]:
         )
         worst = max(run.estimates.values(), key=lambda each: each.mean)
         if worst.upper < 1:
-            at_mean, at_most = (
-                float(rb.ebn0(converse=True, target=target, **system)["ebn0_db"].lower)
-                for target in (worst.mean, worst.upper)
-            )
+            at_mean, at_most = (converse_db(target, system) for target in (worst.mean, worst.upper))
             yield 10 ** ((at_mean - ebn0_db) / 10), at_most > ebn0_db, f"{system | decoder} at {ebn0_db} dB"
 
 
