@@ -23,6 +23,8 @@ def read_octave(text: str, request: Request) -> Table:
     entries = deque(paced(zip(parts[::3], parts[1::3], parts[2::3], strict=True)))
     variables = {}
     try:
+        if len(entries) != len(re.findall("(?m)^# name: ", text)):
+            raise ValueError("a variable has no type")
         while entries:
             name, value = _variable(entries, request)
             variables[name] = value

@@ -136,7 +136,7 @@ def _read_text(text: str, request: Request) -> Table:
 
         if looks_like_json(text) or request.source.lower().endswith((".json", ".jsonl", ".ndjson")):
             return read_json(text, request)
-    if re.search(r"^# name: \w+\n# type: ", text[:10_000], re.MULTILINE) and text.count("# name: ") > 1:
+    if re.search(r"^# name: ", text[:10_000], re.MULTILINE) and text.count("# name: ") > 1:
         from rabound_exact.tables.octave import read_octave
 
         return read_octave(text, request)

@@ -123,6 +123,7 @@ def test_the_decimal_option_settles_an_ambiguous_cell():
         ('k,p,note\n1,0.5,"open\n2,0.5,x\n', None, "row 2: a quotation mark"),
         ("1,2,0.5\n", "k,p", "2 names.*3 columns"),
         ("# name: a\n# type: cell\n1\n# name: b\n# type: scalar\n2\n", None, "save -v7"),
+        ("# name: a\n1\n# name: b\n2\n", None, "save -v7"),
         ("", None, "empty"),
         ("# nothing\n", None, "no table"),
         (b"\x00\x00\x01\x02\x00\x00", None, "binary"),
