@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
