@@ -85,7 +85,13 @@ def _clears_floor(parameters: dict[str, Any], level: str, effort: Effort) -> boo
 
 
 def _required(
-    found: Given, parameters: dict[str, Any], level: str, searched: list[str], effort: Effort
+    found: Given,
+    parameters: dict[str, Any],
+    level: str,
+    searched: list[str],
+    effort: Effort,
+    *,
+    cut_short: bool,
 ) -> Outcome:
     goal, search = slotted_goal(Given(parameters), level), effort.halved()
     resolve_targets(found, goal.problem.sides)
@@ -107,7 +113,11 @@ def _required(
     if goal.problem.needs_penalty:
         found.note("A search chose the penalty.")
     reason = why_not_proved(estimate, searched + ["penalty"] * goal.problem.needs_penalty)
-    outcome = bracket_outcome(found, certified(estimate, effort, prove_lower=reason is None), reason)
+    cut_short |= goal.problem.needs_penalty and search.expired()
+    requirement = certified(estimate, effort, prove_lower=reason is None)
+    outcome = bracket_outcome(
+        found, replace(requirement, lower_db=None) if cut_short else requirement, reason
+    )
     return replace(outcome, details=outcome.details | {"level": level})
 
 
@@ -148,17 +158,19 @@ def aloha(
         search = effort.halved()
         choice = _choose(parameters, slots, SLOT_RANGES[slot_range][2], level, search)
         searched = [name for name in choice if name not in parameters]
-        found = Given(parameters := parameters | choice)
+        found, cut_short = Given(parameters := parameters | choice), bool(searched) and search.expired()
         if searched:
             scope = f" from {slots[0]} to {slots[-1]}" if "slots" in searched else ""
             chose = " and ".join(searched).replace("slots", "slots" + scope)
-            found.note(f"A search chose {chose}{', until the time ended' * search.expired()}.")
-        if wants_ebn0 and searched and search.expired() and not _clears_floor(parameters, level, effort):
+            found.note(f"A search chose {chose}{', until the time ended' * cut_short}.")
+        if wants_ebn0 and cut_short and not _clears_floor(parameters, level, effort):
             raise OutOfTimeError("the time ended before the search found a floor under the target")
         searched = [name.replace("slots", "number of slots") for name in searched]
-        outcomes = (
-            {"ebn0_db": _required(found, parameters, level, searched, effort.halved())} if wants_ebn0 else {}
-        )
+        outcomes = {}
+        if wants_ebn0:
+            outcomes["ebn0_db"] = _required(
+                found, parameters, level, searched, effort.halved(), cut_short=cut_short
+            )
     for name in parameters:
         found.peek(name)
     bracket = assemble(found, effort, outcomes)

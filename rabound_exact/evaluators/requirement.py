@@ -18,6 +18,7 @@ from rabound_exact.bounds.requirement import (
 from rabound_exact.bounds.sums import FA, MD, SumProblem
 from rabound_exact.choices.power import sharpened
 from rabound_exact.choices.tail import tail_is_open, tail_mass_for, tail_note
+from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.evaluators.job import Outcome
 from rabound_exact.evaluators.sums import bound_scenario, peek_targets
@@ -103,7 +104,8 @@ def bracket_outcome(given: Given, requirement: Requirement, reason: str | None) 
             "and at the lower end no P' does."
         )
     else:
-        reason = reason or "the proof over all P' did not close"
+        late = " within the time limit" * Deadline.current().expired()
+        reason = reason or f"the proof over all P' did not close{late}"
         given.note(f"{_UPPER_END} The lower end is the search's; {reason}.")
     lower_end = "certified" if requirement.is_excluded else "search"
     details = {"reachable": True, "upper_end": "certified", "lower_end": lower_end}

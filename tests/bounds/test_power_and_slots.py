@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import literal
@@ -12,6 +13,7 @@ from samples import nearly
 from scipy import special, stats
 
 import rabound_exact as rb
+from rabound_exact.bounds.effort import Effort
 
 PAPER = {"k": 128, "n": 19200, "mean": 50}
 SMALL = {"k": 32, "n": 500, "mean": 3, "radius": 1}
@@ -118,3 +120,16 @@ def test_the_chosen_slots_are_the_best_of_their_range():
     chosen = rb.aloha(**case)
     assert chosen.inputs["slots"] == min(each, key=each.get) and chosen.slot_md < "0.1"
     assert rb.aloha(level="frame", **case).frame_md < "0.1" < chosen.frame_md
+
+
+def test_a_search_over_slots_that_was_cut_short_gives_no_lower_end(monkeypatch):
+    halved = Effort.halved
+    first = iter([True])
+    monkeypatch.setattr(
+        Effort,
+        "halved",
+        lambda effort: replace(effort, deadline=0.0) if next(first, False) else halved(effort),
+    )
+    result = rb.aloha(k=32, n=2000, mean=4, radius=0, target="0.1", time_limit=1000)
+    assert result.slot_md < "0.1" and result.slot_fa < "0.1"
+    assert result.ebn0_db.lower == -math.inf and not result.complete
