@@ -10,7 +10,7 @@ from typing import Literal
 from rabound_exact.errors import InputError
 from rabound_exact.model.parameters import PARAMETERS
 from rabound_exact.quantities import QUANTITIES
-from rabound_exact.spellings import USERS, Spelling, bare, is_listed, key_of, usual_meaning
+from rabound_exact.spellings import SPELLINGS, USERS, Spelling, bare, is_listed, key_of, usual_meaning
 from rabound_exact.tables import Vocabulary
 from rabound_exact.tables.table import quoted
 
@@ -36,6 +36,7 @@ _WRITTEN = {
     "q_tt": "q_tt_prime",
 }
 RESULT_SPELLINGS = {name: tuple(text.split()) for name, text in _WRITTEN.items() if name in QUANTITIES}
+ALIASES = SPELLINGS | RESULT_SPELLINGS
 # Axis labels, as keys.
 _PHRASES = {
     "pupe": r"(peruser)?(errorprob(ability)?|prob(ability)?oferror|errorrate)(peruser)?(pe|epsilon|pupe)?",

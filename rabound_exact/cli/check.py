@@ -123,7 +123,7 @@ def _print_json(content: dict[str, Any]) -> None:
 
 def _write_files(report: Report, junit: str | None, plot: str | None) -> None:
     if junit is not None:
-        from rabound_exact.crosscheck.junit import junit_xml
+        from rabound_exact.crosscheck.renderings import junit_xml
 
         write_atomically(junit, junit_xml(report))
     if plot is not None:

@@ -5,14 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rabound_exact.columns import ColumnReading
+from rabound_exact.columns import ColumnReading, read_columns
 from rabound_exact.columns.survey import map_option, question
 from rabound_exact.crosscheck.claims import resolve_claim
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim
 from rabound_exact.crosscheck.requirements import AXES, CHOSEN, OPTIONS, error_quantities
 from rabound_exact.errors import InputError
+from rabound_exact.names import Meaning, Names
 from rabound_exact.quantities import QUANTITIES
 from rabound_exact.spellings import TARGETS, USERS
+from rabound_exact.tables import Table
 from rabound_exact.tables.table import quoted
 
 # Defaults that few readers need to be told.
@@ -28,6 +30,11 @@ class _Values(NamedTuple):
     quantity: str
     scale: Any
     accepted: tuple[str, ...]
+
+
+def column_meanings(table: Table, names: Names, flags: Mapping[str, Any]) -> dict[int, Meaning]:
+    """Each known column's meaning, by index."""
+    return dict(read_columns(table, names, flags).meanings)
 
 
 def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Values]:

@@ -1,5 +1,6 @@
-"""A report as JUnit XML."""
+"""A report as JUnit XML, and the released name of its plot."""
 
+from typing import Any
 from xml.etree import ElementTree
 
 from rabound_exact.crosscheck.judgements import describe, printable, where
@@ -32,3 +33,7 @@ def junit_xml(report: Report) -> bytes:
     ElementTree.indent(root)
     xml: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
     return xml
+
+
+def error_plot(report: Report) -> Any:
+    return report.plot()
