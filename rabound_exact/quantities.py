@@ -26,8 +26,8 @@ class Quantity:
 
 _POWER = ("k", "n", "real", "ebn0_db", "snr", "snr_db", "power_fraction", "p_prime", "power_constraint")
 _RANGE = ("mean", "activity", "k_min", "k_max", "tail_mass", "preset")
-_RADII = ("radius", "radius_down", "radius_up")
-_ROW = (*_POWER, *_RANGE, *_RADII, "ka", "ka_est", "t")
+RADII = ("radius", "radius_down", "radius_up")
+_ROW = (*_POWER, *_RANGE, *RADII, "ka", "ka_est", "t")
 _INNER = (*_ROW, "t_prime", "rho", "rho1")
 _TERMS = (*_ROW, "rate", "inclusion", "decoder", "penalty")
 _TERM = (*_TERMS, "t_prime")
@@ -35,11 +35,11 @@ _GAMMA = ("n", "a", "x")
 _ZETA = (*_POWER, "k_other", "ka", "ka_est", "estimator")
 _XI = (*_POWER, *_RANGE, "ka", "ka_est", "estimator", "xi_rule")
 _P0 = (*_POWER, *_RANGE, "ka", *sums.LOSS_CONVENTIONS)
-_FLOOR = ("k", "n", "real", *_RANGE, *_RADII, *sums.FLOOR_CONVENTIONS)
+_FLOOR = ("k", "n", "real", *_RANGE, *RADII, *sums.FLOOR_CONVENTIONS)
 _EPS = (
     *_POWER,
     *_RANGE,
-    *_RADII,
+    *RADII,
     *sums.BOUND_CONVENTIONS,
     "penalty",
     "dt_max_ka",

@@ -28,13 +28,12 @@ from rabound_exact.keywords import Keywords
 from rabound_exact.model.conventions import PRESETS, reasons_for_no_bound
 from rabound_exact.model.given import Given
 from rabound_exact.model.power import POWER_AXES
-from rabound_exact.quantities import QUANTITIES
+from rabound_exact.quantities import QUANTITIES, RADII
 from rabound_exact.result import Result
 from rabound_exact.spellings import standard_keywords
 
 # Enough to settle 1e-4 dB wherever the bound is not nearly flat in Eb/N0.
 SEARCH_DIGITS = 7
-_RADII = ("radius", "radius_down", "radius_up")
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def search_effort(keywords: dict[str, Any], name: str = "eps_md") -> tuple[Given
 
 def _candidate(keywords: dict[str, Any], *, choose_radius: bool) -> _Candidate:
     given, known = search_effort(keywords)[0], knows_ka(keywords)
-    for name in (*POWER_AXES, "power_fraction", "p_prime", *_RADII * choose_radius):
+    for name in (*POWER_AXES, "power_fraction", "p_prime", *RADII * choose_radius):
         if name in given:
             raise InputError(f"{name} is chosen by the search here: leave it out")
     given = with_tail_under_targets(given, keywords, known=known)
@@ -73,12 +72,12 @@ def _proved_candidates(keywords: dict[str, Any]) -> list[_Candidate]:
     if reasons := reasons_for_no_bound({name: search_effort(stated)[0].peek(name) for name in stated}):
         raise InputError(f"best needs a valid bound, but {reasons[0]}")
     window = {name: value for name, value in stated.items() if name != "penalty"} | {"preset": "proved"}
-    found = [_candidate(window, choose_radius=not set(_RADII) & set(stated))]
+    found = [_candidate(window, choose_radius=not set(RADII) & set(stated))]
     if not knows_ka(stated):
         free = {
             name: value
             for name, value in stated.items()
-            if name not in (*_RADII, "estimator", "dt", "dt_max_ka")
+            if name not in (*RADII, "estimator", "dt", "dt_max_ka")
         }
         found.insert(
             0, _candidate(free | {"decoder": "penalised", "sum_rule": "worst-first"}, choose_radius=False)

@@ -12,12 +12,11 @@ from rabound_exact.crosscheck.judgements import Claim, Judgement
 from rabound_exact.crosscheck.requirements import CHOSEN, error_quantities
 from rabound_exact.model.conventions import reasons_for_no_bound
 from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.quantities import QUANTITIES
+from rabound_exact.quantities import QUANTITIES, RADII
 from rabound_exact.spellings import Spelling
 
 Change = Callable[[Claim], Claim | None]
 
-RADII = ("radius", "radius_down", "radius_up")
 _MEANINGS = {
     ("real", True): "n counts real channel uses",
     ("collisions", "none"): "no collision term",
