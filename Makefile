@@ -33,6 +33,7 @@ test-gmpy2: $(VENV)/dev-ready
 lint: $(VENV)/dev-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy --strict -p rabound_exact
 
 formulas: $(VENV)/dev-ready

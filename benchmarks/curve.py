@@ -12,7 +12,7 @@ import subprocess
 import sys
 import time
 
-from rabound_exact.published import required_ebn0
+from rabound_exact.api.published import required_ebn0
 
 USERS = range(25, 301, 25)
 SYSTEM = "--k 128 --n 19200 --target 0.1"

@@ -15,12 +15,12 @@ from pathlib import Path
 import numpy as np
 
 import rabound_exact
+from rabound_exact.bounds.model.activity import Poisson
 from rabound_exact.deadline import Deadline
 from rabound_exact.files import write_atomically
-from rabound_exact.model.activity import Poisson
-from rabound_exact.simulation.interface import Setting
-from rabound_exact.simulation.scoring import Experiment
-from rabound_exact.simulation.sparc import choose_design
+from rabound_exact.studies.simulation.interface import Setting
+from rabound_exact.studies.simulation.scoring import Experiment
+from rabound_exact.studies.simulation.sparc import choose_design
 
 K, N, TARGET = 128, 19200, 0.1
 # No choice in the design was made on frames of this seed.

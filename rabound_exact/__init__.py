@@ -6,23 +6,24 @@ Names load on first use, so that importing the package, as the pytest plug-in do
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rabound_exact._moved import MOVED, redirect_old_paths
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from rabound_exact.api import ResultTable, bound, enclose, enclose_many, evaluate, floor, resolve_inputs
+    from rabound_exact.api.certificates import load_result, load_results, save_results, verify
+    from rabound_exact.api.certificates.witnesses import witness
+    from rabound_exact.api.ebn0.required import ebn0
+    from rabound_exact.api.ebn0.slotted import aloha
+    from rabound_exact.api.quantities.registry import QUANTITIES
+    from rabound_exact.api.result import Result
     from rabound_exact.arithmetic import Enclosure
-    from rabound_exact.certificates import load_result, load_results, save_results, verify
     from rabound_exact.crosscheck.check import check_table
     from rabound_exact.crosscheck.diagnosis import explain
-    from rabound_exact.figures import reproduce
-    from rabound_exact.quantities import QUANTITIES
-    from rabound_exact.required import ebn0
-    from rabound_exact.result import Result
-    from rabound_exact.simulation import simulate
-    from rabound_exact.slotted import aloha
-    from rabound_exact.sweeps import read_sweep, sweep
-    from rabound_exact.witnesses import witness
+    from rabound_exact.studies.figures import reproduce
+    from rabound_exact.studies.simulation import simulate
+    from rabound_exact.studies.sweeps import read_sweep, sweep
 
 __all__ = [
     "QUANTITIES",
@@ -56,24 +57,28 @@ __all__ = [
 _HOMES = {
     "api": ("ResultTable", "bound", "enclose", "enclose_many", "evaluate", "floor", "resolve_inputs"),
     "arithmetic": ("Enclosure",),
-    "certificates": ("load_result", "load_results", "save_results", "verify"),
+    "api.certificates": ("load_result", "load_results", "save_results", "verify"),
     "crosscheck.check": ("check_table",),
     "crosscheck.diagnosis": ("explain",),
-    "figures": ("reproduce",),
-    "quantities": ("QUANTITIES",),
-    "required": ("ebn0",),
-    "sweeps": ("read_sweep", "sweep"),
-    "simulation": ("simulate",),
-    "slotted": ("aloha",),
-    "result": ("Result",),
-    "witnesses": ("witness",),
+    "studies.figures": ("reproduce",),
+    "api.quantities.registry": ("QUANTITIES",),
+    "api.ebn0.required": ("ebn0",),
+    "studies.sweeps": ("read_sweep", "sweep"),
+    "studies.simulation": ("simulate",),
+    "api.ebn0.slotted": ("aloha",),
+    "api.result": ("Result",),
+    "api.certificates.witnesses": ("witness",),
 }
+
+redirect_old_paths()
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)
+    if name in MOVED:
+        return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

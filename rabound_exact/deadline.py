@@ -5,11 +5,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
-from rabound_exact.errors import OutOfTimeError
+from rabound_exact.errors import InputError, OutOfTimeError
+from rabound_exact.exact import parse_exact, shown
 
 _CURRENT: ContextVar[float | None] = ContextVar("deadline", default=None)
+
+
+def parse_time_limit(value: Any) -> Fraction:
+    seconds = parse_exact(value, "time_limit")
+    if not 0 < seconds <= 10**9:
+        raise InputError(f"time_limit must be a positive number of seconds, at most 1e9, not {shown(value)}")
+    return seconds
 
 
 @dataclass(frozen=True)
@@ -21,10 +30,7 @@ class Deadline:
     @classmethod
     def after(cls, time_limit: Any) -> "Deadline":
         """`time_limit` seconds from now, as a user gave them, or None."""
-        # The registry of parameters needs the arithmetic, which needs this module.
-        from rabound_exact.model.parameters import TIME_LIMIT
-
-        return cls(None if time_limit is None else time.monotonic() + float(TIME_LIMIT.parse(time_limit)))
+        return cls(None if time_limit is None else time.monotonic() + float(parse_time_limit(time_limit)))
 
     @classmethod
     def current(cls) -> "Deadline":

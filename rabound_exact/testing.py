@@ -4,6 +4,9 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from rabound_exact.api.columns.names import SCALES, Names, Scale
+from rabound_exact.api.quantities.registry import quantity_named
+from rabound_exact.bounds.model.spellings import Spelling, standard_keywords, usual_meaning
 from rabound_exact.crosscheck import functions
 from rabound_exact.crosscheck.cache import EnclosureCache, default_directory
 from rabound_exact.crosscheck.claims import Claim, Judge, Judgement
@@ -13,9 +16,6 @@ from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.suites import SUITES, suite_cases
 from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL, Rules
 from rabound_exact.errors import InputError
-from rabound_exact.names import SCALES, Names, Scale
-from rabound_exact.quantities import quantity_named
-from rabound_exact.spellings import Spelling, standard_keywords, usual_meaning
 
 __all__ = [
     "SUITES",

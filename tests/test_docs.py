@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from command_line import run
 
-from rabound_exact import QUANTITIES
+from rabound_exact import QUANTITIES, exact
+from rabound_exact.bounds.model import limits
+from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.cli.main import COMMANDS
-from rabound_exact.model import limits
-from rabound_exact.model.parameters import PARAMETERS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -98,5 +98,7 @@ def test_the_reference_names_every_command_quantity_and_parameter():
 def test_the_stated_limits_are_the_enforced_ones():
     text = REFERENCE.read_text(encoding="utf-8")
     assert [
-        name for name, limit in vars(limits).items() if name.startswith("MAX_") and f"{limit:,}" not in text
+        name
+        for name, limit in (vars(limits) | vars(exact)).items()
+        if name.startswith("MAX_") and f"{limit:,}" not in text
     ] == []

@@ -7,14 +7,14 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from rabound_exact.api.result import Result
 from rabound_exact.api.table import Answer, ResultTable
+from rabound_exact.bounds.model.limits import MAX_GRID_POINTS
+from rabound_exact.bounds.model.parameters import JOBS, PARAMETERS
+from rabound_exact.bounds.model.spellings import standard_keywords
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
-from rabound_exact.model.limits import MAX_GRID_POINTS
-from rabound_exact.model.parameters import JOBS, PARAMETERS
-from rabound_exact.result import Result
-from rabound_exact.spellings import standard_keywords
-from rabound_exact.tasks import Lost, run_in_order
+from rabound_exact.parallel.tasks import Lost, run_in_order
 
 _Function = TypeVar("_Function", bound=Callable[..., Result])
 

@@ -6,19 +6,19 @@ from typing import Any, Unpack
 
 from rabound_exact.api.arrays import broadcasting
 from rabound_exact.api.help import documented
+from rabound_exact.api.keywords import Keywords
 from rabound_exact.api.lowered_tail import with_lowered_tail
+from rabound_exact.api.quantities.job import Job, Outcome
+from rabound_exact.api.quantities.registry import DIGITS_WITH_Q, QUANTITIES, Quantity, quantity_named
+from rabound_exact.api.result import Result
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.effort import Effort
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.parameters import EFFORT, PARAMETERS
+from rabound_exact.bounds.model.power import is_unconstrained
+from rabound_exact.bounds.model.spellings import standard_keywords
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
-from rabound_exact.evaluators.job import Job, Outcome
-from rabound_exact.keywords import Keywords
-from rabound_exact.model.given import Given
-from rabound_exact.model.parameters import EFFORT, PARAMETERS
-from rabound_exact.model.power import is_unconstrained
-from rabound_exact.quantities import DIGITS_WITH_Q, QUANTITIES, Quantity, quantity_named
-from rabound_exact.result import Result
-from rabound_exact.spellings import standard_keywords
 
 
 def split_effort(keywords: Mapping[str, Any], quantities: Sequence[Quantity]) -> tuple[Given, Effort]:

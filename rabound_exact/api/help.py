@@ -5,9 +5,9 @@ import textwrap
 from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeVar
 
-from rabound_exact.model.parameters import EFFORT, PARAMETERS, Parameter
-from rabound_exact.quantities import QUANTITIES
-from rabound_exact.spellings import SPELLINGS
+from rabound_exact.api.quantities.registry import QUANTITIES
+from rabound_exact.bounds.model.parameters import EFFORT, PARAMETERS, Parameter
+from rabound_exact.bounds.model.spellings import SPELLINGS
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _MOST_SPELLINGS = 3

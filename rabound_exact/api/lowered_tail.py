@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from rabound_exact.api.result import Result
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.search.choices.tail import tail_is_open, tail_mass_for, tail_note
 from rabound_exact.bounds.sums.ledger import rough_ln
-from rabound_exact.choices.tail import tail_is_open, tail_mass_for, tail_note
 from rabound_exact.deadline import Deadline
-from rabound_exact.model.given import Given
-from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.result import Result
 
 
 def with_lowered_tail(evaluate: Callable[..., Result], keywords: Mapping[str, Any]) -> Result:

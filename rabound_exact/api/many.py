@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rabound_exact.api.evaluating import enclose, split_effort
+from rabound_exact.api.quantities.registry import quantity_named
 from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.term import resolve_terms
 from rabound_exact.errors import InputError
-from rabound_exact.model.given import Given
-from rabound_exact.model.term import resolve_terms
-from rabound_exact.quantities import quantity_named
 
 # Past this the double tier would only be tried in vain.
 _BATCH_DIGITS = 12
@@ -38,7 +38,7 @@ def _rows_of(source: Any, name: str, shared: Mapping[str, Any]) -> list[Mapping[
         source = list(source)
         if all(isinstance(row, Mapping) for row in source):
             return [_with_shared(row, shared) for row in source]
-    from rabound_exact.columns import parameter_rows
+    from rabound_exact.api.columns import parameter_rows
 
     return list(parameter_rows(source, shared, quantities=[name]))
 

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from rabound_exact.api.quantities.registry import QUANTITIES
+from rabound_exact.api.result import Result
+from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError, UndecidedError
-from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.quantities import QUANTITIES
-from rabound_exact.result import Result
 
 Answer: TypeAlias = Result | InputError | UndecidedError
 _MOST_ROWS_SHOWN = 40
@@ -146,7 +146,7 @@ class ResultTable:
 
         `ax` names axes to draw on. Without it there is a new figure, which a notebook shows.
         """
-        from rabound_exact.plotting import draw_curves, new_figure
+        from rabound_exact.api.plotting import draw_curves, new_figure
 
         if ax is None:
             ax = new_figure().subplots()
@@ -160,7 +160,7 @@ class ResultTable:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificates as JSON Lines, which `verify` reads."""
-        from rabound_exact.certificates import save_results
+        from rabound_exact.api.certificates import save_results
 
         results = enumerate(self.answers)
         save_results(path, {f"point {index}": each for index, each in results if isinstance(each, Result)})

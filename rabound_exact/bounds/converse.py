@@ -7,9 +7,9 @@ from itertools import count
 
 from rabound_exact.arithmetic import Context, Enclosure, Number
 from rabound_exact.bounds import converse_terms as terms
-from rabound_exact.model.activity import Activity, Tabulated
-from rabound_exact.model.limits import MAX_TAIL_DECADES
-from rabound_exact.model.power import Level
+from rabound_exact.bounds.model.activity import Activity, Tabulated
+from rabound_exact.bounds.model.limits import MAX_TAIL_DECADES
+from rabound_exact.bounds.model.power import Level
 
 SINGLE_USER, FANO, PROVED = "converse_single_user", "converse_fano", "converse"
 # Far under the least target. What has less mass than this is always left to the upper end.

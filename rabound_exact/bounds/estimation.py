@@ -7,12 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from rabound_exact.arithmetic import Context, Number
-from rabound_exact.arithmetic.double_gamma import ln_gamma_tails
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, IntArray
+from rabound_exact.arithmetic.doubles.gamma import ln_gamma_tails
 from rabound_exact.arithmetic.gamma import gamma_tails
-from rabound_exact.formulas import estimator as formulas
-from rabound_exact.model.index_sets import Count
-from rabound_exact.model.power import Level, Uses
+from rabound_exact.bounds.formulas import estimator as formulas
+from rabound_exact.bounds.model.index_sets import Count
+from rabound_exact.bounds.model.power import Level, Uses
 
 # One P', or the two ends of a stretch of P'. None is the limit P' → ∞, and NO_POWER is the limit P' → 0.
 Powers: TypeAlias = tuple[Doubles | None, ...]

@@ -11,10 +11,10 @@ from functools import lru_cache
 
 from rabound_exact.arithmetic import Context, Enclosure, Number, working
 from rabound_exact.bounds import measure
+from rabound_exact.bounds.model.activity import Binomial
+from rabound_exact.bounds.model.index_sets import Count, Errors, positive_part
+from rabound_exact.bounds.model.slots import Frame
 from rabound_exact.bounds.sums import MD, SumProblem
-from rabound_exact.model.activity import Binomial
-from rabound_exact.model.index_sets import Count, Errors, positive_part
-from rabound_exact.model.slots import Frame
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from itertools import islice
 
 from rabound_exact.arithmetic import Context, Enclosure, Number, working
 from rabound_exact.arithmetic.gamma import gamma_tails
-from rabound_exact.model.power import Level, Uses
-from rabound_exact.model.scenario import Scenario
+from rabound_exact.bounds.model.power import Level, Uses
+from rabound_exact.bounds.model.scenario import Scenario
 
 
 def masses_in_range(ctx: Context, scenario: Scenario) -> list[Number]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, down, ln_one_less, up
 from rabound_exact.bounds.analyses import Analysis
+from rabound_exact.bounds.model.index_sets import Errors
+from rabound_exact.bounds.search.exponent import LAST_STEP
+from rabound_exact.bounds.search.general import Constants, best_rho1
+from rabound_exact.bounds.search.newton import Point
 from rabound_exact.bounds.tangent import value_and_ceiling
-from rabound_exact.model.index_sets import Errors
-from rabound_exact.search.exponent import LAST_STEP
-from rabound_exact.search.general import Constants, best_rho1
-from rabound_exact.search.newton import Point
 
 # Arrays of this length stay in the processor's cache.
 _BATCH = 8192

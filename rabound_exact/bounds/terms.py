@@ -10,12 +10,12 @@ import numpy as np
 from rabound_exact.arithmetic import Context, Enclosure, Number
 from rabound_exact.arithmetic.binomial import ln_binomial
 from rabound_exact.bounds.analyses import Ways, analysis_of
+from rabound_exact.bounds.model.index_sets import Errors
+from rabound_exact.bounds.model.term import Term
+from rabound_exact.bounds.search.exponent import LAST_STEP
+from rabound_exact.bounds.search.general import Constants, Formulas
+from rabound_exact.bounds.search.newton import Point
 from rabound_exact.bounds.tangent import value_and_ceiling
-from rabound_exact.model.index_sets import Errors
-from rabound_exact.model.term import Term
-from rabound_exact.search.exponent import LAST_STEP
-from rabound_exact.search.general import Constants, Formulas
-from rabound_exact.search.newton import Point
 
 _ANY_EXPONENT = Enclosure.between(0, math.inf)
 _UNIT = Enclosure.between(0, 1)

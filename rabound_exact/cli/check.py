@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from rabound_exact.api.plotting import check_plot_path, save_figure
+from rabound_exact.bounds.model.parameters import JOBS, PARAMETERS
 from rabound_exact.cli import status
 from rabound_exact.cli.options import (
     axes_option,
@@ -22,9 +24,7 @@ from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.files import check_writable, write_atomically
-from rabound_exact.model.parameters import JOBS, PARAMETERS
 from rabound_exact.parallel import executor_for
-from rabound_exact.plotting import check_plot_path, save_figure
 
 # The most that a diagnosis may take when none was asked for.
 _HINT_SECONDS = 10

@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
+from rabound_exact.api.ebn0.required import ebn0
+from rabound_exact.api.quantities.registry import QUANTITIES
+from rabound_exact.bounds.model.parameters import EFFORT
 from rabound_exact.cli.options import parameter_options
 from rabound_exact.cli.results import output_options, run_and_print
-from rabound_exact.model.parameters import EFFORT
-from rabound_exact.quantities import QUANTITIES
-from rabound_exact.required import ebn0
 
 _SEARCHED = {"ebn0_db", "snr", "snr_db", "power_fraction", "p_prime"}
 

@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 from rabound_exact.api import evaluate
+from rabound_exact.api.quantities.registry import QUANTITIES
+from rabound_exact.bounds.model.parameters import EFFORT, PARAMETERS
 from rabound_exact.cli.options import parameter_options
 from rabound_exact.cli.results import output_options, run_and_print
-from rabound_exact.model.parameters import EFFORT, PARAMETERS
-from rabound_exact.quantities import QUANTITIES
 
 _LISTING = "\b\nQuantities:\n" + "\n".join(
     f"  {name:<12} {each.summary}" for name, each in QUANTITIES.items()

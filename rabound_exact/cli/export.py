@@ -3,7 +3,7 @@
 import click
 
 from rabound_exact.files import write_atomically
-from rabound_exact.symbolic.export import FUNCTIONS, LANGUAGES, export
+from rabound_exact.proofs.symbolic.export import FUNCTIONS, LANGUAGES, export
 
 
 @click.command("export", epilog=f"Formulas: {', '.join(FUNCTIONS)}, lambda_opt.")

@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 from rabound_exact.api import floor
+from rabound_exact.api.quantities.registry import QUANTITIES
+from rabound_exact.bounds.model.parameters import EFFORT
 from rabound_exact.cli.options import parameter_options
 from rabound_exact.cli.results import output_options, run_and_print
-from rabound_exact.model.parameters import EFFORT
-from rabound_exact.quantities import QUANTITIES
 
 
 @click.command("floor")

@@ -41,7 +41,7 @@ def _stop(message: str, status: int) -> NoReturn:
 
 
 def _time_limit(arguments: list[str]) -> float | None:
-    from rabound_exact.model.parameters import TIME_LIMIT
+    from rabound_exact.bounds.model.parameters import TIME_LIMIT
 
     words = [word for argument in arguments for word in argument.split("=", 1)]
     stated = [value for flag, value in pairwise(words) if flag == TIME_LIMIT.flag]

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 import click
 
+from rabound_exact.bounds.model.parameters import EFFORT, PARAMETERS
 from rabound_exact.errors import InputError
-from rabound_exact.model.parameters import EFFORT, PARAMETERS
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 import click
 
+from rabound_exact.api.result import Result
 from rabound_exact.cli.options import given
 from rabound_exact.cli.progress import progress_bar
 from rabound_exact.cli.status import FAILED, PASSED, UNDECIDED
 from rabound_exact.errors import InputError
-from rabound_exact.result import Result
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 

@@ -7,9 +7,10 @@ from difflib import get_close_matches
 
 import click
 
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.spellings import closest, standard_keywords, usual_meaning
 from rabound_exact.errors import InputError
-from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.spellings import bare, closest, key_of, standard_keywords, usual_meaning
+from rabound_exact.tables.keys import bare, key_of
 
 
 def _flag(name: str) -> str:

@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from rabound_exact.api.plotting import check_plot_path, save_figure
+from rabound_exact.bounds.model.parameters import JOBS, PARAMETERS
 from rabound_exact.cli import status
 from rabound_exact.cli.options import (
     axes_option,
@@ -17,11 +19,9 @@ from rabound_exact.cli.options import (
 from rabound_exact.cli.progress import progress_bar
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
-from rabound_exact.model.parameters import JOBS, PARAMETERS
 from rabound_exact.parallel import executor_for
-from rabound_exact.plotting import check_plot_path, save_figure
-from rabound_exact.sweeps import Summary, read_sweep, run, sweep
-from rabound_exact.sweeps.plot import sweep_plot
+from rabound_exact.studies.sweeps import Summary, read_sweep, run, sweep
+from rabound_exact.studies.sweeps.plot import sweep_plot
 
 
 def _plot(summary: Summary, output: str, plot: str) -> None:

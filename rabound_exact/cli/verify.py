@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from rabound_exact import certificates
-from rabound_exact.certificates.collection import Entries, read_entries
+from rabound_exact.api import certificates
+from rabound_exact.api.certificates.collection import Entries, read_entries
 from rabound_exact.cli import status
 from rabound_exact.cli.options import given, parameter_options
 from rabound_exact.cli.progress import progress_bar

@@ -4,10 +4,10 @@ import os
 
 import click
 
+from rabound_exact.api.certificates.witnesses import witness
 from rabound_exact.cli.options import parameter_options
 from rabound_exact.errors import InputError
 from rabound_exact.files import check_writable
-from rabound_exact.witnesses import witness
 
 
 @click.command("witness")

@@ -7,7 +7,11 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from rabound_exact.columns import read_columns
+from rabound_exact.api.columns import read_columns
+from rabound_exact.api.columns.names import Names
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.parameters import ENGINE
+from rabound_exact.bounds.model.spellings import standard_keywords
 from rabound_exact.crosscheck.claims import Judge
 from rabound_exact.crosscheck.judgements import ClaimError, Judgement
 from rabound_exact.crosscheck.report import Report
@@ -15,10 +19,6 @@ from rabound_exact.crosscheck.table_claims import TableClaims
 from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL, Rules
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
-from rabound_exact.model.given import Given
-from rabound_exact.model.parameters import ENGINE
-from rabound_exact.names import Names
-from rabound_exact.spellings import standard_keywords
 from rabound_exact.tables import read_table
 
 # Under a time limit a long table is taken in runs of this many values.

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rabound_exact.api import enclose_many, evaluate, resolve_inputs
+from rabound_exact.api.quantities.registry import DIGITS_WITH_Q, QUANTITIES
+from rabound_exact.api.result import Result
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.crosscheck.cache import EnclosureCache
 from rabound_exact.crosscheck.judgements import Claim, ClaimError, Judgement, unknown
@@ -14,9 +16,7 @@ from rabound_exact.crosscheck.requirements import CHOSEN, judge_requirements, re
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
-from rabound_exact.quantities import DIGITS_WITH_Q, QUANTITIES
-from rabound_exact.result import Result
-from rabound_exact.tasks import Lost, run_in_order
+from rabound_exact.parallel.tasks import Lost, run_in_order
 
 __all__ = ["Claim", "ClaimError", "Judge", "Judgement", "resolve_claim", "searched_for"]
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from rabound_exact.api.plotting import label_of, literal_label, new_figure
+from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.crosscheck.error_plot import STYLES
 from rabound_exact.crosscheck.judgements import Claim, Judgement, printable, where
 from rabound_exact.crosscheck.requirements import claimed_decibels, users_of
-from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.plotting import label_of, literal_label, new_figure
 
 _USERS = ("ka", "mean", "activity")
 _OTHER_AXES = ("target", "target_md", "target_fa", "n", "k", "slots", "radius", "penalty")

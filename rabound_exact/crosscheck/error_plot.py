@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from rabound_exact.api.plotting import literal_label, new_figure
 from rabound_exact.crosscheck.judgements import Judgement, printable
 from rabound_exact.crosscheck.verdicts import Verdict
-from rabound_exact.plotting import literal_label, new_figure
 
 STYLES = {
     Verdict.AGREES: ("tab:green", "o"),

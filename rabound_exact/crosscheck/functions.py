@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from rabound_exact.api.columns.names import SCALES, Scale
 from rabound_exact.crosscheck.claims import Claim, Judge, Judgement
 from rabound_exact.crosscheck.judgements import severity
 from rabound_exact.crosscheck.signatures import Signature
 from rabound_exact.crosscheck.suites import SUITES, Case, draw_cases, is_valid, short
 from rabound_exact.errors import InputError
-from rabound_exact.names import SCALES, Scale
 
 _GENERATION = 16
 

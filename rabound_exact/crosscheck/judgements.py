@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from rabound_exact.api.columns.names import Scale
+from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.errors import InputError
-from rabound_exact.names import Scale
-from rabound_exact.quantities import QUANTITIES
 
 # The Eb/N0 that a target requires. It is found by a search, so the registry of formulas does not have it.
 REQUIRED = "ebn0_db"

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from rabound_exact.columns import ColumnReading
+from rabound_exact.api.columns import ColumnReading
 from rabound_exact.crosscheck.judgements import REQUIRED, Judgement, describe, printable, severity, where
 from rabound_exact.crosscheck.printing import fitting_rtol, printing_limits
 from rabound_exact.crosscheck.requirements import CHOSEN
 from rabound_exact.crosscheck.validity import unsound_conventions
 from rabound_exact.crosscheck.verdicts import Rules, Verdict
 from rabound_exact.errors import InputError
-from rabound_exact.model.numbers import exact_text
+from rabound_exact.exact import exact_text
 from rabound_exact.tables.numbers import approximate
 
 FORMAT = "rabound-check/1"

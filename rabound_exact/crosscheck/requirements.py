@@ -8,24 +8,24 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from rabound_exact import required
 from rabound_exact.api import knows_ka, resolve_inputs
+from rabound_exact.api.ebn0 import required
+from rabound_exact.api.ebn0.converse import FORMS, converse_ebn0
+from rabound_exact.api.ebn0.slotted import aloha
+from rabound_exact.api.quantities.requirement import resolve_targets
+from rabound_exact.api.quantities.sums import peek_targets
+from rabound_exact.api.result import Result
 from rabound_exact.arithmetic import Enclosure, working
-from rabound_exact.bounds.goal import ln_of
-from rabound_exact.choices.tail import tail_is_open, tail_mass_for
-from rabound_exact.converse import FORMS, converse_ebn0
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.limits import MAX_EBN0_DB
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.scenario import peek_activity
+from rabound_exact.bounds.requirement.goal import ln_of
+from rabound_exact.bounds.search.choices.tail import tail_is_open, tail_mass_for
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement, unknown
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, claimed
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
-from rabound_exact.evaluators.requirement import resolve_targets
-from rabound_exact.evaluators.sums import peek_targets
-from rabound_exact.model.given import Given
-from rabound_exact.model.limits import MAX_EBN0_DB
-from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.model.scenario import peek_activity
-from rabound_exact.result import Result
-from rabound_exact.slotted import aloha
 
 AXES = ("ebn0_db", "snr_db", "snr")
 CHOSEN = ("power_fraction", "p_prime", "frame_p_prime")

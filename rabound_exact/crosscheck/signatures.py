@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from rabound_exact.bounds.model.spellings import Spelling, lookup
 from rabound_exact.errors import InputError
-from rabound_exact.spellings import Spelling, lookup
 
 _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 

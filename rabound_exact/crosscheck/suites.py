@@ -10,11 +10,11 @@ from itertools import islice
 from typing import Any
 
 from rabound_exact.api import resolve_inputs
-from rabound_exact.crosscheck.drawing import FAMILIES, Case, Drawing, short
+from rabound_exact.api.quantities.registry import quantity_named
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.spellings import standard_keywords
+from rabound_exact.crosscheck.cases import FAMILIES, Case, Drawing, short
 from rabound_exact.errors import InputError
-from rabound_exact.model.given import Given
-from rabound_exact.quantities import quantity_named
-from rabound_exact.spellings import standard_keywords
 
 __all__ = ["SUITES", "Case", "draw_cases", "is_valid", "short", "suite_cases"]
 

@@ -5,15 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rabound_exact.columns import ColumnReading, read_columns
-from rabound_exact.columns.survey import map_option, question
+from rabound_exact.api.columns import ColumnReading, read_columns
+from rabound_exact.api.columns.names import Meaning, Names
+from rabound_exact.api.columns.survey import map_option, question
+from rabound_exact.api.quantities.registry import QUANTITIES
+from rabound_exact.bounds.model.spellings import TARGETS, USERS
 from rabound_exact.crosscheck.claims import resolve_claim
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim
 from rabound_exact.crosscheck.requirements import AXES, CHOSEN, OPTIONS, error_quantities
 from rabound_exact.errors import InputError
-from rabound_exact.names import Meaning, Names
-from rabound_exact.quantities import QUANTITIES
-from rabound_exact.spellings import TARGETS, USERS
 from rabound_exact.tables import Table
 from rabound_exact.tables.table import quoted
 

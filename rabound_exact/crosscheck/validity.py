@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from rabound_exact.bounds.model.conventions import reasons_for_no_bound
+from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.crosscheck.judgements import Claim
-from rabound_exact.model.conventions import reasons_for_no_bound
-from rabound_exact.model.parameters import PARAMETERS
 
 
 def unsound_conventions(claims: Iterable[Claim]) -> list[str]:

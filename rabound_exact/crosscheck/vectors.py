@@ -9,14 +9,14 @@ from decimal import Decimal
 from typing import Any
 
 from rabound_exact.api import evaluate
+from rabound_exact.api.quantities.registry import quantity_named
 from rabound_exact.arithmetic import Enclosure, working
+from rabound_exact.bounds.model.conventions import reasons_for_no_bound
+from rabound_exact.bounds.model.spellings import standard_keywords
 from rabound_exact.crosscheck.suites import suite_cases
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
-from rabound_exact.model.conventions import reasons_for_no_bound
-from rabound_exact.model.numbers import parse_exact
-from rabound_exact.quantities import quantity_named
-from rabound_exact.spellings import standard_keywords
+from rabound_exact.exact import parse_exact
 from rabound_exact.version import VERSION
 
 FORMAT = "rabound-vectors/1"

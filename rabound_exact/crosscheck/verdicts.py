@@ -13,11 +13,11 @@ from typing import Any
 
 from mpmath.libmp import mpf_abs, mpf_div, mpf_sub, to_float, to_rational
 
+from rabound_exact.api.columns.names import Scale
 from rabound_exact.arithmetic import Enclosure, bits_for, working
+from rabound_exact.bounds.model.spellings import Spelling
 from rabound_exact.errors import InputError
-from rabound_exact.model.numbers import parse_exact, shown
-from rabound_exact.names import Scale
-from rabound_exact.spellings import Spelling
+from rabound_exact.exact import parse_exact, shown
 
 DEFAULT_RTOL = "1e-6"
 DEFAULT_ATOL_DB = "0.01"

@@ -13,7 +13,7 @@ from rabound_exact.proofs.checker.steps import (
 )
 from rabound_exact.proofs.moves import stationary_polynomial
 from rabound_exact.proofs.review import Audit, Finding, audit
-from rabound_exact.symbolic.gaussian import ExponentialBound, chernoff, gaussian_expectation
+from rabound_exact.proofs.symbolic.gaussian import ExponentialBound, chernoff, gaussian_expectation
 
 __all__ = [
     "PROVED",

@@ -3,7 +3,7 @@
 import re
 
 from rabound_exact.proofs.checker.outcome import UNDECIDED
-from rabound_exact.proofs.ledger.claim import MEANINGS, UNCHECKABLE
+from rabound_exact.proofs.claims.claim import MEANINGS, UNCHECKABLE
 from rabound_exact.proofs.review import Audit, Finding
 
 _INTRODUCTION = """\

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from rabound_exact.errors import InputError
-from rabound_exact.symbolic.gaussian import Expr, expression
+from rabound_exact.proofs.symbolic.gaussian import Expr, expression
 
 
 def stationary_polynomial(objective: Expr, variable: Expr) -> Expr:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from rabound_exact.bounds.model.given import unknown_name
 from rabound_exact.deadline import Deadline
-from rabound_exact.model.given import unknown_name
-from rabound_exact.proofs import ledger
+from rabound_exact.proofs import claims
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome
 from rabound_exact.proofs.checker.steps import Step
-from rabound_exact.proofs.ledger.claim import (
+from rabound_exact.proofs.claims.claim import (
     APPROXIMATE,
     FALSE,
     GAP,
@@ -22,7 +22,7 @@ from rabound_exact.proofs.ledger.claim import (
     UNCHECKABLE,
     Claim,
 )
-from rabound_exact.proofs.ledger.evidence import is_finite_check
+from rabound_exact.proofs.claims.evidence import is_finite_check
 
 # For each step; far above what any needs, so that a busy machine changes no status.
 _SECONDS = 120
@@ -116,7 +116,7 @@ class Finding:
         fields = self.to_json()
         parts = {
             "place": fields["place"],
-            "we state" if ledger.is_own(self.claim) else "the paper states": fields["printed"],
+            "we state" if claims.is_own(self.claim) else "the paper states": fields["printed"],
             "our reading": fields["reading"],
             "status": self.verdict,
             "check of our reading" if fields["reading"] else "evidence": fields["evidence"],
@@ -223,14 +223,14 @@ def audit(
     What `time_limit` seconds do not allow is undecided.
     """
     deadline = Deadline.after(time_limit)
-    known = {claim.id: claim for claim in (*ledger.claims(), *ledger.own_claims())}
+    known = {claim.id: claim for claim in (*claims.claims(), *claims.own_claims())}
     names = [ids] if isinstance(ids, str) else list(ids or known)
     for name in names:
         if name not in known:
             raise unknown_name("claim", name, known)
     found = Audit([], [])
     for done, name in enumerate(names, 1):
-        findings = found.own_findings if ledger.is_own(known[name]) else found.findings
+        findings = found.own_findings if claims.is_own(known[name]) else found.findings
         findings.append(examine(known[name], deadline))
         if progress is not None:
             progress(done, len(names))

@@ -7,9 +7,10 @@ import mpmath
 import numpy as np
 import pytest
 
-from rabound_exact.arithmetic import double_functions, working
-from rabound_exact.arithmetic.double_gamma import ln_gamma_tails
+from rabound_exact.arithmetic import working
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, down, quiet, up
+from rabound_exact.arithmetic.doubles import functions as double_functions
+from rabound_exact.arithmetic.doubles.gamma import ln_gamma_tails
 from rabound_exact.arithmetic.gamma import gamma_tails
 
 

@@ -13,7 +13,7 @@ from mpmath import mp
 from scipy import optimize, stats
 
 import rabound_exact as rb
-from rabound_exact.converse import converse_ebn0, judge_converse
+from rabound_exact.api.ebn0.converse import converse_ebn0, judge_converse
 from rabound_exact.errors import InputError, UndecidedError
 
 NAMES = ["converse_single_user", "converse_fano", "converse"]

@@ -10,8 +10,8 @@ from samples import nearly
 from scipy import special
 
 import rabound_exact as rb
-from rabound_exact.arithmetic.double_gamma import ln_gamma_tails
 from rabound_exact.arithmetic.doubles import DOUBLES, quiet
+from rabound_exact.arithmetic.doubles.gamma import ln_gamma_tails
 
 KNOWN = {"k": 10, "n": 100, "ka": 4, "ebn0_db": 8}
 

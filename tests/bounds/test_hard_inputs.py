@@ -7,13 +7,13 @@ from fractions import Fraction
 import pytest
 
 import rabound_exact as rb
+from rabound_exact.api.ebn0.required import compare_requirement
+from rabound_exact.api.quantities.requirement import resolve_goal
 from rabound_exact.bounds.effort import Effort
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.power import Level
+from rabound_exact.bounds.requirement.minorant import Minorant
 from rabound_exact.bounds.sums import enclose_sums
-from rabound_exact.bounds.sums.minorant import Minorant
-from rabound_exact.evaluators.requirement import resolve_goal
-from rabound_exact.model.given import Given
-from rabound_exact.model.power import Level
-from rabound_exact.required import compare_requirement
 
 SMALL = {"k": 10, "n": 80, "activity": "table:0=0.25,1=0.25,4=0.5"}
 CASES = {

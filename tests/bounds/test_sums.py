@@ -15,7 +15,7 @@ from samples import nearly
 import rabound_exact as rb
 from rabound_exact.arithmetic import working
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.search.newton import Point
+from rabound_exact.bounds.search.newton import Point
 
 BASE = {
     "k": 12,
@@ -110,8 +110,10 @@ def test_bad_proposals_widen_a_sum_and_never_move_it(monkeypatch, spread):
     def wild(objective, start, last_step):
         return Point(*(0.6 * np.exp(noise.normal(0, spread, len(objective.p2))) for _ in range(3)))
 
-    monkeypatch.setattr("rabound_exact.search.exponent.propose", wild)
-    monkeypatch.setattr("rabound_exact.search.newton.polished", lambda ctx, objective, point, move_rho: point)
+    monkeypatch.setattr("rabound_exact.bounds.search.exponent.propose", wild)
+    monkeypatch.setattr(
+        "rabound_exact.bounds.search.newton.polished", lambda ctx, objective, point, move_rho: point
+    )
     monkeypatch.setattr("rabound_exact.bounds.sums.driver._RETRIES", 0)
     result = rb.bound(digits=6, **CASES[1])
     assert not result.complete

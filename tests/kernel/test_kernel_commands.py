@@ -15,8 +15,8 @@ from samples import DATA
 
 import rabound_exact as rb
 from rabound_exact import kernel
-from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.witnesses import verify_upper, witness
+from rabound_exact.api.certificates.witnesses import verify_upper, witness
+from rabound_exact.bounds.model.parameters import PARAMETERS
 
 SAMPLE = DATA / "formats" / "witness-1.json.gz"
 RESULT = DATA / "formats" / "result-1-ebn0.json"

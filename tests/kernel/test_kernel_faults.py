@@ -8,7 +8,7 @@ from importlib import import_module
 import pytest
 
 import rabound_exact as rb
-from rabound_exact.witnesses import verify_upper
+from rabound_exact.api.certificates.witnesses import verify_upper
 
 SCENARIO = {"k": 16, "n": 300, "mean": 2, "k_max": 9, "ebn0_db": 6, "power_fraction": "0.8", "digits": 6}
 # Changes to the scenario, then edits: a function, text in its source, and the replacement.

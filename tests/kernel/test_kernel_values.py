@@ -14,7 +14,7 @@ from samples import rows
 
 import rabound_exact as rb
 from rabound_exact import kernel
-from rabound_exact.witnesses import Witness, verify_upper, witness
+from rabound_exact.api.certificates.witnesses import Witness, verify_upper, witness
 
 SMALL = {"k": 16, "n": 300, "mean": 2, "k_min": 0, "k_max": 6, "ebn0_db": 7, "power_fraction": "0.8"}
 

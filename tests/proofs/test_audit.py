@@ -12,7 +12,8 @@ import pytest
 from command_line import run
 
 from rabound_exact.errors import InputError
-from rabound_exact.proofs import PROVED, UNDECIDED, Audit, Inequality, Outcome, Step, audit, ledger
+from rabound_exact.proofs import PROVED, UNDECIDED, Audit, Inequality, Outcome, Step, audit
+from rabound_exact.proofs import claims as ledger
 from rabound_exact.proofs.review import examine
 
 ROOT = Path(__file__).parents[2]
@@ -153,7 +154,7 @@ def test_the_time_limit_leaves_the_rest_undecided_and_the_page_alone(only, tmp_p
 
 def test_the_page_is_written_though_standard_output_is_closed(tmp_path):
     script = (
-        "from rabound_exact.cli.main import main; from rabound_exact.proofs import ledger; "
+        "from rabound_exact.cli.main import main; from rabound_exact.proofs import claims as ledger; "
         "one = [c for c in ledger.claims() if c.id == 'text-gap']; "
         "ledger.claims, ledger.own_claims = lambda: one, list; main()"
     )

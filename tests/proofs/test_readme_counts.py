@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from rabound_exact.proofs import ledger
+from rabound_exact.proofs import claims as ledger
 
 
 def test_the_readme_counts_the_claims_as_the_ledger_does():

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import rabound_exact as rb
-from rabound_exact.columns import parameter_rows
+from rabound_exact.api.columns import parameter_rows
 
 POINTS = [(2, 2.41), (3, 2.47), (4, 2.5)]
 FRAME = pd.DataFrame(POINTS, columns=["Ka", "EbN0"])

@@ -2,9 +2,9 @@ import io
 
 import pytest
 
+from rabound_exact.api.columns.names import Names
 from rabound_exact.errors import InputError
-from rabound_exact.figures.schemes import read_scheme, read_schemes
-from rabound_exact.names import Names
+from rabound_exact.studies.figures.schemes import read_scheme, read_schemes
 from rabound_exact.tables import read_table
 
 POINTS = [("25", "0.25"), ("100", "-0.4")]

@@ -10,10 +10,10 @@ import openpyxl
 import pytest
 import scipy.io
 
-from rabound_exact.columns import parameter_rows
+from rabound_exact.api.columns import parameter_rows
+from rabound_exact.api.columns.names import Names
 from rabound_exact.errors import InputError, OutOfTimeError
-from rabound_exact.model.numbers import parse_exact
-from rabound_exact.names import Names
+from rabound_exact.exact import parse_exact
 from rabound_exact.tables import read_table
 
 NAMES = ["n", "Ka", "EbN0db", "pupe"]

@@ -4,7 +4,7 @@ from rabound_exact.bounds.analyses.averaged import Averaged
 from rabound_exact.bounds.analyses.base import FA, MD, Analysis, Ways
 from rabound_exact.bounds.analyses.penalised import Penalised
 from rabound_exact.bounds.analyses.printed import Printed, Union
-from rabound_exact.model.conventions import Conventions
+from rabound_exact.bounds.model.conventions import Conventions
 
 __all__ = ["FA", "MD", "Analysis", "Ways", "analysis_of"]
 

@@ -3,9 +3,9 @@
 from typing import Any, ClassVar
 
 from rabound_exact.bounds.analyses.base import Analysis, Ways
-from rabound_exact.formulas import averaged
-from rabound_exact.model.index_sets import Errors, positive_part
-from rabound_exact.search.general import Constants, Formulas
+from rabound_exact.bounds.formulas import averaged
+from rabound_exact.bounds.model.index_sets import Errors, positive_part
+from rabound_exact.bounds.search.general import Constants, Formulas
 
 
 class Averaged(Analysis):

@@ -13,11 +13,11 @@ from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple, Self
 
 from rabound_exact.arithmetic import Context
-from rabound_exact.model.conventions import Conventions
-from rabound_exact.model.index_sets import Count, Errors, positive_part
-from rabound_exact.search import general
-from rabound_exact.search.general import Constants, Formulas
-from rabound_exact.search.newton import Point
+from rabound_exact.bounds.model.conventions import Conventions
+from rabound_exact.bounds.model.index_sets import Count, Errors, positive_part
+from rabound_exact.bounds.search import general
+from rabound_exact.bounds.search.general import Constants, Formulas
+from rabound_exact.bounds.search.newton import Point
 
 MD, FA = 0, 1
 

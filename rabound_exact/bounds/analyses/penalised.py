@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import Any, ClassVar, Self
 
 from rabound_exact.bounds.analyses.base import Analysis, Ways
-from rabound_exact.formulas import penalised
-from rabound_exact.model.index_sets import Errors
-from rabound_exact.search.general import Constants, Formulas
+from rabound_exact.bounds.formulas import penalised
+from rabound_exact.bounds.model.index_sets import Errors
+from rabound_exact.bounds.search.general import Constants, Formulas
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from typing import Any, ClassVar
 
 from rabound_exact.arithmetic import Context
 from rabound_exact.bounds.analyses.base import Analysis, Ways
-from rabound_exact.formulas import exponent
-from rabound_exact.model.index_sets import Count, Errors
-from rabound_exact.search import exponent as search
-from rabound_exact.search import newton
-from rabound_exact.search.general import Constants, Formulas
-from rabound_exact.search.newton import Objective, Point
+from rabound_exact.bounds.formulas import exponent
+from rabound_exact.bounds.model.index_sets import Count, Errors
+from rabound_exact.bounds.search import exponent as search
+from rabound_exact.bounds.search import newton
+from rabound_exact.bounds.search.general import Constants, Formulas
+from rabound_exact.bounds.search.newton import Objective, Point
 
 
 class _Formulas:

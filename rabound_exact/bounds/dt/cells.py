@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabound_exact.arithmetic.double_gamma import ln_gamma_tails, ln_poisson_mass
-from rabound_exact.arithmetic.double_noncentral import noncentral_cdf
-from rabound_exact.arithmetic.double_sums import ln_add, ln_complement
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray
+from rabound_exact.arithmetic.doubles.gamma import ln_gamma_tails, ln_poisson_mass
+from rabound_exact.arithmetic.doubles.noncentral import noncentral_cdf
+from rabound_exact.arithmetic.doubles.sums import ln_add, ln_complement
 from rabound_exact.bounds.dt.terms import Progress, Terms
 
 

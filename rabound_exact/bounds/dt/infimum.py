@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabound_exact.arithmetic.double_sums import ln_add
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, IntArray
+from rabound_exact.arithmetic.doubles.sums import ln_add
 from rabound_exact.bounds.dt.terms import Progress
 
 # Past this distance from the centre, exp(offset - u) has lost nine digits.

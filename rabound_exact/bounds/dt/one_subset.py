@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rabound_exact.arithmetic.double_sums import LN_PROBABILITY, ln_complement
-from rabound_exact.arithmetic.double_trigonometry import PI
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray
+from rabound_exact.arithmetic.doubles.sums import LN_PROBABILITY, ln_complement
+from rabound_exact.arithmetic.doubles.trigonometry import PI
 from rabound_exact.bounds.dt.terms import Terms
 
 _LONGEST_FINITE_SUM = 64

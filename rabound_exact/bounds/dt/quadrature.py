@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rabound_exact.arithmetic.double_sums import LN_PROBABILITY, ln_add, row_sums
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray, IntArray
+from rabound_exact.arithmetic.doubles.sums import LN_PROBABILITY, ln_add, row_sums
 from rabound_exact.bounds.dt import one_subset
 from rabound_exact.bounds.dt.cells import Cells, at_mean, cells_between, ln_chances_at_edges, ln_mean_chances
 from rabound_exact.bounds.dt.infimum import Chords, bound_above, bound_below, grid

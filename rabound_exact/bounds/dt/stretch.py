@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rabound_exact.arithmetic.double_sums import ln_binomials, ln_complement
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, IntArray
+from rabound_exact.arithmetic.doubles.sums import ln_binomials, ln_complement
 
 
 def ln_q_at_lower_powers(

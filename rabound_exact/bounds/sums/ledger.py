@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rabound_exact.arithmetic import Enclosure
-from rabound_exact.arithmetic.double_sums import ln_sum_above
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray
+from rabound_exact.arithmetic.doubles.sums import ln_sum_above
 from rabound_exact.arithmetic.elementary import Raw
 
 INITIAL, DECODING = "initial_errors", "decoding_errors"

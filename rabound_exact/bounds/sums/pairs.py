@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rabound_exact.arithmetic.double_functions import RELATIVE_ERROR, log_near
 from rabound_exact.arithmetic.doubles import BoolArray, Doubles, FloatArray, IntArray, up
+from rabound_exact.arithmetic.doubles.functions import RELATIVE_ERROR, log_near
 from rabound_exact.bounds.estimation import Powers, ln_xi, ln_xi_ceilings
+from rabound_exact.bounds.model.index_sets import Errors, Lists
 from rabound_exact.bounds.sums.arrays import lightest, shared_tolerances
 from rabound_exact.bounds.sums.ledger import Ledger
 from rabound_exact.bounds.sums.tables import Tables
-from rabound_exact.model.index_sets import Errors, Lists
 
 _FINEST_TOLERANCE = 2.0**-50
 

@@ -7,9 +7,9 @@ from typing import Self
 from rabound_exact.arithmetic import Context, Number
 from rabound_exact.bounds import measure
 from rabound_exact.bounds.analyses import FA, MD, Analysis, analysis_of
-from rabound_exact.model.index_sets import Count, Errors
-from rabound_exact.model.power import Level
-from rabound_exact.model.scenario import Scenario
+from rabound_exact.bounds.model.index_sets import Count, Errors
+from rabound_exact.bounds.model.power import Level
+from rabound_exact.bounds.model.scenario import Scenario
 
 
 @dataclass(frozen=True)

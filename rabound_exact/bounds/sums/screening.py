@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from rabound_exact.arithmetic.doubles import BoolArray, FloatArray, IntArray, up
+from rabound_exact.bounds.model.index_sets import Errors
+from rabound_exact.bounds.search.newton import Point
 from rabound_exact.bounds.sums.arrays import distinct, lightest, pieces, run_starts, spread
 from rabound_exact.bounds.sums.ledger import Ledger
 from rabound_exact.bounds.sums.pairs import Pairs
 from rabound_exact.bounds.sums.tables import Tables
 from rabound_exact.bounds.term_arrays import Rays, TermArrays, maximisers, pick
-from rabound_exact.model.index_sets import Errors
-from rabound_exact.search.newton import Point
 
 # Columns, and terms, that are held at once. This, not the size of the sum, sets the memory in use.
 RUN_SIZE = 1 << 17

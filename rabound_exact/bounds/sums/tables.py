@@ -9,10 +9,10 @@ from rabound_exact.arithmetic import Context, Enclosure, Number, working
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, IntArray
 from rabound_exact.bounds.analyses import Ways
 from rabound_exact.bounds.estimation import Estimation
+from rabound_exact.bounds.model.index_sets import Errors, effective_messages
+from rabound_exact.bounds.model.power import Level
 from rabound_exact.bounds.sums.problem import SumProblem
 from rabound_exact.bounds.term_arrays import TermArrays
-from rabound_exact.model.index_sets import Errors, effective_messages
-from rabound_exact.model.power import Level
 
 # Enough for the last bit of a double.
 _TABLE_BITS = 96

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from rabound_exact.arithmetic.doubles import Doubles, FloatArray, IntArray
+from rabound_exact.bounds.model.index_sets import Errors
+from rabound_exact.bounds.search.newton import Point
 from rabound_exact.bounds.sums.arrays import distinct, shared_tolerances
 from rabound_exact.bounds.sums.pairs import Pairs
 from rabound_exact.bounds.sums.screening import Candidates
 from rabound_exact.bounds.sums.tables import Tables
 from rabound_exact.bounds.term_arrays import ln_probabilities, pick
-from rabound_exact.model.index_sets import Errors
-from rabound_exact.search.newton import Point
 
 
 @dataclass(frozen=True)

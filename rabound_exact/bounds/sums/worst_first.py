@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rabound_exact.arithmetic import Number
-from rabound_exact.arithmetic.double_sums import ln_add
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, BoolArray, Doubles, FloatArray, IntArray
+from rabound_exact.arithmetic.doubles.sums import ln_add
 from rabound_exact.bounds.sums.arrays import run_starts
 from rabound_exact.bounds.sums.cells import Cells, cells_of, ln_fraction
 from rabound_exact.bounds.sums.pairs import Pairs

@@ -6,14 +6,14 @@ from dataclasses import replace
 from itertools import combinations, product
 from typing import Any
 
+from rabound_exact.api.quantities.registry import QUANTITIES, RADII
+from rabound_exact.bounds.model.conventions import reasons_for_no_bound
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.spellings import Spelling
 from rabound_exact.crosscheck.claims import resolve_claim
 from rabound_exact.crosscheck.diagnosis.trial import RESIDUE, Hypothesis, Trial
 from rabound_exact.crosscheck.judgements import Claim, Judgement
 from rabound_exact.crosscheck.requirements import CHOSEN, error_quantities
-from rabound_exact.model.conventions import reasons_for_no_bound
-from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.quantities import QUANTITIES, RADII
-from rabound_exact.spellings import Spelling
 
 Change = Callable[[Claim], Claim | None]
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 from decimal import Decimal
 
 from rabound_exact.api import knows_ka
+from rabound_exact.api.quantities.registry import RADII
+from rabound_exact.bounds.model.spellings import TARGETS
 from rabound_exact.crosscheck.diagnosis.conventions import changed, convention
 from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial, decibels_of
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement
 from rabound_exact.crosscheck.requirements import CONVERSES, Requirement, claimed_decibels
 from rabound_exact.crosscheck.verdicts import Verdict, claimed
 from rabound_exact.errors import InputError, UndecidedError
-from rabound_exact.quantities import RADII
-from rabound_exact.spellings import TARGETS
 
 _ROUND = (1, 2, 2.5, 5, 10)
 

@@ -15,14 +15,14 @@ from scipy import special
 
 from rabound_exact.api import resolve_inputs
 from rabound_exact.arithmetic.doubles import FloatArray, quiet
+from rabound_exact.bounds.formulas import estimator, exponent
+from rabound_exact.bounds.search.newton import Objective
 from rabound_exact.crosscheck.diagnosis.float_models import largest_root
 from rabound_exact.crosscheck.diagnosis.power_searches import golden_search
 from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial, ln_claimed
 from rabound_exact.crosscheck.judgements import Judgement
 from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.deadline import Deadline
-from rabound_exact.formulas import estimator, exponent
-from rabound_exact.search.newton import Objective
 
 _RHO, _RHO1 = np.meshgrid(*[np.linspace(1e-9, 1, 50)] * 2, indexing="ij")
 _SIDES = {"eps_md": 0, "eps_fa": 1}

@@ -8,16 +8,16 @@ import numpy as np
 
 from rabound_exact.arithmetic import working
 from rabound_exact.arithmetic.doubles import FloatArray, quiet
+from rabound_exact.bounds.formulas import exponent as formulas
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.limits import MAX_K
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.power import resolve_power
+from rabound_exact.bounds.model.term import resolve_errors, resolve_lists, resolve_terms
+from rabound_exact.bounds.search.newton import Objective
 from rabound_exact.bounds.tangent import objective_of
 from rabound_exact.bounds.terms import ln_ways
 from rabound_exact.crosscheck.judgements import Claim
-from rabound_exact.formulas import exponent as formulas
-from rabound_exact.model.given import Given
-from rabound_exact.model.limits import MAX_K
-from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.model.power import resolve_power
-from rabound_exact.model.term import resolve_errors, resolve_lists, resolve_terms
-from rabound_exact.search.newton import Objective
 
 MODELLED = ("p_tt", "p_t", "exponent", "e0", "lambda_opt")
 

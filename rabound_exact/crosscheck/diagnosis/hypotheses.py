@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 
 from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.crosscheck.diagnosis import conventions, curves, power_searches, q_terms
 from rabound_exact.crosscheck.diagnosis.figure3 import figure3
 from rabound_exact.crosscheck.diagnosis.float_models import Habits, is_modelled, ln_predictor
 from rabound_exact.crosscheck.diagnosis.trial import RESIDUE, Hypothesis, Trial, ln_claimed, ln_upper
 from rabound_exact.crosscheck.judgements import Judgement
 from rabound_exact.crosscheck.verdicts import Verdict, claimed
-from rabound_exact.model.parameters import PARAMETERS
 
 __all__ = ["Hypothesis", "hypotheses"]
 

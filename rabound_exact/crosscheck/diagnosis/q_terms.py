@@ -6,12 +6,12 @@ import numpy as np
 from scipy import special
 
 from rabound_exact.api import enclose_many, resolve_inputs
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.power import resolve_power
 from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial
 from rabound_exact.crosscheck.judgements import Judgement
 from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.errors import InputError
-from rabound_exact.model.given import Given
-from rabound_exact.model.power import resolve_power
 
 _TERM = ("k", "n", "real", "rate", "ka")
 _DEVIATIONS = np.linspace(-38, 8, 4000)

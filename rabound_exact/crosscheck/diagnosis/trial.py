@@ -7,7 +7,11 @@ from fractions import Fraction
 from typing import Any
 
 from rabound_exact.api import evaluate
+from rabound_exact.api.quantities.registry import DIGITS_WITH_Q, QUANTITIES
+from rabound_exact.api.result import Result
 from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.model.limits import MAX_EBN0_DB
+from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.crosscheck.claims import searched_for
 from rabound_exact.crosscheck.judgements import Claim, Judgement
 from rabound_exact.crosscheck.requirements import (
@@ -19,10 +23,6 @@ from rabound_exact.crosscheck.requirements import (
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess, claimed
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import OutOfTimeError
-from rabound_exact.model.limits import MAX_EBN0_DB
-from rabound_exact.model.parameters import PARAMETERS
-from rabound_exact.quantities import DIGITS_WITH_Q, QUANTITIES
-from rabound_exact.result import Result
 
 # A sum also carries its program's optimiser, so it fits when this little of its error is left.
 RESIDUE = 0.05

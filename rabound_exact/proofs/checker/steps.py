@@ -24,7 +24,7 @@ from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Out
 from rabound_exact.proofs.checker.reading.assumptions import read_domain, refuse_complex_readings
 from rabound_exact.proofs.checker.reading.expressions import to_term
 from rabound_exact.proofs.checker.reading.functions import UnsupportedError, as_end
-from rabound_exact.symbolic.gaussian import Expr, expression
+from rabound_exact.proofs.symbolic.gaussian import Expr, expression
 
 DEFAULT_SECONDS = 20.0
 

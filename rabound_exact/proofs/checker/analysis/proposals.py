@@ -12,7 +12,7 @@ from rabound_exact.proofs.checker.algebra.signs import strict_sign
 from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, in_order, tidied
 from rabound_exact.proofs.checker.budget import run_until, seconds_left
 from rabound_exact.proofs.checker.reading.expressions import to_sympy, to_term
-from rabound_exact.symbolic.gaussian import Expr
+from rabound_exact.proofs.symbolic.gaussian import Expr
 
 # SymPy gets this share of the time that is left.
 _SHARE = 0.3

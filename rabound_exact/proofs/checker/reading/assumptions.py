@@ -10,7 +10,7 @@ from rabound_exact.proofs.checker.algebra.regions import Range, Region
 from rabound_exact.proofs.checker.algebra.terms import Term, rational, symbol
 from rabound_exact.proofs.checker.domain import Domain, condition
 from rabound_exact.proofs.checker.reading.expressions import to_term
-from rabound_exact.symbolic.gaussian import Expr, expression
+from rabound_exact.proofs.symbolic.gaussian import Expr, expression
 
 _WHOLE_SETS = {sp.S.Integers: -sp.oo, sp.S.Naturals0: sp.S.Zero, sp.S.Naturals: sp.S.One}
 # What a symbol may assume that no range expresses.

@@ -33,7 +33,7 @@ from rabound_exact.proofs.checker.reading.functions import (
     minus,
     slope,
 )
-from rabound_exact.symbolic.gaussian import Expr
+from rabound_exact.proofs.symbolic.gaussian import Expr
 
 _ARITHMETIC = {sp.Add: "add", sp.Mul: "mul", sp.Pow: "pow"}
 _FUNCTIONS = {getattr(sp, name): function for name, function in FUNCTIONS.items()}

@@ -1,0 +1,138 @@
+"""Many certificates: a JSON Lines file with one to a line, or a folder of files."""
+
+import json
+import os
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+
+from rabound_exact.api.certificates.reading import Certificate, load_result, parse_certificate
+from rabound_exact.api.result import Result
+from rabound_exact.errors import InputError
+from rabound_exact.files import write_atomically
+from rabound_exact.tables.limits import read_bytes
+from rabound_exact.tables.text import decode
+
+
+class Entries(dict[str, Certificate | InputError]):
+    """By name, a certificate or why it cannot be read."""
+
+
+def _parsed(text: str) -> Certificate | InputError:
+    try:
+        return parse_certificate(text)
+    except InputError as error:
+        return error
+
+
+def _json(text: str) -> object:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+
+
+def _has_lines(text: str, lines: Collection[str], path: str) -> bool:
+    is_named_so = path.lower().endswith(".jsonl")
+    if len(lines) < 2 or _json(text) is not None:
+        return is_named_so and len(lines) == 1
+    return is_named_so or any(isinstance(line, dict) and "format" in line for line in map(_json, lines))
+
+
+def _in_file(path: str, stem: str) -> Iterator[tuple[str | None, Certificate | InputError]]:
+    """A file that is a single certificate gives it no name."""
+    try:
+        if (content := read_bytes(path)).startswith(b"\x1f\x8b"):
+            raise InputError(
+                "it is gzipped: unpack a result, or check a witness with  python -m rabound_exact.kernel FILE"
+            )
+        text = decode(content)
+    except InputError as error:
+        yield None, error
+        return
+    # Not splitlines, which also breaks at characters that a JSON string may hold.
+    lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
+    if not _has_lines(text, lines.values(), path):
+        yield None, _parsed(text)
+        return
+    for number, line in lines.items():
+        entry = _parsed(line)
+        name = None if isinstance(entry, InputError) else entry.get("name")
+        yield name or f"{stem} line {number}".strip(), entry
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}")
+
+    seen: set[str] = set()
+    for parent, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
+        # A link may lead back to a folder that has been read.
+        if (real := os.path.realpath(parent)) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in sorted(files):
+            if name.lower().endswith((".json", ".jsonl")) and not name.startswith("."):
+                yield Path(parent, name)
+
+
+def read_entries(source: str | os.PathLike[str]) -> Certificate | Entries:
+    """The one certificate in a file, or else the entries of a JSON Lines file or a folder."""
+    path = os.fspath(source)
+    found: list[tuple[str, Certificate | InputError]] = []
+    if path != "-" and os.path.isdir(path):
+        for file in _files_under(Path(path)):
+            stem = file.relative_to(path).with_suffix("").as_posix()
+            found += [(name or stem, entry) for name, entry in _in_file(str(file), stem)]
+    else:
+        for name, entry in _in_file(path, ""):
+            if name is None:
+                if isinstance(entry, InputError):
+                    raise InputError(f"{path}: {entry}")
+                return entry
+            found.append((name, entry))
+    if not found:
+        raise InputError(f"{path}: it holds no .json or .jsonl file")
+    if all(isinstance(entry, InputError) for _, entry in found):
+        raise InputError(f"{path}: {found[0][0]}: {found[0][1]}")
+    entries = Entries()
+    for name, entry in found:
+        unique, count = name, 1
+        while unique in entries:
+            count += 1
+            unique = f"{name} ({count})"
+        entries[unique] = entry
+    return entries
+
+
+def entries_of(results: Mapping[str, object]) -> Entries:
+    """Results that are in memory, by name. An error stands for a point that has none."""
+    return Entries(
+        (name, each.to_json() if isinstance(each, Result) else InputError(f"it has no result: {each}"))
+        for name, each in results.items()
+    )
+
+
+def read_certificates(source: str | os.PathLike[str]) -> dict[str, Certificate]:
+    """Every certificate in a file or a folder, under its `name` field or else its file's name and line."""
+    entries = read_entries(source)
+    if not isinstance(entries, Entries):
+        return {Path(source).stem: entries}
+    certificates = {}
+    for name, entry in entries.items():
+        if isinstance(entry, InputError):
+            raise InputError(f"{os.fspath(source)}: {name}: {entry}")
+        certificates[name] = entry
+    return certificates
+
+
+def load_results(source: str | os.PathLike[str]) -> dict[str, Result]:
+    """The results in a JSON Lines file or a folder, by name, as they stand and not verified."""
+    return {name: load_result(certificate) for name, certificate in read_certificates(source).items()}
+
+
+def save_results(path: str | os.PathLike[str], results: Mapping[str, Result]) -> None:
+    """Write JSON Lines: on each line a certificate, with its name."""
+    lines = (json.dumps({"name": name} | result.to_json()) + "\n" for name, result in results.items())
+    write_atomically(path, "".join(lines))

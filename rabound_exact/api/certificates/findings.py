@@ -1,0 +1,141 @@
+"""What verifying found."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.model.limits import MAX_DIGITS
+
+VERIFIED, FAILED, UNDECIDED, REFUSED = "verified", "failed", "undecided", "refused"
+
+
+def worst(statuses: Iterable[str]) -> str:
+    """Nothing checked is no pass."""
+    found = set(statuses)
+    return next((status for status in (FAILED, REFUSED, UNDECIDED, VERIFIED) if status in found), UNDECIDED)
+
+
+def one_line(text: str) -> str:
+    """A file's own text must not be able to pose as a line of the report."""
+    return "".join(character if character.isprintable() else " " for character in text[:200])
+
+
+@dataclass(frozen=True)
+class Finding:
+    status: str
+    reason: str
+    recomputed: Enclosure | None = None
+    # The claim that the status is about.
+    statement: str = ""
+
+    def __bool__(self) -> bool:
+        return self.status == VERIFIED
+
+
+class Verdict(Protocol):
+    """What `verify` returns. It is true only if it passed."""
+
+    @property
+    def status(self) -> str: ...
+
+    @property
+    def passed(self) -> bool: ...
+
+    def to_json(self) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True)
+class Verification:
+    """True only if every statement was proved."""
+
+    engine: str
+    findings: dict[str, Finding]
+    # Where the statements were checked, with every default resolved.
+    inputs: dict[str, Any] = field(default_factory=dict)
+    # What else the certificate holds.
+    unchecked: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> str:
+        return worst(finding.status for finding in self.findings.values())
+
+    @property
+    def passed(self) -> bool:
+        return self.status == VERIFIED
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def to_json(self) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for name, finding in self.findings.items():
+            values[name] = {
+                "status": finding.status,
+                "statement": finding.statement,
+                "reason": finding.reason,
+            }
+            if finding.recomputed is not None:
+                ends = finding.recomputed.decimal_ends(int(min(finding.recomputed.digits, MAX_DIGITS)) + 3)
+                values[name] |= dict(zip(("lower", "upper"), ends, strict=True))
+        return {
+            "format": "rabound-verify/1",
+            "status": self.status,
+            "engine": self.engine,
+            "inputs": self.inputs,
+            "values": values,
+            "unchecked": list(self.unchecked),
+        }
+
+    def __str__(self) -> str:
+        lines = ["Statement: at " + " ".join(f"{name}={value}" for name, value in self.inputs.items())]
+        lines += [f"  {finding.statement}" for finding in self.findings.values() if finding.statement]
+        lines += [f"{name}: {finding.status}: {finding.reason}" for name, finding in self.findings.items()]
+        if self.unchecked:
+            lines.append(f"Not checked: {'; '.join(self.unchecked)}.")
+        return "\n".join([*lines, f"{self.status.capitalize()}, with the {self.engine} engine."])
+
+
+@dataclass(frozen=True)
+class Verifications:
+    """By name, a certificate's verification, or why it has none. True only if every one passed."""
+
+    each: dict[str, Verdict | Finding]
+
+    @property
+    def status(self) -> str:
+        return worst(outcome.status for outcome in self.each.values())
+
+    @property
+    def passed(self) -> bool:
+        return self.status == VERIFIED
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return dict(Counter(outcome.status for outcome in self.each.values()))
+
+    def to_json(self) -> dict[str, Any]:
+        each = {
+            name: {"status": outcome.status, "reason": outcome.reason}
+            if isinstance(outcome, Finding)
+            else outcome.to_json()
+            for name, outcome in self.each.items()
+        }
+        return {
+            "format": "rabound-verify-many/1",
+            "status": self.status,
+            "counts": self.counts,
+            "certificates": each,
+        }
+
+    def __str__(self) -> str:
+        lines = []
+        for name, outcome in self.each.items():
+            text = outcome.reason if isinstance(outcome, Finding) else str(outcome)
+            lines += [f"{one_line(name)}: {outcome.status}", *(f"  {line}" for line in text.splitlines())]
+        counts = ", ".join(f"{count} {status}" for status, count in self.counts.items())
+        return "\n".join([*lines, f"{self.status.capitalize()}: of {len(self.each)} certificates, {counts}."])

@@ -1,0 +1,159 @@
+"""A whole table's reading: its columns' meanings, and its rows as parameters."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from rabound_exact.api.columns.blanks import is_covered
+from rabound_exact.api.columns.names import Meaning
+from rabound_exact.api.columns.survey import Column
+from rabound_exact.api.quantities.registry import QUANTITIES
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.errors import InputError
+from rabound_exact.tables import Cell, Row, Table
+from rabound_exact.tables.clock import paced
+from rabound_exact.tables.table import is_missing, quoted
+
+
+class BlankCellError(InputError):
+    """An empty cell, which must not become a default."""
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    # With its cells in our units.
+    table: Table
+    columns: tuple[Column, ...]
+    # What every row gets unless it says otherwise: the caller's parameters, and those that the table implies.
+    flags: Mapping[str, Any]
+    # Ignored columns and variables that may hold values which the user expects to be judged.
+    result_like: tuple[str, ...]
+    notes: tuple[str, ...]
+    # The parameters that can bear on what the table is about.
+    relevant: set[str]
+    _foreign: dict[str, set[int]] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def meanings(self) -> dict[int, Meaning]:
+        return {column.index: column.meaning for column in self.columns if column.meaning}
+
+    @cached_property
+    def values(self) -> dict[int, Meaning]:
+        return {index: meaning for index, meaning in self.meanings.items() if meaning.is_value}
+
+    @property
+    def ignored(self) -> tuple[str, ...]:
+        unknown = (column.name for column in self.columns if column.name and column.meaning is None)
+        return (*unknown, *self.table.left_out)
+
+    def lines(self, unused: Collection[str] = ()) -> list[str]:
+        """How each column was read: one line for the plain ones, and one for each that needs a reason."""
+        plain = [
+            _described(column) + " (not used)" * (column.name in unused)
+            for column in self.columns
+            if column.meaning and not column.why
+        ]
+        reasoned = [f"column {_described(column)}: {column.why}" for column in self.columns if column.why]
+        return [f"columns: {', '.join(plain)}"] * bool(plain) + reasoned
+
+    def doubts(self, fault: str) -> list[str]:
+        """The readings that were inferred for the parameters in a fault, since they may be its cause."""
+        return [
+            f"column {_described(column)} ({column.why}), unless --map says otherwise"
+            for column in self.columns
+            if column.why and not column.is_mapped and column.ours in PARAMETERS
+            if re.search(rf"\b{str(column.ours).removeprefix('frame_')} (=|must)", fault)
+        ]
+
+    def to_json(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "column": column.name,
+                "meaning": column.ours,
+                "scale": column.meaning.scale if column.meaning else None,
+                "why": column.why,
+            }
+            for column in self.columns
+        ]
+
+    def parameters(
+        self, row: Row, quantity: str | None = None, accepted: Collection[str] | None = None
+    ) -> dict[str, Any]:
+        """The row's cells and the flags, as far as `quantity` can use them or they are `accepted`."""
+        if accepted is None:
+            accepted = PARAMETERS if quantity is None else QUANTITIES[quantity].parameters
+        parameters = {name: value for name, value in self.flags.items() if name in accepted}
+        columns = [column for column in self.columns if column.ours in accepted]
+        for column in columns:
+            if (cell := row.cells[column.index]) is not None:
+                try:
+                    PARAMETERS[str(column.ours)].parse(cell)
+                except InputError as error:
+                    raise InputError(f"row {row.number}, column {quoted(column.name)}: {error}") from None
+                parameters[str(column.ours)] = cell
+        self._refuse_blanks(row, parameters, columns, quantity)
+        return parameters
+
+    def cells_of_rows(self) -> list[dict[str, Cell]]:
+        """Each row's parameters as they are written, without the flags."""
+        columns = [column for column in self.columns if column.ours in PARAMETERS]
+        if not columns:
+            raise InputError("none of its columns is a parameter")
+        needed = [column for column in columns if column.ours in self.relevant]
+        rows = []
+        for row in paced(self.table.rows):
+            cells = {
+                str(each.ours): row.cells[each.index]
+                for each in columns
+                if not is_missing(row.cells[each.index])
+            }
+            if len(cells) < len(columns):
+                self._refuse_blanks(row, {**self.flags, **cells}, needed)
+            rows.append(cells)
+        return rows
+
+    def _refuse_blanks(
+        self, row: Row, parameters: Mapping[str, Any], columns: Sequence[Column], quantity: str | None = None
+    ) -> None:
+        for column in columns:
+            name = str(column.ours)
+            if name in parameters or is_covered(name, parameters):
+                continue
+            if quantity is not None and self._belongs_to_others(row, column, quantity, parameters):
+                continue
+            raise BlankCellError(
+                f"row {row.number}, column {quoted(column.name)} is "
+                f"{'missing' if column.index in row.absent else 'empty'}: fill it in, "
+                f"or give {PARAMETERS[name].flag} for such rows"
+            )
+
+    def _belongs_to_others(
+        self, row: Row, column: Column, quantity: str, parameters: Mapping[str, Any]
+    ) -> bool:
+        """In a table that mixes kinds of rows, whether only other kinds use the column."""
+        from rabound_exact.api import resolve_inputs
+
+        if quantity not in self._foreign:
+            usable = QUANTITIES[quantity].parameters
+            kin = [at for at, value in self.values.items() if QUANTITIES[value.name].parameters == usable]
+            own, others = set(), set()
+            for other in self.table.rows:
+                filled = {at for at, cell in enumerate(other.cells) if cell is not None}
+                if not filled.isdisjoint(kin):
+                    own |= filled
+                elif not filled.isdisjoint(self.values):
+                    others |= filled
+            self._foreign[quantity] = others - own
+        if column.index not in self._foreign[quantity]:
+            return False
+        return column.index in row.absent or column.ours not in resolve_inputs(quantity, parameters)
+
+
+def _described(column: Column) -> str:
+    if column.meaning is None:
+        return f"{quoted(column.name)} ignored"
+    ours = column.meaning.name
+    ours = ours if column.meaning.scale == "linear" else f"{column.meaning.scale}_{ours}"
+    return ours if ours == column.name else f"{quoted(column.name)} as {ours}"

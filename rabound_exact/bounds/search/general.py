@@ -1,0 +1,192 @@
+"""Maximisers for any analysis, from its tangent plane alone.
+
+Along a ray of fixed (ρ, λ) the best ρ1 has a closed form. What is left has one peak in λ, and then one in ρ.
+Newton's steps find both, with second derivatives by differences, inside brackets.
+"""
+
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+
+from rabound_exact.arithmetic import Context, Number
+from rabound_exact.arithmetic.doubles import BoolArray, FloatArray, quiet
+from rabound_exact.bounds.search.newton import Point, clipped
+
+Constants: TypeAlias = tuple[Any, ...]
+
+_MAX_STEPS = 150
+_DIFFERENCE = 1e-7
+# ρ moves only once λ is this near its peak. Newton's step corrects for the rest to first order.
+_LAM_STEP = 1e-3
+_FAR = 100
+# A larger λ would gain under 1e-50.
+_LARGEST_LAM = 1e60
+_NEARLY_ZERO = 1e-13
+
+
+class Formulas(Protocol):
+    """An analysis's generated functions. Each ends with its constants, and `tangent` with the two rates."""
+
+    @property
+    def a_and_b(self) -> Any: ...
+    @property
+    def tangent(self) -> Any: ...
+    @property
+    def theta_max(self) -> Any: ...
+
+
+def best_rho1(surplus: FloatArray, b: FloatArray) -> FloatArray:
+    """Where ρ1 · surplus + ln(1 - ρ1 b) peaks in [0, 1]."""
+    return np.where(surplus > b, np.minimum(1 / np.abs(b) - 1 / surplus, 1.0), 0.0)
+
+
+def _slopes(formulas: Formulas, objective: Constants, rho: FloatArray, lam: FloatArray) -> list[FloatArray]:
+    """The best ρ1 on the ray, and there the slopes in θ, s and ρ1.
+
+    That in θ is scaled by 1 + ρ λ, which keeps it nearly linear in ln λ, and is NaN off the domain.
+    """
+    *constants, rate1, rate2 = objective
+    a, b = formulas.a_and_b(np, rho, lam, *constants)
+    rho1 = best_rho1(a - rho * rate1 - rate2, b)
+    _, along_theta, along_s, along_rho1 = formulas.tangent(np, rho, rho1, lam, *objective)
+    # Far out the slope in θ cancels. The slope along the ray is zero, which gives it from the other two.
+    is_far = (rho * lam > _FAR) & (rho1 > 0) & (rho1 < 1)
+    if is_far.any():
+        along_theta = np.where(is_far, -(rho * along_s + along_rho1) / (rho * lam), along_theta)
+        along_s = np.where(is_far & (lam >= _LARGEST_LAM / 2), -along_rho1 / rho, along_s)
+    return [rho1, np.where(np.isfinite(a), along_theta * (1 + rho * lam), np.nan), along_s, along_rho1]
+
+
+class _Search(NamedTuple):
+    """The terms that are still moving."""
+
+    index: Any
+    rho: FloatArray
+    lam: FloatArray
+    rho_low: FloatArray
+    rho_high: FloatArray
+    lam_low: FloatArray
+    lam_high: FloatArray
+    move_rho: BoolArray
+    last_step: FloatArray
+
+
+def _lam_step(now: _Search, slope: FloatArray, curvature: FloatArray) -> tuple[FloatArray, _Search]:
+    """Newton's step in ln λ, or the bracket's middle where that strays."""
+    step = np.where(curvature < 0, -slope / curvature, 2 * np.sign(slope))
+    reach = np.where(now.lam > _FAR, 12, 2)
+    step = np.clip(np.nan_to_num(step, nan=-0.7), -reach, reach)
+    low, high = np.where(step > 0, now.lam, now.lam_low), np.where(step < 0, now.lam, now.lam_high)
+    # Halving also when a step lands near the far end keeps Newton from bouncing across a kink.
+    strays = (np.abs(step) > 0.75 * np.log(high / low)) & (np.abs(step) > 1e-6)
+    step = np.where(strays, np.log(np.sqrt(low * high) / now.lam), step)
+    return np.where(now.lam < _LARGEST_LAM, step, np.minimum(step, 0)), now._replace(
+        lam_low=low, lam_high=high
+    )
+
+
+def _rho_step(
+    now: _Search, slope: FloatArray, curvature: FloatArray, rho1: FloatArray
+) -> tuple[FloatArray, _Search]:
+    """Where ρ goes. `slope` is zero for the terms whose ρ stays."""
+    # At ρ = 0 the peak in λ may be at infinity, so ρ falls by steps until it hardly matters.
+    least = np.where((now.rho > _NEARLY_ZERO) | (rho1 > 0), now.rho / 16, 0.0)
+    aim = np.clip(now.rho + slope / np.fmax(-curvature, 1e-300), least, 1.0)
+    # A tiny slope may have the wrong sign, by what is left of λ's error.
+    sure = np.abs(aim - now.rho) > 1e-4 * now.rho
+    low = np.where(sure & (slope > 0), now.rho, now.rho_low)
+    high = np.where(sure & (slope < 0), now.rho, now.rho_high)
+    strays = sure & ((aim <= low) | (aim >= high) | (np.abs(aim - now.rho) > 0.9 * (high - low)) & (aim > 0))
+    # Once ρ = 0 has been tried, the peak may be many decades down.
+    middle = np.where(
+        low == 0, high / 8, np.where(high > 8 * low, np.sqrt(np.abs(low) * high), (low + high) / 2)
+    )
+    middle = np.where(low < 0, high / 2, middle)
+    return np.where(strays, np.clip(middle, 0.0, 1.0), aim), now._replace(rho_low=low, rho_high=high)
+
+
+def _advanced(formulas: Formulas, objective: Constants, now: _Search) -> tuple[_Search, BoolArray]:
+    """One step for each term, and whether it needs another."""
+    rho1, theta, s, along_rho1 = _slopes(formulas, objective, now.rho, now.lam)
+    # Differences look towards smaller λ and ρ, which is into the domain.
+    _, theta_less, s_less, _ = _slopes(formulas, objective, now.rho, now.lam * (1 - _DIFFERENCE))
+    theta_lam, s_lam = (theta - theta_less) / _DIFFERENCE, (s - s_less) / _DIFFERENCE
+    step, now = _lam_step(now, theta, theta_lam)
+    ready = now.move_rho & (np.abs(step) <= _LAM_STEP) & np.isfinite(theta)
+    aim = now.rho
+    if ready.any():
+        nudge = _DIFFERENCE * np.where(now.rho > 0, now.rho, -1 / (1 + now.lam))
+        _, theta_less, s_less, _ = _slopes(formulas, objective, now.rho - nudge, now.lam)
+        drift = np.nan_to_num((theta_less - theta) / nudge / theta_lam) * (now.lam < _LARGEST_LAM)
+        # Any ray along which the plane falls to every corner proves that the maximum is zero.
+        is_done = (rho1 == 0) & (along_rho1 + np.maximum(s, 0) < -1e-3 * (np.abs(s) + np.abs(along_rho1)))
+        slope = np.where(ready & ~is_done, np.nan_to_num(s + s_lam * step), 0.0)
+        aim, now = _rho_step(now, slope, (s - s_less) / nudge + s_lam * drift, rho1)
+        step = step + np.clip(np.nan_to_num(drift * (aim - now.rho)), -1, 1)
+    moved = aim != now.rho
+    going = (np.abs(step) > now.last_step) | (np.abs(aim - now.rho) > now.last_step * now.rho)
+    going |= now.move_rho & ~ready
+    lam = np.minimum(now.lam * np.exp(step), _LARGEST_LAM)
+    low, high = np.where(moved, 0.0, now.lam_low), np.where(moved, np.inf, now.lam_high)
+    return now._replace(rho=aim, lam=lam, lam_low=low, lam_high=high), going
+
+
+def propose(
+    formulas: Formulas, objective: Constants, move_rho: BoolArray, start: Point | None, last_step: Any
+) -> Point:
+    """Propose (ρ, ρ1, λ) for each term. A search ends after a relative step under `last_step`."""
+    with quiet():
+        ones = np.ones(len(move_rho))
+        rho, lam = ones.copy(), np.fmin(formulas.theta_max(np, *objective[:-2]) / 2, 0.5)
+        if start is not None:
+            rho, lam = np.where(move_rho, start.rho, 1.0), np.where(start.lam > 0, start.lam, lam)
+        # Where F falls from θ = 0, its maximum is zero.
+        rises = _slopes(formulas, objective, ones, 0 * ones)[1] > 0
+        lam = np.where(rises, lam, 0.0)
+        # The brackets of ρ start just outside [0, 1], so that each end gets tried.
+        brackets = -1e-300 * ones, (1 + 1e-15) * ones, 0 * ones, np.inf * ones
+        now = _Search(np.arange(len(ones)), rho, lam, *brackets, move_rho, last_step * ones)
+        pending, going = objective, rises
+        for _ in range(_MAX_STEPS):
+            if not going.any():
+                break
+            now, pending = _Search._make(x[going] for x in now), tuple(x[going] for x in pending)
+            now, going = _advanced(formulas, pending, now)
+            rho[now.index], lam[now.index] = now.rho, now.lam
+        return Point(rho, _slopes(formulas, objective, rho, lam)[0], lam)
+
+
+def _on_ray(ctx: Context, formulas: Formulas, objective: Constants, rho: Number, lam: Number) -> list[Number]:
+    *constants, rate1, rate2 = objective
+    a, b = formulas.a_and_b(ctx, rho, lam, *constants)
+    surplus = a - rho * rate1 - rate2
+    rho1 = clipped(ctx, 1 / b - 1 / surplus) if ctx.is_less(b, surplus) else ctx.exact(0)
+    _, along_theta, *others = formulas.tangent(ctx, rho, rho1, lam, *objective)
+    return [rho1, *map(ctx.midpoint, (along_theta * (1 + rho * lam), *others))]
+
+
+def polished(
+    ctx: Context, formulas: Formulas, objective: Constants, point: Point, *, move_rho: bool
+) -> Point:
+    """One Newton step at working precision, which doubles the digits of a good point."""
+    rho, _, lam = point
+    zero, small = ctx.exact(0), ctx.exact(Fraction(1, 2 ** (ctx.bits // 2)))
+    rho1, theta, s, along_rho1 = _on_ray(ctx, formulas, objective, rho, lam)
+    _, theta_less, s_less, _ = _on_ray(ctx, formulas, objective, rho, lam - lam * small)
+    theta_lam, s_lam = (theta - theta_less) / small, (s - s_less) / small
+    if not ctx.is_less(theta_lam, zero):
+        return point
+    step, next_rho = -theta / theta_lam, rho
+    is_done = not ctx.is_less(zero, rho1) and ctx.is_less(along_rho1 + ctx.maximum(s, zero), zero)
+    if move_rho and ctx.is_less(zero, rho) and not is_done:
+        _, theta_less, s_less, _ = _on_ray(ctx, formulas, objective, rho - rho * small, lam)
+        drift = (theta_less - theta) / (rho * small * theta_lam)
+        curvature = (s - s_less) / (rho * small) + s_lam * drift
+        if ctx.is_less(curvature, zero):
+            next_rho = clipped(ctx, rho - (s + s_lam * step) / curvature)
+            step = step + drift * (next_rho - rho)
+    next_lam = ctx.midpoint(lam + lam * step)
+    if not ctx.is_less(lam / 4, next_lam):
+        next_lam = ctx.midpoint(lam / 4)
+    return Point(next_rho, _on_ray(ctx, formulas, objective, next_rho, next_lam)[0], next_lam)

@@ -1,7 +1,0 @@
-"""What the columns of a whole table mean, and why. What the table does not settle is refused."""
-
-from rabound_exact.columns.reading import BlankCellError, ColumnReading
-from rabound_exact.columns.settling import parameter_rows, read_columns
-from rabound_exact.columns.survey import Column
-
-__all__ = ["BlankCellError", "Column", "ColumnReading", "parameter_rows", "read_columns"]

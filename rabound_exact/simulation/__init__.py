@@ -1,8 +1,0 @@
-"""Codes run on random frames: the paper's own at small sizes, and practical schemes. It yields estimates."""
-
-from rabound_exact.simulation.confidence import Estimate
-from rabound_exact.simulation.frames import simulate
-from rabound_exact.simulation.interface import Scheme, Setting
-from rabound_exact.simulation.report import Gap, Simulation
-
-__all__ = ["Estimate", "Gap", "Scheme", "Setting", "Simulation", "simulate"]

@@ -1,0 +1,1 @@
+"""Many results at once: sweeps, figures and simulations."""

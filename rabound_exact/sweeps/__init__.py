@@ -1,6 +1,0 @@
-"""Grids of parameters, evaluated into files that survive interruption."""
-
-from rabound_exact.sweeps.records import read_sweep
-from rabound_exact.sweeps.run import Summary, sweep
-
-__all__ = ["Summary", "read_sweep", "sweep"]

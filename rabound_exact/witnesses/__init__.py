@@ -1,6 +1,0 @@
-"""Witnesses: the untrusted hints with which `rabound_exact.kernel` proves a result's upper ends."""
-
-from rabound_exact.witnesses.verdict import UpperVerification
-from rabound_exact.witnesses.writer import Witness, verify_upper, witness
-
-__all__ = ["UpperVerification", "Witness", "verify_upper", "witness"]
