@@ -16,7 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rabound_exact.arithmetic.doubles.intervals import DOUBLES, Doubles, FloatArray
+from rabound_exact.arithmetic.doubles.functions import FloatArray
+from rabound_exact.arithmetic.doubles.intervals import DOUBLES, Doubles
 from rabound_exact.arithmetic.doubles.sums import LN_PROBABILITY, ln_complement, row_sums
 from rabound_exact.arithmetic.doubles.trigonometry import PI, cos_sin
 
