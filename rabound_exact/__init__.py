@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from rabound_exact._moved import MOVED, redirect_old_paths
-from rabound_exact.errors import InputError, UndecidedError
+from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 from rabound_exact.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ __all__ = [
     "QUANTITIES",
     "Enclosure",
     "InputError",
+    "OutOfTimeError",
     "Result",
     "ResultTable",
     "UndecidedError",

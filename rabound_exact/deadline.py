@@ -1,17 +1,31 @@
-"""A time limit that long work looks at as it goes."""
+"""The one time limit. Long work looks at a `Deadline` as it goes, and returns what it has."""
 
+import math
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.exact import parse_exact, shown
 
-_CURRENT: ContextVar[float | None] = ContextVar("deadline", default=None)
+_Item = TypeVar("_Item")
+_ITEMS_PER_LOOK = 2000
+# A small file is read whole however short the limit, so that its faults are still reported.
+_LEAST_READING_SECONDS = 0.25
+
+# Every deadline reads this clock, so a test can put its own here.
+now = time.monotonic
+
+
+class Overrun(BaseException):
+    """Unwinds work that cannot stop by itself. Like Ctrl-C it is no Exception, so nothing swallows it.
+
+    Whoever arranges for it to be raised also catches it: callers see an answer or `OutOfTimeError`.
+    """
 
 
 def parse_time_limit(value: Any) -> Fraction:
@@ -29,29 +43,82 @@ class Deadline:
 
     @classmethod
     def after(cls, time_limit: Any) -> "Deadline":
-        """`time_limit` seconds from now, as a user gave them, or None."""
-        return cls(None if time_limit is None else time.monotonic() + float(parse_time_limit(time_limit)))
+        """`time_limit` seconds from now, as a user gave them or None, and never past the `current` one."""
+        if time_limit is None:
+            return cls.current()
+        return cls.current().within(float(parse_time_limit(time_limit)))
 
     @classmethod
-    def current(cls) -> "Deadline":
+    def of(cls, moment: "Deadline | float | None") -> "Deadline":
+        """For public arguments, which also take a value of time.monotonic."""
+        return moment if isinstance(moment, Deadline) else cls(moment)
+
+    @staticmethod
+    def current() -> "Deadline":
         """The earliest deadline that a caller has `applied`, for work too deep to be handed one."""
-        return cls(_CURRENT.get())
+        return _CURRENT.get()
 
     @contextmanager
     def applied(self) -> Iterator["Deadline"]:
-        token = _CURRENT.set(min((at for at in (self.at, _CURRENT.get()) if at is not None), default=None))
+        token = _CURRENT.set(self.or_sooner(_CURRENT.get()))
         try:
             yield self
         finally:
             _CURRENT.reset(token)
 
-    def expired(self) -> bool:
-        return self.at is not None and time.monotonic() > self.at
+    @property
+    def is_set(self) -> bool:
+        return self.at is not None
+
+    def or_sooner(self, other: "Deadline") -> "Deadline":
+        return other if self.at is None or (other.at is not None and other.at < self.at) else self
+
+    def within(self, seconds: float) -> "Deadline":
+        """This deadline, or `seconds` from now if that is sooner."""
+        return self.or_sooner(Deadline(now() + seconds)) if seconds < math.inf else self
+
+    def share(self, fraction: float) -> "Deadline":
+        """The moment at which `fraction` of the time left is spent."""
+        return self.within(fraction * self.seconds())
+
+    def shifted(self, seconds: float) -> "Deadline":
+        return self if self.at is None else Deadline(self.at + seconds)
+
+    def seconds(self) -> float:
+        """The seconds left: negative once it has passed, and infinite with no limit."""
+        return math.inf if self.at is None else self.at - now()
 
     def left(self) -> float | None:
-        """The seconds left, always positive so that they can be passed on as a `time_limit`."""
-        return None if self.at is None else max(self.at - time.monotonic(), 1e-3)
+        """The seconds left as a `time_limit` or a timeout: always positive, and None with no limit."""
+        return None if self.at is None else max(self.seconds(), 1e-3)
+
+    def expired(self) -> bool:
+        return self.at is not None and now() > self.at
 
     def check(self, doing: str) -> None:
         if self.expired():
             raise OutOfTimeError(f"the time limit ran out while {doing}")
+
+
+NO_LIMIT = Deadline()
+_CURRENT: ContextVar[Deadline] = ContextVar("deadline", default=NO_LIMIT)
+
+
+def reading_until(moment: Deadline | float | None) -> AbstractContextManager[Deadline]:
+    """Apply the deadline that `check_time` and `paced` look at."""
+    deadline = Deadline.of(moment)
+    if deadline.seconds() < _LEAST_READING_SECONDS:
+        deadline = NO_LIMIT.within(_LEAST_READING_SECONDS)
+    return deadline.applied()
+
+
+def check_time() -> None:
+    Deadline.current().check("reading the table")
+
+
+def paced(items: Iterable[_Item]) -> Iterator[_Item]:
+    """The items being read, with a look at the clock after every few thousand."""
+    for count, item in enumerate(items, 1):
+        if not count % _ITEMS_PER_LOOK:
+            check_time()
+        yield item

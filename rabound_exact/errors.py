@@ -14,4 +14,4 @@ class UndecidedError(ArithmeticError):
 
 
 class OutOfTimeError(UndecidedError):
-    """The time limit ran out before there was anything to return."""
+    """The time limit ran out before there was anything to return. It bounds the whole call."""

@@ -13,8 +13,12 @@ from rabound_exact.errors import InputError
 MAX_NUMBER_BITS = 13_000
 MAX_NUMBER_TEXT = 8000
 
-_LITERAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_TOKEN = re.compile(rf"\s*({_LITERAL}|\*\*|[-+*/^()])", re.ASCII)
+# The one grammar of decimals, for patterns to embed. The 1 of a range `1..2` does not take a point.
+UNSIGNED_DECIMAL = r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_DECIMAL = re.compile(rf"[-+]?{UNSIGNED_DECIMAL}")
+_MAX_DIGITS = 4000
+_MAX_EXPONENT_DIGITS = 55
+_TOKEN = re.compile(rf"\s*({UNSIGNED_DECIMAL}|\*\*|[-+*/^()])", re.ASCII)
 _MAX_TOKENS = 100
 
 
@@ -28,11 +32,29 @@ def _sized(value: Fraction) -> Fraction:
     return value
 
 
+def is_decimal(text: str) -> bool:
+    """Whether the whole text is one decimal, such as -1.5e-9."""
+    return _DECIMAL.fullmatch(text) is not None
+
+
+def decimal_parts(text: str) -> tuple[int, int] | None:
+    """(digits, exponent) of the decimal digits · 10^exponent, or None if the text is none, or too long."""
+    if not is_decimal(text):
+        return None
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    if len(whole.lstrip("+-") + fraction) > _MAX_DIGITS or len(exponent.lstrip("+-")) > _MAX_EXPONENT_DIGITS:
+        return None
+    return int(whole + fraction), int(exponent or 0) - len(fraction)
+
+
 def _literal(token: str) -> Fraction:
-    mantissa, _, exponent = token.lower().partition("e")
-    if len(mantissa) > 4000 or len(exponent) > 6 or abs(int(exponent or 0)) > MAX_NUMBER_BITS:
+    if not is_decimal(token):
+        raise ValueError(token)
+    parts = decimal_parts(token)
+    if parts is None or abs(parts[1]) > MAX_NUMBER_BITS:
         raise _TooLargeError
-    return _sized(Fraction(token))
+    return _sized(parts[0] * Fraction(10) ** parts[1])
 
 
 class _Expression:

@@ -1,7 +1,6 @@
 """Safe file output. A reader sees the old file or the whole new one."""
 
 import os
-import re
 import secrets
 import stat
 import tempfile
@@ -10,8 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rabound_exact.errors import InputError
-
-_NUMBER = re.compile(r"-?[0-9.]+(e[-+]?[0-9]+)?")
+from rabound_exact.exact import is_decimal
 
 
 def _refusal(path: str | os.PathLike[str], cause: object) -> InputError:
@@ -74,11 +72,7 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
 
 def spreadsheet_safe(value: object) -> str:
     """A CSV cell that stays on one line, and that a spreadsheet will not run as a formula."""
-    text = (
-        ""
-        if value is None
-        else str(value).lower()
-        if isinstance(value, bool)
-        else " ".join(str(value).split())
-    )
-    return "'" + text if text.startswith(("=", "+", "-", "@", "'")) and not _NUMBER.fullmatch(text) else text
+    if value is None:
+        return ""
+    text = str(value).lower() if isinstance(value, bool) else " ".join(str(value).split())
+    return "'" + text if text.startswith(("=", "+", "-", "@", "'")) and not is_decimal(text) else text

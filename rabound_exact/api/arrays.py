@@ -60,7 +60,7 @@ def _answers(
     points = (keywords | {name: array.flat[at] for name, array in arrays.items()} for at in range(size))
     answers: list[Answer] = []
     with executor_for(None if jobs is None else JOBS.parse(jobs), None) as executor:
-        for answer in run_in_order(partial(_answer, function, deadline), points, executor, deadline.at):
+        for answer in run_in_order(partial(_answer, function, deadline), points, executor, deadline):
             answers.append(UndecidedError("its worker died") if isinstance(answer, Lost) else answer)
             if progress is not None:
                 progress(len(answers), size)

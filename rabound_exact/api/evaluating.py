@@ -37,7 +37,7 @@ def split_effort(keywords: Mapping[str, Any], quantities: Sequence[Quantity]) ->
     engine = asked.get("engine", "auto")
     if engine == "auto":
         engine = "arb" if has_sum else "mpmath"
-    deadline = Deadline.after(asked.get("time_limit")).at
+    deadline = Deadline.after(asked.get("time_limit"))
     return given, Effort(asked.get("digits", digits), engine, deadline, progress, asked.get("jobs", 1))
 
 
@@ -102,7 +102,7 @@ def evaluate(names: str | Sequence[str], /, **keywords: Unpack[Keywords]) -> Res
     quantities = _quantities(names)
     given, effort = split_effort(keywords, quantities)
     outcomes: dict[str, Outcome] = {}
-    with Deadline(effort.deadline).applied():
+    with effort.deadline.applied():
         for family, job in _prepared(given, quantities):
             given.turn_to(family[0])
             outcomes.update(zip(family, job(effort, family), strict=True))

@@ -1,15 +1,13 @@
 """Directed conversion between binary endpoints and decimal text, at any exponent."""
 
-import re
-
 from mpmath.libmp import finf, fninf, fone, from_int, mpf_div, mpf_mul, mpf_neg, to_int
 
 from rabound_exact.arithmetic.elementary import DOWN, UP, Raw, magnitude, opposite
 from rabound_exact.errors import InputError
+from rabound_exact.exact import decimal_parts
 
 # log10(2) to 60 places: it only guesses the decimal exponent.
 _LOG10_2 = 301029995663981195213738894724493026768189881462108541310427
-_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d{0,4000})(?:\.(\d{0,4000}))?(?:[eE]([+-]?\d{1,55}))?", re.ASCII)
 
 
 def _power_of_ten(exponent: int, bits: int, direction: str) -> Raw:
@@ -66,11 +64,10 @@ def decimal_text(x: Raw, significant: int, direction: str) -> str:
 
 def from_decimal(text: str, bits: int) -> tuple[Raw, Raw]:
     """Bound the number that decimal `text` spells, from below and from above."""
-    match = _DECIMAL.fullmatch(text.strip())
-    if not match or len(match[2] + (match[3] or "")) > 4000:
+    parts = decimal_parts(text.strip())
+    if parts is None:
         raise InputError(f"{text[:40]!r} is not a decimal number")
-    fraction = match[3] or ""
-    digits, exponent = from_int(int(match[2] + fraction)), int(match[4] or 0) - len(fraction)
+    digits, exponent = from_int(abs(parts[0])), parts[1]
     bits = max(bits, digits[3] + 64)
     lower, upper = _scaled(digits, exponent, bits, DOWN), _scaled(digits, exponent, bits, UP)
-    return (mpf_neg(upper), mpf_neg(lower)) if match[1] == "-" else (lower, upper)
+    return (mpf_neg(upper), mpf_neg(lower)) if parts[0] < 0 else (lower, upper)

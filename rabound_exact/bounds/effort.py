@@ -1,13 +1,12 @@
 """How hard to work, and the loop that raises precision until the digits are reached."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from rabound_exact.arithmetic import Context, Enclosure, Number, bits_for, working
-from rabound_exact.deadline import Deadline
+from rabound_exact.deadline import NO_LIMIT, Deadline
 from rabound_exact.errors import OutOfTimeError
 
 Progress: TypeAlias = Callable[[float, float], None]
@@ -24,19 +23,16 @@ _GRACE_SECONDS = 0.7
 class Effort:
     digits: int
     engine: str
-    # On the clock of time.monotonic.
-    deadline: float | None = None
+    deadline: Deadline = NO_LIMIT
     progress: Progress | None = None
     jobs: int = 1
 
     def expired(self) -> bool:
-        return self.deadline is not None and time.monotonic() > self.deadline
+        return self.deadline.expired()
 
     def halved(self) -> "Effort":
         """The same effort with half of the time left, for a search that must leave time to certify."""
-        return (
-            self if self.deadline is None else replace(self, deadline=(time.monotonic() + self.deadline) / 2)
-        )
+        return replace(self, deadline=self.deadline.share(0.5))
 
     def is_met_by(self, enclosure: Enclosure) -> bool:
         return enclosure.has_digits(self.digits, margin=MARGIN)
@@ -50,12 +46,12 @@ def refined(compute: Callable[[Context], Number], effort: Effort) -> Enclosure:
     """Enclose a non-negative number, doubling the precision until it has its digits or the budget ends."""
     best = Enclosure.between(0, float("inf"))
     plan = [bits_for(effort.digits) << raises for raises in range(_PRECISION_RAISES + 1)]
-    if effort.deadline is not None and effort.digits > _COARSE_DIGITS:
+    if effort.deadline.is_set and effort.digits > _COARSE_DIGITS:
         plan.insert(0, bits_for(_COARSE_DIGITS))
     for bits in plan:
         with working(effort.engine, bits) as ctx:
-            if effort.deadline is not None:
-                ctx.abandon_after = Deadline(effort.deadline + _GRACE_SECONDS)
+            if effort.deadline.is_set:
+                ctx.abandon_after = effort.deadline.shifted(_GRACE_SECONDS)
             with suppress(OutOfTimeError):
                 best = best.intersection(ctx.enclosure(compute(ctx)))
         if effort.is_met_by(best) or effort.expired():

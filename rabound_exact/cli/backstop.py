@@ -11,14 +11,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
+from rabound_exact.deadline import Deadline, Overrun
+
 _GRACE_SECONDS = 1.5
 _LOOK_SECONDS = 0.1
 # A process that uses less of a look's time than this is waiting, not queueing for a busy processor.
 _IDLE_SHARE = 0.01
-
-
-class Overrun(BaseException):
-    """Not an Exception, so that nothing on the way swallows it. It unwinds as Ctrl-C does."""
 
 
 def _raise_overrun(*_: object) -> NoReturn:
@@ -29,9 +27,9 @@ def _is_printing() -> bool:
     return bool(getattr(getattr(getattr(sys.stdout, "buffer", None), "raw", None), "is_writing", False))
 
 
-def _watch(seconds: float, done: threading.Event, main: int) -> None:
+def _watch(deadline: Deadline, done: threading.Event, main: int) -> None:
     """The grace is spent by working or by waiting, but not by a loaded machine or a slow reader."""
-    if done.wait(seconds):
+    if done.wait(deadline.left()):
         return
     spent = 0.0
     while spent < _GRACE_SECONDS:
@@ -45,14 +43,14 @@ def _watch(seconds: float, done: threading.Event, main: int) -> None:
 
 
 @contextmanager
-def backstop(seconds: float | None) -> Iterator[None]:
-    """Raise `Overrun` in the block if it lasts much longer than `seconds`."""
+def backstop(deadline: Deadline) -> Iterator[None]:
+    """Raise `Overrun` in the block if it lasts much longer than the deadline allows."""
     can_signal = hasattr(signal, "pthread_kill") and threading.current_thread() is threading.main_thread()
-    if seconds is None or not can_signal:
+    if not deadline.is_set or not can_signal:
         yield
         return
     done, before = threading.Event(), signal.signal(signal.SIGUSR1, _raise_overrun)
-    watcher = threading.Thread(target=_watch, args=(seconds, done, threading.get_ident()), daemon=True)
+    watcher = threading.Thread(target=_watch, args=(deadline, done, threading.get_ident()), daemon=True)
     watcher.start()
     try:
         yield

@@ -11,8 +11,9 @@ from typing import NoReturn
 import click
 
 from rabound_exact.cli import streams
-from rabound_exact.cli.backstop import Overrun, backstop
+from rabound_exact.cli.backstop import backstop
 from rabound_exact.cli.status import BAD_INPUT, INTERRUPTED, PASSED, UNDECIDED
+from rabound_exact.deadline import Deadline, Overrun
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.version import VERSION
 
@@ -40,12 +41,10 @@ def _stop(message: str, status: int) -> NoReturn:
     raise SystemExit(status) from None
 
 
-def _time_limit(arguments: list[str]) -> float | None:
-    from rabound_exact.bounds.model.parameters import TIME_LIMIT
-
+def _deadline(arguments: list[str]) -> Deadline:
     words = [word for argument in arguments for word in argument.split("=", 1)]
-    stated = [value for flag, value in pairwise(words) if flag == TIME_LIMIT.flag]
-    return float(TIME_LIMIT.parse(stated[-1])) if stated else None
+    stated = [value for flag, value in pairwise(words) if flag == "--time-limit"]
+    return Deadline.after(stated[-1] if stated else None)
 
 
 class _LazyGroup(click.Group):
@@ -70,7 +69,7 @@ class _LazyGroup(click.Group):
         name, command, arguments = super().resolve_command(ctx, args)
         if command is not None and not ctx.resilient_parsing:
             arguments = standard_arguments(command, arguments)
-            ctx.meta["running"].enter_context(backstop(_time_limit(arguments)))
+            ctx.meta["running"].enter_context(backstop(_deadline(arguments)))
         return name, command, arguments
 
     def invoke(self, ctx: click.Context) -> object:

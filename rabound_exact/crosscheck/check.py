@@ -1,6 +1,5 @@
 """Checking a user's table."""
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -28,16 +27,18 @@ _SECONDS_TO_REPORT = 1e-4
 
 
 def _judged_in_time(judge: Judge, claims: TableClaims, total: int) -> list[Judgement]:
-    if judge.deadline is None or total <= _RUN:
+    if not judge.deadline.is_set or total <= _RUN:
         return judge.judged_rows(list(claims))
     judgements: list[Judgement] = []
     waiting = iter(claims)
     while run := list(islice(waiting, _RUN)):
-        deadline = judge.deadline - _SECONDS_TO_REPORT * (len(judgements) + min(len(judgements), _RUN))
+        deadline = judge.deadline.shifted(
+            -_SECONDS_TO_REPORT * (len(judgements) + min(len(judgements), _RUN))
+        )
         judgements += replace(judge, deadline=deadline, progress=None).judged_rows(run)
         if judge.progress is not None:
             judge.progress(len(judgements), total)
-        if time.monotonic() > deadline:
+        if deadline.expired():
             break
     return judgements
 
@@ -72,9 +73,7 @@ def check_table(
     table of nothing else raises InputError. The report is true only if it passed.
     """
     rules, names = Rules.of(rtol, accept, strict, atol_db), Names(renames)
-    with Deadline.after(time_limit).applied():
-        # The caller may have applied an earlier one.
-        deadline = Deadline.current().at
+    deadline = Deadline.after(time_limit)
     judge = Judge(rules, ENGINE.parse(engine), executor, None, deadline, progress)
     flags = {name: value for name, value in standard_keywords(parameters).items() if value is not None}
     Given(flags)

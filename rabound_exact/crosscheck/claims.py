@@ -14,7 +14,7 @@ from rabound_exact.crosscheck.cache import EnclosureCache
 from rabound_exact.crosscheck.judgements import Claim, ClaimError, Judgement, unknown
 from rabound_exact.crosscheck.requirements import CHOSEN, judge_requirements, resolve_requirement, users_of
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess
-from rabound_exact.deadline import Deadline
+from rabound_exact.deadline import NO_LIMIT, Deadline
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.parallel.tasks import Lost, run_in_order
 
@@ -56,10 +56,11 @@ def _answers(batch: _Batch) -> list[_Answer | InputError | None]:
 
 def _answer(batch: _Batch, point: Mapping[str, Any], deadline: Deadline) -> _Answer | InputError | None:
     engine: Any = "arb" if batch.engine == "auto" else batch.engine
-    seconds = deadline.left()
-    halfway = Deadline.after(seconds and seconds / 2)
+    halfway = deadline.share(0.5)
     try:
-        result = evaluate(batch.names, digits=batch.digits, engine=engine, time_limit=seconds, **point)
+        result = evaluate(
+            batch.names, digits=batch.digits, engine=engine, time_limit=deadline.left(), **point
+        )
     except InputError as error:
         return error
     except UndecidedError:
@@ -91,14 +92,17 @@ def resolve_claim(claim: Claim) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Judge:
-    """The rules, and the means of computing. `deadline` is on the clock of time.monotonic."""
+    """The rules, and the means of computing."""
 
     rules: Rules
     engine: str = "auto"
     executor: Executor | None = None
     cache: EnclosureCache | None = None
-    deadline: float | None = None
+    deadline: Deadline = NO_LIMIT
     progress: Callable[[float, float], None] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "deadline", Deadline.of(self.deadline))
 
     def judged(self, claims: Sequence[Claim]) -> list[Judgement]:
         """A claim with impossible parameters raises ClaimError."""
@@ -123,11 +127,11 @@ class Judge:
     def _requirements(self, claims: Mapping[int, Claim]) -> dict[int, Judgement]:
         points: dict[str, list[int]] = {}
         # Short rows first decide the most in a limited time; long rows first keep workers evenly busy.
-        longest_first = self.executor is not None and self.deadline is None
+        longest_first = self.executor is not None and not self.deadline.is_set
         for at in sorted(claims, key=lambda at: users_of(claims[at]), reverse=longest_first):
             points.setdefault(repr(claims[at].parameters), []).append(at)
         tasks = (
-            ([claims[at] for at in point], self.rules, self.engine, self._seconds_left())
+            ([claims[at] for at in point], self.rules, self.engine, self.deadline.left())
             for point in points.values()
         )
         found: dict[int, Judgement] = {}
@@ -170,8 +174,8 @@ class Judge:
         if name != "p_tt":
             return 32
         if self.engine == "mpmath" or digits > 12:
-            return 32 if self.deadline is None else 1
-        return 2048 if self.deadline is None else 256
+            return 1 if self.deadline.is_set else 32
+        return 256 if self.deadline.is_set else 2048
 
     def _enclosed(
         self, claims: Mapping[int, Claim], asked: Mapping[int, int]
@@ -203,7 +207,7 @@ class Judge:
                 [claims[group[0]].parameters for group in groups],
                 digits,
                 self.engine,
-                self._seconds_left(),
+                self.deadline.left(),
             )
             for names, digits, groups in plan
         )
@@ -218,10 +222,7 @@ class Judge:
         return found
 
     def _keep(self, claims: Sequence[Claim], digits: int, answer: _Answer | InputError) -> None:
-        if self.cache and self.deadline is None and isinstance(answer, _Answer) and not answer.chosen:
+        if self.cache and not self.deadline.is_set and isinstance(answer, _Answer) and not answer.chosen:
             for claim in claims:
                 truth = answer.values[claim.quantity]
                 self.cache.put(claim.quantity, claim.parameters, digits, self.engine, truth)
-
-    def _seconds_left(self) -> float | None:
-        return Deadline(self.deadline).left()

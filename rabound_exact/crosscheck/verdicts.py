@@ -17,15 +17,15 @@ from rabound_exact.api.columns.names import Scale
 from rabound_exact.arithmetic import Enclosure, bits_for, working
 from rabound_exact.bounds.model.spellings import Spelling
 from rabound_exact.errors import InputError
-from rabound_exact.exact import parse_exact, shown
+from rabound_exact.exact import decimal_parts, parse_exact, shown
 
 DEFAULT_RTOL = "1e-6"
 DEFAULT_ATOL_DB = "0.01"
 
-_DECIMAL = re.compile(r"[-+]?(?=\.?[0-9])[0-9]{0,2000}(\.[0-9]{0,2000})?([eE][-+]?[0-9]{1,18})?")
 _MINUS_INFINITY = re.compile(r"-(inf(inity)?|∞|1\.#inf0*)", re.IGNORECASE)
 _ZERO = Enclosure.of(0)
 _SUBNORMAL = Enclosure.between(-sys.float_info.min, sys.float_info.min)
+_HUGE_EXPONENT = 10**18
 _HUGE_LOGARITHM = 10**30
 # The screen in doubles makes at most four roundings of 2^-53 a comparison; this covers them many times.
 _SLACK = 2.0**-48
@@ -93,7 +93,8 @@ def _finite_number(value: Any) -> Any:
     """`value` in a form that `Enclosure.of` takes, or None if it is no finite real number."""
     if isinstance(value, str | Decimal):
         text = str(value).strip()
-        return text if _DECIMAL.fullmatch(text) else None
+        parts = decimal_parts(text)
+        return text if parts is not None and abs(parts[1]) < _HUGE_EXPONENT else None
     if isinstance(value, bool):
         return None
     if isinstance(value, Integral | Fraction):

@@ -1,6 +1,5 @@
 """Running tasks in order, on any executor, through the death of workers."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, wait
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
+from rabound_exact.deadline import NO_LIMIT, Deadline
 from rabound_exact.errors import MissingGuardError, UndecidedError
 
 _Task = TypeVar("_Task")
@@ -38,17 +38,13 @@ def run_in_order(
     function: Callable[[_Task], _Answer],
     tasks: Iterable[_Task],
     executor: Executor | None,
-    deadline: float | None = None,
+    deadline: Deadline = NO_LIMIT,
 ) -> Iterator[_Answer | Lost]:
-    """Yield each task's answer, in order, until the tasks or the time (of time.monotonic) run out."""
-
-    def time_left() -> float | None:
-        return None if deadline is None else deadline - time.monotonic()
-
+    """Yield each task's answer, in order, until the tasks or the time run out."""
     waiting = iter(tasks)
     if executor is None:
         for task in waiting:
-            if (left := time_left()) is not None and left <= 0:
+            if deadline.expired():
                 return
             yield function(task)
         return
@@ -58,17 +54,17 @@ def run_in_order(
         while True:
             for task in islice(waiting, _IN_FLIGHT - len(running)):
                 running.append((task, executor.submit(function, task)))
-            if not running or not wait([running[0][1]], time_left()).done:
+            if not running or not wait([running[0][1]], deadline.left()).done:
                 return
             task, future = running.popleft()
             if not _is_lost(future):
                 yield future.result()
                 continue
             # One death fails every task in a local pool, so the culprit shows only when a task runs alone.
-            wait([other for _, other in running], time_left())
+            wait([other for _, other in running], deadline.left())
             for _ in range(_LONE_ATTEMPTS):
                 future = executor.submit(function, task)
-                if not wait([future], time_left()).done:
+                if not wait([future], deadline.left()).done:
                     return
                 if not _is_lost(future):
                     break

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.table import Cell, Request, quoted
 

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.numbers import is_number, starts_with_number
 from rabound_exact.tables.printed import from_matlab
 from rabound_exact.tables.table import NumberText, Request, Table, quoted

@@ -4,8 +4,8 @@ import csv
 import re
 from dataclasses import replace
 
+from rabound_exact.deadline import check_time, paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import check_time, paced
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import is_number, normalise_numbers

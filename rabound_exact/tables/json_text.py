@@ -4,8 +4,8 @@ import json
 import re
 from typing import Any
 
+from rabound_exact.deadline import check_time, paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import check_time, paced
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.table import NumberText, Request, Table, quoted
 from rabound_exact.tables.trees import tree_table

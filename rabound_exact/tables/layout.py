@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.numbers import is_number
 from rabound_exact.tables.table import Cell, Request, Row, Table, quoted
 

@@ -8,8 +8,8 @@ import zipfile
 import zlib
 from typing import IO
 
+from rabound_exact.deadline import check_time
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import check_time
 
 MAX_BYTES = 256 * 2**20  # of a file, and of what a compressed file unpacks to
 MAX_ROWS = 2_000_000

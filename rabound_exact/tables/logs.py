@@ -2,8 +2,8 @@
 
 import re
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.layout import rows_named
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import normalise_numbers, starts_with_number

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from rabound_exact.deadline import check_time, paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.arrays import cell_of
-from rabound_exact.tables.clock import check_time, paced
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import normalise_numbers
 from rabound_exact.tables.table import Cell, Request, Row, Table

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.table import Cell, NumberText, Request, Row, Table, quoted
 
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?")

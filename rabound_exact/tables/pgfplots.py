@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import normalise_numbers
 from rabound_exact.tables.plot_points import Data, coordinates, external_file, table_columns

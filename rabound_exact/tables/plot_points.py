@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.limits import limit_shape, read_bytes
 from rabound_exact.tables.numbers import is_number
 from rabound_exact.tables.table import Request, Row, Table, quoted

@@ -7,8 +7,8 @@ import re
 from decimal import Decimal
 from itertools import pairwise
 
+from rabound_exact.deadline import check_time, paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import check_time, paced
 from rabound_exact.tables.numbers import is_number
 from rabound_exact.tables.table import Request
 from rabound_exact.tables.tex import Scanner, without_comments

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from rabound_exact.deadline import Deadline, check_time, reading_until
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import check_time, reading_until
 from rabound_exact.tables.delimited import read_delimited
 from rabound_exact.tables.limits import limit_unpacked, open_zip, read_bytes
 from rabound_exact.tables.table import Request, Table, Vocabulary, quoted
@@ -44,7 +44,7 @@ def read_table(
     axes: Sequence[str] | str | None = None,
     curve: str | int | None = None,
     vocabulary: Vocabulary | None = None,
-    deadline: float | None = None,
+    deadline: Deadline | float | None = None,
 ) -> Table:
     """Read a path, an open file, standard input ("-"), a data frame, an array, columns or rows.
 
@@ -53,8 +53,8 @@ def read_table(
     variable, and `curve` a plot by its legend or number. `decimal` ("point" or "comma") settles cells such
     as 1,234, and `axes` names the vectors along the sides of a square grid.
 
-    Whatever is ambiguous, damaged or too large raises `InputError`. Passing the `deadline`, a value of
-    time.monotonic, raises `OutOfTimeError`.
+    Whatever is ambiguous, damaged or too large raises `InputError`. Passing the `deadline`, which may be
+    a value of time.monotonic, raises `OutOfTimeError`.
     """
     if isinstance(source, Table):
         return source

@@ -9,8 +9,8 @@ from dataclasses import replace
 import openpyxl
 from openpyxl.utils import range_boundaries
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError, OutOfTimeError
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape, open_zip
 from rabound_exact.tables.numbers import is_number, normalise_numbers

@@ -2,8 +2,8 @@
 
 import re
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.clock import paced
 
 _COMMENT = re.compile(r"(\\[\\%])|%.*")
 _SWITCHED_OFF = re.compile(r"\\begin\{comment\}.*?\\end\{comment\}|\\iffalse\b.*?\\fi\b", re.DOTALL)

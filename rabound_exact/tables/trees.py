@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.arrays import as_array, cell_of, cells_of, fit_together, spread, strays
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.headed import with_headers_applied
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape

@@ -110,7 +110,7 @@ def judge_bracket(recompute: Recomputer, findings: Mapping[str, Finding]) -> Fin
 def _known_floor(recompute: Recomputer) -> Enclosure:
     statement = recompute.statement
     problem = SumProblem(bound_scenario(Given(statement.inputs), known=True), None, None, (MD,))
-    effort = Effort(min(statement.digits + 20, MAX_DIGITS), recompute.engine, recompute.deadline.at)
+    effort = Effort(min(statement.digits + 20, MAX_DIGITS), recompute.engine, recompute.deadline)
     return enclose_sums(problem, effort)[MD].enclosure
 
 

@@ -61,9 +61,7 @@ def _verify_many(
         entries, Finding(UNDECIDED, "the time limit ran out first")
     )
     with executor_for(jobs, None) as executor:
-        answers = run_in_order(
-            partial(_verify_entry, deadline, upper), entries.values(), executor, deadline.at
-        )
+        answers = run_in_order(partial(_verify_entry, deadline, upper), entries.values(), executor, deadline)
         for done, (name, answer) in enumerate(zip(entries, answers, strict=False), 1):
             each[name] = Finding(UNDECIDED, "its worker died") if isinstance(answer, Lost) else answer
             if progress is not None:

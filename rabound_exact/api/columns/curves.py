@@ -7,9 +7,9 @@ from typing import Any
 
 from rabound_exact.api.columns.names import Names
 from rabound_exact.bounds.model.spellings import TARGETS, USERS
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables import Row, Table
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate
 

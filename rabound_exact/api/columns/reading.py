@@ -11,9 +11,9 @@ from rabound_exact.api.columns.names import Meaning
 from rabound_exact.api.columns.survey import Column
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables import Cell, Row, Table
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.table import is_missing, quoted
 
 

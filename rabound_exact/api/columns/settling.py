@@ -13,9 +13,9 @@ from rabound_exact.api.columns.survey import Column, Survey, map_option
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
 from rabound_exact.bounds.model.spellings import TARGETS, is_listed, standard_keywords
+from rabound_exact.deadline import Deadline, paced, reading_until
 from rabound_exact.errors import InputError
 from rabound_exact.tables import Cell, Row, Table, read_table
-from rabound_exact.tables.clock import paced, reading_until
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.table import quoted
@@ -41,7 +41,7 @@ def read_columns(
     names: Names | None = None,
     flags: Mapping[str, Any] | None = None,
     *,
-    deadline: float | None = None,
+    deadline: Deadline | float | None = None,
 ) -> ColumnReading:
     """Settle every column's meaning by its name, the other columns, its values and the `flags`."""
     names = names or Names()
@@ -187,7 +187,7 @@ def parameter_rows(
     *,
     renames: Mapping[str, str] | None = None,
     quantities: Sequence[str] = (),
-    deadline: float | None = None,
+    deadline: Deadline | float | None = None,
     **reading: Any,
 ) -> list[dict[str, Any]]:
     """Each row of any table as keywords under our names. A bad cell stays, to fail at its own row."""

@@ -9,10 +9,10 @@ from typing import Any
 
 from rabound_exact.api.columns.names import Meaning, Names
 from rabound_exact.bounds.model.spellings import TARGETS, Spelling
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.exact import parse_exact
 from rabound_exact.tables import Cell, Table
-from rabound_exact.tables.clock import paced
 from rabound_exact.tables.keys import bare
 from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.table import quoted

@@ -14,7 +14,6 @@ from rabound_exact.bounds.model.power import POWER_AXES
 from rabound_exact.bounds.requirement.exclusion import is_missed_at_every_power
 from rabound_exact.bounds.requirement.goal import Goal
 from rabound_exact.bounds.search.choices.power import best_fraction, best_penalty_and_fraction
-from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 
 
@@ -50,7 +49,7 @@ def compare_requirement(
         known = knows_ka(keywords)
         goal = resolve_goal(with_tail_under_targets(given, keywords, known=known), known=known)
     resolve_targets(given, goal.problem.sides)
-    with Deadline(effort.deadline).applied():
+    with effort.deadline.applied():
         if _is_met(goal, decibels, effort.halved()):
             return "met"
         if goal.problem.needs_penalty:

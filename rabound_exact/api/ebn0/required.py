@@ -29,7 +29,6 @@ from rabound_exact.bounds.requirement.goal import Goal
 from rabound_exact.bounds.search.choices.power import estimate_requirement
 from rabound_exact.bounds.search.choices.radius import estimate_best_radius, least_radius_over_floor
 from rabound_exact.bounds.sums import FA, MD, Total
-from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 
 # Enough to settle 1e-4 dB wherever the bound is not nearly flat in Eb/N0.
@@ -202,5 +201,5 @@ def ebn0(
         return converse_ebn0(form="best" if converse is True else converse, **stated)
     effort = search_effort(stated)[1]
     candidates = _proved_candidates(stated) if best else [_candidate(stated, choose_radius=choose_radius)]
-    with Deadline(effort.deadline).applied():
+    with effort.deadline.applied():
         return _lowest(candidates, effort, prove_lower=prove_lower)

@@ -33,7 +33,6 @@ from rabound_exact.bounds.model.scenario import resolve_activity
 from rabound_exact.bounds.model.spellings import standard_keywords
 from rabound_exact.bounds.search.choices import slots as slot_choice
 from rabound_exact.bounds.search.choices.power import estimate_requirement
-from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 
 # For each named range: the fewest and the most slots, in means of Ka, and the radii.
@@ -159,7 +158,7 @@ def aloha(
     if "p_prime" in given and "slots" not in given:
         raise InputError("p_prime is the variance in a slot, so it needs slots; or give frame_p_prime")
 
-    with Deadline(effort.deadline).applied():
+    with effort.deadline.applied():
         search = effort.halved()
         choice = _choose(parameters, slots, SLOT_RANGES[slot_range][2], level, search)
         searched = [name for name in choice if name not in parameters]
@@ -183,7 +182,7 @@ def aloha(
     # The level searched on comes first, so that it is the one that chooses P'.
     names = [f"{each}_{side}" for each in sorted(LEVELS, key=level.__ne__) for side in ("md", "fa")]
     chosen: dict[str, Any] = stated | parameters | bracket.inputs
-    chosen["time_limit"] = Deadline(effort.deadline).left()
+    chosen["time_limit"] = effort.deadline.left()
     errors = evaluate(names, **chosen)
     targets = {name: value for name, value in bracket.inputs.items() if name.startswith("target")}
     inputs = errors.inputs | targets

@@ -59,7 +59,7 @@ def converse_outcome(converse: Converse, energy: Level, effort: Effort) -> Outco
         return ConverseSum(ctx, converse).at(energy, effort.expired)
 
     # Under a time limit the first pass is a coarse one, so that there is always something to return.
-    first = effort if effort.deadline is None else replace(effort, digits=min(effort.digits, _COARSE_DIGITS))
+    first = replace(effort, digits=min(effort.digits, _COARSE_DIGITS)) if effort.deadline.is_set else effort
     with working(effort.engine, bits_for(first.digits)) as ctx:
         value = ctx.enclosure(compute(ctx)).intersection(Enclosure.between(0, 1))
     # More precision does not bring back what is never summed.

@@ -71,7 +71,7 @@ def resolve_goal(given: Given, *, known: bool) -> Goal:
 
 def certified(estimate: Estimate, effort: Effort, *, prove_lower: bool) -> Requirement:
     """From a first estimate to a bracket. Out of time, the lowest upper end that was proved."""
-    fallback = None if effort.deadline is None else certify_roughly(estimate, effort)
+    fallback = certify_roughly(estimate, effort) if effort.deadline.is_set else None
     sharp = sharpened(estimate, effort.halved())
     requirement = certify_requirement(sharp, effort) or fallback
     if requirement is None:

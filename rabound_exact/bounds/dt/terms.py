@@ -14,10 +14,7 @@ from typing import Any
 import numpy as np
 
 from rabound_exact.arithmetic.doubles import DOUBLES, BoolArray, Doubles, FloatArray, IntArray
-
-
-class OutOfTime(Exception):
-    """Unwinds the tiers once the caller's time is up."""
+from rabound_exact.errors import OutOfTimeError
 
 
 @dataclass(frozen=True)
@@ -63,7 +60,7 @@ class Progress:
 
     def poll(self) -> None:
         if self.expired():
-            raise OutOfTime
+            raise OutOfTimeError("the time limit ran out while enclosing q terms")
 
     def narrow(self, index: IntArray, bounds: Doubles) -> None:
         self.bounds[index] = self.bounds[index].intersection(bounds)

@@ -11,7 +11,8 @@ from rabound_exact.arithmetic.doubles.sums import LN_PROBABILITY, ln_binomials
 from rabound_exact.bounds.dt import one_subset, unions
 from rabound_exact.bounds.dt.infimum import Chords, bound_above, bound_below, grid
 from rabound_exact.bounds.dt.quadrature import integrate
-from rabound_exact.bounds.dt.terms import OutOfTime, Progress, Terms
+from rabound_exact.bounds.dt.terms import Progress, Terms
+from rabound_exact.errors import OutOfTimeError
 
 _BLOCK = 1024
 # Effort is capped by counts and not by the clock, so that results repeat.
@@ -114,7 +115,7 @@ def ln_q(
         offset = ln_count - n * DOUBLES.log1p(DOUBLES.exact(d + t) * p_prime)
         terms = Terms(n, p_prime, kept, d, d_prime, t, offset, ln_binomials(kept, t))
         bounds = _trivial_bounds(terms, ln_count)
-        with suppress(OutOfTime):
+        with suppress(OutOfTimeError):
             _run_tiers(Progress(terms, bounds, offset.lo.copy(), ln_ceiling, rtol, expired))
             if len(_RECENT) >= _MOST_REMEMBERED:
                 _RECENT.clear()

@@ -34,7 +34,7 @@ def enclose_sums(problem: SumProblem, effort: Effort) -> dict[int, Total]:
     if effort.jobs > 1:
         return _in_processes(problem, effort)
     # Under a deadline, coarse passes come first, so that there is something to return.
-    coarse = [digits for digits in (1, 6, 30, 150) if digits < effort.digits and effort.deadline is not None]
+    coarse = [digits for digits in (1, 6, 30, 150) if digits < effort.digits and effort.deadline.is_set]
     plan = [(digits, bits_for(digits)) for digits in coarse]
     plan += [(effort.digits + retry, bits_for(effort.digits) << retry) for retry in range(_RETRIES + 1)]
     totals: dict[int, Total] = {}

@@ -2,16 +2,14 @@
 
 import ctypes
 import functools
-import math
 import sys
 import threading
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
-from rabound_exact.deadline import Deadline
+from rabound_exact.deadline import NO_LIMIT, Deadline, Overrun
 from rabound_exact.proofs.checker.outcome import UNDECIDED, Outcome
 
 # Work that watches the clock gets this long to write its report before it is stopped from outside.
@@ -21,18 +19,14 @@ _Result = TypeVar("_Result")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-class OutOfTime(BaseException):
-    """Not an Exception, so that nothing on the way swallows it."""
-
-
 class _Stopped(BaseException):
     """Raised in a worker that has not watched the clock."""
 
 
 class _Workspace(threading.local):
     def __init__(self) -> None:
-        self.deadline = math.inf
-        self.seconds = math.inf
+        self.deadline = NO_LIMIT
+        self.seconds = NO_LIMIT.seconds()
         self.memory: dict[Any, dict[Any, Any]] = defaultdict(dict)
         self.is_sampling = True
         self.ticks = 0
@@ -48,12 +42,12 @@ def work_done() -> int:
 
 def tick() -> None:
     _workspace.ticks += 1
-    if time.monotonic() > _workspace.deadline:
-        raise OutOfTime
+    if _workspace.deadline.expired():
+        raise Overrun
 
 
-def seconds_left() -> float:
-    return _workspace.deadline - time.monotonic()
+def deadline_of_check() -> Deadline:
+    return _workspace.deadline
 
 
 def budget_ended() -> str:
@@ -107,7 +101,7 @@ def _stop(worker: threading.Thread) -> None:
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(worker.ident or 0), ctypes.py_object(_Stopped))
 
 
-def run_until(deadline: float, work: Callable[[], _Result]) -> _Result | None:
+def run_until(deadline: Deadline, work: Callable[[], _Result]) -> _Result | None:
     """Its result or its exception; None if it had to be stopped, or gave up, for want of time."""
     results: list[_Result] = []
     errors: list[Exception] = []
@@ -119,13 +113,13 @@ def run_until(deadline: float, work: Callable[[], _Result]) -> _Result | None:
                 results.append(work())
             except Exception as error:
                 errors.append(error)
-        except (OutOfTime, _Stopped):
+        except (Overrun, _Stopped):
             stops.append(True)
 
     worker = threading.Thread(target=run, daemon=True)
     worker.start()
     try:
-        worker.join(deadline - time.monotonic())
+        worker.join(deadline.left())
     finally:
         # A stop that lands in a finaliser is lost, so it is repeated.
         for _ in range(_STOPS):
@@ -139,13 +133,13 @@ def run_until(deadline: float, work: Callable[[], _Result]) -> _Result | None:
 
 
 def within(seconds: float, work: Callable[[], Outcome]) -> Outcome:
-    start = time.monotonic()
-    deadline = min(start + seconds, _workspace.deadline, Deadline.current().at or math.inf)
-    allowed = seconds if deadline == start + seconds else round(max(deadline - start, 0), 1)
+    outer = _workspace.deadline.or_sooner(Deadline.current())
+    deadline = outer.within(seconds)
+    allowed = round(max(outer.seconds(), 0), 1) if deadline is outer else seconds
 
     def watched() -> Outcome:
         _workspace.deadline, _workspace.seconds = deadline, allowed
         return work()
 
-    outcome = run_until(deadline + _GRACE_SECONDS, watched)
+    outcome = run_until(deadline.shifted(_GRACE_SECONDS), watched)
     return Outcome(UNDECIDED, detail=f"the budget of {allowed:g} s ended") if outcome is None else outcome

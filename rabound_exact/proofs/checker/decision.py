@@ -4,13 +4,14 @@ import itertools
 import math
 from collections.abc import Sequence
 
+from rabound_exact.deadline import Overrun
 from rabound_exact.proofs.checker import outcome as kinds
 from rabound_exact.proofs.checker.algebra.points import NULL, Point, is_exact
 from rabound_exact.proofs.checker.algebra.printing import TEXT
 from rabound_exact.proofs.checker.algebra.signs import CONSTANT_BITS
 from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, tidied
 from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
-from rabound_exact.proofs.checker.budget import OutOfTime, budget_ended, is_sampling
+from rabound_exact.proofs.checker.budget import budget_ended, is_sampling
 from rabound_exact.proofs.checker.domain import Domain, condition
 from rabound_exact.proofs.checker.goals import Comparison, Goal, Phrase, Proof, where
 from rabound_exact.proofs.checker.methods import METHODS, Method
@@ -58,7 +59,7 @@ class Decision:
     def outcome(self) -> Outcome:
         try:
             return self._decided()
-        except OutOfTime:
+        except Overrun:
             return self._undecided(budget_ended())
 
     def _decided(self) -> Outcome:

@@ -3,11 +3,11 @@
 import itertools
 import math
 import random
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 
+from rabound_exact.deadline import NO_LIMIT, Deadline
 from rabound_exact.proofs.checker.algebra.points import NULL, Point, Signs, ball, is_exact
 from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
 from rabound_exact.proofs.checker.algebra.rewriting import is_zero
@@ -23,7 +23,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     summands,
     tidied,
 )
-from rabound_exact.proofs.checker.budget import seconds_left
+from rabound_exact.proofs.checker.budget import deadline_of_check
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.goals import Goal
 from rabound_exact.proofs.checker.methods.calculus import turning_points
@@ -98,7 +98,7 @@ class Hunt:
                 return float(ball(value) / scale) if scale > 0 else 0.0
         return math.inf
 
-    def _first_failure(self, points: Iterable[Point], until: float = math.inf) -> Point | None:
+    def _first_failure(self, points: Iterable[Point], until: Deadline = NO_LIMIT) -> Point | None:
         pieces = self._pieces()
         for point in points:
             self.count += 1
@@ -106,7 +106,7 @@ class Hunt:
                 return self._simplest(point)
             if self.signs != NULL:
                 self._margins.append((self._margin(point, pieces), point))
-            if time.monotonic() > until:
+            if until.expired():
                 break
         return None
 
@@ -129,11 +129,11 @@ class Hunt:
 
     def glance(self) -> Point | None:
         chosen = filter(self._domain.admits, itertools.chain(self._symmetric_points(), self._far_points()))
-        until = time.monotonic() + seconds_left() * _SHARE / 2
+        until = deadline_of_check().share(_SHARE / 2)
         return self._first_failure(itertools.chain(self._domain.samples(120), chosen), until)
 
     def search(self) -> Point | None:
-        until = time.monotonic() + seconds_left() * _SHARE
+        until = deadline_of_check().share(_SHARE)
         for stage in (
             self._special_points,
             self._mixed_scales,
@@ -143,7 +143,7 @@ class Hunt:
         ):
             if point := self._first_failure(filter(self._domain.admits, stage()), until):
                 return point
-            if time.monotonic() > until:
+            if until.expired():
                 break
         return None
 

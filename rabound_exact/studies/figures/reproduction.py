@@ -33,11 +33,9 @@ def _computed(
     if not pending or deadline.expired():
         return
     # A search that knew of the limit would settle for a worse point. A worker does not, and can be stopped.
-    needs_worker = executor is None and deadline.at is not None
+    needs_worker = executor is None and deadline.is_set
     with LocalProcesses(1) if needs_worker else nullcontext(executor) as workers:
-        for point, answer in zip(
-            pending, run_in_order(_attempt, pending, workers, deadline.at), strict=False
-        ):
+        for point, answer in zip(pending, run_in_order(_attempt, pending, workers, deadline), strict=False):
             if isinstance(answer, Lost | UndecidedError):
                 raise UndecidedError(f"{point.name}: {answer}")
             yield point, answer

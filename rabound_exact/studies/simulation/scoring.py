@@ -149,7 +149,7 @@ class Experiment:
 
     def in_processes(self, trials: int, jobs: int, deadline: Deadline) -> Iterator[Score]:
         with LocalProcesses(jobs) as executor:
-            for score in run_in_order(self._in_worker, range(trials), executor, deadline.at):
+            for score in run_in_order(self._in_worker, range(trials), executor, deadline):
                 if isinstance(score, Lost):
                     raise InputError(
                         f"a process could not run the scheme ({score.reason}): it must not crash, and with "
@@ -180,7 +180,7 @@ class Experiment:
 
     def in_this_process(self, trials: int, deadline: Deadline, *, heeds_time: bool) -> Iterator[Score]:
         """A scheme that does not look at the deadline runs in a thread, which is left behind if late."""
-        run = self._frame_in_time if heeds_time or deadline.at is None else self._frame_in_thread
+        run = self._frame_in_time if heeds_time or not deadline.is_set else self._frame_in_thread
         for number in range(trials):
             if (score := run(number, deadline)) is None:
                 return

@@ -9,10 +9,10 @@ from typing import Any
 from rabound_exact.bounds.model.activity import Activity
 from rabound_exact.bounds.model.given import unknown_name
 from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text
 from rabound_exact.studies.sweeps.axes import axis_of, check_size, described
-from rabound_exact.tables.clock import paced
 
 
 def canonical(name: str, value: Any) -> Any:

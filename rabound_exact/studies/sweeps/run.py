@@ -11,7 +11,7 @@ from rabound_exact.api.columns.names import Names
 from rabound_exact.api.quantities.registry import quantity_named
 from rabound_exact.bounds.model.parameters import DIGITS, ENGINE, PARAMETERS
 from rabound_exact.bounds.model.spellings import standard_keywords
-from rabound_exact.deadline import Deadline
+from rabound_exact.deadline import Deadline, reading_until
 from rabound_exact.errors import InputError
 from rabound_exact.parallel.tasks import Lost, run_in_order
 from rabound_exact.studies.sweeps.grid import Grid
@@ -27,7 +27,6 @@ from rabound_exact.studies.sweeps.points import (
 )
 from rabound_exact.studies.sweeps.records import FORMAT, Layout, Record, resumed, stored_digest
 from rabound_exact.studies.sweeps.request import Request, planned
-from rabound_exact.tables.clock import reading_until
 
 __all__ = ["FAILED", "OK", "REQUIRED_EBN0", "WIDE", "Summary", "sweep"]
 
@@ -133,9 +132,9 @@ def sweep(
         return grid.digest(names, effort | search)
 
     reading = {"columns": columns, "sheet": sheet, "decimal": decimal, "axes": axes, "curve": curve}
-    request = Request(names, parameters, table, renames or {}, reading | {"deadline": deadline.at})
+    request = Request(names, parameters, table, renames or {}, reading | {"deadline": deadline})
     begun = stored_digest(output)
-    with reading_until(deadline.at):
+    with reading_until(deadline):
         plan = planned(request, None if begun is None else lambda grid: digest_of(grid) == begun)
         grid, digest, notes = plan.grid, digest_of(plan.grid), list(plan.notes)
     if names == (REQUIRED_EBN0,) and "slots" in grid.names:
@@ -152,7 +151,7 @@ def sweep(
     with resumed(output, layout, digest) as (file, earlier):
         statuses, pending = Counter(earlier.statuses), range(len(earlier.statuses), grid.size)
         failed = earlier.first_failed
-        answers = run_in_order(evaluated, map(task, pending), executor, deadline.at)
+        answers = run_in_order(evaluated, map(task, pending), executor, deadline)
         for index, answer in zip(pending, answers, strict=False):
             if isinstance(answer, Lost):
                 answer = Answer({"status": FAILED, "error": f"its worker died each time ({answer.reason})"})

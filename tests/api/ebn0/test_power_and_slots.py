@@ -14,6 +14,7 @@ from scipy import special, stats
 
 import rabound_exact as rb
 from rabound_exact.bounds.effort import Effort
+from rabound_exact.deadline import Deadline
 
 PAPER = {"k": 128, "n": 19200, "mean": 50}
 SMALL = {"k": 32, "n": 500, "mean": 3, "radius": 1}
@@ -128,7 +129,7 @@ def test_a_search_over_slots_that_was_cut_short_gives_no_lower_end(monkeypatch):
     monkeypatch.setattr(
         Effort,
         "halved",
-        lambda effort: replace(effort, deadline=0.0) if next(first, False) else halved(effort),
+        lambda effort: replace(effort, deadline=Deadline(0)) if next(first, False) else halved(effort),
     )
     result = rb.aloha(k=32, n=2000, mean=4, radius=0, target="0.1", time_limit=1000)
     assert result.slot_md < "0.1" and result.slot_fa < "0.1"

@@ -200,8 +200,8 @@ def test_running_out_of_time_claims_nothing(monkeypatch, options):
 
         def expired(effort, checks=checks, clock=clock, halfway=halfway):
             # Searches hold an earlier deadline than the whole command.
-            return effort.deadline is not None and next(clock) >= checks * (
-                1 if effort.deadline < halfway else 1.5
+            return effort.deadline.is_set and next(clock) >= checks * (
+                1 if effort.deadline.at < halfway else 1.5
             )
 
         with monkeypatch.context() as patch:

@@ -4,7 +4,6 @@ import json
 import pickle
 import re
 import threading
-import time
 from fractions import Fraction
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from command_line import run
 from proof_watching import term
 
 from rabound_exact import InputError
+from rabound_exact.deadline import Deadline
 from rabound_exact.proofs import WrittenStep, check_step
 from rabound_exact.proofs.checker import budget, lemmas
 from rabound_exact.proofs.checker.algebra.printing import TEXT
@@ -177,7 +177,7 @@ def test_work_that_swallows_a_stop_in_a_finaliser_is_stopped_again(monkeypatch):
         while True:
             pass
 
-    assert budget.run_until(time.monotonic() + 0.2, work) is None
+    assert budget.run_until(Deadline.after(0.2), work) is None
     workers[0].join(60)
     assert not workers[0].is_alive()
 

@@ -7,7 +7,7 @@ from typing import Any
 import flint
 
 from rabound_exact.proofs.checker.algebra.terms import Term, UndefinedError
-from rabound_exact.proofs.checker.budget import seconds_left
+from rabound_exact.proofs.checker.budget import deadline_of_check
 
 _complex: Any = flint.acb
 _ENTIRE = ("exp", "erfc", "sin", "cos")
@@ -51,7 +51,7 @@ def integral(body: Term, index: Term, first: Any, last: Any, value_of: Callable[
 
     def at(z: Any, is_analytic: bool) -> Any:
         # An exception cannot pass through Arb.
-        return integrand(z) if seconds_left() > 0 else _complex(flint.arb.nan())
+        return _complex(flint.arb.nan()) if deadline_of_check().expired() else integrand(z)
 
     ends = (_complex(flint.arb(each)) for each in (first, last))
     return _complex.integral(at, *ends, eval_limit=_MOST_EVALUATIONS).real

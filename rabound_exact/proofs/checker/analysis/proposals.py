@@ -1,7 +1,5 @@
 """Untrusted proposals from SymPy. Whoever uses one verifies it."""
 
-import math
-import time
 from collections.abc import Callable
 
 import sympy as sp
@@ -10,7 +8,7 @@ from sympy.concrete.gosper import gosper_term
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.signs import strict_sign
 from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, in_order, tidied
-from rabound_exact.proofs.checker.budget import run_until, seconds_left
+from rabound_exact.proofs.checker.budget import deadline_of_check, run_until
 from rabound_exact.proofs.checker.reading.expressions import to_sympy, to_term
 from rabound_exact.proofs.symbolic.gaussian import Expr
 
@@ -24,8 +22,8 @@ def _proposed(work: Callable[[Expr, Expr], Expr], body: Term, index: Term, regio
         each: sp.Symbol(f"x{place}", **{"positive" if strict_sign(each, region) > 0 else "real": True})
         for place, each in enumerate(in_order(body.symbols | {index}))
     }
-    formula, left = to_sympy(body, symbols), seconds_left()
-    deadline = time.monotonic() + (_SHARE * left if left < math.inf else _SECONDS_WITHOUT_BUDGET)
+    formula, whole = to_sympy(body, symbols), deadline_of_check()
+    deadline = whole.share(_SHARE) if whole.is_set else whole.within(_SECONDS_WITHOUT_BUDGET)
     try:
         found = run_until(deadline, lambda: work(formula, symbols[index]))
     except Exception as error:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple, NoReturn
 
 from rabound_exact.errors import InputError
+from rabound_exact.exact import UNSIGNED_DECIMAL
 from rabound_exact.proofs.checker.algebra.terms import (
     EULER,
     HALF,
@@ -43,7 +44,7 @@ _LARGEST = 10_000
 _MOST_DIGITS = 400
 _HIGHEST_DERIVATIVE = 6
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"(?P<number>{UNSIGNED_DECIMAL})"
     r"|(?P<name>[^\W\d]\w*'*)"
     r"|(?P<sign>\*\*|<=|>=|==|!=(?!=)|->|\.\.|[-+*/^!<>=(),\[\];])"
 )
