@@ -5,12 +5,13 @@ from functools import partial
 from typing import Any, Unpack
 
 from rabound_exact.api.arrays import broadcasting
+from rabound_exact.api.details import Search
 from rabound_exact.api.help import documented
 from rabound_exact.api.keywords import Keywords
 from rabound_exact.api.lowered_tail import with_lowered_tail
 from rabound_exact.api.quantities.job import Job, Outcome
 from rabound_exact.api.quantities.registry import DIGITS_WITH_Q, QUANTITIES, Quantity, quantity_named
-from rabound_exact.api.result import Result
+from rabound_exact.api.result import REQUIRED, Result, unused_note
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.model.given import Given
@@ -41,14 +42,19 @@ def split_effort(keywords: Mapping[str, Any], quantities: Sequence[Quantity]) ->
     return given, Effort(asked.get("digits", digits), engine, deadline, progress, asked.get("jobs", 1))
 
 
-def assemble(given: Given, effort: Effort, outcomes: Mapping[str, Outcome]) -> Result:
+def assemble(
+    given: Given, effort: Effort, outcomes: Mapping[str, Outcome], search: Search | None = None
+) -> Result:
     if given.unused:
-        given.note(f"Not used here: {', '.join(given.unused)}.")
+        given.note(unused_note(given.unused))
+    details = {} if search is None else {REQUIRED: search.to_json()}
     return Result(
         given.inputs | {"digits": effort.digits, "engine": effort.engine},
         {name: outcome.value for name, outcome in outcomes.items()},
-        {name: outcome.details for name, outcome in outcomes.items() if outcome.details},
+        details | {name: outcome.details.to_json() for name, outcome in outcomes.items() if outcome.details},
         tuple(given.notes),
+        search=search,
+        unused=tuple(given.unused),
     )
 
 

@@ -2,21 +2,38 @@
 
 import html
 import json
+import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from rabound_exact.api.details import (
+    Bracket,
+    End,
+    Search,
+    UnderConverse,
+    UnderFloor,
+    ValueDetails,
+    read_details,
+    read_search,
+)
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.files import write_atomically
 from rabound_exact.version import VERSION
 
 FORMAT = "rabound-result/1"
+# The name of the required Eb/N0 among the values. It is a search's, and no quantity of the registry.
+REQUIRED = "ebn0_db"
 # A bracket on the required Eb/N0 is complete if it is at most this wide.
 WIDEST_BRACKET_DB = Fraction(1, 1000)
+
+
+def unused_note(names: Sequence[str]) -> str:
+    return f"Not used here: {', '.join(names)}."
 
 
 def is_probability(name: str) -> bool:
@@ -59,15 +76,22 @@ class Result:
 
     inputs: dict[str, Any]
     values: dict[str, Enclosure]
-    # By quantity: what dominates a sum, or where a term's optimum lies.
+    # By value, as JSON. `search` and `about` give the same as types.
     details: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     # A result that was read from a file keeps the ends that the file states, until a value is replaced.
     stored_ends: dict[str, tuple[str, str]] = field(default_factory=dict)
+    # What a search for the required Eb/N0 found. It follows `details`.
+    search: Search | None = field(default=None, compare=False)
+    # The parameters that were given and played no part. They are not stored.
+    unused: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         values = {name: _clipped(name, value) for name, value in self.values.items()}
         object.__setattr__(self, "values", values)
+        stated = read_search(self.details[REQUIRED]) if REQUIRED in self.details else None
+        if stated != self.search:
+            object.__setattr__(self, "search", stated)
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.values]
@@ -80,6 +104,19 @@ class Result:
         if name not in values:
             raise AttributeError(f"the result has no {name!r}; its values are {', '.join(values)}")
         return values[name]
+
+    def about(self, name: str) -> ValueDetails:
+        """A value's details: whether its proof as a bound is complete, and what dominates it."""
+        return read_details(self.details.get(name, {}))
+
+    @property
+    def proved_ebn0(self) -> Enclosure:
+        """The required Eb/N0 between its proved ends alone. Any other end is infinite."""
+        if not isinstance(self.search, Bracket) or REQUIRED not in self.values:
+            return Enclosure.between(-math.inf, math.inf)
+        lower = self[REQUIRED].lower if self.search.lower is End.PROVED else -math.inf
+        upper = self[REQUIRED].upper if self.search.upper is End.PROVED else math.inf
+        return Enclosure.between(lower, upper)
 
     def ends(self, name: str) -> tuple[str, str]:
         """The value's ends as the certificate states them."""
@@ -108,15 +145,15 @@ class Result:
 
     @property
     def _has_wide_bracket(self) -> bool:
-        if "ebn0_db" not in self.values:
+        if REQUIRED not in self.values:
             return False
-        lower, upper = (Decimal(end) for end in self.ends("ebn0_db"))
-        return not self["ebn0_db"].is_finite or upper - lower > WIDEST_BRACKET_DB
+        lower, upper = (Decimal(end) for end in self.ends(REQUIRED))
+        return not self[REQUIRED].is_finite or upper - lower > WIDEST_BRACKET_DB
 
     @property
     def is_reachable(self) -> bool:
         """False if a search for the required Eb/N0 proved that none meets the target."""
-        return bool(self.details.get("ebn0_db", {}).get("reachable", True))
+        return not isinstance(self.search, UnderFloor | UnderConverse)
 
     @property
     def all_notes(self) -> list[str]:
@@ -159,13 +196,11 @@ class Result:
 
     def _rows(self) -> Iterator[tuple[str, str, str]]:
         for name, enclosure in self.values.items():
-            details, remark = self.details.get(name, {}), ""
-            if "dominated_by" in details and enclosure.digits >= 1:
-                remark = "dominated by " + details["dominated_by"].replace("_", " ")
-            elif "optimum_estimate" in details:
-                point = ", ".join(
-                    f"{key} ≈ {value:.6g}" for key, value in details["optimum_estimate"].items()
-                )
+            details, remark = self.about(name), ""
+            if details.dominated_by and enclosure.digits >= 1:
+                remark = "dominated by " + details.dominated_by.replace("_", " ")
+            elif details.optimum_estimate:
+                point = ", ".join(f"{key} ≈ {value:.6g}" for key, value in details.optimum_estimate.items())
                 remark = f"optimum at {point}"
             yield name, self.text(name), remark
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Unpack
 
 from rabound_exact.api import assemble, knows_ka, split_effort
+from rabound_exact.api.details import Bracket, End, UnderConverse
 from rabound_exact.api.keywords import Keywords
 from rabound_exact.api.quantities.converse import converse_outcome, energy_at, resolve_converse
 from rabound_exact.api.quantities.job import Outcome
@@ -108,18 +109,16 @@ def converse_ebn0(*, form: str = "best", **keywords: Unpack[Keywords]) -> Result
     lower, at_lower = _certified_end(converse, target, step, enough, above=True)
     given.record("ebn0_db", lower)
     if step == _REACH:
-        given.note(f"No code meets the targets at any Eb/N0 up to the limit of {MAX_EBN0_DB} dB.")
-        result = assemble(given, effort, {name: at_lower})
-        return replace(result, details=result.details | {"ebn0_db": {"reachable": False, "converse": name}})
+        given.note(str(UnderConverse(name)))
+        return assemble(given, effort, {name: at_lower}, UnderConverse(name))
     upper, _ = _certified_end(converse, target, step + 1, replace(effort, digits=_SEARCH_DIGITS), above=False)
     aim = "the targets" if name == PROVED else "the target for the per-user error"
     given.note(
         f"This is a converse: at the lower end of ebn0_db, and below it, no code meets {aim}. "
         "It does not say that a code exists above it."
     )
-    details = {"reachable": True, "converse": name, "lower_end": "certified", "upper_end": "certified"}
-    bracket = Outcome(Enclosure.between(lower, upper), details)
-    return assemble(given, effort, {"ebn0_db": bracket, name: at_lower})
+    outcomes = {"ebn0_db": Outcome(Enclosure.between(lower, upper)), name: at_lower}
+    return assemble(given, effort, outcomes, Bracket(End.PROVED, converse=name))
 
 
 def judge_converse(

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 from rabound_exact.api import assemble, broadcasting, documented, knows_ka, split_effort
+from rabound_exact.api.details import UnderFloor
 from rabound_exact.api.ebn0.comparison import compare_requirement as compare_requirement
 from rabound_exact.api.keywords import Keywords
-from rabound_exact.api.quantities.job import Outcome
 from rabound_exact.api.quantities.proof import note_proof
 from rabound_exact.api.quantities.registry import QUANTITIES, RADII
 from rabound_exact.api.quantities.requirement import (
@@ -17,7 +17,7 @@ from rabound_exact.api.quantities.requirement import (
     why_not_proved,
     with_tail_under_targets,
 )
-from rabound_exact.api.quantities.sums import SIDES, breakdown
+from rabound_exact.api.quantities.sums import SIDES, sum_outcome
 from rabound_exact.api.result import Result
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.model.conventions import PRESETS, reasons_for_no_bound
@@ -114,18 +114,12 @@ def _remedy(goal: Goal, effort: Effort) -> tuple[int | None, str]:
 
 def _under_the_floor(given: Given, goal: Goal, floors: dict[int, Total], effort: Effort) -> Result:
     known, (radius, remedy) = goal.problem.scenario.known, _remedy(goal, effort)
-    labels = {MD: "" if known else " for MD", FA: " for FA"}
-    stated = " and ".join(total.enclosure.certified_text(4) + labels[side] for side, total in floors.items())
-    given.note(f"The target is under the error floor, which is {stated}. {remedy}")
-    outcomes = {
-        name: Outcome(
-            floors[SIDES[name]].enclosure, breakdown(floors[SIDES[name]], goal.problem, is_floor=True)
-        )
-        for name in (() if known else ("floor_md", "floor_fa"))
-    }
-    result = assemble(given, effort, outcomes)
-    details: dict[str, Any] = {"reachable": False, "radius_needed": radius}
-    return replace(result, details=result.details | {"ebn0_db": details})
+    labels = {MD: "" if known else "MD", FA: "FA"}
+    search = UnderFloor(radius, {labels[side]: total.enclosure for side, total in floors.items()}, remedy)
+    given.note(str(search))
+    names = () if known else ("floor_md", "floor_fa")
+    outcomes = {name: sum_outcome(floors[SIDES[name]], goal.problem, is_floor=True) for name in names}
+    return assemble(given, effort, outcomes, search)
 
 
 def _without_estimate(candidate: _Candidate, effort: Effort, search: Effort) -> Result:
@@ -169,8 +163,9 @@ def _lowest(candidates: list[_Candidate], effort: Effort, *, prove_lower: bool) 
         name: requirement.totals[SIDES[name]]
         for name in (["pupe"] if problem.scenario.known else ["eps_md", "eps_fa"])
     }
-    outcomes = {name: Outcome(total.enclosure, breakdown(total, problem)) for name, total in errors.items()}
-    return assemble(given, effort, {"ebn0_db": bracket_outcome(given, requirement, reason)} | outcomes)
+    outcomes = {name: sum_outcome(total, problem) for name, total in errors.items()}
+    ends, bracket = bracket_outcome(given, requirement, reason)
+    return assemble(given, effort, {"ebn0_db": ends} | outcomes, bracket)
 
 
 @documented(["eps_md", "pupe"], without=(*POWER_AXES, "power_fraction", "p_prime"))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 from rabound_exact.api import assemble, broadcasting, documented, evaluate
+from rabound_exact.api.details import Bracket
 from rabound_exact.api.ebn0.required import search_effort
 from rabound_exact.api.keywords import Keywords
 from rabound_exact.api.quantities.job import Outcome
@@ -96,7 +97,7 @@ def _required(
     effort: Effort,
     *,
     cut_short: bool,
-) -> Outcome:
+) -> tuple[Outcome, Bracket]:
     goal, search = slotted_goal(Given(parameters), level), effort.halved()
     resolve_targets(found, goal.problem.sides)
     if not _clears_floor(parameters, level, effort):
@@ -119,10 +120,10 @@ def _required(
     reason = why_not_proved(estimate, searched + ["penalty"] * goal.problem.needs_penalty)
     cut_short |= goal.problem.needs_penalty and search.expired()
     requirement = certified(estimate, effort, prove_lower=reason is None)
-    outcome = bracket_outcome(
+    outcome, bracket = bracket_outcome(
         found, replace(requirement, lower_db=None) if cut_short else requirement, reason
     )
-    return replace(outcome, details=outcome.details | {"level": level})
+    return outcome, replace(bracket, level=level)
 
 
 @documented(["slot_md"])
@@ -170,14 +171,14 @@ def aloha(
         if wants_ebn0 and cut_short and not _clears_floor(parameters, level, effort):
             raise OutOfTimeError("the time ended before the search found a floor under the target")
         searched = [name.replace("slots", "number of slots") for name in searched]
-        outcomes = {}
+        outcomes, search_found = {}, None
         if wants_ebn0:
-            outcomes["ebn0_db"] = _required(
+            outcomes["ebn0_db"], search_found = _required(
                 found, parameters, level, searched, effort.halved(), cut_short=cut_short
             )
     for name in parameters:
         found.peek(name)
-    bracket = assemble(found, effort, outcomes)
+    bracket = assemble(found, effort, outcomes, search_found)
 
     # The level searched on comes first, so that it is the one that chooses P'.
     names = [f"{each}_{side}" for each in sorted(LEVELS, key=level.__ne__) for side in ("md", "fa")]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from rabound_exact.api.details import ValueDetails
 from rabound_exact.api.quantities.job import Job, Outcome
 from rabound_exact.arithmetic import Context, Enclosure, Number, bits_for, working
 from rabound_exact.bounds.converse import FANO, NEVER_SUMMED, PROVED, SINGLE_USER, Converse, ConverseSum
@@ -11,6 +12,7 @@ from rabound_exact.bounds.effort import Effort, refined
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.power import Level, channel_uses, resolve_constraint
 from rabound_exact.bounds.model.scenario import resolve_activity
+from rabound_exact.bounds.standing import Standing
 from rabound_exact.errors import InputError
 
 _VANISHING = Enclosure.of(NEVER_SUMMED * 10**50)
@@ -66,7 +68,7 @@ def converse_outcome(converse: Converse, energy: Level, effort: Effort) -> Outco
     if not (effort.is_met_by(value) or effort.expired() or value.is_below(_VANISHING)):
         value = value.intersection(refined(compute, effort))
     errors = "definition_1" if converse.form == PROVED else "per_user_error"
-    return Outcome(value, {"converse_for": errors, "proof": "complete"})
+    return Outcome(value, ValueDetails(Standing.COMPLETE, converse_for=errors))
 
 
 def _job(given: Given, form: str) -> Job:

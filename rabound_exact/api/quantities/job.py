@@ -1,9 +1,10 @@
 """What an evaluator hands back."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from dataclasses import dataclass
+from typing import TypeAlias
 
+from rabound_exact.api.details import ValueDetails
 from rabound_exact.arithmetic import Context, Enclosure, Number
 from rabound_exact.bounds.effort import Effort, refined
 
@@ -11,8 +12,7 @@ from rabound_exact.bounds.effort import Effort, refined
 @dataclass(frozen=True)
 class Outcome:
     value: Enclosure
-    # JSON-ready.
-    details: dict[str, Any] = field(default_factory=dict)
+    details: ValueDetails | None = None
 
 
 # Encloses the named quantities of its family, in order.

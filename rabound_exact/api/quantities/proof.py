@@ -4,9 +4,8 @@ from dataclasses import asdict
 
 from rabound_exact.bounds.model.conventions import reasons_for_no_bound
 from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.standing import Standing
 from rabound_exact.bounds.sums import SumProblem
-
-COMPLETE, OPEN_STEP, NOT_A_BOUND = "complete", "open_step", "not_a_bound"
 
 
 def _has_initial_errors(problem: SumProblem) -> bool:
@@ -14,23 +13,23 @@ def _has_initial_errors(problem: SumProblem) -> bool:
     return problem.estimates_ka and min(window.radius_down, window.radius_up) < window.k_max - window.k_min
 
 
-def proof_of(problem: SumProblem, *, is_floor: bool = False) -> str:
+def proof_of(problem: SumProblem, *, is_floor: bool = False) -> Standing:
     if reasons_for_no_bound(asdict(problem.scenario.conventions)):
-        return NOT_A_BOUND
+        return Standing.NOT_A_BOUND
     # A floor has none of the terms that the open step is about.
     is_open = _has_initial_errors(problem) and not problem.analysis.proves_initial_errors and not is_floor
-    return OPEN_STEP if is_open else COMPLETE
+    return Standing.OPEN_STEP if is_open else Standing.COMPLETE
 
 
 def note_proof(given: Given, problem: SumProblem, *, is_floor: bool = False) -> None:
     """Say it in a line. A convention that is no bound has had its own."""
     conventions, status = problem.scenario.conventions, proof_of(problem, is_floor=is_floor)
-    if status == OPEN_STEP:
+    if status is Standing.OPEN_STEP:
         given.note(
             "The proof of this bound rests on the paper's open step; "
             "--preset proved, or --inclusion averaged, gives a proved one."
         )
-    elif status == COMPLETE:
+    elif status is Standing.COMPLETE:
         own = (conventions.inclusion, conventions.sum_rule, conventions.decoder) != (
             "printed",
             "printed",

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from rabound_exact.api.details import Bracket, End
 from rabound_exact.api.quantities.job import Outcome
 from rabound_exact.api.quantities.sums import bound_scenario, peek_targets
 from rabound_exact.arithmetic import Enclosure
@@ -90,7 +91,7 @@ def why_not_proved(estimate: Estimate, searched: list[str]) -> str | None:
     return None
 
 
-def bracket_outcome(given: Given, requirement: Requirement, reason: str | None) -> Outcome:
+def bracket_outcome(given: Given, requirement: Requirement, reason: str | None) -> tuple[Outcome, Bracket]:
     """Record the parameters that meet the targets, and describe the bracket on Eb/N0."""
     problem, upper = requirement.goal.problem, given.record("ebn0_db", requirement.ebn0_db)
     if problem.charges_power:
@@ -107,8 +108,5 @@ def bracket_outcome(given: Given, requirement: Requirement, reason: str | None) 
         late = " within the time limit" * Deadline.current().expired()
         reason = reason or f"the proof over all P' did not close{late}"
         given.note(f"{_UPPER_END} The lower end is the search's; {reason}.")
-    lower_end = "certified" if requirement.is_excluded else "search"
-    details = {"reachable": True, "upper_end": "certified", "lower_end": lower_end}
-    return Outcome(
-        Enclosure.between(-math.inf if requirement.lower_db is None else requirement.lower_db, upper), details
-    )
+    ends = Enclosure.between(-math.inf if requirement.lower_db is None else requirement.lower_db, upper)
+    return Outcome(ends), Bracket(End.PROVED if requirement.is_excluded else End.SEARCHED)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
+from rabound_exact.api.details import ValueDetails
 from rabound_exact.api.quantities.job import Job, Outcome, formula_job
 from rabound_exact.api.quantities.proof import note_proof, proof_of
 from rabound_exact.bounds import measure
@@ -95,22 +95,16 @@ def peek_targets(given: Given, sides: Sequence[int]) -> list[Fraction] | None:
     return [targets[side] for side in sides]
 
 
-def breakdown(total: Total, problem: SumProblem, *, is_floor: bool = False) -> dict[str, Any]:
-    parts = {name: part for name, part in total.parts.items() if not (is_floor and name == "decoding_errors")}
-    ends = {
-        name: dict(zip(("lower", "upper"), part.nonnegative().decimal_ends(6), strict=True))
-        for name, part in parts.items()
-    }
-    return {"dominated_by": total.dominant, "parts": ends, "proof": proof_of(problem, is_floor=is_floor)}
+def sum_outcome(total: Total, problem: SumProblem, *, is_floor: bool = False) -> Outcome:
+    parts = {name: part.nonnegative().decimal_ends(6) for name, part in total.parts.items()}
+    if is_floor:
+        del parts["decoding_errors"]
+    return Outcome(total.enclosure, ValueDetails(proof_of(problem, is_floor=is_floor), total.dominant, parts))
 
 
 def outcomes(problem: SumProblem, effort: Effort, names: Sequence[str]) -> list[Outcome]:
     totals = enclose_sums(replace(problem, sides=tuple(SIDES[name] for name in names)), effort)
-    wanted = [totals[SIDES[name]] for name in names]
-    return [
-        Outcome(total.enclosure, breakdown(total, problem, is_floor=problem.p_prime is None))
-        for total in wanted
-    ]
+    return [sum_outcome(totals[SIDES[name]], problem, is_floor=problem.p_prime is None) for name in names]
 
 
 def _scales(given: Given, problem: SumProblem) -> list[Fraction]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rabound_exact.api.details import ValueDetails
 from rabound_exact.api.quantities.job import Job, Outcome, formula_job
 from rabound_exact.arithmetic import Context, Number, working
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
@@ -77,9 +78,9 @@ def _exponent_job(given: Given, *, as_probability: bool, every_t_prime: bool = F
         if len(found) < len(terms):
             return [Outcome(value)]
         largest = min(found, key=lambda t_prime: found[t_prime][0])
-        details: dict[str, Any] = {"optimum_estimate": _described(found[largest][1])}
-        if every_t_prime:
-            details["largest_t_prime"] = largest
+        details = ValueDetails(
+            optimum_estimate=_described(found[largest][1]), largest_t_prime=largest if every_t_prime else None
+        )
         return [Outcome(value, details)]
 
     return run

@@ -13,8 +13,8 @@ import numpy as np
 
 from rabound_exact.api import published
 from rabound_exact.api.plotting import save_figure
-from rabound_exact.api.quantities.proof import COMPLETE
 from rabound_exact.api.result import Result
+from rabound_exact.bounds.standing import Standing
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.files import spreadsheet_safe, write_atomically
 from rabound_exact.studies.figures import drawing, drawing_bounds, drawing_fits
@@ -100,8 +100,7 @@ class Reproduction:
             if point.reading == AT_PUBLISHED:
                 errors = {name: result.ends(name)[1] for name in ("eps_md", "eps_fa")}
                 is_met = all(
-                    Fraction(end) <= Fraction(TARGET)
-                    and result.details.get(name, {}).get("proof") == COMPLETE
+                    Fraction(end) <= Fraction(TARGET) and result.about(name).standing is Standing.COMPLETE
                     for name, end in errors.items()
                 )
                 place = {"mean": float(point.x), "ebn0_db": result.inputs["ebn0_db"]}
