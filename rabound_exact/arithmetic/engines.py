@@ -2,6 +2,7 @@
 
 import math
 from contextlib import AbstractContextManager, nullcontext
+from typing import cast
 
 from rabound_exact.arithmetic.context import Context
 from rabound_exact.arithmetic.mpmath_engine import MpmathContext
@@ -17,7 +18,8 @@ def bits_for(digits: int) -> int:
 def working(engine: str, bits: int) -> AbstractContextManager[Context]:
     """Enter an engine at a precision. Its numbers must not outlive the block: return enclosures."""
     if engine == "mpmath":
-        return nullcontext(MpmathContext(bits))
+        # Callers know a context's numbers only as `Number`, and hand it back only its own.
+        return nullcontext(cast(Context, MpmathContext(bits)))
     if engine == "arb":
         from rabound_exact.arithmetic.arb_engine import arb_context
 

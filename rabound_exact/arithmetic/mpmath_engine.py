@@ -32,7 +32,7 @@ def _divide(top: Ends, bottom: Ends, bits: int) -> Ends:
 
 def _operator(
     operation: Callable[[Ends, Ends, int], Ends], *, swap: bool = False
-) -> Callable[[Any, Any], Any]:
+) -> Callable[[Interval, Interval | int], Interval]:
     def apply(self: Interval, other: Any) -> Any:
         bits = self.bits
         if type(other) is Interval:
@@ -91,7 +91,7 @@ def _stirling_coefficients(count: int) -> list[Fraction]:
     ]
 
 
-class MpmathContext(Context):
+class MpmathContext(Context[Interval]):
     name = "mpmath"
     is_reference = True
 
@@ -158,7 +158,7 @@ class MpmathContext(Context):
         if count < max(256, self.bits, min(8 * self.bits, _LARGEST_CHEAP_FACTORIAL)):
             return self.log(self.exact(factorial(count)))
         x = self.exact(count)
-        total: Interval = (2 * x + 1) * self.log(x) / 2 - x + self.log(2 * self.pi()) / 2
+        total = (2 * x + 1) * self.log(x) / 2 - x + self.log(2 * self.pi()) / 2
         # Term j of Stirling's series is below (j / (8 count))^(2j - 1), which tells how many are needed.
         terms = 4
         while (2 * terms - 1) * (8 * count // terms).bit_length() < self.bits + 2 * terms + 8:
@@ -168,8 +168,7 @@ class MpmathContext(Context):
         for coefficient in kept:
             total, power = total + self.exact(coefficient) * power, power * step
         # For real arguments the remainder lies between zero and the first omitted term (DLMF 5.11.ii).
-        enclosed: Interval = self.hull(total, total + self.exact(omitted) * power)
-        return enclosed
+        return self.hull(total, total + self.exact(omitted) * power)
 
     def midpoint(self, x: Interval) -> Interval:
         if not self.enclosure(x).is_finite:

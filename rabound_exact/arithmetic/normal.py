@@ -18,7 +18,6 @@ from rabound_exact.arithmetic.engines import working
 from rabound_exact.arithmetic.newton import enclose_root
 
 _GUARD_BITS = 32
-_FAR = 100
 _LEAST_LN_DOUBLE = -700
 
 
@@ -74,12 +73,8 @@ def _signed_tail_at(ctx: Context, x: Raw) -> Number:
 
 def normal_tail(ctx: Context, x: Number) -> Number:
     """Enclose Q(x), the chance that a standard normal variable exceeds x."""
-    if ctx.name == "arb":
-        scaled = x / ctx.sqrt(ctx.exact(2))
-        # Far out, Arb's erfc of a ball is much wider than its values at the ends.
-        if ctx.is_less(ctx.exact(_FAR), scaled):
-            return scaled.upper().erfc().union(scaled.lower().erfc()) / 2
-        return scaled.erfc() / 2
+    if (own := ctx.own_normal_tail(x)) is not None:
+        return own
     ends = ctx.enclosure(x)
     if not ends.is_finite:
         return ctx.from_enclosure(Enclosure(fzero, fone))

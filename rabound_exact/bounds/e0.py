@@ -62,4 +62,5 @@ def e0(ctx: Context, problem: InnerProblem) -> Number:
     if problem.is_flat:
         return ctx.exact(0)
     rho, rho1, g_md, g_fa, p2 = _constants(ctx, problem)
-    return formulas.e0_objective(ctx, rho, rho1, lambda_opt(ctx, problem), g_md, g_fa, p2)
+    value: Number = formulas.e0_objective(ctx, rho, rho1, lambda_opt(ctx, problem), g_md, g_fa, p2)
+    return value

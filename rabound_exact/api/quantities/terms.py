@@ -112,7 +112,7 @@ def _q_job(given: Given, *, every_t_prime: bool) -> Job:
         term = terms[0]
         with working(effort.engine, 96) as ctx:
             p_prime = DOUBLES.from_enclosure(ctx.enclosure(term.p_prime.enclose(ctx)))
-            count = sum(ctx.exp(sum(ln_ways(ctx, each))) for each in terms)
+            count = ctx.sum(ctx.exp(ctx.sum(ln_ways(ctx, each))) for each in terms)
             ln_count = Doubles.from_enclosures([ctx.enclosure(ctx.log(count))])
         kept, d, d_prime, t = (
             np.array([x]) for x in (lists.kept, lists.initial_md, lists.initial_fa, term.t)

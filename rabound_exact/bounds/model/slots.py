@@ -49,7 +49,7 @@ class _ThinnedTable(Activity):
         laws = [Binomial(users, self.share).masses(ctx) for users, _ in self.table.weights]
         for _ in count():
             steps = list(zip(weights, map(next, laws), strict=True))
-            yield sum(w * mass for w, (mass, _) in steps), sum(w * beyond for w, (_, beyond) in steps)
+            yield ctx.sum(w * mass for w, (mass, _) in steps), ctx.sum(w * beyond for w, (_, beyond) in steps)
 
 
 def slot_law(activity: Activity, slots: int) -> Activity:

@@ -9,7 +9,7 @@ _OCTAVES = 1 << 15
 
 
 def _value_and_slope(coefficients: Sequence[Number], x: Number) -> tuple[Number, Number]:
-    value, slope = coefficients[0], 0
+    value, slope = coefficients[0], 0 * x
     for coefficient in coefficients[1:]:
         value, slope = value * x + coefficient, slope * x + value
     return value, slope

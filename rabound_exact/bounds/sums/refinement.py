@@ -103,4 +103,6 @@ class Refiner:
             exponent = enclose_exponent(ctx, term, digits + 1, proposal)
             self._p[key] = digits + 1, probability(ctx, term, exponent.enclosure)
         repeats = tables.analysis.repeats(errors)
-        return self._p[key][1] * (1 if repeats is None else ctx.exp(sum(ln_sets(ctx, scenario.k, repeats))))
+        if repeats is None:
+            return self._p[key][1]
+        return self._p[key][1] * ctx.exp(ctx.sum(ln_sets(ctx, scenario.k, repeats)))
