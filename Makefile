@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow test-gmpy2 lint formulas notebooks errata benchmark
+.PHONY: demo test test-slow test-gmpy2 lint docs formulas notebooks errata benchmark
 
 $(VENV)/demo-ready: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -35,6 +35,10 @@ lint: $(VENV)/dev-ready
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy --strict -p rabound_exact
+
+docs: $(VENV)/dev-ready
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/site
+	cp build/site/README.html build/site/index.html
 
 formulas: $(VENV)/dev-ready
 	$(BIN)/python derivations/regenerate.py
