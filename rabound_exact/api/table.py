@@ -146,17 +146,14 @@ class ResultTable:
 
         `ax` names axes to draw on. Without it there is a new figure, which a notebook shows.
         """
-        from rabound_exact.api.plotting import draw_curves, new_figure
+        from rabound_exact.api.plotting import draw_curves
 
-        if ax is None:
-            ax = new_figure().subplots()
         points = [
             (point, {name: answer.ends(name)[1] for name in self._main_names})
             for point, answer in self._points()
             if isinstance(answer, Result) and set(self._main_names) <= set(answer.values)
         ]
-        draw_curves(ax, points, self.varied)
-        return ax.figure
+        return draw_curves(ax, points, self.varied).figure
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificates as JSON Lines, which `verify` reads."""

@@ -34,8 +34,9 @@ def run_and_print(label: str, compute: Callable[..., Result], options: dict[str,
     click.echo(
         json.dumps(result.to_json(), indent=2) if as_json else result.to_latex() if latex else str(result)
     )
-    for note in result.all_notes if as_json or latex else ():
-        click.echo(note, err=True)
+    if as_json or latex:
+        for note in result.all_notes:
+            click.echo(note, err=True)
     if output is not None:
         result.save(output)
     if not result.is_reachable:

@@ -49,8 +49,9 @@ def command(as_json: bool, output: str | None, **options: Any) -> None:
     with progress_bar("Simulating") as progress, redirect_stdout(sys.stderr):
         simulation = simulate(progress=progress, **given(options))
     click.echo(json.dumps(simulation.to_json(), indent=2) if as_json else str(simulation))
-    for note in simulation.notes if as_json else ():
-        click.echo(note, err=True)
+    if as_json:
+        for note in simulation.notes:
+            click.echo(note, err=True)
     if output is not None:
         simulation.save(output)
     raise SystemExit(PASSED if simulation.complete else UNDECIDED)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from rabound_exact.api.plotting import check_plot_path, save_figure
+from rabound_exact.api.plotting import check_plot_path, draw_curves, save_figure
 from rabound_exact.bounds.model.parameters import JOBS, PARAMETERS
 from rabound_exact.cli import status
 from rabound_exact.cli.options import (
@@ -21,12 +21,16 @@ from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.parallel import executor_for
 from rabound_exact.studies.sweeps import Summary, read_sweep, run, sweep
-from rabound_exact.studies.sweeps.plot import sweep_plot
 
 
 def _plot(summary: Summary, output: str, plot: str) -> None:
+    points = [
+        (record, {name: record[f"{name}_upper"] for name in summary.quantities})
+        for record in read_sweep(output)
+        if record["status"] != run.FAILED
+    ]
     try:
-        figure = sweep_plot(read_sweep(output), summary.quantities, summary.swept)
+        figure = draw_curves(None, points, summary.swept).figure
     except InputError as error:
         if summary.finished == summary.points and summary.first_failure is None:
             raise

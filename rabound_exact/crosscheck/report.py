@@ -179,8 +179,7 @@ class Report:
 
     def plot(self) -> Any:
         """A matplotlib figure of the curve over ours, or else of each value's error."""
-        from rabound_exact.crosscheck.curve_plot import curve_plot
-        from rabound_exact.crosscheck.error_plot import error_plot
+        from rabound_exact.crosscheck.plots import curve_plot, error_plot
 
         if self.is_curve:
             return curve_plot(self.judgements, self.source)

@@ -171,7 +171,7 @@ def test_a_converse_is_judged_with_its_safe_side_below():
 def test_the_plot_has_both_curves():
     theirs = [value + 0.5 for value in curve()["EbN0"]]
     (axes,) = rb.check_table({"Ka": USERS, "EbN0": theirs}, **SMALL).plot().axes
-    ours, yours = axes.lines
+    ours, yours, *_ = axes.lines
     assert list(ours.get_xdata()) == list(USERS) and list(yours.get_ydata()) == pytest.approx(theirs)
     assert list(ours.get_ydata()) == pytest.approx(curve()["EbN0"], abs=2e-3)
 

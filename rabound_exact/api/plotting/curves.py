@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
+from rabound_exact.api.plotting.chart import Chart, Curve, Scale, new_figure
 from rabound_exact.api.plotting.labels import family_of, label_of, setting_label, value_label, words_for
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError
@@ -20,15 +21,15 @@ _SIGNED_OR_LARGE = {"ebn0_db", "snr_db", "ln_binomial", "zeta", "lambda_opt", "e
 # A table often gives these only because another column calls for them.
 _FOLLOWERS = ("k_min", "k_max", "power_fraction", "p_prime", "frame_p_prime", "penalty")
 _USUAL_X = ("ka", "mean", "snr", "snr_db", "ebn0_db")
-_MARKERS = "osD^v"
+_MARKERS = "osD^vPX"
 
 
-def _distinct(points: Sequence[Point], names: Sequence[str]) -> int:
-    return len({tuple(str(inputs.get(name)) for name in names) for inputs, _ in points})
+def _distinct(points: Sequence[Mapping[str, Any]], names: Sequence[str]) -> int:
+    return len({tuple(str(inputs.get(name)) for name in names) for inputs in points})
 
 
-def _choose_axes(points: Sequence[Point], swept: Collection[str]) -> tuple[str, list[str]]:
-    """The parameter along the x axis, and those that tell the curves apart."""
+def choose_axes(points: Sequence[Mapping[str, Any]], swept: Collection[str]) -> tuple[str | None, list[str]]:
+    """The parameter along the x axis, if a numeric one varies, and those that tell the curves apart."""
     varied = [name for name in PARAMETERS if name in swept and _distinct(points, [name]) > 1]
     leaders = [name for name in varied if name not in _FOLLOWERS]
     if leaders:
@@ -38,13 +39,12 @@ def _choose_axes(points: Sequence[Point], swept: Collection[str]) -> tuple[str, 
         name
         for name in varied
         if not (PARAMETERS[name].choices or PARAMETERS[name].is_switch or name == "activity")
-        and all(inputs.get(name) is not None for inputs, _ in points)
+        and all(inputs.get(name) is not None for inputs in points)
     ]
-    if not numeric:
-        raise InputError("there is nothing to plot: no numeric parameter varies among the finished points")
     across = max(
         numeric,
         key=lambda name: (_distinct(points, [name]), _USUAL_X.index(name) if name in _USUAL_X else -1),
+        default=None,
     )
     return across, [name for name in varied if name != across]
 
@@ -56,37 +56,33 @@ def _decade(value: Any) -> float:
     return float(number.log10()) + int(exponent or 0) if number.is_finite() and number > 0 else math.nan
 
 
-def _is_geometric(values: Collection[float]) -> bool:
-    """Whether the values are spread more evenly on a log axis, over at least a decade or so."""
-    ordered = sorted(values)
-    if len(ordered) < 3 or ordered[0] <= 0 or ordered[-1] < 16 * ordered[0]:
-        return False
+def scale_for(name: str, values: Collection[float]) -> Scale:
+    """A log axis if it spreads the parameter's values more evenly, over at least a decade or so."""
+    ordered = sorted(set(values))
+    if name.endswith("_db") or len(ordered) < 3 or ordered[0] <= 0 or ordered[-1] < 16 * ordered[0]:
+        return "linear"
 
     def widest_gap(places: list[float]) -> float:
         return max(after - before for before, after in pairwise(places)) / (places[-1] - places[0])
 
-    return 1.5 * widest_gap([math.log(value) for value in ordered]) < widest_gap(ordered)
+    is_geometric = 1.5 * widest_gap([math.log(value) for value in ordered]) < widest_gap(ordered)
+    return "log" if is_geometric else "linear"
 
 
-def _style_axes(axes: Any, across: str, places: set[float], in_decades: bool) -> None:
-    from matplotlib.ticker import FuncFormatter, MaxNLocator
-
-    if not across.endswith("_db") and _is_geometric(places):
-        axes.set_xscale("log")
-    elif all(place.is_integer() for place in places):
-        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    if in_decades:
-        axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda decade, _: f"$10^{{{decade:.0f}}}$"))
-    axes.grid(alpha=0.3)
+def _style(number: int, quantity: str) -> dict[str, Any]:
+    style = {"color": f"C{number % 10}", "marker": _MARKERS[number % len(_MARKERS)], "markersize": 3.5}
+    return style | ({"linestyle": "--", "markerfacecolor": "white"} if quantity.endswith("_fa") else {})
 
 
-def draw_curves(axes: Any, points: Sequence[Point], swept: Collection[str]) -> None:
-    """Draw on matplotlib `axes`. `swept` names the parameters that the user set.
+def draw_curves(axes: Any, points: Sequence[Point], swept: Collection[str]) -> Any:
+    """Draw on matplotlib's `axes`, or on new ones for None. `swept` names the parameters that the user set.
 
     Probabilities get a log axis. The MD and FA of a curve share a colour, and FA is dashed.
     """
-    across, others = _choose_axes(points, swept)
+    across, others = choose_axes([inputs for inputs, _ in points], swept)
+    if across is None:
+        raise InputError("there is nothing to plot: no numeric parameter varies among the finished points")
+    axes = new_figure().subplots() if axes is None else axes
     quantities = list(dict.fromkeys(name for _, values in points for name in values))
     decades = [
         decade for _, values in points for decade in map(_decade, values.values()) if not math.isnan(decade)
@@ -96,33 +92,30 @@ def draw_curves(axes: Any, points: Sequence[Point], swept: Collection[str]) -> N
     )
     # A log axis holds doubles only, so smaller values are drawn by their exponents.
     in_decades = is_log and not _SMALLEST_DECADE < min(decades) <= max(decades) < -_SMALLEST_DECADE
-    curves: dict[tuple[tuple[str, ...], str], list[tuple[float, float]]] = {}
+    lines: dict[tuple[tuple[str, ...], str], list[tuple[float, float]]] = {}
     for inputs, values in points:
         settings = tuple(setting_label(name, inputs.get(name)) for name in others)
         for name, value in values.items():
             height = _decade(value) if in_decades else float(value)
             height = math.nan if is_log and not in_decades and height <= 0 else height
-            curves.setdefault((settings, name), []).append(
-                (float(parse_exact(inputs[across], across)), height)
-            )
+            place = float(parse_exact(inputs[across], across))
+            lines.setdefault((settings, name), []).append((place, height))
 
-    colours: dict[tuple[tuple[str, ...], str], int] = {}
-    taken = len({line.get_color() for line in axes.lines})
-    for (settings, name), line in curves.items():
-        colour = colours.setdefault((settings, family_of(name)), taken + len(colours))
-        is_fa = name.endswith("_fa")
-        axes.plot(
-            *zip(*sorted(line), strict=True),
-            color=f"C{colour % 10}",
-            linestyle="--" if is_fa else "-",
-            marker=_MARKERS[colour // 10 % len(_MARKERS)],
-            markersize=3.5,
-            markerfacecolor="white" if is_fa else None,
-            label=", ".join([words_for(name)] * (len(quantities) > 1) + list(settings)),
-        )
-    if is_log and not in_decades:
-        axes.set_yscale("log")
-    _style_axes(axes, across, {x for line in curves.values() for x, _ in line}, in_decades)
-    axes.set(xlabel=label_of(across), ylabel=value_label(quantities, is_log))
-    if 1 < len(curves) <= _MOST_LABELS:
-        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize="small", frameon=False)
+    numbers: dict[tuple[tuple[str, ...], str], int] = {}
+    taken, curves = len({str(line.get_color()) for line in axes.lines}), []
+    for (settings, name), line in lines.items():
+        number = numbers.setdefault((settings, family_of(name)), taken + len(numbers))
+        words = (words_for(name), *settings) if len(quantities) > 1 else settings
+        curves.append(Curve(", ".join(words) or None, sorted(line), **_style(number, name)))
+    Chart(
+        curves,
+        label_of(across),
+        value_label(quantities, is_log),
+        x_scale=scale_for(across, [x for line in lines.values() for x, _ in line]),
+        y_scale="log" if is_log and not in_decades else "linear",
+        legend="outside" if 1 < len(curves) <= _MOST_LABELS else None,
+    ).draw(axes)
+    if in_decades:
+        axes.locator_params(axis="y", integer=True)
+        axes.yaxis.set_major_formatter(lambda decade, _: f"$10^{{{decade:.0f}}}$")
+    return axes

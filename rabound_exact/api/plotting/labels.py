@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rabound_exact.api.plotting.canvas import literal_label
-
+REQUIRED_EBN0 = "Required Eb/N0 (dB)"
 # The words, and the unit.
 _PARAMETERS = {
     "k": ("message size", "bits"),
@@ -85,10 +84,10 @@ def label_of(name: str) -> str:
 
 def value_label(quantities: Sequence[str], are_probabilities: bool) -> str:
     if list(quantities) == ["ebn0_db"]:
-        return "Required Eb/N0 (dB)"
+        return REQUIRED_EBN0
     if len(quantities) == 1:
         is_error = family_of(quantities[0]) in ("pupe", "eps")
-        return label_of(quantities[0]) + " probability" * is_error + ", upper end"
+        return label_of(quantities[0]) + (" probability, upper end" if is_error else ", upper end")
     return "Probability, upper end" if are_probabilities else "Upper end"
 
 
@@ -100,4 +99,4 @@ def setting_label(name: str, value: Any) -> str:
         text = f"{float(text):.6g}"
     except ValueError:
         text = text[:30]
-    return literal_label(f"{_IN_LEGENDS.get(name, words)} = {text} {unit.replace('linear', '')}".strip())
+    return f"{_IN_LEGENDS.get(name, words)} = {text} {unit.replace('linear', '')}".strip()

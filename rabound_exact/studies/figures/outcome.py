@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -17,11 +17,10 @@ from rabound_exact.api.result import Result
 from rabound_exact.bounds.standing import Standing
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.files import spreadsheet_safe, write_atomically
-from rabound_exact.studies.figures import drawing, drawing_bounds, drawing_fits
+from rabound_exact.studies.figures import pictures
+from rabound_exact.studies.figures.pictures import Curves, Scheme
 from rabound_exact.studies.figures.plan import AT_PUBLISHED, TARGET, Point
-from rabound_exact.studies.figures.strokes import Curves
 
-Scheme = Mapping[Fraction, Fraction]
 _COLUMNS = (
     "figure",
     "curve",
@@ -115,12 +114,12 @@ class Reproduction:
             raise InputError(f"the figure {figure[:40]!r} is not among those reproduced")
         ours = self.curves(figure)
         if figure == "ebn0":
-            return drawing.required_ebn0(ours, self.schemes)
+            return pictures.required_ebn0(ours, self.schemes)
         return {
-            "errors": drawing.errors,
-            "users": drawing_bounds.against_users,
-            "targets": drawing_bounds.against_target,
-            "fits": drawing_fits.fits,
+            "errors": pictures.errors,
+            "users": pictures.against_users,
+            "targets": pictures.against_target,
+            "fits": pictures.fits,
         }[figure](ours)
 
     def save(self, directory: str | os.PathLike[str]) -> None:

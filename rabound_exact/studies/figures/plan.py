@@ -79,7 +79,7 @@ _Curves = Iterator[tuple[str, str, list[Any]]]
 
 def _ebn0(quick: bool) -> _Curves:
     readings = {"theorem": tuple(CONVENTIONS), "known_ka": ("figures", "printed")}
-    readings |= dict.fromkeys(ALOHA_CURVES, ALOHA_READINGS[quick:])
+    readings |= dict.fromkeys(ALOHA_CURVES, ("unit_load",) if quick else ALOHA_READINGS)
     for curve, names in readings.items():
         means = [x for x in published.required_ebn0()[curve] if not quick or x in (25, 50)]
         yield from ((curve, reading, means) for reading in names)

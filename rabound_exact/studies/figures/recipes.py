@@ -141,7 +141,7 @@ def check_is_about(point: Point, result: Result) -> None:
     """Refuse a stored result that states something else than the point. `verify` says whether it is true."""
     recipe = recipe_for(point)
     has_target = "target" in recipe.parameters
-    for name in ("ebn0_db",) * has_target + recipe.names:
+    for name in ("ebn0_db", *recipe.names) if has_target else recipe.names:
         if name not in result.values or not result[name].is_finite:
             raise InputError(f"it holds no finite {name}")
     _check_inputs(recipe, result)

@@ -14,7 +14,7 @@ from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.parallel import LocalProcesses
 from rabound_exact.parallel.tasks import Lost, run_in_order
 from rabound_exact.studies.figures.outcome import Reproduction as Reproduction
-from rabound_exact.studies.figures.outcome import Scheme
+from rabound_exact.studies.figures.pictures import Scheme
 from rabound_exact.studies.figures.plan import FIGURES, Point, points
 from rabound_exact.studies.figures.recipes import compute
 from rabound_exact.studies.figures.store import Store

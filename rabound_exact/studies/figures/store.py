@@ -19,11 +19,11 @@ _SECONDS_BETWEEN_SAVES = 5
 def _readable_results(path: Path) -> dict[str, Result]:
     results = {}
     with suppress(InputError):
-        entries = read_entries(path)
-        for name, entry in entries.items() if isinstance(entries, Entries) else ():
-            if not isinstance(entry, InputError):
-                with suppress(InputError):
-                    results[name] = load_result(entry)
+        if isinstance(entries := read_entries(path), Entries):
+            for name, entry in entries.items():
+                if not isinstance(entry, InputError):
+                    with suppress(InputError):
+                        results[name] = load_result(entry)
     return results
 
 

@@ -64,7 +64,9 @@ class Simulation:
         write_atomically(path, json.dumps(self.to_json(), indent=2) + "\n")
 
     def _estimate_line(self, name: str, each: Estimate) -> str:
-        label = "mean over slots, " * name.startswith("slot") + ("P_FA" if name.endswith("fa") else "P_MD")
+        label = "P_FA" if name.endswith("fa") else "P_MD"
+        if name.startswith("slot"):
+            label = f"mean over slots, {label}"
         line = f"  {label} ≈ {each.mean:.4g} [{each.lower:.4g}, {each.upper:.4g}]"
         if self.bound is None or name not in self.bound.values:
             return line

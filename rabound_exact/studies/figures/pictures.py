@@ -1,0 +1,218 @@
+"""Each figure's picture. Hollow markers are published points, and lines are ours."""
+
+import math
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from rabound_exact.api import published
+from rabound_exact.api.plotting import Chart, Curve, label_of, new_figure
+from rabound_exact.api.plotting.labels import REQUIRED_EBN0
+from rabound_exact.studies.figures.plan import FITTED_FRACTIONS, MEAN, TARGET, USERS_TARGETS
+
+# By curve and our reading of it, the value at each abscissa.
+Curves = dict[tuple[str, str], dict[Fraction, float]]
+Scheme = Mapping[Fraction, Fraction]
+
+_READINGS = {
+    "figures": ("the figures' conventions", "tab:blue"),
+    "printed": ("the theorem as printed", "#8fd18f"),
+    "exact_xi": ("with the exact ξ", "tab:purple"),
+}
+_ALOHA = {
+    "aloha": ("Ka unknown", "tab:red"),
+    "aloha_known": ("Ka known", "tab:orange"),
+    "aloha_index": ("index coding, Ka unknown", "tab:blue"),
+    "aloha_index_known": ("index coding, Ka known", "tab:cyan"),
+}
+# The published schemes take the first two colours, and their estimates the same.
+_SCHEME_STYLES = [("tab:brown", "+"), ("tab:orange", "x"), ("tab:red", "*"), ("tab:pink", "d")]
+# The printed bound is dashed and on top, as it often coincides with the proved one for the same decoder.
+_BOUNDS: dict[str, tuple[str, dict[str, Any]]] = {
+    "printed": (
+        "Theorem 1 as printed (rests on the open step)",
+        {"color": "#d55e00", "linestyle": (0, (3, 2.5)), "zorder": 4},
+    ),
+    "proved": ("Proved: the paper's decoder", {"color": "#56b4e9", "marker": "."}),
+    "penalised": ("Proved: the penalised decoder", {"color": "#003f7f", "marker": ".", "zorder": 3}),
+    "known_ka": ("Proved: Ka known to the receiver", {"color": "#009e73", "linewidth": 1.4}),
+    "converse": ("Converse: no code exists below", {"color": "0.35", "linewidth": 1.4}),
+}
+# The floors are marked to the right of the last point, at 20 dB.
+_FLOOR_SPAN_DB = (20.7, 23.5)
+_LOWEST_DB = -2.2
+_TICK_DECADES = (1, 2, 3, 4, 6, 10, 15, 20, 30)
+_SYSTEM = "k = {k} bits, n = {n} complex channel uses".format(**published.SYSTEM)
+_FOOTNOTE = (
+    "Lines join certified points, at the best radius or penalty found and with no q terms. "
+    "The proofs are this project's own, and not peer-reviewed."
+)
+_USERS, _EBN0, _ERROR = label_of("mean"), label_of("ebn0_db"), "Error probability"
+
+
+def _published(label: str, points: Scheme, marker: str = "o", color: str = "black") -> Curve:
+    return Curve(
+        label, points.items(), linestyle="", marker=marker, markersize=4.5, fillstyle="none", color=color
+    )
+
+
+def _scheme_curves(schemes: Mapping[str, Scheme]) -> Iterator[Curve]:
+    for (name, scheme), (colour, marker) in zip(schemes.items(), cycle(_SCHEME_STYLES), strict=False):
+        yield Curve(name, scheme.items(), color=colour, marker=marker, linestyle=":")
+
+
+def _draw_estimates(axes: Any) -> None:
+    for (scheme, name), (colour, _) in zip(published.SCHEMES.items(), _SCHEME_STYLES, strict=False):
+        means, centres, lowers, uppers = np.array(published.simulated_ebn0()[scheme]).T
+        bars, label = (centres - lowers, uppers - centres), f"our {name} (estimates, 95 %)"
+        axes.errorbar(means, centres, bars, fmt="D", markersize=4, capsize=4, color=colour, label=label)
+
+
+def required_ebn0(ours: Curves, schemes: Mapping[str, Scheme]) -> Any:
+    figure, plotted = new_figure(12, 5.6), published.required_ebn0()
+    left, right = figure.subplots(1, 2)
+    whole = [_published("Theorem 1 (published)", plotted["theorem"])]
+    for reading, (label, colour) in _READINGS.items():
+        whole.append(Curve(label, ours["theorem", reading].items(), color=colour))
+    whole.append(_published("Ka known (published)", plotted["known_ka"], "s"))
+    whole.append(Curve("Ka known", ours["known_ka", "figures"].items(), color="tab:gray", linestyle="--"))
+    whole += _scheme_curves(schemes)
+    _draw_estimates(left)
+    Chart(whole, _USERS, REQUIRED_EBN0, "One frame", legend="upper left").draw(left)
+
+    slotted = []
+    for curve, (label, colour) in _ALOHA.items():
+        slotted.append(_published(f"{label} (published)", plotted[curve], color=colour))
+        for reading, line in ("best_slots", "-"), ("unit_load", ":"):
+            slotted.append(Curve(None, ours.get((curve, reading), {}).items(), color=colour, linestyle=line))
+    slotted.append(Curve("ours, at the best L from 2 to 2 E[Ka]", [], color="black"))
+    slotted.append(Curve("ours, at L = E[Ka]", [], color="black", linestyle=":"))
+    title = "Slotted ALOHA: Corollary 1 as printed, a mean over slots"
+    Chart(slotted, _USERS, REQUIRED_EBN0, title, legend="upper left").draw(right)
+    figure.suptitle(f"Eb/N0 for errors of {TARGET}: {_SYSTEM}. Our lines join certified upper ends.")
+    return figure
+
+
+def _error_curves(ours: Curves, radius: int) -> Iterator[Curve]:
+    for side, marker, line in ("md", "o", "-"), ("fa", "x", "--"):
+        name = f"{side}_r{radius}"
+        yield _published(f"{side.upper()} (published)", published.error_curves()[f"eps_{name}"], marker)
+        for reading, (label, colour) in _READINGS.items():
+            # The exact ξ is drawn over the printed one, and mostly coincides with it.
+            style = {"color": colour, "linestyle": line, "linewidth": 2.6 if reading == "printed" else 1.2}
+            yield Curve(f"{side.upper()}, {label}", ours[f"eps_{name}", reading].items(), **style)
+            (level,) = ours[f"floor_{name}", reading].values()
+            yield Curve(None, [(x, level) for x in _FLOOR_SPAN_DB], **style)
+
+
+def errors(ours: Curves) -> Any:
+    figure = new_figure(12, 4.8)
+    for radius, axes in enumerate(figure.subplots(1, 3, sharey=True)):
+        curves, legend = list(_error_curves(ours, radius)), None if radius else "lower left"
+        Chart(curves, _EBN0, _ERROR, f"radius {radius}", y_scale="log", legend=legend).draw(axes)
+        axes.axvspan(*_FLOOR_SPAN_DB, color="0.93", zorder=0)
+        axes.text(sum(_FLOOR_SPAN_DB) / 2, 1, "floors", ha="center", va="center", fontsize="small")
+        axes.set_xlim(-1, _FLOOR_SPAN_DB[1])
+        axes.label_outer()
+    figure.suptitle(f"Errors for Poisson({MEAN}) users: {_SYSTEM}. Lines are certified upper ends.")
+    return figure
+
+
+def _draw_false_alarm_weight(axes: Any, ours: Curves, radius: int, legend: str | None) -> None:
+    md, fa = f"eps_md_r{radius}", f"eps_fa_r{radius}"
+    drawn, plotted = ours[md, "figure3_weight"], published.error_curves()
+    unexplained = float(min(drawn)) - 0.2, float(min(FITTED_FRACTIONS[radius])) - 0.25
+    if unexplained[0] < unexplained[1]:
+        axes.axvspan(*unexplained, color="0.93", zorder=0, label="not explained")
+    curves = [
+        _published("MD (published)", {x: plotted[md][x] for x in drawn}),
+        _published("FA (published)", {x: plotted[fa][x] for x in drawn}, "x"),
+        Curve("MD", drawn.items(), color="tab:blue"),
+        Curve("FA, the fitted weight", ours[fa, "figure3_weight"].items(), color="tab:red"),
+        Curve("FA, Theorem 1's weight", ours[fa, "theorem_weight"].items(), color="tab:gray", linestyle="--"),
+    ]
+    Chart(curves, _EBN0, _ERROR, f"Figure 3, radius {radius}", y_scale="log", legend=legend).draw(axes)
+    axes.set_xlim(left=unexplained[0])
+
+
+def fits(ours: Curves) -> Any:
+    """Two causes, inferred by fitting, of differences between the paper's figures and its theorems."""
+    figure = new_figure(12, 4.6)
+    first, second, slotted = figure.subplots(1, 3)
+    second.sharey(first)
+    _draw_false_alarm_weight(first, ours, 1, None)
+    _draw_false_alarm_weight(second, ours, 2, "lower left")
+    curves = []
+    for curve, (label, colour) in _ALOHA.items():
+        drawn = ours.get((curve, "authors_slots"), {})
+        gaps = [(x, published.required_ebn0()[curve][x] - value) for x, value in drawn.items()]
+        curves.append(Curve(label, gaps, color=colour, marker="o", markersize=4))
+    title = "Figure 2, L from E[Ka] to 6 E[Ka]"
+    Chart(curves, _USERS, "Published minus ours (dB)", title, legend="upper left").draw(slotted)
+    slotted.axhline(0, color="black", linewidth=0.8)
+    figure.suptitle("Causes inferred by fitting. Ours are certified upper ends, with no q terms.")
+    return figure
+
+
+def _bound_curves(ours: Curves, reading: str) -> list[Curve]:
+    return [
+        Curve(label, ours[curve, reading].items(), **{"linewidth": 2, "clip_on": False} | style)
+        for curve, (label, style) in _BOUNDS.items()
+    ]
+
+
+def _shade_under(axes: Any, converse: Mapping[Fraction, float]) -> None:
+    axes.fill_between(list(map(float, converse)), _LOWEST_DB, list(converse.values()), color="0.9")
+    axes.margins(x=0)
+    axes.set_ylim(bottom=_LOWEST_DB)
+
+
+def _draw_gain(axes: Any, ours: Curves, reading: str, x: Fraction) -> None:
+    """An arrow from the printed bound down to the penalised one, if they were computed at `x`."""
+    if x in ours["printed", reading]:
+        high, low = ours["printed", reading][x], ours["penalised", reading][x]
+        arrow = {"arrowstyle": "-|>", "color": "black"}
+        axes.annotate("", (float(x), low), (float(x), high), arrowprops=arrow)
+        middle = float(x), (high + low) / 2
+        axes.annotate(f"{high - low:.1f} dB less", middle, (6, 0), textcoords="offset points", fontsize=11)
+
+
+def _headline(figure: Any, title: str) -> Any:
+    figure.suptitle(title)
+    figure.supxlabel(_FOOTNOTE, fontsize="small", color="0.3")
+    return figure
+
+
+def against_users(ours: Curves) -> Any:
+    figure = new_figure(9.5, 5.6)
+    panels = figure.subplots(1, 2, sharey=True)
+    for axes, target in zip(panels, USERS_TARGETS, strict=True):
+        curves, legend = _bound_curves(ours, target), None
+        if target == TARGET:
+            most = max(ours["printed", TARGET])
+            plotted = {x: y for x, y in published.required_ebn0()["theorem"].items() if x <= most}
+            curves.insert(0, _published("Theorem 1 as the paper plots it", plotted, color="#d55e00"))
+            legend = "upper left"
+        title = f"Misdetection and false alarm at most {target}"
+        Chart(curves, _USERS, REQUIRED_EBN0, title, legend=legend).draw(axes).label_outer()
+    for axes, target in zip(panels, USERS_TARGETS, strict=True):
+        _shade_under(axes, ours["converse", target])
+    _draw_gain(panels[1], ours, USERS_TARGETS[1], Fraction(MEAN))
+    return _headline(figure, f"Energy per bit for a Poisson number of users: {_SYSTEM}")
+
+
+def against_target(ours: Curves) -> Any:
+    # A log scale of the decades gives room to the first three, where the paper's decoder jumps.
+    ours = {key: {Fraction(f"{-math.log10(x):.6f}"): y for x, y in ys.items()} for key, ys in ours.items()}
+    label = "Target for misdetection and for false alarm (its exponent on a log scale)"
+    chart = Chart(_bound_curves(ours, str(MEAN)), label, REQUIRED_EBN0, x_scale="log", legend="upper left")
+    axes = chart.draw(new_figure(9, 5.4).subplots())
+    _shade_under(axes, converse := ours["converse", str(MEAN)])
+    _draw_gain(axes, ours, str(MEAN), Fraction(3))
+    ticks = [decades for decades in _TICK_DECADES if decades <= max(converse)]
+    axes.set_xticks(ticks, ["0.1" if decades == 1 else f"$10^{{-{decades}}}$" for decades in ticks])
+    axes.minorticks_off()
+    return _headline(axes.figure, f"Energy per bit for Poisson({MEAN}) users: {_SYSTEM}")
