@@ -3,9 +3,9 @@
 import itertools
 
 from rabound_exact.proofs import WrittenStep
+from rabound_exact.proofs.checker.algebra.nodes import UnableError, tidied
 from rabound_exact.proofs.checker.algebra.printing import TEXT
 from rabound_exact.proofs.checker.algebra.regions import Fact
-from rabound_exact.proofs.checker.algebra.terms import UnableError, tidied
 from rabound_exact.proofs.checker.budget import workspace
 from rabound_exact.proofs.checker.domain import Domain, condition
 from rabound_exact.proofs.checker.goals import Goal, Phrase

@@ -8,12 +8,7 @@ from typing import NamedTuple
 
 from rabound_exact.proofs.checker import outcome as kinds
 from rabound_exact.proofs.checker.algebra.assuming import after_substituting, assume, range_facts
-from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NONZERO, NULL, POSITIVE, Point
-from rabound_exact.proofs.checker.algebra.printing import TEXT
-from rabound_exact.proofs.checker.algebra.regions import Fact, Region
-from rabound_exact.proofs.checker.algebra.rewriting import rewritten
-from rabound_exact.proofs.checker.algebra.signs import signs_of
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITIES,
     ONE,
     Term,
@@ -23,17 +18,22 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     tidied,
 )
+from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NONZERO, NULL, POSITIVE, Point
+from rabound_exact.proofs.checker.algebra.printing import TEXT
+from rabound_exact.proofs.checker.algebra.regions import Fact, Region
+from rabound_exact.proofs.checker.algebra.rewriting import rewritten
+from rabound_exact.proofs.checker.algebra.signs import signs_of
 from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
 from rabound_exact.proofs.checker.analysis.limits import asymptotics, limit
 from rabound_exact.proofs.checker.analysis.series import UnknownSignError
 from rabound_exact.proofs.checker.budget import is_sampling
-from rabound_exact.proofs.checker.decision import unmet_requirement
+from rabound_exact.proofs.checker.decision import unmet_precondition
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.goals import Goal, Phrase, Plan, Proof, where
 from rabound_exact.proofs.checker.methods.cases import fixed_value
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, Reason
+from rabound_exact.proofs.checker.preconditions import is_met, preconditions
 from rabound_exact.proofs.checker.reports import NO_POINT, coordinates, proved, why_undefined
-from rabound_exact.proofs.checker.requirements import is_met, requirements
 from rabound_exact.proofs.checker.search import Effort, Search
 
 _DEEPEST_CASES = 5
@@ -85,7 +85,7 @@ class Convergence:
         if not any(self._others.samples(600)):
             return Outcome(UNDECIDED, detail=NO_POINT)
         finite = [each for each in (self._to, self._right) if each not in INFINITIES]
-        if unmet := unmet_requirement(finite, self._others, self._search):
+        if unmet := unmet_precondition(finite, self._others, self._search):
             return Outcome(UNDECIDED, detail=why_undefined(unmet))
         is_inside = {side: self._stays_inside(side) for side in self._sides}
         sides = [side for side in self._sides if is_inside[side]]
@@ -111,7 +111,9 @@ class Convergence:
         self._side, closed_forms = side, list[Proof]()
         left = with_closed_forms(self._left, self._domain.region, self._search, closed_forms)
         needs = [
-            each.options for each in requirements(left, self._domain.region) if not is_met(each, self._search)
+            each.options
+            for each in preconditions(left, self._domain.region)
+            if not is_met(each, self._search)
         ]
         claim = _Claim(tidied(left), tidied(self._right), tidied(self._to), needs)
         detail = "the limit was not established for every value of the other symbols"
@@ -163,7 +165,7 @@ class Convergence:
         conditions = [each for each in given.facts if x in each.term.symbols]
         try:
             needs = [
-                each.options for term, _ in conditions for each in requirements(term, given.with_facts(()))
+                each.options for term, _ in conditions for each in preconditions(term, given.with_facts(()))
             ]
             needs += [
                 [[Fact(tidied(term), signs)]] for term, signs in conditions + range_facts(x, given.ranges[x])

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 
 from rabound_exact.deadline import Overrun
 from rabound_exact.proofs.checker import outcome as kinds
+from rabound_exact.proofs.checker.algebra.nodes import Term, UnableError, tidied
 from rabound_exact.proofs.checker.algebra.points import NULL, Point, is_exact
 from rabound_exact.proofs.checker.algebra.printing import TEXT
 from rabound_exact.proofs.checker.algebra.signs import CONSTANT_BITS
-from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, tidied
 from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
 from rabound_exact.proofs.checker.budget import budget_ended, is_sampling
 from rabound_exact.proofs.checker.domain import Domain, condition
 from rabound_exact.proofs.checker.goals import Comparison, Goal, Phrase, Proof, where
 from rabound_exact.proofs.checker.methods import METHODS, Method
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome, Reason
+from rabound_exact.proofs.checker.preconditions import Precondition, is_met, preconditions
 from rabound_exact.proofs.checker.refutation import Hunt
 from rabound_exact.proofs.checker.reports import (
     NO_POINT,
@@ -25,7 +26,6 @@ from rabound_exact.proofs.checker.reports import (
     side_values,
     why_undefined,
 )
-from rabound_exact.proofs.checker.requirements import Requirement, is_met, requirements
 from rabound_exact.proofs.checker.search import Effort, Search
 
 _FEW_POINTS, _MOST_POINTS = 4000, 300_000
@@ -34,8 +34,8 @@ SHORT_SEARCH, LONG_SEARCH = Effort(4, 25_000), Effort(22, math.inf)
 _FOR_DEFINEDNESS = Effort(8, 60_000)
 
 
-def unmet_requirement(terms: Sequence[Term], domain: Domain, search: Search) -> Requirement | None:
-    for each in (each for term in terms for each in requirements(term, domain.region)):
+def unmet_precondition(terms: Sequence[Term], domain: Domain, search: Search) -> Precondition | None:
+    for each in (each for term in terms for each in preconditions(term, domain.region)):
         if not is_met(each, search) and not any(
             all(search.holds(term, signs, each.region, _FOR_DEFINEDNESS) for term, signs in option)
             for option in each.options
@@ -87,7 +87,7 @@ class Decision:
         if not any(self._domain.samples(600)):
             return NO_POINT
         try:
-            unmet = unmet_requirement([self._left, self._right], self._domain, self._search)
+            unmet = unmet_precondition([self._left, self._right], self._domain, self._search)
         except UnableError:
             return "a part of it is not a real number"
         return why_undefined(unmet) if unmet else ""

@@ -7,11 +7,11 @@ from functools import cached_property
 import sympy as sp
 
 from rabound_exact.proofs.checker.algebra.assuming import assume_all
+from rabound_exact.proofs.checker.algebra.nodes import Rational, Term, tidied
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NULL, POSITIVE, Point
 from rabound_exact.proofs.checker.algebra.regions import Fact, Region
 from rabound_exact.proofs.checker.algebra.sampling import contains, samples
-from rabound_exact.proofs.checker.algebra.terms import Rational, Term, tidied
-from rabound_exact.proofs.checker.reading.functions import difference
+from rabound_exact.proofs.checker.functions import difference
 
 RELATIONS = {">": POSITIVE, ">=": NONNEGATIVE, "<": POSITIVE, "<=": NONNEGATIVE, "==": NULL, "!=": NONZERO}
 

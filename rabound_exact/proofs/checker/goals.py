@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 from typing import NamedTuple, Protocol
 
+from rabound_exact.proofs.checker.algebra.nodes import ZERO, Term
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, Signs
 from rabound_exact.proofs.checker.algebra.printing import LATEX, TEXT, Printer
 from rabound_exact.proofs.checker.algebra.regions import Fact, Region
 from rabound_exact.proofs.checker.algebra.rewriting import rewritten
-from rabound_exact.proofs.checker.algebra.terms import ZERO, Term
 from rabound_exact.proofs.checker.outcome import SIGNS, Reason
 
 _LONGEST_TEXT = 600

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from rabound_exact.proofs.checker.algebra.assuming import range_facts
+from rabound_exact.proofs.checker.algebra.nodes import INFINITIES, ZERO, Term, plugged, tidied
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NULL, POSITIVE
 from rabound_exact.proofs.checker.algebra.printing import TEXT
-from rabound_exact.proofs.checker.algebra.terms import INFINITIES, ZERO, Term, plugged, tidied
 from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.methods import aimed_at

@@ -8,12 +8,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from rabound_exact.deadline import NO_LIMIT, Deadline
-from rabound_exact.proofs.checker.algebra.points import NULL, Point, Signs, ball, is_exact
-from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
-from rabound_exact.proofs.checker.algebra.rewriting import is_zero
-from rabound_exact.proofs.checker.algebra.sampling import narrowed
-from rabound_exact.proofs.checker.algebra.signs import CONSTANT_BITS
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     Rational,
     Term,
     UnableError,
@@ -23,6 +18,11 @@ from rabound_exact.proofs.checker.algebra.terms import (
     summands,
     tidied,
 )
+from rabound_exact.proofs.checker.algebra.points import NULL, Point, Signs, ball, is_exact
+from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
+from rabound_exact.proofs.checker.algebra.rewriting import is_zero
+from rabound_exact.proofs.checker.algebra.sampling import narrowed
+from rabound_exact.proofs.checker.algebra.signs import CONSTANT_BITS
 from rabound_exact.proofs.checker.budget import deadline_of_check
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.goals import Goal

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from rabound_exact.proofs.checker import outcome as kinds
+from rabound_exact.proofs.checker.algebra.nodes import BINDERS, INFINITIES, Term
 from rabound_exact.proofs.checker.algebra.points import Point, Value, ball, is_exact
 from rabound_exact.proofs.checker.algebra.printing import TEXT
-from rabound_exact.proofs.checker.algebra.terms import BINDERS, INFINITIES, Term
+from rabound_exact.proofs.checker.functions import difference
 from rabound_exact.proofs.checker.goals import Proof
 from rabound_exact.proofs.checker.outcome import PROVED, Outcome, Reason
-from rabound_exact.proofs.checker.reading.functions import difference
+from rabound_exact.proofs.checker.preconditions import Precondition
 from rabound_exact.proofs.checker.refutation import as_fraction
-from rabound_exact.proofs.checker.requirements import Requirement
 
 NO_POINT = "no point of the domain was found, so it may be empty"
 
@@ -65,15 +65,15 @@ def proved(
     return Outcome(PROVED, method, reasons=tuple(reasons), lemmas=tuple(lemmas))
 
 
-def why_undefined(requirement: Requirement) -> str:
-    part = requirement.part
+def why_undefined(precondition: Precondition) -> str:
+    part = precondition.part
     if part in INFINITIES:
         return "it is not shown to be a finite number throughout the domain"
     if part.op in BINDERS:
         return f"{TEXT.term(part)} has no known closed form, and is not shown to be defined"
     needs = (
-        " and ".join(TEXT.fact(*each) for each in requirement.options[0])
-        if requirement.options
+        " and ".join(TEXT.fact(*each) for each in precondition.options[0])
+        if precondition.options
         else "continuity"
     )
     return f"it may be undefined in the domain: {TEXT.term(part)} needs {needs}"

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rabound_exact.proofs.checker.algebra.nodes import Term, UnableError, parts
 from rabound_exact.proofs.checker.algebra.points import NONPOSITIVE, NULL, Signs, negated
 from rabound_exact.proofs.checker.algebra.polynomials import is_transcendental
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.rewriting import is_zero
 from rabound_exact.proofs.checker.algebra.sampling import is_plausible, seen_signs
 from rabound_exact.proofs.checker.algebra.signs import signs_of
-from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, parts
 from rabound_exact.proofs.checker.budget import remembered, tick, work_done
 from rabound_exact.proofs.checker.goals import Goal, Phrase, Plan, Proof
 from rabound_exact.proofs.checker.methods import METHODS, Method

@@ -10,7 +10,7 @@ import sympy as sp
 
 from rabound_exact.errors import InputError
 from rabound_exact.proofs.checker import outcome as kinds
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     Term,
     UnableError,
     UndefinedError,
@@ -19,11 +19,11 @@ from rabound_exact.proofs.checker.budget import within, workspace
 from rabound_exact.proofs.checker.convergence import Convergence
 from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain
+from rabound_exact.proofs.checker.functions import UnsupportedError, as_end
 from rabound_exact.proofs.checker.maximum import decide_maximiser
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome
 from rabound_exact.proofs.checker.reading.assumptions import read_domain, refuse_complex_readings
 from rabound_exact.proofs.checker.reading.expressions import to_term
-from rabound_exact.proofs.checker.reading.functions import UnsupportedError, as_end
 from rabound_exact.proofs.symbolic.gaussian import Expr, expression
 
 DEFAULT_SECONDS = 20.0

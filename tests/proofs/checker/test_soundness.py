@@ -14,12 +14,7 @@ from rabound_exact.arithmetic.arb_engine import arb_context
 from rabound_exact.proofs import WrittenStep, check_step
 from rabound_exact.proofs.checker import decision
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
-from rabound_exact.proofs.checker.algebra.points import NULL, Point, ball
-from rabound_exact.proofs.checker.algebra.polynomials import collected, expanded
-from rabound_exact.proofs.checker.algebra.regions import Fact, box_of
-from rabound_exact.proofs.checker.algebra.rewriting import rewritten
-from rabound_exact.proofs.checker.algebra.signs import signs_of
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITIES,
     INFINITY,
     MINUS_INFINITY,
@@ -30,10 +25,15 @@ from rabound_exact.proofs.checker.algebra.terms import (
     symbol,
     tidied,
 )
+from rabound_exact.proofs.checker.algebra.points import NULL, Point, ball
+from rabound_exact.proofs.checker.algebra.polynomials import collected, expanded
+from rabound_exact.proofs.checker.algebra.regions import Fact, box_of
+from rabound_exact.proofs.checker.algebra.rewriting import rewritten
+from rabound_exact.proofs.checker.algebra.signs import signs_of
 from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
 from rabound_exact.proofs.checker.analysis.limits import limit
 from rabound_exact.proofs.checker.budget import workspace
-from rabound_exact.proofs.checker.reading.functions import difference
+from rabound_exact.proofs.checker.functions import difference
 from rabound_exact.proofs.checker.search import Search
 
 X, Y = symbol("x"), symbol("y")

@@ -16,8 +16,8 @@ from rabound_exact import InputError
 from rabound_exact.deadline import Deadline
 from rabound_exact.proofs import WrittenStep, check_step
 from rabound_exact.proofs.checker import budget, lemmas
+from rabound_exact.proofs.checker.algebra.nodes import tidied
 from rabound_exact.proofs.checker.algebra.printing import TEXT
-from rabound_exact.proofs.checker.algebra.terms import tidied
 
 ROOT = Path(__file__).parents[3]
 BEYOND_REACH = "Sum(binomial(n, j)^3, (j, 0, n)) <= 8^n where n in 1..oo"

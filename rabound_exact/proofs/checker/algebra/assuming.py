@@ -5,21 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from rabound_exact.proofs.checker.algebra.intervals import rational_end
-from rabound_exact.proofs.checker.algebra.points import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-    Signs,
-    negated,
-)
-from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, linear_parts
-from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region, box_of
-from rabound_exact.proofs.checker.algebra.rewriting import rewritten
-from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITY,
     MINUS_INFINITY,
     ONE,
@@ -37,6 +23,20 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     summands,
 )
+from rabound_exact.proofs.checker.algebra.points import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    NULL,
+    POSITIVE,
+    Signs,
+    negated,
+)
+from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, linear_parts
+from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region, box_of
+from rabound_exact.proofs.checker.algebra.rewriting import rewritten
+from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.budget import remembered
 
 

@@ -1,8 +1,8 @@
-"""Derivatives. Each is right wherever the term meets its requirements for smoothness."""
+"""Derivatives. Each is right wherever the term meets its preconditions for smoothness."""
 
 from collections.abc import Callable
 
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     ONE,
     PI,
     ZERO,

@@ -7,7 +7,7 @@ from typing import Any
 
 import flint
 
-from rabound_exact.proofs.checker.algebra.terms import UndefinedError
+from rabound_exact.proofs.checker.algebra.nodes import UndefinedError
 from rabound_exact.proofs.checker.budget import tick
 
 _ball: Any = flint.arb

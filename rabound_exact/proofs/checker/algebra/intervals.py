@@ -5,8 +5,8 @@ from functools import reduce
 from typing import Any, TypeAlias
 
 from rabound_exact.arithmetic.arb_engine import arb_context
+from rabound_exact.proofs.checker.algebra.nodes import Rational, Term, UndefinedError, rational
 from rabound_exact.proofs.checker.algebra.points import BITS, Value, ball, special_value
-from rabound_exact.proofs.checker.algebra.terms import Rational, Term, UndefinedError, rational
 
 Interval: TypeAlias = tuple[Any, Any]
 TOP, BOTTOM, _ZERO, _ONE = ball.pos_inf(), ball.neg_inf(), ball(0), ball(1)

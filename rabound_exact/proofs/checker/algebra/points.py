@@ -10,8 +10,7 @@ import flint
 
 from rabound_exact.arithmetic.arb_engine import arb_context
 from rabound_exact.proofs.checker.algebra.gamma_tails import gamma_tail
-from rabound_exact.proofs.checker.algebra.quadrature import integral
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     MOST_BITS,
     Rational,
     Term,
@@ -19,6 +18,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     exact_power,
     rational,
 )
+from rabound_exact.proofs.checker.algebra.quadrature import integral
 from rabound_exact.proofs.checker.budget import tick
 
 Value: TypeAlias = Any

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import flint
 
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     ONE,
     ZERO,
     Rational,

@@ -7,6 +7,7 @@ from typing import Any
 
 import flint
 
+from rabound_exact.proofs.checker.algebra.nodes import rational
 from rabound_exact.proofs.checker.algebra.points import (
     ANY_SIGN,
     NONNEGATIVE,
@@ -18,7 +19,6 @@ from rabound_exact.proofs.checker.algebra.points import (
 )
 from rabound_exact.proofs.checker.algebra.polynomials import Polynomial
 from rabound_exact.proofs.checker.algebra.regions import Range
-from rabound_exact.proofs.checker.algebra.terms import rational
 from rabound_exact.proofs.checker.budget import tick
 
 _MOST_COEFFICIENTS = 4000

@@ -5,9 +5,7 @@ from contextlib import suppress
 
 from sympy import Symbol, latex
 
-from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NULL, POSITIVE, Signs, ball
-from rabound_exact.proofs.checker.algebra.regions import Range, Region
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     HALF,
     ONE,
@@ -25,6 +23,8 @@ from rabound_exact.proofs.checker.algebra.terms import (
     summands,
     tidied,
 )
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NULL, POSITIVE, Signs, ball
+from rabound_exact.proofs.checker.algebra.regions import Range, Region
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _SIGNS = {">=": ("≥", r"\ge"), "<=": ("≤", r"\le"), "==": ("=", "="), "!=": ("≠", r"\ne")}

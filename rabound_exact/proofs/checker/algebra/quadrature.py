@@ -6,7 +6,7 @@ from typing import Any
 
 import flint
 
-from rabound_exact.proofs.checker.algebra.terms import Term, UndefinedError
+from rabound_exact.proofs.checker.algebra.nodes import Term, UndefinedError
 from rabound_exact.proofs.checker.budget import deadline_of_check
 
 _complex: Any = flint.acb

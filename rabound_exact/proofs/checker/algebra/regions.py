@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from rabound_exact.proofs.checker.algebra.intervals import Box, between
+from rabound_exact.proofs.checker.algebra.nodes import Rational, Term, rational
 from rabound_exact.proofs.checker.algebra.points import ANY_SIGN, Signs
-from rabound_exact.proofs.checker.algebra.terms import Rational, Term, rational
 from rabound_exact.proofs.checker.budget import remembered
 
 

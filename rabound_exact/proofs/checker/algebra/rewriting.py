@@ -8,20 +8,7 @@ import math
 
 import flint
 
-from rabound_exact.proofs.checker.algebra.points import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-    Point,
-    is_exact,
-)
-from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored
-from rabound_exact.proofs.checker.algebra.regions import Region
-from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     EULER,
     HALF,
@@ -46,6 +33,19 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     summands,
 )
+from rabound_exact.proofs.checker.algebra.points import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    NULL,
+    POSITIVE,
+    Point,
+    is_exact,
+)
+from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.budget import remembered
 
 _LONGEST_SHIFT = 40

@@ -5,10 +5,10 @@ import random
 from collections.abc import Iterator
 
 from rabound_exact.proofs.checker.algebra.intervals import around, rational_end
+from rabound_exact.proofs.checker.algebra.nodes import Rational, Term, rational
 from rabound_exact.proofs.checker.algebra.points import NONZERO, NULL, POSITIVE, Point, Signs, is_exact
 from rabound_exact.proofs.checker.algebra.polynomials import linear_parts
 from rabound_exact.proofs.checker.algebra.regions import Range, Region
-from rabound_exact.proofs.checker.algebra.terms import Rational, Term, rational
 from rabound_exact.proofs.checker.budget import is_sampling, remembered, tick
 
 _PROBES = 28

@@ -1,6 +1,7 @@
 """Evident signs: those that need no search. Each holds wherever the term is defined in the region."""
 
 from rabound_exact.proofs.checker.algebra.intervals import Interval, rational_end
+from rabound_exact.proofs.checker.algebra.nodes import PI, Term, UnableError, base_and_exponent, rational
 from rabound_exact.proofs.checker.algebra.points import (
     ANY_SIGN,
     NEGATIVE,
@@ -18,7 +19,6 @@ from rabound_exact.proofs.checker.algebra.polynomials import Factored, Ring, fac
 from rabound_exact.proofs.checker.algebra.positivity import signs_given, signs_over_box
 from rabound_exact.proofs.checker.algebra.regions import Range, Region, box_of
 from rabound_exact.proofs.checker.algebra.sampling import is_plausible
-from rabound_exact.proofs.checker.algebra.terms import PI, Term, UnableError, base_and_exponent, rational
 from rabound_exact.proofs.checker.budget import remembered
 
 # A constant's sign is sought with up to this many bits.

@@ -1,9 +1,6 @@
 """Replacing the sums and integrals of a step by their closed forms."""
 
-from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE
-from rabound_exact.proofs.checker.algebra.polynomials import collected
-from rabound_exact.proofs.checker.algebra.regions import Region
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     INFINITY,
     MINUS_INFINITY,
@@ -12,10 +9,13 @@ from rabound_exact.proofs.checker.algebra.terms import (
     node,
     tidied,
 )
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE
+from rabound_exact.proofs.checker.algebra.polynomials import collected
+from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.analysis.integrals import Integration
 from rabound_exact.proofs.checker.analysis.sums import Summation
 from rabound_exact.proofs.checker.goals import Oracle, Phrase, Proof
-from rabound_exact.proofs.checker.requirements import inner_region, is_regular
+from rabound_exact.proofs.checker.preconditions import inner_region, is_regular
 
 _MOST_TERMS_ADDED_UP = 30
 
@@ -32,7 +32,7 @@ def _has_proper_ends(binder: Term, region: Region, oracle: Oracle) -> bool:
 
 
 def with_closed_forms(term: Term, region: Region, oracle: Oracle, proofs: list[Proof]) -> Term:
-    """The same value, with its other requirements still to check. What is used is added to `proofs`."""
+    """The same value, with its other preconditions still to check. What is used is added to `proofs`."""
     if term.ops.isdisjoint(BINDERS):
         return term
     if term.op not in BINDERS:

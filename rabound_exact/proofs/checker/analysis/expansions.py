@@ -8,7 +8,7 @@ import flint
 
 from rabound_exact.proofs.checker import lemmas
 from rabound_exact.proofs.checker.algebra.derivatives import SLOPES, derivative
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     HALF,
     MINUS_ONE,
     ONE,

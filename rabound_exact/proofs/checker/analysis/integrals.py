@@ -4,12 +4,7 @@ from contextlib import suppress
 
 from rabound_exact.proofs.checker import lemmas
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
-from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE, Signs
-from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, grouped, linear_parts
-from rabound_exact.proofs.checker.algebra.regions import Region
-from rabound_exact.proofs.checker.algebra.rewriting import branches, is_zero, rewritten
-from rabound_exact.proofs.checker.algebra.signs import strict_sign
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITIES,
     INFINITY,
     MINUS_INFINITY,
@@ -32,11 +27,16 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     summands,
 )
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE, Signs
+from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, grouped, linear_parts
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.rewriting import branches, is_zero, rewritten
+from rabound_exact.proofs.checker.algebra.signs import strict_sign
 from rabound_exact.proofs.checker.analysis import proposals
 from rabound_exact.proofs.checker.analysis.limits import limit
 from rabound_exact.proofs.checker.goals import Oracle, Phrase, Plan
 from rabound_exact.proofs.checker.outcome import REDUCTION
-from rabound_exact.proofs.checker.requirements import Level, continuous_value, inner_region, is_regular
+from rabound_exact.proofs.checker.preconditions import Level, continuous_value, inner_region, is_regular
 
 _HIGHEST_MOMENT = 24
 

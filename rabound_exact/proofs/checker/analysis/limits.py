@@ -8,12 +8,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from rabound_exact.proofs.checker import lemmas
-from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NULL, POSITIVE
-from rabound_exact.proofs.checker.algebra.polynomials import collected, grouped
-from rabound_exact.proofs.checker.algebra.regions import Range, Region
-from rabound_exact.proofs.checker.algebra.rewriting import branches, is_zero, rewritten
-from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     HALF,
     INFINITIES,
@@ -40,6 +35,11 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     symbol,
 )
+from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NULL, POSITIVE
+from rabound_exact.proofs.checker.algebra.polynomials import collected, grouped
+from rabound_exact.proofs.checker.algebra.regions import Range, Region
+from rabound_exact.proofs.checker.algebra.rewriting import branches, is_zero, rewritten
+from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.analysis.expansions import Expansion, gamma_tail_bound
 from rabound_exact.proofs.checker.analysis.series import (
     Series,

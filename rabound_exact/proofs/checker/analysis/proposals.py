@@ -5,9 +5,9 @@ from collections.abc import Callable
 import sympy as sp
 from sympy.concrete.gosper import gosper_term
 
+from rabound_exact.proofs.checker.algebra.nodes import Term, UnableError, in_order, tidied
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.signs import strict_sign
-from rabound_exact.proofs.checker.algebra.terms import Term, UnableError, in_order, tidied
 from rabound_exact.proofs.checker.budget import deadline_of_check, run_until
 from rabound_exact.proofs.checker.reading.expressions import to_sympy, to_term
 from rabound_exact.proofs.symbolic.gaussian import Expr

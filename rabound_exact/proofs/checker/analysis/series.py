@@ -6,12 +6,12 @@ Coefficients may vary, but more slowly than any power of ω.
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from rabound_exact.proofs.checker.algebra.nodes import ONE, ZERO, Term, UnableError, add, in_order
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE
 from rabound_exact.proofs.checker.algebra.polynomials import collected, expanded
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.rewriting import rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of
-from rabound_exact.proofs.checker.algebra.terms import ONE, ZERO, Term, UnableError, add, in_order
 from rabound_exact.proofs.checker.budget import tick
 
 _MOST_TERMS = 200

@@ -7,11 +7,7 @@ from typing import NamedTuple
 import flint
 
 from rabound_exact.proofs.checker import lemmas
-from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, POSITIVE, Signs
-from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, linear_parts
-from rabound_exact.proofs.checker.algebra.regions import Region
-from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITIES,
     INFINITY,
     ONE,
@@ -31,11 +27,15 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     summands,
 )
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, POSITIVE, Signs
+from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, linear_parts
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
 from rabound_exact.proofs.checker.analysis import proposals
 from rabound_exact.proofs.checker.analysis.limits import limit
 from rabound_exact.proofs.checker.goals import Oracle, Phrase, Plan
 from rabound_exact.proofs.checker.outcome import REDUCTION
-from rabound_exact.proofs.checker.requirements import inner_region, is_regular
+from rabound_exact.proofs.checker.preconditions import inner_region, is_regular
 
 _MOST_SPARE_TERMS = 8
 _HIGHEST_DEGREE = 12

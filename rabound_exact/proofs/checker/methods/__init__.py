@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from rabound_exact.proofs.checker.algebra.assuming import fibre
+from rabound_exact.proofs.checker.algebra.nodes import Term, UnableError
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NULL, POSITIVE, Signs
 from rabound_exact.proofs.checker.algebra.sampling import seen_signs
-from rabound_exact.proofs.checker.algebra.terms import Term, UnableError
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Plan
 from rabound_exact.proofs.checker.methods import algebraic, bounding, calculus, cases
 from rabound_exact.proofs.checker.methods.subdivision import ends_apart, subdivision

@@ -6,25 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from rabound_exact.proofs.checker.algebra.assuming import after_substituting, assume, assume_all
-from rabound_exact.proofs.checker.algebra.points import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-)
-from rabound_exact.proofs.checker.algebra.polynomials import (
-    collected,
-    factored,
-    grouped,
-    is_transcendental,
-    linear_parts,
-)
-from rabound_exact.proofs.checker.algebra.regions import Fact, Range
-from rabound_exact.proofs.checker.algebra.sampling import seen_signs
-from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     ONE,
     ZERO,
     Term,
@@ -46,6 +28,24 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     summands,
 )
+from rabound_exact.proofs.checker.algebra.points import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    NULL,
+    POSITIVE,
+)
+from rabound_exact.proofs.checker.algebra.polynomials import (
+    collected,
+    factored,
+    grouped,
+    is_transcendental,
+    linear_parts,
+)
+from rabound_exact.proofs.checker.algebra.regions import Fact, Range
+from rabound_exact.proofs.checker.algebra.sampling import seen_signs
+from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.budget import remembered
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan
 from rabound_exact.proofs.checker.methods.cases import split_at

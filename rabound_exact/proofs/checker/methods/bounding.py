@@ -6,12 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from rabound_exact.proofs.checker import lemmas
-from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONPOSITIVE, POSITIVE
-from rabound_exact.proofs.checker.algebra.polynomials import collected, grouped
-from rabound_exact.proofs.checker.algebra.regions import Region
-from rabound_exact.proofs.checker.algebra.rewriting import rewritten
-from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     HALF,
     ONE,
@@ -29,10 +24,15 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     summands,
 )
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONPOSITIVE, POSITIVE
+from rabound_exact.proofs.checker.algebra.polynomials import collected, grouped
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.rewriting import rewritten
+from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.analysis.expansions import gamma_tail_bound, stirling_for
 from rabound_exact.proofs.checker.analysis.sums import Summation
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan
-from rabound_exact.proofs.checker.requirements import inner_region
+from rabound_exact.proofs.checker.preconditions import inner_region
 
 # A bound on a function's value from below (side 1) or from above (side -1), and whether it is strict.
 _Bound = Callable[[Term, int], tuple[Term, bool]]

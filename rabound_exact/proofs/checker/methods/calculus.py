@@ -10,13 +10,7 @@ from contextlib import suppress
 
 from rabound_exact.proofs.checker.algebra.assuming import End, Fibre, assume, fibre
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
-from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE, Signs
-from rabound_exact.proofs.checker.algebra.polynomials import collected
-from rabound_exact.proofs.checker.algebra.regions import Region
-from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
-from rabound_exact.proofs.checker.algebra.sampling import is_plausible
-from rabound_exact.proofs.checker.algebra.signs import signs_of
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITIES,
     ZERO,
     Term,
@@ -24,13 +18,19 @@ from rabound_exact.proofs.checker.algebra.terms import (
     in_order,
     substituted,
 )
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE, Signs
+from rabound_exact.proofs.checker.algebra.polynomials import collected
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
+from rabound_exact.proofs.checker.algebra.sampling import is_plausible
+from rabound_exact.proofs.checker.algebra.signs import signs_of
 from rabound_exact.proofs.checker.analysis.limits import limit
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan, Role
 from rabound_exact.proofs.checker.methods.algebraic import core
 from rabound_exact.proofs.checker.methods.cases import split_at
 from rabound_exact.proofs.checker.methods.roots import roots
 from rabound_exact.proofs.checker.outcome import INDUCTION
-from rabound_exact.proofs.checker.requirements import Level, continuous_value, is_regular
+from rabound_exact.proofs.checker.preconditions import Level, continuous_value, is_regular
 
 _HIGHEST_ORDER = 10
 _RISE, _FALL = Role.named("the rise"), Role.named("the fall")

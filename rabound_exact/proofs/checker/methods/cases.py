@@ -4,19 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rabound_exact.proofs.checker.algebra.assuming import after_substituting, assume, assume_all, fibre
-from rabound_exact.proofs.checker.algebra.points import (
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NONZERO,
-    NULL,
-    POSITIVE,
-    negated,
-)
-from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
-from rabound_exact.proofs.checker.algebra.rewriting import branches, rewritten
-from rabound_exact.proofs.checker.algebra.sampling import probes
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITIES,
     MINUS_ONE,
     ONE,
@@ -30,9 +18,21 @@ from rabound_exact.proofs.checker.algebra.terms import (
     parts,
     substituted,
 )
+from rabound_exact.proofs.checker.algebra.points import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    NONZERO,
+    NULL,
+    POSITIVE,
+    negated,
+)
+from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
+from rabound_exact.proofs.checker.algebra.rewriting import branches, rewritten
+from rabound_exact.proofs.checker.algebra.sampling import probes
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan, Role
 from rabound_exact.proofs.checker.outcome import ENUMERATION
-from rabound_exact.proofs.checker.requirements import Level, is_regular
+from rabound_exact.proofs.checker.preconditions import Level, is_regular
 
 _FEW_VALUES = 40
 

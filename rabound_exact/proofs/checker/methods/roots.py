@@ -3,11 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from rabound_exact.proofs.checker.algebra.polynomials import factored, grouped
-from rabound_exact.proofs.checker.algebra.regions import Region
-from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
-from rabound_exact.proofs.checker.algebra.sampling import probes, seen_signs
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     HALF,
     MINUS_ONE,
     ONE,
@@ -23,6 +19,10 @@ from rabound_exact.proofs.checker.algebra.terms import (
     sqrt,
     substituted,
 )
+from rabound_exact.proofs.checker.algebra.polynomials import factored, grouped
+from rabound_exact.proofs.checker.algebra.regions import Region
+from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
+from rabound_exact.proofs.checker.algebra.sampling import probes, seen_signs
 from rabound_exact.proofs.checker.budget import remembered
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from rabound_exact.arithmetic.arb_engine import arb_context
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
 from rabound_exact.proofs.checker.algebra.intervals import Box, Interval, between, plus, times
+from rabound_exact.proofs.checker.algebra.nodes import Rational, Term, UnableError, rational
 from rabound_exact.proofs.checker.algebra.points import BITS, NONZERO, POSITIVE, Point
 from rabound_exact.proofs.checker.algebra.regions import Range, Region
-from rabound_exact.proofs.checker.algebra.terms import Rational, Term, UnableError, rational
 from rabound_exact.proofs.checker.budget import tick
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan
 from rabound_exact.proofs.checker.methods.roots import roots

@@ -6,8 +6,8 @@ from typing import Any
 import sympy as sp
 
 from rabound_exact.errors import InputError
+from rabound_exact.proofs.checker.algebra.nodes import Term, rational, symbol
 from rabound_exact.proofs.checker.algebra.regions import Range, Region
-from rabound_exact.proofs.checker.algebra.terms import Term, rational, symbol
 from rabound_exact.proofs.checker.domain import Domain, condition
 from rabound_exact.proofs.checker.reading.expressions import to_term
 from rabound_exact.proofs.symbolic.gaussian import Expr, expression

@@ -5,7 +5,7 @@ from functools import reduce
 
 import sympy as sp
 
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     EULER,
     INFINITY,
@@ -21,7 +21,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     rational,
 )
 from rabound_exact.proofs.checker.budget import tick
-from rabound_exact.proofs.checker.reading.functions import (
+from rabound_exact.proofs.checker.functions import (
     BINARY,
     FUNCTIONS,
     UNARY,

@@ -10,7 +10,7 @@ from typing import NamedTuple, NoReturn
 
 from rabound_exact.errors import InputError
 from rabound_exact.exact import UNSIGNED_DECIMAL
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     EULER,
     HALF,
     INFINITY,
@@ -26,7 +26,7 @@ from rabound_exact.proofs.checker.algebra.terms import (
     symbol,
 )
 from rabound_exact.proofs.checker.budget import workspace
-from rabound_exact.proofs.checker.reading.functions import (
+from rabound_exact.proofs.checker.functions import (
     FUNCTIONS,
     bound,
     difference,

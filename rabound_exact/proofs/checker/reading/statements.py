@@ -7,8 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from rabound_exact.errors import InputError
-from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITIES,
     INFINITY,
     MINUS_INFINITY,
@@ -17,12 +16,13 @@ from rabound_exact.proofs.checker.algebra.terms import (
     base_and_exponent,
     symbol,
 )
+from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
 from rabound_exact.proofs.checker.convergence import Convergence
 from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain, condition
+from rabound_exact.proofs.checker.functions import as_end
 from rabound_exact.proofs.checker.maximum import decide_maximiser
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome
-from rabound_exact.proofs.checker.reading.functions import as_end
 from rabound_exact.proofs.checker.reading.parser import Parser
 from rabound_exact.proofs.checker.steps import Step, guarded
 

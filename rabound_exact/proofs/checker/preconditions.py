@@ -5,9 +5,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from rabound_exact.proofs.checker.algebra.assuming import assume, assume_all
-from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
-from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     INFINITIES,
     INFINITY,
@@ -17,6 +15,8 @@ from rabound_exact.proofs.checker.algebra.terms import (
     substituted,
     tidied,
 )
+from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
+from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
 from rabound_exact.proofs.checker.goals import Oracle
 
 _JUMPING = ("floor", "cases", "binomial", *BINDERS)
@@ -27,7 +27,7 @@ class Level(Enum):
     DEFINED, CONTINUOUS, SMOOTH = range(3)
 
 
-class Requirement(NamedTuple):
+class Precondition(NamedTuple):
     """For this part, all the facts of one option must hold throughout the region."""
 
     part: Term
@@ -91,52 +91,52 @@ def _options(part: Term, region: Region, x: Term | None, level: Level) -> list[l
     return [[]]
 
 
-def requirements(
+def preconditions(
     term: Term, region: Region, x: Term | None = None, level: Level = Level.DEFINED
-) -> Iterator[Requirement]:
+) -> Iterator[Precondition]:
     """Inner parts first, so that each speaks of what is defined. With x, only the parts that hold x."""
     seen: set[Term] = set()
 
-    def visit(part: Term) -> Iterator[Requirement]:
+    def visit(part: Term) -> Iterator[Precondition]:
         if part in seen or (x is not None and x not in part.symbols):
             return
         seen.add(part)
         if part.op in BINDERS and any(end in INFINITIES for end in part.args[2:]):
             # Only a closed form shows that it converges.
-            yield Requirement(part, region, [])
+            yield Precondition(part, region, [])
             return
         for each in (
             part.args[2:] if part.op in BINDERS else part.args[:1] if part.op == "cases" else part.args
         ):
             yield from visit(each)
         if [] not in (options := _options(part, region, x, level)):
-            yield Requirement(part, region, options)
+            yield Precondition(part, region, options)
         if part.op == "cases":
             for branch, signs in zip(part.args[1:], (NONNEGATIVE, NEGATIVE), strict=True):
                 if not (own := assume(region, tidied(part.args[0]), signs)).is_empty:
-                    yield from requirements(branch, own)
+                    yield from preconditions(branch, own)
         elif part.op in BINDERS:
             body, index = part.args[:2]
-            yield from requirements(body, inner_region(part, region))
+            yield from preconditions(body, inner_region(part, region))
             if part.op == "integral":
-                yield from requirements(body, inner_region(part, region), index, Level.CONTINUOUS)
+                yield from preconditions(body, inner_region(part, region), index, Level.CONTINUOUS)
 
     return visit(term)
 
 
-def is_met(requirement: Requirement, oracle: Oracle) -> bool:
+def is_met(precondition: Precondition, oracle: Oracle) -> bool:
     return any(
-        all(oracle.holds(term, signs, requirement.region) for term, signs in option)
-        for option in requirement.options
+        all(oracle.holds(term, signs, precondition.region) for term, signs in option)
+        for option in precondition.options
     )
 
 
 def is_regular(
     term: Term, region: Region, oracle: Oracle, x: Term | None = None, level: Level = Level.DEFINED
 ) -> bool:
-    """Whether a short search shows all of its requirements to hold."""
+    """Whether a short search shows all of its preconditions to hold."""
     try:
-        return all(is_met(each, oracle) for each in requirements(term, region, x, level))
+        return all(is_met(each, oracle) for each in preconditions(term, region, x, level))
     except UnableError:
         return False
 
@@ -144,11 +144,11 @@ def is_regular(
 def continuous_value(term: Term, x: Term, at: Term, base: Region, oracle: Oracle) -> Term | None:
     """The term at x = at, if it is shown to be defined there and continuous on its domain."""
     try:
-        for each in requirements(term, base.with_range(x, Range()), x, Level.CONTINUOUS):
+        for each in preconditions(term, base.with_range(x, Range()), x, Level.CONTINUOUS):
             options = [
                 [Fact(substituted(need, {x: at}), signs) for need, signs in one] for one in each.options
             ]
-            if not is_met(Requirement(each.part, base, options), oracle):
+            if not is_met(Precondition(each.part, base, options), oracle):
                 return None
         return substituted(term, {x: at})
     except UnableError:

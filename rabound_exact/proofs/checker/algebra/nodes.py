@@ -261,7 +261,7 @@ def substituted(term: Term, values: Mapping[Term, Term]) -> Term:
 
 
 def plugged(term: Term, values: Mapping[Term, Term]) -> Term:
-    """The same with nothing tidied, so that no requirement is lost."""
+    """The same with nothing tidied, so that no precondition is lost."""
     if term in values or not term.args:
         return values.get(term, term)
     return node(term.op, *(plugged(each, values) for each in term.args))

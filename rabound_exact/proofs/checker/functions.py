@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import reduce
 
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
-from rabound_exact.proofs.checker.algebra.terms import (
+from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     EULER,
     HALF,
