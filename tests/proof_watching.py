@@ -8,6 +8,7 @@ from rabound_exact.proofs.checker.algebra.printing import TEXT
 from rabound_exact.proofs.checker.algebra.regions import Fact
 from rabound_exact.proofs.checker.budget import workspace
 from rabound_exact.proofs.checker.domain import Domain, condition
+from rabound_exact.proofs.checker.functions import spelled_out
 from rabound_exact.proofs.checker.goals import Goal, Phrase
 from rabound_exact.proofs.checker.methods import METHODS
 from rabound_exact.proofs.checker.reading.parser import Parser
@@ -16,7 +17,7 @@ from rabound_exact.proofs.checker.search import Effort, Search
 
 
 def term(text):
-    return Parser(text).expression()
+    return spelled_out(Parser(text).expression())
 
 
 def domain_of(left, right, conditions):

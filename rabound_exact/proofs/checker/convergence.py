@@ -29,9 +29,10 @@ from rabound_exact.proofs.checker.analysis.series import UnknownSignError
 from rabound_exact.proofs.checker.budget import is_sampling
 from rabound_exact.proofs.checker.decision import unmet_precondition
 from rabound_exact.proofs.checker.domain import Domain
+from rabound_exact.proofs.checker.functions import spelled_out
 from rabound_exact.proofs.checker.goals import Goal, Phrase, Plan, Proof, where
 from rabound_exact.proofs.checker.methods.cases import fixed_value
-from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, Reason
+from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, Reason, together
 from rabound_exact.proofs.checker.preconditions import is_met, preconditions
 from rabound_exact.proofs.checker.reports import NO_POINT, coordinates, proved, why_undefined
 from rabound_exact.proofs.checker.search import Effort, Search
@@ -77,7 +78,8 @@ class Convergence:
         each_side: bool = False,
     ) -> None:
         self._is_two_sided = each_side and to not in INFINITIES
-        self._left, self._right, self._x, self._to, self._domain = left, right, x, to, domain
+        self._left, self._right, self._to = map(spelled_out, (left, right, to))
+        self._x, self._domain = x, domain
         self._sides, self._side = sides, sides[0]
         self._others, self._search = domain.without(x), Search()
 
@@ -97,15 +99,8 @@ class Convergence:
         return self._together([each for each in outcomes if each.detail != _NO_VALUES] or outcomes[:1])
 
     def _together(self, outcomes: Sequence[Outcome]) -> Outcome:
-        for status in (REFUTED, UNDECIDED):
-            for each in (each for each in outcomes if each.status == status):
-                return each
-        return replace(
-            outcomes[0],
-            detail="from both sides" if len(outcomes) > 1 else outcomes[0].detail,
-            reasons=tuple(reason for each in outcomes for reason in each.reasons),
-            lemmas=tuple(dict.fromkeys(lemma for each in outcomes for lemma in each.lemmas)),
-        )
+        joined = together(outcomes)
+        return replace(joined, detail="from both sides") if joined and len(outcomes) > 1 else joined
 
     def _from(self, side: int) -> Outcome:
         self._side, closed_forms = side, list[Proof]()
@@ -159,7 +154,7 @@ class Convergence:
 
     def _stays_inside(self, side: int) -> bool | None:
         """None if it may turn on the other symbols."""
-        x, given = self._x, self._domain.given
+        x, given = self._x, self._domain.spelled
         if given.ranges[x].is_integer and self._to not in INFINITIES:
             return False
         conditions = [each for each in given.facts if x in each.term.symbols]

@@ -13,6 +13,7 @@ from rabound_exact.proofs.checker.algebra.signs import CONSTANT_BITS
 from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
 from rabound_exact.proofs.checker.budget import budget_ended, is_sampling
 from rabound_exact.proofs.checker.domain import Domain, condition
+from rabound_exact.proofs.checker.functions import spelled_out
 from rabound_exact.proofs.checker.goals import Comparison, Goal, Phrase, Proof, where
 from rabound_exact.proofs.checker.methods import METHODS, Method
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome, Reason
@@ -50,11 +51,12 @@ class Decision:
     def __init__(
         self, left: Term, relation: str, right: Term, domain: Domain, methods: Sequence[Method] = METHODS
     ) -> None:
-        self._left, self._relation, self._right, self._domain = left, relation, right, domain
+        self._relation, self._domain = relation, domain
+        self._left, self._right = spelled_out(left), spelled_out(right)
         self._statement = where(Phrase("{}", Comparison(left, relation, right)), domain.given)
         self._search = Search(methods)
         self._closed_forms: list[Proof] = []
-        self._hunt = Hunt(condition(left, relation, right), domain)
+        self._hunt = Hunt(condition(self._left, relation, self._right), domain)
 
     def outcome(self) -> Outcome:
         try:

@@ -11,12 +11,13 @@ from rabound_exact.proofs.checker.algebra.nodes import Rational, Term, tidied
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NULL, POSITIVE, Point
 from rabound_exact.proofs.checker.algebra.regions import Fact, Region
 from rabound_exact.proofs.checker.algebra.sampling import contains, samples
-from rabound_exact.proofs.checker.functions import difference
+from rabound_exact.proofs.checker.functions import difference, spelled_out
 
 RELATIONS = {">": POSITIVE, ">=": NONNEGATIVE, "<": POSITIVE, "<=": NONNEGATIVE, "==": NULL, "!=": NONZERO}
 
 
 def condition(left: Term, relation: str, right: Term) -> Fact:
+    """Its term is as written, like the sides."""
     return Fact(difference(right, left) if "<" in relation else difference(left, right), RELATIONS[relation])
 
 
@@ -33,9 +34,14 @@ class Domain:
         return list(self.given.ranges)
 
     @cached_property
+    def spelled(self) -> Region:
+        """The same as `given`, in the checker's own functions."""
+        return self.given.with_facts(Fact(spelled_out(term), signs) for term, signs in self.given.facts)
+
+    @cached_property
     def region(self) -> Region:
         """It holds the whole domain, and proofs are made over it."""
-        facts = [Fact(tidied(term), signs) for term, signs in self.given.facts]
+        facts = [Fact(tidied(term), signs) for term, signs in self.spelled.facts]
         return assume_all(self.given.with_facts(()), sorted(facts, key=lambda each: len(each.term.symbols)))
 
     def without(self, x: Term) -> "Domain":
@@ -52,12 +58,13 @@ class Domain:
         return all(getattr(exact, f"is_{name}") is own for name, own in self.further[x].items())
 
     def admits(self, point: Point) -> bool:
-        return contains(self.given, point) and all(self.allows(*each) for each in point.coordinates.items())
+        return contains(self.spelled, point) and all(self.allows(*each) for each in point.coordinates.items())
 
     def excludes(self, point: Point) -> bool:
         """Whether a point of the box is proved to break a condition or an assumption."""
         return any(self.allows(*each) is False for each in point.coordinates.items()) or any(
-            (found := point.signs(term)) is not None and not found & signs for term, signs in self.given.facts
+            (found := point.signs(term)) is not None and not found & signs
+            for term, signs in self.spelled.facts
         )
 
     def samples(self, attempts: int) -> Iterator[Point]:

@@ -1,11 +1,14 @@
-"""The functions that a step may use, spelled out in the few that terms have. Nothing is simplified."""
+"""The functions that a step may use, and their meaning in the few that the checker reasons with.
+
+A step as written keeps names such as Q and cosh, for the last gate and for printing. `spelled_out` replaces
+them, and simplifies nothing.
+"""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import lru_cache, reduce, wraps
 
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
 from rabound_exact.proofs.checker.algebra.nodes import (
-    BINDERS,
     EULER,
     HALF,
     INFINITY,
@@ -18,13 +21,16 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     Term,
     UnableError,
     node,
+    number,
     parts,
+    plugged,
     symbol,
     tidied,
 )
+from rabound_exact.proofs.checker.budget import workspace
 
 _HIGHEST_ORDER = 60
-_LARGEST_DERIVATIVE = 5000
+_LARGEST_DERIVATIVE, _LARGEST_SPELLING = 5000, 50_000
 
 
 class UnsupportedError(UnableError):
@@ -65,12 +71,12 @@ def _asin(z: Term) -> Term:
     return node("mul", TWO, node("atan", over(z, plus(ONE, cosine))))
 
 
-def factorial(z: Term) -> Term:
+def _factorial(z: Term) -> Term:
     return node("gamma", plus(z, ONE))
 
 
 def _polygamma(order: Term, z: Term) -> Term:
-    order = tidied(order)
+    order = tidied(spelled_out(order))
     if not (order.is_whole_number and 0 <= order.value <= _HIGHEST_ORDER):
         raise UnsupportedError(f"polygamma is known only for the orders 0 to {_HIGHEST_ORDER}")
     return node("polygamma", order, z)
@@ -93,24 +99,99 @@ def by_sign(z: Term, below: Term, at_zero: Term, above: Term) -> Term:
     return node("cases", z, node("cases", minus(z), at_zero, above), below)
 
 
-def slope(term: Term, x: Term, order: int = 1) -> Term:
-    """A derivative. Parts multiplied by 0 make it defined only where the term is smooth."""
+def _sqrt(z: Term) -> Term:
+    return node("pow", z, HALF)
+
+
+def _log(z: Term, base: Term) -> Term:
+    return over(node("log", z), node("log", base))
+
+
+def _gaussian_tail(z: Term) -> Term:
+    return over(node("erfc", over(z, _sqrt(TWO))), TWO)
+
+
+def _needing(value: Term, *guards: Term) -> Term:
+    """The value, but defined only where the guards are too."""
+    return plus(value, node("mul", ZERO, *guards))
+
+
+def _xlogy(x: Term, y: Term) -> Term:
+    product = node("mul", x, node("log", y))
+    return by_sign(x, product, ZERO, product)
+
+
+def _entropy(p: Term) -> Term:
+    return minus(plus(_xlogy(p, p), _xlogy(difference(ONE, p), difference(ONE, p))))
+
+
+def _divergence(p: Term, q: Term) -> Term:
+    other_p, other_q = difference(ONE, p), difference(ONE, q)
+    value = plus(_xlogy(p, over(p, q)), _xlogy(other_p, over(other_p, other_q)))
+    return _needing(value, *map(_sqrt, (p, q, other_p, other_q)))
+
+
+def _smoothness_guards(term: Term, x: Term) -> list[Term]:
+    """Terms that are all defined only where this one is smooth in x."""
     guards = [term]
-    for part in (each for each in parts(term) if x in each.symbols):
-        if part.op in ("abs", "min", "max", "floor", "cases", "binomial", *BINDERS):
-            raise UnsupportedError(f"the checker does not differentiate {part.op}")
+    for part in parts(term):
+        if x not in part.symbols:
+            continue
+        if part.op in ("abs", "min", "max", "floor", "cases", "binomial"):
+            raise UnsupportedError(f"the checker does not differentiate {part.op} there")
         if part.op == "pow" and not tidied(part.args[1]).is_whole_number:
             guards.append(node("log", part.args[0]))
         elif part.op in ("uppergamma", "lowergamma"):
-            if x in part.args[0].symbols:
-                raise UnsupportedError("the checker does not differentiate an incomplete gamma in its shape")
             guards.append(node("log", part.args[1]))
-    found = tidied(term)
+        elif part.op == "sum":
+            guards.append(node("sum", plus(*_smoothness_guards(part.args[0], x)), *part.args[1:]))
+        elif part.op == "integral":
+            body, index, *ends = part.args
+            for end in (each for each in ends if x in each.symbols):
+                guards += [plugged(each, {index: end}) for each in _smoothness_guards(body, index)]
+    return guards
+
+
+def _differentiated(term: Term, x: Term, order: int) -> Term:
+    """It is defined only where the term is smooth, so not where one branch meets another."""
+    for part in parts(term):
+        if part.op in ("abs", "min", "max", "cases") and x in part.symbols:
+            test, first, second = _branches_as_given(part)
+            slopes = (_differentiated(plugged(term, {part: each}), x, order) for each in (first, second))
+            apart = [over(ONE, test)] if x in test.symbols else []
+            return _short(_needing(node("cases", test, *slopes), *_smoothness_guards(test, x), *apart))
+    guards, found = _smoothness_guards(term, x), tidied(term)
     for _ in range(order):
-        found = derivative(found, x)
-        if found.size > _LARGEST_DERIVATIVE:
-            raise UnsupportedError("the derivative is too large")
-    return plus(found, node("mul", ZERO, *guards))
+        try:
+            found = derivative(found, x)
+        except UnableError:
+            raise UnsupportedError(
+                "the checker does not differentiate an infinite sum, under an integral, in the ends of a "
+                "sum, or in the shape of an incomplete gamma"
+            ) from None
+        _short(found)
+    return _needing(found, *guards)
+
+
+def _branches_as_given(part: Term) -> tuple[Term, ...]:
+    if part.op == "cases":
+        return part.args
+    if part.op == "abs":
+        return part.args[0], part.args[0], minus(part.args[0])
+    a, b = part.args
+    return (difference(a, b), a, b) if part.op == "max" else (difference(a, b), b, a)
+
+
+def _short(found: Term) -> Term:
+    if found.size > _LARGEST_DERIVATIVE:
+        raise UnsupportedError("the derivative is too large")
+    return found
+
+
+def _derivative(body: Term, index: Term, place: Term, order: Term) -> Term:
+    with workspace():
+        found = _differentiated(body, index, int(order.value))
+    return found if place is index else _needing(plugged(found, {index: place}), place)
 
 
 def _unary(op: str) -> Callable[[Term], Term]:
@@ -128,8 +209,6 @@ def index_for(name: str, depth: int) -> Term:
 
 def bound(kind: str, body: Term, index: Term, first: Term, last: Term) -> Term:
     """A Sum, an Integral, or a Product of positive terms."""
-    if kind == "Product":
-        return node("exp", bound("Sum", node("log", body), index, first, last))
     return node(kind.lower(), body, index, as_end(first), as_end(last))
 
 
@@ -142,16 +221,11 @@ UNARY = {name: name for name in ("exp", "floor", "erfc", "erfcinv", "gamma", "si
     "loggamma": "lgamma",
 }
 BINARY = {name: name for name in ("uppergamma", "lowergamma", "binomial")}
-# By SymPy's names.
-FUNCTIONS: dict[str, Callable[..., Term]] = {
-    **{name: _unary(op) for name, op in UNARY.items()},
-    **{name: _binary(op) for name, op in BINARY.items()},
-    "log": lambda z, base=None: node("log", z) if base is None else over(node("log", z), node("log", base)),
-    "Min": lambda *args: reduce(lambda a, b: node("min", a, b), args),
-    "Max": lambda *args: reduce(lambda a, b: node("max", a, b), args),
+_SPELLINGS: dict[str, Callable[..., Term]] = {
+    "log2": lambda z: _log(z, TWO),
+    "log10": lambda z: _log(z, number(10)),
     "ceiling": lambda z: minus(node("floor", minus(z))),
     "sign": lambda z: by_sign(z, MINUS_ONE, ZERO, ONE),
-    "Heaviside": lambda z, at_zero=HALF: by_sign(z, ZERO, at_zero, ONE),
     "sinh": _sinh,
     "cosh": _cosh,
     "tanh": lambda z: over(_sinh(z), _cosh(z)),
@@ -168,18 +242,79 @@ FUNCTIONS: dict[str, Callable[..., Term]] = {
     "acos": lambda z: difference(over(PI, TWO), _asin(z)),
     # Only for z < 0.
     "Ei": lambda z: minus(node("uppergamma", ZERO, minus(z))),
-    "factorial": factorial,
-    "polygamma": _polygamma,
-    "digamma": lambda z: _polygamma(ZERO, z),
-    "trigamma": lambda z: _polygamma(ONE, z),
-    "harmonic": _harmonic,
-    "zeta": _zeta,
-    "beta": lambda a, b: over(node("mul", node("gamma", a), node("gamma", b)), node("gamma", plus(a, b))),
-    "RisingFactorial": lambda z, k: node("mul", node("binomial", plus(z, k, MINUS_ONE), k), factorial(k)),
-    "FallingFactorial": lambda z, k: node("mul", node("binomial", z, k), factorial(k)),
     "expint": lambda s, z: node(
         "mul", node("pow", z, difference(s, ONE)), node("uppergamma", difference(ONE, s), z)
     ),
+    "factorial": _factorial,
+    "harmonic": _harmonic,
+    "zeta": _zeta,
+    "beta": lambda a, b: over(node("mul", node("gamma", a), node("gamma", b)), node("gamma", plus(a, b))),
+    "Q": _gaussian_tail,
+    "Qinv": lambda z: node("mul", _sqrt(TWO), node("erfcinv", node("mul", TWO, z))),
+    "Phi": lambda z: _gaussian_tail(minus(z)),
+    "phi": lambda z: over(node("exp", minus(over(node("pow", z, TWO), TWO))), _sqrt(node("mul", TWO, PI))),
+    # These take 0 ln 0 to be 0. The last two are in bits.
+    "xlogy": _xlogy,
+    "entropy": _entropy,
+    "divergence": _divergence,
+    "entropy2": lambda p: over(_entropy(p), node("log", TWO)),
+    "divergence2": lambda p, q: over(_divergence(p, q), node("log", TWO)),
+}
+_MEANINGS: dict[str, Callable[..., Term]] = {
+    **_SPELLINGS,
+    "log to a base": _log,
+    "product": lambda body, *rest: node("exp", node("sum", node("log", body), *rest)),
+    "derivative": _derivative,
+}
+
+
+@lru_cache(maxsize=4096)
+def spelled_out(term: Term) -> Term:
+    """A term as written, in the checker's own functions. It is defined exactly where that one is."""
+    if term.ops.isdisjoint(_MEANINGS):
+        return term
+    args = [spelled_out(each) for each in term.args]
+    found = _MEANINGS[term.op](*args) if term.op in _MEANINGS else node(term.op, *args)
+    if found.size > _LARGEST_SPELLING:
+        raise UnsupportedError("the expression is too large")
+    return found
+
+
+def _as_written(op: str, *args: Term) -> Term:
+    """What the checker could not spell out is refused at once."""
+    written = node(op, *args)
+    spelled_out(written)
+    return written
+
+
+def _named(name: str) -> Callable[..., Term]:
+    # The wrapper has the spelling's signature, which tells a reader how many arguments it takes.
+    return wraps(_SPELLINGS[name])(lambda *args: _as_written(name, *args))
+
+
+def slope(term: Term, x: Term, order: int = 1) -> Term:
+    return _as_written("derivative", term, x, x, number(order))
+
+
+def factorial(z: Term) -> Term:
+    return node("factorial", z)
+
+
+# By SymPy's names, where it has the function.
+FUNCTIONS: dict[str, Callable[..., Term]] = {
+    **{name: _unary(op) for name, op in UNARY.items()},
+    **{name: _binary(op) for name, op in BINARY.items()},
+    **{name: _named(name) for name in _SPELLINGS},
+    "log": lambda z, base=None: node("log", z) if base is None else node("log to a base", z, base),
+    "sqrt": _sqrt,
+    "Min": lambda *args: reduce(lambda a, b: node("min", a, b), args),
+    "Max": lambda *args: reduce(lambda a, b: node("max", a, b), args),
+    "Heaviside": lambda z, at_zero=HALF: by_sign(z, ZERO, at_zero, ONE),
+    "polygamma": _polygamma,
+    "digamma": lambda z: _polygamma(ZERO, z),
+    "trigamma": lambda z: _polygamma(ONE, z),
+    "RisingFactorial": lambda z, k: node("mul", node("binomial", plus(z, k, MINUS_ONE), k), factorial(k)),
+    "FallingFactorial": lambda z, k: node("mul", node("binomial", z, k), factorial(k)),
     # Every part of a step must be shown to be real.
     "re": lambda z: z,
     "conjugate": lambda z: z,

@@ -1,4 +1,4 @@
-"""Deciding whether a candidate maximises an objective."""
+"""Deciding whether a candidate maximises or minimises an objective."""
 
 from dataclasses import replace
 
@@ -8,43 +8,42 @@ from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NU
 from rabound_exact.proofs.checker.algebra.printing import TEXT
 from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain
+from rabound_exact.proofs.checker.functions import as_end, spelled_out
 from rabound_exact.proofs.checker.methods import aimed_at
-from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome
+from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, together
 
 _RELATIONS = {POSITIVE: ">", NONNEGATIVE: ">=", NULL: "==", NONZERO: "!="}
 
 
 def decide_maximiser(objective: Term, candidate: Term, x: Term, domain: Domain) -> Outcome:
+    return _decided(objective, "<=", candidate, x, domain)
+
+
+def decide_minimiser(objective: Term, candidate: Term, x: Term, domain: Domain) -> Outcome:
+    return _decided(objective, ">=", candidate, x, domain)
+
+
+def _decided(objective: Term, relation: str, candidate: Term, x: Term, domain: Domain) -> Outcome:
     """The candidate must be a value that x can take, and no other may do better."""
-    if not candidate.ops.isdisjoint(each.op for each in INFINITIES):
-        return Outcome(UNDECIDED, detail="the candidate must be a finite number")
     conditions = [each for each in domain.given.facts if x in each.term.symbols]
     # With conditions on x, only those values of the others count that leave it some room.
     others = domain if conditions else domain.without(x)
+    if as_end(candidate) in INFINITIES:
+        return Outcome(UNDECIDED, detail="the candidate must be a finite number")
     outcomes = []
     for term, signs in [*range_facts(x, domain.given.ranges[x]), *conditions]:
         inside = Decision(plugged(term, {x: candidate}), _RELATIONS[signs], ZERO, others).outcome()
         if not inside:
             verdict = "lies outside" if inside.status == REFUTED else "is not shown to lie in"
             return replace(inside, detail=f"the candidate {verdict} the range")
-        opening = "the candidate is in range, as "
-        reasons = (
-            replace(each, text=opening + each.text, markdown=opening + each.markdown)
-            for each in inside.reasons
-        )
-        outcomes.append(replace(inside, reasons=tuple(reasons)))
-    at = tidied(candidate)
+        reasons = tuple(each.after("the candidate is in range, as ") for each in inside.reasons)
+        outcomes.append(replace(inside, reasons=reasons))
+    at = tidied(spelled_out(candidate))
     is_allowed = domain.allows(x, at.value) if at.is_number else x not in domain.further
     if not is_allowed or (domain.given.ranges[x].is_integer and not domain.region.is_whole(at)):
-        return Outcome(
-            UNDECIDED, detail=f"the candidate is not shown to be a value that {TEXT.term(x)} can take"
-        )
-    best = Decision(objective, "<=", plugged(objective, {x: candidate}), domain, aimed_at(x, at)).outcome()
-    if not best:
-        return best
-    outcomes.append(best)
-    return replace(
-        best,
-        reasons=tuple(reason for each in outcomes for reason in each.reasons),
-        lemmas=tuple(dict.fromkeys(lemma for each in outcomes for lemma in each.lemmas)),
-    )
+        detail = f"the candidate is not shown to be a value that {TEXT.term(x)} can take"
+        return Outcome(UNDECIDED, detail=detail)
+    best = Decision(
+        objective, relation, plugged(objective, {x: candidate}), domain, aimed_at(x, at)
+    ).outcome()
+    return replace(together([*outcomes, best]), method=best.method, detail=best.detail)

@@ -1,8 +1,8 @@
 """What the checker answers."""
 
 import html
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 PROVED, REFUTED, UNDECIDED = "proved", "refuted", "undecided"
@@ -31,6 +31,9 @@ class Reason:
     markdown: str = ""
     premises: tuple["Reason", ...] = ()
 
+    def after(self, words: str) -> "Reason":
+        return replace(self, text=words + self.text, markdown=self.markdown and words + self.markdown)
+
     def walk(self, depth: int = 0) -> Iterator[tuple[int, "Reason"]]:
         yield depth, self
         for premise in self.premises:
@@ -53,6 +56,8 @@ class Outcome:
     reasons: tuple[Reason, ...] = ()
     # The classical results that were used without proof.
     lemmas: tuple[str, ...] = ()
+    # How the step's text was read: its unknowns, constants and ranges.
+    reading: str = ""
 
     def __bool__(self) -> bool:
         return self.status == PROVED
@@ -70,7 +75,10 @@ class Outcome:
         return (link for reason in self.reasons for link in reason.walk())
 
     def __str__(self) -> str:
-        return "\n".join([self.summary, *("  " * (depth + 1) + each.text for depth, each in self._links())])
+        lines = [f"read as: {self.reading}"] if self.reading else []
+        lines.append(self.summary)
+        lines += ["  " * (depth + 1) + each.text for depth, each in self._links()]
+        return "\n".join(lines)
 
     __repr__ = __str__
 
@@ -79,11 +87,13 @@ class Outcome:
             "    " * depth + "- " + (each.markdown or _markdown_text(each.text))
             for depth, each in self._links()
         )
-        return "\n".join([f"**{_markdown_text(self.summary)}**", "", *items])
+        opening = [f"Read as: {_markdown_text(self.reading)}", ""] if self.reading else []
+        return "\n".join([*opening, f"**{_markdown_text(self.summary)}**", "", *items])
 
     def to_json(self) -> dict[str, Any]:
         point = self.counterexample
         return {
+            "reading": self.reading or None,
             "status": self.status,
             "method": self.method or None,
             "detail": self.detail or None,
@@ -91,3 +101,18 @@ class Outcome:
             "lemmas": list(self.lemmas),
             "reasons": [each.to_json() for each in self.reasons],
         }
+
+
+def together(outcomes: Sequence[Outcome]) -> Outcome:
+    """Of parts that must all hold: the first refutation, else the first doubt, else one proof of them all."""
+    for status in (REFUTED, UNDECIDED):
+        for each in outcomes:
+            if each.status == status:
+                return each
+    return Outcome(
+        PROVED,
+        " and ".join(dict.fromkeys(method for each in outcomes for method in each.method.split(" and "))),
+        "; ".join(dict.fromkeys(each.detail for each in outcomes if each.detail)),
+        reasons=tuple(reason for each in outcomes for reason in each.reasons),
+        lemmas=tuple(dict.fromkeys(lemma for each in outcomes for lemma in each.lemmas)),
+    )

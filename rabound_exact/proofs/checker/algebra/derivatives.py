@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from rabound_exact.proofs.checker.algebra.nodes import (
+    BINDERS,
+    INFINITIES,
     ONE,
     PI,
     ZERO,
@@ -13,7 +15,9 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     log,
     mul,
     node,
+    require,
     sqrt,
+    substituted,
 )
 from rabound_exact.proofs.checker.budget import remembered
 
@@ -54,4 +58,17 @@ def derivative(term: Term, x: Term) -> Term:
         return term * derivative(exponent * log(base), x)
     if op in SLOPES and not any(x in each.symbols for each in args[:-1]):
         return SLOPES[op](*args) * derivative(args[-1], x)
+    if op in BINDERS:
+        return _of_binder(term, x)
     raise UnableError
+
+
+def _of_binder(term: Term, x: Term) -> Term:
+    """Of a finite sum with fixed ends, or of an integral with x only in its ends."""
+    body, index, first, last = term.args
+    moving = [(end, side) for end, side in ((last, 1), (first, -1)) if x in end.symbols]
+    if term.op == "sum":
+        require(not moving and first not in INFINITIES and last not in INFINITIES)
+        return node("sum", derivative(body, x), index, first, last)
+    require(x not in body.symbols)
+    return add(*(side * substituted(body, {index: end}) * derivative(end, x) for end, side in moving))

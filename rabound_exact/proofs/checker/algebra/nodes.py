@@ -7,6 +7,7 @@ result is defined, with the same value, wherever the untidy term is defined. Equ
 A power b^e is defined for b > 0, for b = 0 with e ≥ 0 (0^0 = 1), and for b < 0 with whole e.
 """
 
+import itertools
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeAlias
@@ -20,6 +21,8 @@ rational: Any = flint.fmpq
 MOST_BITS = 200_000
 # These take (body, index, first, last), and the index means nothing outside the body.
 BINDERS = ("sum", "integral")
+# A step as written may also have a product, and a derivative of (body, index, place, order).
+_SCOPES = (*BINDERS, "product", "derivative")
 
 
 class UnableError(ArithmeticError):
@@ -42,8 +45,10 @@ class Term:
         self.op, self.args, self.value = op, args, value
         self.size: int = 1 + sum(each.size for each in args)
         self.ops: frozenset[str] = frozenset([op]).union(*(each.ops for each in args))
-        symbols = frozenset([self] if op == "symbol" else []).union(*(each.symbols for each in args))
-        self.symbols: frozenset[Term] = symbols - {args[1]} if op in BINDERS else symbols
+        free = [each.symbols for each in args]
+        if op in _SCOPES:
+            free[:2] = [free[0] - free[1]]
+        self.symbols: frozenset[Term] = frozenset([self] if op == "symbol" else []).union(*free)
         # An order that is the same in every run, so that proofs are too.
         label = (
             hash((int(value.p), -int(value.q), value < 0)) if op == "number" else _checksum(f"{op}{value}")
@@ -247,24 +252,43 @@ def build(op: str, *args: Term) -> Term:
     return _TIDYING[op](*args) if op in _TIDYING else node(op, *args)
 
 
-def substituted(term: Term, values: Mapping[Term, Term]) -> Term:
-    """Replace symbols or whole parts of a tidy term, all at once."""
+def _primed(index: Term, taken: frozenset[Term]) -> Term:
+    """An index that is none of these. What follows its null character is not printed."""
+    name = index.value.split("\0")[0]
+    return next(each for count in itertools.count() if (each := symbol(f"{name}'\0{count}")) not in taken)
+
+
+def _replaced(term: Term, values: Mapping[Term, Term], construct: Callable[..., Term]) -> Term:
+    """Every substitution is made here. It replaces no bound index, and lets none capture a symbol."""
     done = dict(values)
+
+    def in_scope(part: Term) -> tuple[Term, ...]:
+        body, index, *ends = part.args
+        # Inside the body, the index's name means the index.
+        inner = {old: new for old, new in values.items() if index not in old.symbols}
+        if any(index in new.symbols for old, new in values.items() if old.symbols <= part.symbols):
+            taken = body.symbols.union(*(each.symbols for each in (*ends, *values, *values.values())))
+            renamed = _primed(index, taken)
+            body, index = _replaced(body, {index: renamed}, construct), renamed
+        return _replaced(body, inner, construct), index, *map(visit, ends)
 
     def visit(part: Term) -> Term:
         if part not in done:
-            args = tuple(map(visit, part.args))
-            done[part] = part if args == part.args else build(part.op, *args)
+            args = in_scope(part) if part.op in _SCOPES else tuple(map(visit, part.args))
+            done[part] = part if args == part.args else construct(part.op, *args)
         return done[part]
 
     return visit(term)
 
 
+def substituted(term: Term, values: Mapping[Term, Term]) -> Term:
+    """Replace symbols or whole parts of a tidy term, all at once."""
+    return _replaced(term, values, build)
+
+
 def plugged(term: Term, values: Mapping[Term, Term]) -> Term:
     """The same with nothing tidied, so that no precondition is lost."""
-    if term in values or not term.args:
-        return values.get(term, term)
-    return node(term.op, *(plugged(each, values) for each in term.args))
+    return _replaced(term, values, node)
 
 
 def tidied(term: Term) -> Term:

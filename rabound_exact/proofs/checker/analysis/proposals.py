@@ -9,6 +9,7 @@ from rabound_exact.proofs.checker.algebra.nodes import Term, UnableError, in_ord
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.signs import strict_sign
 from rabound_exact.proofs.checker.budget import deadline_of_check, run_until
+from rabound_exact.proofs.checker.functions import spelled_out
 from rabound_exact.proofs.checker.reading.expressions import to_sympy, to_term
 from rabound_exact.proofs.symbolic.gaussian import Expr
 
@@ -31,7 +32,7 @@ def _proposed(work: Callable[[Expr, Expr], Expr], body: Term, index: Term, regio
         raise UnableError from error
     if found is None:
         raise UnableError
-    return tidied(to_term(found, {theirs: ours for ours, theirs in symbols.items()}))
+    return tidied(spelled_out(to_term(found, {theirs: ours for ours, theirs in symbols.items()})))
 
 
 def antidifference(body: Term, index: Term, region: Region) -> Term:

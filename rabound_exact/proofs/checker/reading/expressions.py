@@ -36,7 +36,7 @@ from rabound_exact.proofs.checker.functions import (
 from rabound_exact.proofs.symbolic.gaussian import Expr
 
 _ARITHMETIC = {sp.Add: "add", sp.Mul: "mul", sp.Pow: "pow"}
-_FUNCTIONS = {getattr(sp, name): function for name, function in FUNCTIONS.items()}
+_FUNCTIONS = {getattr(sp, name): function for name, function in FUNCTIONS.items() if hasattr(sp, name)}
 _BINDERS = (sp.Sum, sp.Integral, sp.Product)
 _CONSTANTS = {
     sp.pi: PI,

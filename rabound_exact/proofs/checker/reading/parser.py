@@ -12,12 +12,10 @@ from rabound_exact.errors import InputError
 from rabound_exact.exact import UNSIGNED_DECIMAL
 from rabound_exact.proofs.checker.algebra.nodes import (
     EULER,
-    HALF,
     INFINITY,
     MINUS_ONE,
     ONE,
     PI,
-    TWO,
     Term,
     UnableError,
     node,
@@ -25,7 +23,6 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     rational,
     symbol,
 )
-from rabound_exact.proofs.checker.budget import workspace
 from rabound_exact.proofs.checker.functions import (
     FUNCTIONS,
     bound,
@@ -74,19 +71,10 @@ _CONSTANTS = {
 _BINDERS = {name: kind for kind in ("Sum", "Integral", "Product") for name in (kind, kind.lower())}
 
 
-def _sqrt(z: Term) -> Term:
-    return node("pow", z, HALF)
-
-
-def _gaussian_tail(z: Term) -> Term:
-    return over(node("erfc", over(z, _sqrt(TWO))), TWO)
-
-
 def _diff(term: Term, x: Term, order: Term = ONE) -> Term:
     if x.op != "symbol" or not (order.is_whole_number and 1 <= order.value <= _HIGHEST_DERIVATIVE):
         raise UnableError(f"write diff(f, x), or diff(f, x, order) with an order up to {_HIGHEST_DERIVATIVE}")
-    with workspace():
-        return slope(term, x, int(order.value))
+    return slope(term, x, int(order.value))
 
 
 _FUNCTIONS: dict[str, Callable[..., Term]] = {
@@ -97,20 +85,13 @@ _FUNCTIONS: dict[str, Callable[..., Term]] = {
     },
     **{name.lower(): FUNCTIONS[name] for name in ("Abs", "Min", "Max")},
     "ln": lambda z: node("log", z),
-    "log2": lambda z: FUNCTIONS["log"](z, TWO),
-    "log10": lambda z: FUNCTIONS["log"](z, number(10)),
     "log1p": lambda z: node("log", plus(ONE, z)),
     "expm1": lambda z: difference(node("exp", z), ONE),
     "lgamma": FUNCTIONS["loggamma"],
     "ceil": FUNCTIONS["ceiling"],
-    "sqrt": _sqrt,
     "root": lambda z, order: node("pow", z, over(ONE, order)),
     "Rational": over,
     "diff": _diff,
-    "Q": _gaussian_tail,
-    "Qinv": lambda z: node("mul", _sqrt(TWO), node("erfcinv", node("mul", TWO, z))),
-    "Phi": lambda z: _gaussian_tail(minus(z)),
-    "phi": lambda z: over(node("exp", minus(over(node("pow", z, TWO), TWO))), _sqrt(node("mul", TWO, PI))),
 }
 
 
