@@ -58,6 +58,8 @@ class Outcome:
     lemmas: tuple[str, ...] = ()
     # How the step's text was read: its unknowns, constants and ranges.
     reading: str = ""
+    # What the user is asked, if it is undecided because the text may have been misread.
+    question: str = ""
 
     def __bool__(self) -> bool:
         return self.status == PROVED
@@ -97,6 +99,7 @@ class Outcome:
             "status": self.status,
             "method": self.method or None,
             "detail": self.detail or None,
+            "question": self.question or None,
             "counterexample": None if point is None else {name: str(x) for name, x in point.items()},
             "lemmas": list(self.lemmas),
             "reasons": [each.to_json() for each in self.reasons],
