@@ -2,10 +2,17 @@
 
 import json
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Protocol, runtime_checkable
 
-from rabound_exact.api.certificates.reading import Certificate, load_result, parse_certificate
+from rabound_exact.api.certificates.reading import (
+    Certificate,
+    Source,
+    load_result,
+    parse_certificate,
+    read_certificate,
+)
 from rabound_exact.api.result import Result
 from rabound_exact.errors import InputError
 from rabound_exact.files import write_atomically
@@ -15,6 +22,18 @@ from rabound_exact.tables.text import decode
 
 class Entries(dict[str, Certificate | InputError]):
     """By name, a certificate or why it cannot be read."""
+
+
+@runtime_checkable
+class Table(Protocol):
+    @property
+    def answers(self) -> Iterable[object]: ...
+
+
+@runtime_checkable
+class Comparison(Protocol):
+    @property
+    def certificates(self) -> Mapping[str, object]: ...
 
 
 def _parsed(text: str) -> Certificate | InputError:
@@ -106,12 +125,27 @@ def read_entries(source: str | os.PathLike[str]) -> Certificate | Entries:
     return entries
 
 
-def entries_of(results: Mapping[str, object]) -> Entries:
-    """Results that are in memory, by name. An error stands for a point that has none."""
+def _entries_of(results: Mapping[str, object]) -> Entries:
+    """An error stands for a point that has no result."""
     return Entries(
         (name, each.to_json() if isinstance(each, Result) else InputError(f"it has no result: {each}"))
         for name, each in results.items()
     )
+
+
+def entries_in(source: Source | Table | Comparison) -> Certificate | Entries:
+    """The one certificate in a source, or its many, whether they are stored or in memory."""
+    if isinstance(source, Entries):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return read_entries(source)
+    if isinstance(source, Table):
+        return _entries_of({f"point {index}": answer for index, answer in enumerate(source.answers)})
+    if isinstance(source, Comparison):
+        return _entries_of(source.certificates)
+    if isinstance(source, Mapping) and any(isinstance(each, Result) for each in source.values()):
+        return _entries_of(source)
+    return read_certificate(source)
 
 
 def read_certificates(source: str | os.PathLike[str]) -> dict[str, Certificate]:

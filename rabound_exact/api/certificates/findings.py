@@ -1,14 +1,16 @@
 """What verifying found."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.model.limits import MAX_DIGITS
 
 VERIFIED, FAILED, UNDECIDED, REFUSED = "verified", "failed", "undecided", "refused"
+_LABELS = {VERIFIED: "Proved", FAILED: "Not proved", UNDECIDED: "Undecided"}
 
 
 def worst(statuses: Iterable[str]) -> str:
@@ -34,20 +36,26 @@ class Finding:
         return self.status == VERIFIED
 
 
-class Verdict(Protocol):
+class Verdict(ABC):
     """What `verify` returns. It is true only if it passed."""
 
     @property
+    @abstractmethod
     def status(self) -> str: ...
 
-    @property
-    def passed(self) -> bool: ...
-
+    @abstractmethod
     def to_json(self) -> dict[str, Any]: ...
+
+    @property
+    def passed(self) -> bool:
+        return self.status == VERIFIED
+
+    def __bool__(self) -> bool:
+        return self.passed
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Verdict):
     """True only if every statement was proved."""
 
     engine: str
@@ -60,13 +68,6 @@ class Verification:
     @property
     def status(self) -> str:
         return worst(finding.status for finding in self.findings.values())
-
-    @property
-    def passed(self) -> bool:
-        return self.status == VERIFIED
-
-    def __bool__(self) -> bool:
-        return self.passed
 
     def to_json(self) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -98,7 +99,34 @@ class Verification:
 
 
 @dataclass(frozen=True)
-class Verifications:
+class UpperVerification(Verdict):
+    """For each value: verified, failed (the hints do not prove its upper end) or undecided (out of time)."""
+
+    findings: dict[str, Finding]
+    # What the statements are about, and what they rest on.
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> str:
+        return worst(finding.status for finding in self.findings.values())
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": "rabound-verify/1",
+            "status": self.status,
+            "engine": "kernel",
+            "ends": "upper",
+            "values": {name: {"status": x.status, "reason": x.reason} for name, x in self.findings.items()},
+            "notes": list(self.remarks),
+        }
+
+    def __str__(self) -> str:
+        lines = [f"{_LABELS[finding.status]}: {finding.reason}" for finding in self.findings.values()]
+        return "\n".join([*lines, *self.remarks])
+
+
+@dataclass(frozen=True)
+class Verifications(Verdict):
     """By name, a certificate's verification, or why it has none. True only if every one passed."""
 
     each: dict[str, Verdict | Finding]
@@ -106,13 +134,6 @@ class Verifications:
     @property
     def status(self) -> str:
         return worst(outcome.status for outcome in self.each.values())
-
-    @property
-    def passed(self) -> bool:
-        return self.status == VERIFIED
-
-    def __bool__(self) -> bool:
-        return self.passed
 
     @property
     def counts(self) -> dict[str, int]:

@@ -1,11 +1,11 @@
 """Verifying one certificate, or every one in a file or a folder."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rabound_exact.api.certificates.collection import Entries, entries_of, read_entries
+from rabound_exact.api.certificates.collection import Comparison, Entries, Table, entries_in
+from rabound_exact.api.certificates.ebn0_claims import judge_bracket, judge_unreachable
 from rabound_exact.api.certificates.findings import (
     REFUSED,
     UNDECIDED,
@@ -14,12 +14,9 @@ from rabound_exact.api.certificates.findings import (
     Verification,
     Verifications,
 )
-from rabound_exact.api.certificates.reading import Certificate, Source, read_certificate
+from rabound_exact.api.certificates.reading import Certificate, Source
 from rabound_exact.api.certificates.recomputing import Recomputer, judge_values
-from rabound_exact.api.certificates.requirement import judge_bracket, judge_unreachable
 from rabound_exact.api.certificates.statement import REQUIRED, statement_of
-from rabound_exact.api.result import Result
-from rabound_exact.api.table import ResultTable
 from rabound_exact.bounds.model.parameters import JOBS
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
@@ -31,7 +28,7 @@ Progress = Callable[[float, float], None]
 def _verify_one(certificate: Certificate, deadline: Deadline, upper: bool, **effort: Any) -> Verdict:
     statement = statement_of(certificate)
     if upper:
-        from rabound_exact.api.certificates.witnesses import verify_upper
+        from rabound_exact.api.certificates.witnesses.writer import verify_upper
 
         return verify_upper(certificate, time_limit=deadline.left())
     recompute = Recomputer(statement, deadline, **effort)
@@ -70,7 +67,7 @@ def _verify_many(
 
 
 def verify(
-    source: Source | ResultTable,
+    source: Source | Table | Comparison,
     *,
     upper: bool = False,
     time_limit: float | str | None = None,
@@ -84,12 +81,7 @@ def verify(
     ends, and nothing else is checked.
     """
     deadline, processes = Deadline.after(time_limit), JOBS.parse(1 if jobs is None else jobs)
-    if isinstance(source, str | os.PathLike):
-        source = read_entries(source)
-    elif isinstance(source, ResultTable):
-        source = entries_of({f"point {index}": answer for index, answer in enumerate(source.answers)})
-    elif isinstance(source, Mapping) and any(isinstance(each, Result) for each in source.values()):
-        source = entries_of(source)
-    if isinstance(source, Entries):
-        return _verify_many(source, deadline, upper, processes, progress)
-    return _verify_one(read_certificate(source), deadline, upper, jobs=processes, progress=progress)
+    found = entries_in(source)
+    if isinstance(found, Entries):
+        return _verify_many(found, deadline, upper, processes, progress)
+    return _verify_one(found, deadline, upper, jobs=processes, progress=progress)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from rabound_exact import kernel
+from rabound_exact.api.certificates.witnesses.estimates import Slack, Terms, ln_of
 from rabound_exact.api.certificates.witnesses.polish import polished_text
-from rabound_exact.api.certificates.witnesses.terms import Slack, Terms, ln_of
 from rabound_exact.arithmetic.doubles import FloatArray, IntArray
 
 # The digits of a proposal in doubles that can be relied on.

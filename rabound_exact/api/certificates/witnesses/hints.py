@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from rabound_exact import kernel
+from rabound_exact.api.certificates.witnesses.estimates import Slack, Terms, ln_of
 from rabound_exact.api.certificates.witnesses.heavy import HeavyBlocks, point_text, rounded
-from rabound_exact.api.certificates.witnesses.terms import Slack, Terms, ln_of
 from rabound_exact.arithmetic.doubles import IntArray, quiet
 
 # Far estimates, light blocks and the cells of heavy blocks (three ways) each get this part of the slack.

@@ -13,17 +13,14 @@ from typing import Any
 from flint import arb
 
 from rabound_exact import kernel
-from rabound_exact.api.certificates import FAILED, UNDECIDED, VERIFIED, Finding, read_certificate
+from rabound_exact.api.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding, UpperVerification
+from rabound_exact.api.certificates.reading import Source, read_certificate
+from rabound_exact.api.certificates.witnesses.estimates import RoughBound, Slack, ln_of
 from rabound_exact.api.certificates.witnesses.hints import hints_for
-from rabound_exact.api.certificates.witnesses.terms import RoughBound, Slack, ln_of
-from rabound_exact.api.certificates.witnesses.verdict import UpperVerification
-from rabound_exact.api.result import Result
 from rabound_exact.arithmetic import working
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.files import write_atomically
-
-Source = str | os.PathLike[str] | Mapping[str, Any] | Result
 
 
 @contextmanager

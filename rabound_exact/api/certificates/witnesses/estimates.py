@@ -9,9 +9,17 @@ from flint import arb
 from scipy.special import gammainc, gammaincc, gammaln
 
 from rabound_exact import kernel
-from rabound_exact.api.certificates.witnesses.proposals import proposed_points
+from rabound_exact.api.quantities.sums import bound_scenario
+from rabound_exact.arithmetic import working
 from rabound_exact.arithmetic.doubles import FloatArray, IntArray
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.index_sets import Lists
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.power import resolve_power
 from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.sums import SumProblem
+from rabound_exact.bounds.sums.tables import Tables
+from rabound_exact.bounds.term_arrays import maximisers
 
 
 class Slack(NamedTuple):
@@ -106,5 +114,11 @@ class Terms:
         d, d_prime, t, t_prime = shapes
         # A term depends on the list's sizes only through the initial errors.
         size = ka - d + d_prime
-        points: FloatArray = np.abs(proposed_points(self._inputs, ka, size, size, t, t_prime, start))
+        given = Given({name: value for name, value in self._inputs.items() if name in PARAMETERS})
+        scenario = bound_scenario(given, known=self.bound.kind == "pupe")
+        with working("arb", 96) as ctx:
+            tables = Tables(ctx, SumProblem(scenario, resolve_power(given)[0], None))
+            points: FloatArray = np.abs(
+                maximisers(tables.terms(Lists(ka, size, size).errors(t, t_prime)), start)
+            )
         return points
