@@ -55,7 +55,8 @@ class Drawing:
     def set(self, name: str, value: float, otherwise: float | None = None) -> Any:
         """A parameter that the function does not take is left out, and then acts as `otherwise`."""
         if not self.has(name):
-            self.left_out += [name] if otherwise is None else []
+            if otherwise is None:
+                self.left_out.append(name)
             return value if otherwise is None else otherwise
         if name in self._fixed:
             number = parse_exact(self._fixed[name], name)

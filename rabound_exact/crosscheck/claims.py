@@ -195,12 +195,10 @@ class Judge:
         for members in points.values():
             names = tuple(dict.fromkeys(claims[at].quantity for at in members))
             families.setdefault((names, asked[members[0]]), []).append(members)
-        plan = [
-            (names, digits, groups[first : first + size])
-            for (names, digits), groups in families.items()
-            for size in [self._batch_size(names[0], digits)]
-            for first in range(0, len(groups), size)
-        ]
+        plan = []
+        for (names, digits), groups in families.items():
+            size = self._batch_size(names[0], digits)
+            plan += [(names, digits, groups[first : first + size]) for first in range(0, len(groups), size)]
         batches = (
             _Batch(
                 names,
@@ -213,7 +211,9 @@ class Judge:
         )
         answered = run_in_order(_answers, batches, self.executor, self.deadline)
         for (_, digits, groups), answers in zip(plan, answered, strict=False):
-            for group, answer in () if isinstance(answers, Lost) else zip(groups, answers, strict=True):
+            if isinstance(answers, Lost):
+                continue
+            for group, answer in zip(groups, answers, strict=True):
                 if answer is not None:
                     found |= dict.fromkeys(group, answer)
                     self._keep([claims[at] for at in group], digits, answer)

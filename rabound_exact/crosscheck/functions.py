@@ -99,7 +99,7 @@ def worst_case(candidate: Candidate, judge: Judge, suite: str, evaluations: int,
     takes = candidate.signature.takes
     cases = [case for name in suites for case in islice(draw_cases(quantity, name, fixed, seed, takes), each)]
     ranges = {
-        name: (min(column), max(column)) for name in cases[0] for column in [[case[name] for case in cases]]
+        name: (min(case[name] for case in cases), max(case[name] for case in cases)) for name in cases[0]
     }
     free = [name for name in ranges if name not in fixed and (takes is None or name in takes)]
     found = list(zip(judge.judged(candidate.claims(cases)), cases, strict=True))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 
-from rabound_exact.crosscheck.judgements import REQUIRED, Judgement
+from rabound_exact.crosscheck.judgements import Judgement
 from rabound_exact.crosscheck.verdicts import Verdict
 
 
@@ -33,40 +33,45 @@ def _decibel_step(column: Sequence[Decimal], places: int) -> float:
     return (5 if is_halved else 1) * 10.0**-places
 
 
+def _limit(
+    judgement: Judgement, number: Decimal, column: Sequence[Decimal], digits: int, places: int
+) -> float:
+    """The error that printing alone can leave in this number of the column."""
+    scale = judgement.claim.scale
+    if judgement.claim.is_requirement:
+        return math.inf if scale == "snr" else _decibel_step(column, max(places, 0)) / 2
+    if digits <= 1:
+        return math.inf
+    half = _half_unit(number, column, digits, places)
+    if scale != "linear":
+        return math.expm1(min(float(half) * (1 if scale == "ln" else math.log(10)), 1.0))
+    share = float(half) / abs(float(number)) if abs(half.adjusted()) < 290 else 5 * 10.0**-digits
+    return share / (1 - share)
+
+
 def printing_limits(judgements: Sequence[Judgement]) -> dict[int, float]:
     """By index, the failing values that are the truth correctly rounded, and the tolerance each needs."""
-    columns: dict[tuple[str, str], list[int]] = {}
-    for index, judgement in enumerate(judgements):
-        columns.setdefault((judgement.claim.quantity, judgement.claim.scale), []).append(index)
+    columns: dict[tuple[str, str], dict[int, Judgement]] = {}
+    for at, each in enumerate(judgements):
+        columns.setdefault((each.claim.quantity, each.claim.scale), {})[at] = each
     limits = {}
-    for (quantity, scale), indices in columns.items():
-        is_curve = quantity == REQUIRED
+    for judged in columns.values():
         off = [
-            i
-            for i in indices
-            if not judgements[i].passes and judgements[i].verdict in (Verdict.ABOVE, Verdict.BELOW)
+            at for at, each in judged.items() if not each and each.verdict in (Verdict.ABOVE, Verdict.BELOW)
         ]
-        numbers = {
-            i: number for i in (indices if off else ()) if (number := _decimal(judgements[i])) is not None
-        }
+        if not off:
+            continue
+        numbers = {at: number for at, each in judged.items() if (number := _decimal(each)) is not None}
         column = list(numbers.values())
-        most_digits = max((len(number.as_tuple().digits) for number in column), default=0)
-        most_places = max((-int(number.as_tuple().exponent) for number in column), default=0)
-        for index in (index for index in off if index in numbers and (most_digits > 1 or is_curve)):
-            half = _half_unit(numbers[index], column, most_digits, most_places)
-            if is_curve:
-                limit = math.inf if scale == "snr" else _decibel_step(column, max(most_places, 0)) / 2
-            elif scale == "linear":
-                share = (
-                    float(half) / abs(float(numbers[index]))
-                    if abs(half.adjusted()) < 290
-                    else 5 * 10.0**-most_digits
-                )
-                limit = share / (1 - share)
-            else:
-                limit = math.expm1(min(float(half) * (1 if scale == "ln" else math.log(10)), 1.0))
-            if abs(judgements[index].error) <= limit < 0.5:
-                limits[index] = limit
+        digits = max((len(number.as_tuple().digits) for number in column), default=0)
+        places = max((-int(number.as_tuple().exponent) for number in column), default=0)
+        for at in filter(numbers.__contains__, off):
+            if (
+                abs(judged[at].error)
+                <= (limit := _limit(judged[at], numbers[at], column, digits, places))
+                < 0.5
+            ):
+                limits[at] = limit
     return limits
 
 

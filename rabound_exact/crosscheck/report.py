@@ -1,15 +1,25 @@
 """The outcome of a check, as JSON, as text with the worst rows first, and as an exit status."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from rabound_exact.api.columns import ColumnReading
-from rabound_exact.crosscheck.judgements import REQUIRED, Judgement, describe, printable, severity, where
+from rabound_exact.bounds.model.conventions import reasons_for_no_bound
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.crosscheck.judgements import (
+    REQUIRED,
+    Claim,
+    Judgement,
+    describe,
+    printable,
+    severity,
+    where,
+)
 from rabound_exact.crosscheck.printing import fitting_rtol, printing_limits
 from rabound_exact.crosscheck.requirements import CHOSEN
-from rabound_exact.crosscheck.validity import unsound_conventions
 from rabound_exact.crosscheck.verdicts import Rules, Verdict
 from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text
@@ -43,6 +53,16 @@ def _row(judgement: Judgement) -> dict[str, Any]:
         "reason": judgement.reason,
     }
     return row | {name: extra for name, extra in extras.items() if extra is not None}
+
+
+def _unsound_conventions(claims: Iterable[Claim]) -> list[str]:
+    """A note for each convention in use that gives no valid bound."""
+    names = {name for name, parameter in PARAMETERS.items() if parameter.choices}
+    used = {(name, claim.parameters[name]) for claim in claims for name in names & claim.parameters.keys()}
+    reasons = {
+        each for name, text in used for each in reasons_for_no_bound({name: PARAMETERS[name].parse(text)})
+    }
+    return [f"this is not a valid bound: {reason}" for reason in sorted(reasons)]
 
 
 @dataclass(frozen=True, repr=False)
@@ -124,7 +144,7 @@ class Report:
                 f"these look like results and were NOT checked: {', '.join(self.result_like)}; "
                 f"name one with --map NAME={REQUIRED if self.is_curve else 'eps_md'}"
             )
-        notes += unsound_conventions(each.claim for each in self.judgements if not each.is_bad_row)
+        notes += _unsound_conventions(each.claim for each in self.judgements if not each.is_bad_row)
         if bad_rows := {each.claim.row for each in self.judgements if each.is_bad_row}:
             notes.append(f"rows that could not be judged, and count as invalid: {len(bad_rows)}")
         if self.unreached:

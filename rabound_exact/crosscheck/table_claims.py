@@ -1,6 +1,6 @@
 """From a table whose columns have been read to claims."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,9 +12,9 @@ from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.bounds.model.spellings import TARGETS, USERS
 from rabound_exact.crosscheck.claims import resolve_claim
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim
-from rabound_exact.crosscheck.requirements import AXES, CHOSEN, OPTIONS, error_quantities
+from rabound_exact.crosscheck.requirements import AXES, CHOSEN, error_quantities
 from rabound_exact.errors import InputError
-from rabound_exact.tables import Table
+from rabound_exact.tables import Row, Table
 from rabound_exact.tables.table import quoted
 
 # Defaults that few readers need to be told.
@@ -37,41 +37,44 @@ def column_meanings(table: Table, names: Names, flags: Mapping[str, Any]) -> dic
     return dict(read_columns(table, names, flags).meanings)
 
 
-def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Values]:
-    axes = {at: meaning.name for at, meaning in columns.meanings.items() if meaning.name in AXES}
-    present = {meaning.name: True for meaning in columns.meanings.values()} | dict(flags)
-    has_target = bool(present.keys() & set(TARGETS))
+def _refuse_what_is_no_curve(columns: ColumnReading, present: Collection[str]) -> None:
+    has_axis = any(column.ours in AXES for column in columns.columns)
+    has_target = any(name in present for name in TARGETS)
     unknown = [column.name for column in columns.columns if column.name and not column.meaning]
-    if not axes and has_target and unknown:
+    nothing = f"nothing to check: no column ({', '.join(map(quoted, columns.table.names[:12]))}) is"
+    if not has_axis and has_target and unknown:
         raise InputError(
-            f"nothing to check: no column ({', '.join(map(quoted, columns.table.names[:12]))}) is an error "
-            f"or an Eb/N0; name one, as in {map_option(unknown[-1], REQUIRED)}"
+            f"{nothing} an error or an Eb/N0; name one, as in {map_option(unknown[-1], REQUIRED)}"
         )
-    if not axes or not has_target:
-        remedy = "for a curve of required Eb/N0 give --target, or " if axes else ""
+    if not has_axis or not has_target:
+        remedy = "for a curve of required Eb/N0 give --target, or " if has_axis else ""
         raise InputError(
-            f"nothing to check: no column ({', '.join(map(quoted, columns.table.names[:12]))}) is a quantity "
-            f"such as p_tt or eps_md; {remedy}name one with --map NAME=eps_md"
+            f"{nothing} a quantity such as p_tt or eps_md; {remedy}name one with --map NAME=eps_md"
         )
-    if unknown and not present.keys() & USERS:
+    if unknown and USERS.isdisjoint(present):
         raise InputError(
             f"no column gives the users: if {quoted(unknown[0])} counts them, say "
             f"{map_option(unknown[0], 'ka')}, or {map_option(unknown[0], 'mean')} for a Poisson mean"
         )
+
+
+def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Values]:
+    axes = {at: meaning.name for at, meaning in columns.meanings.items() if meaning.name in AXES}
+    present = {meaning.name: True for meaning in columns.meanings.values()} | dict(flags)
+    _refuse_what_is_no_curve(columns, present)
     fixed = [column for column in columns.columns if column.ours == "ka" and not column.is_mapped]
     signs = [name for name in _OF_UNKNOWN_USERS if name in present]
     if fixed and signs and not present.keys() & {"mean", "activity", "known_ka", "slots"}:
         doubt = f"is a fixed, known number of users, but {signs[0]} is for a receiver that does not know it"
         raise question(fixed[0], doubt, "mean", "ka")
     # Whether Ka is known may differ from row to row.
-    errors = [
-        *error_quantities(present),
-        *(["eps_md"] if "known_ka" not in flags and "ka" not in present else []),
-    ]
+    errors = error_quantities(present)
+    if "known_ka" not in flags and "ka" not in present:
+        errors.append("eps_md")
     taken = [*(name for error in errors for name in QUANTITIES[error].parameters), "ka", "known_ka", *TARGETS]
     accepted = tuple(name for name in dict.fromkeys([*taken, "index_coding"]) if name not in AXES + CHOSEN)
-    for name in (name for name in AXES + CHOSEN if name in flags):
-        raise InputError(f"{name} is chosen by the search for a required Eb/N0: leave out its flag")
+    if chosen := [name for name in AXES + CHOSEN if name in flags]:
+        raise InputError(f"{chosen[0]} is chosen by the search for a required Eb/N0: leave out its flag")
     return [
         _Values(at, REQUIRED, "linear" if name == REQUIRED else name, accepted) for at, name in axes.items()
     ]
@@ -96,14 +99,16 @@ class TableClaims:
             for at, meaning in columns.meanings.items()
             if meaning.is_value
         ]
-        for name in (name for name in OPTIONS if values and name in options):
-            raise InputError(f"--{name} is for a curve of required Eb/N0, and this has {values[0].quantity}")
+        if values and options:
+            raise InputError(
+                f"--{next(iter(options))} is for a curve of required Eb/N0, and this has {values[0].quantity}"
+            )
         return cls(columns, flags, dict(options), skip_empty, values or _curve_values(columns, flags))
 
     def __iter__(self) -> Iterator[Claim]:
         for row in self.columns.table.rows:
             for at, quantity, scale, accepted in self.values:
-                if at in row.absent or (self.skip_empty and row.cells[at] is None):
+                if not self._is_claimed(row, at):
                     continue
                 formula = None if quantity == REQUIRED else quantity
                 try:
@@ -113,14 +118,10 @@ class TableClaims:
                 yield Claim(quantity, parameters, row.cells[at], scale, row.number, fault)
 
     def count(self) -> int:
-        rows = self.columns.table.rows
-        if not self.skip_empty and not any(row.absent for row in rows):
-            return len(rows) * len(self.values)
-        return sum(
-            not (each.at in row.absent or (self.skip_empty and row.cells[each.at] is None))
-            for each in self.values
-            for row in rows
-        )
+        return sum(self._is_claimed(row, each.at) for row in self.columns.table.rows for each in self.values)
+
+    def _is_claimed(self, row: Row, at: int) -> bool:
+        return at not in row.absent and not (self.skip_empty and row.cells[at] is None)
 
     def _used(self) -> dict[int, str]:
         """The columns that supply parameters."""

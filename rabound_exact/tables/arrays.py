@@ -61,19 +61,23 @@ def _largest(arrays: Mapping[str, Array]) -> str:
     return max(arrays, key=lambda name: (arrays[name].ndim, arrays[name].size))
 
 
+def _largest_shape(arrays: Mapping[str, Array]) -> tuple[int, ...]:
+    return arrays[_largest(arrays)].shape if arrays else ()
+
+
 def _fits(array: Array, shape: tuple[int, ...]) -> bool:
     return array.shape in ((), shape) or (array.ndim == 1 < len(shape) and array.size in shape)
 
 
 def fit_together(arrays: Mapping[str, Array]) -> bool:
-    shape = arrays[_largest(arrays)].shape if arrays else ()
+    shape = _largest_shape(arrays)
     return all(_fits(array, shape) for array in arrays.values())
 
 
 def strays(arrays: Mapping[str, Array], essential: set[str]) -> list[str]:
     """The arrays that are not needed, and that have no evident place beside those that are."""
     needed = {name: array for name, array in arrays.items() if name in essential}
-    shape = arrays[_largest(needed or arrays)].shape
+    shape = _largest_shape(needed or arrays)
     return [
         name
         for name, array in arrays.items()

@@ -38,11 +38,11 @@ def read_delimited(text: str, request: Request) -> Table:
     first_data = next((row.number for row in paced(grid) if any(map(is_number, row.cells))), len(lines))
     above = [(number, line) for number, line in comments if number < first_data and line]
     headers = [_header(number, line, separator, request) for number, line in above[-_SAMPLE_LINES:]]
-    comment = max(reversed(headers), key=lambda row: _known(row, request), default=None)
+    comment = max(reversed(headers), key=request.known_in, default=None)
     at = next((at for at, row in enumerate(grid) if row.number >= first_data), 0)
     for index in range(max(at - _SAMPLE_LINES, 0), at):
         number = grid[index].number
-        if len(grid[index].cells) != len(grid[at].cells) and _known(grid[index], request) < 2:
+        if len(grid[index].cells) != len(grid[at].cells) and request.known_in(grid[index]) < 2:
             header = _header(number, lines[number - 1], separator, request)
             grid[index] = header if len(header.cells) == len(grid[at].cells) else grid[index]
     table = arrange(grid, request, aligned=False, comment=comment)
@@ -50,14 +50,10 @@ def read_delimited(text: str, request: Request) -> Table:
     return normalise_numbers(table, request, separator)
 
 
-def _known(row: Row, request: Request) -> int:
-    return sum(request.knows(str(cell)) for cell in row.cells if cell)
-
-
 def _header(number: int, line: str, separator: str, request: Request) -> Row:
     """A header that was typed apart from the data, as for `numpy.savetxt`, may have its own separator."""
     rows = [Row(number, _split([line], each)[0].cells) for each in (separator, *_SEPARATORS, _SPACES)]
-    return max(rows, key=lambda row: _known(row, request))
+    return max(rows, key=request.known_in)
 
 
 def _blank_out_comments(lines: list[str]) -> list[tuple[int, str]]:

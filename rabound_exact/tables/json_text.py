@@ -83,7 +83,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _from_data_frame(document: Any) -> Any:
-    """Undo the layouts of pandas that are not plain records or columns."""
+    """Undo pandas' layout that has the names apart from the rows."""
     if not isinstance(document, dict) or not document:
         return document
     rows = document.get("data", document.get("rows"))
@@ -101,9 +101,4 @@ def _from_data_frame(document: Any) -> Any:
             **rest,
             "rows": [_without_repeats(list(zip(map(str, names), row, strict=True))) for row in rows],
         }
-    columns = list(document.values())
-    if all(isinstance(column, dict) and column and column.keys() == columns[0].keys() for column in columns):
-        index = list(columns[0])
-        if all(key.isdigit() for key in index):
-            return {name: [column[key] for key in index] for name, column in document.items()}
     return document

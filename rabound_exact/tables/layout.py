@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.numbers import is_number
-from rabound_exact.tables.table import Cell, Request, Row, Table, quoted
+from rabound_exact.tables.table import Cell, Request, Row, Table, quoted, rows_named
 
 _TOP_ROWS = 200  # the header is looked for among these
 _UNIT = re.compile(r"[-–—]|[(\[].*[)\]]|%|db|bits?|users?|(channel )?uses|linear|ln|log(10)?|s|sec", re.I)
@@ -41,29 +41,30 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
         notes.append(f"read row {body[0].number} as units")
         body = body[1:]
     width = len(names) or _usual_width(body[:_TOP_ROWS])
-    if request.columns is not None:
-        if len(request.columns) != width:
-            raise InputError(
-                f"--columns gives {len(request.columns)} names, but the table has {width} columns"
-            )
-        if header is not None:
-            notes.append(f"--columns replaces the header in row {header.number}")
-        names = list(request.columns)
+    names = list(request.names_for(names, width))
+    if request.columns is not None and header is not None:
+        notes.append(f"--columns replaces the header in row {header.number}")
+    data, remarks = _data_and_remarks(body, width, names, header, request, aligned)
+    if remarks:
+        notes.append(f"skipped {rows_named([row.number for row in remarks])}: text with no data")
+    preamble = tuple(map(_as_text, [*above, *remarks]))
+    return Table(request.source, tuple(names), tuple(data), tuple(notes), preamble=preamble)
 
+
+def _data_and_remarks(
+    body: Sequence[Row], width: int, names: list[str], header: Row | None, request: Request, aligned: bool
+) -> tuple[list[Row], list[Row]]:
     data, remarks = [], []
     for row in paced(body):
         if header is not None and row.cells == header.cells:
             continue
         if width > 1 and _is_remark(row, names, request):
             remarks.append(row)
+        elif len(row.cells) == width:
+            data.append(row)
         else:
-            data.append(
-                row if len(row.cells) == width else _fitted(row, width, names, header, request, aligned)
-            )
-    if remarks:
-        notes.append(f"skipped {rows_named([row.number for row in remarks])}: text with no data")
-    preamble = tuple(map(_as_text, [*above, *remarks]))
-    return Table(request.source, tuple(names), tuple(data), tuple(notes), preamble=preamble)
+            data.append(_fitted(row, width, names, header, request, aligned))
+    return data, remarks
 
 
 def _as_text(row: Row) -> str:
@@ -80,7 +81,7 @@ def _is_sideways(rows: Sequence[Row], request: Request) -> bool:
     heads = [row.cells[0] for row in rows]
     if not all(isinstance(head, str) and not is_number(head) for head in heads):
         return False
-    has_header = any(_known(row, request) > 1 or not _has_number(row) for row in rows[:1])
+    has_header = request.known_in(rows[0]) > 1 or not _has_number(rows[0])
     return not has_header and sum(request.knows(str(head)) for head in heads) > 1
 
 
@@ -106,10 +107,6 @@ def _has_number(row: Row) -> bool:
     return any(is_number(cell) for cell in row.cells)
 
 
-def _known(row: Row, request: Request) -> int:
-    return sum(isinstance(cell, str) and request.knows(cell) for cell in row.cells)
-
-
 def _usual_width(rows: Sequence[Row]) -> int:
     widths = Counter(len(_trimmed(row.cells)) for row in rows if _has_number(row))
     return max(widths, key=lambda width: (widths[width] * width, width), default=len(rows[0].cells))
@@ -120,7 +117,7 @@ def _find_header(rows: list[Row], request: Request) -> tuple[int | None, int]:
     numeric = [_has_number(row) for row in rows]
     if not any(numeric):
         at = max(
-            range(len(rows)), key=lambda index: (_known(rows[index], request), _filled(rows[index]), -index)
+            range(len(rows)), key=lambda index: (request.known_in(rows[index]), _filled(rows[index]), -index)
         )
         return at, at + 1
     sizes = Counter(_filled(row) for row, has_number in zip(rows, numeric, strict=True) if has_number)
@@ -133,11 +130,11 @@ def _find_header(rows: list[Row], request: Request) -> tuple[int | None, int]:
 
     def merit(index: int) -> tuple[int, bool, bool, int]:
         row = rows[index]
-        return _known(row, request), not _is_units(row, []), _filled(row) >= usual, index
+        return request.known_in(row), not _is_units(row, []), _filled(row) >= usual, index
 
     if candidates:
         best = max(candidates, key=merit)
-        if _known(rows[best], request) or (
+        if request.known_in(rows[best]) or (
             2 * _filled(rows[best]) > usual and _filled(rows[best]) <= 2 * usual
         ):
             return best, best + 1
@@ -148,7 +145,7 @@ def _find_header(rows: list[Row], request: Request) -> tuple[int | None, int]:
 def _is_header_of(comment: Row, first: Row, request: Request) -> bool:
     if _has_number(comment) or len(_trimmed(comment.cells)) != len(_trimmed(first.cells)):
         return False
-    return request.columns is None and (request.vocabulary is None or _known(comment, request) > 0)
+    return request.columns is None and (request.vocabulary is None or request.known_in(comment) > 0)
 
 
 def _is_units(row: Row, names: list[str]) -> bool:
@@ -199,9 +196,3 @@ def _fitted(
             cause = f"column {quoted(names[size]) if names else size + 1} is missing"
         raise InputError(f"row {row.number} has {size} cells where the table has {width} columns: {cause}")
     return Row(row.number, (row.cells + (None,) * (width - size))[:width])
-
-
-def rows_named(rows: Sequence[int]) -> str:
-    numbers = ", ".join(map(str, rows[:5]))
-    more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
-    return f"row{'s' if len(rows) > 1 else ''} {numbers}{more}"

@@ -4,10 +4,9 @@ import re
 
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
-from rabound_exact.tables.layout import rows_named
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import normalise_numbers, starts_with_number
-from rabound_exact.tables.table import Request, Row, Table, quoted
+from rabound_exact.tables.table import Request, Row, Table, quoted, rows_named
 
 _NAME = r"(?<![\w/'])[A-Za-z][\w/']*+(?:\[\w+\])?(?: ?[(\[]dB[)\]])?"
 # A value takes in any digits or arithmetic that follow it, so that no part of it is taken for the whole.

@@ -78,9 +78,5 @@ def _pandas_columns(frame: Any) -> tuple[list[str], list[list[Cell]]]:
 
 
 def _from_columns(names: Sequence[str], columns: list[list[Cell]], request: Request) -> Table:
-    if request.columns is not None and len(request.columns) != len(columns):
-        raise InputError(
-            f"columns gives {len(request.columns)} names, but the table has {len(columns)} columns"
-        )
     rows = tuple(Row(number, cells) for number, cells in paced(enumerate(zip(*columns, strict=True), 1)))
-    return normalise_numbers(Table(request.source, request.columns or tuple(names), rows), request)
+    return normalise_numbers(Table(request.source, request.names_for(names, len(columns)), rows), request)

@@ -105,7 +105,7 @@ class _Column:
 
     def __init__(self, name: str, cells: Sequence[Cell]) -> None:
         self.name = name
-        self.respelled: dict[str, Cell] = {}
+        self.respelled: dict[Cell, Cell] = {}
         self.open: dict[str, dict[str, str]] = {}
         self.marks: set[str] = set()
         self.bracketed: str | None = None
@@ -132,14 +132,9 @@ class _Column:
         self.respelled.update((text, readings[mark]) for text, readings in self.open.items())
 
     def rewrite(self, cells: Sequence[Cell]) -> list[Cell]:
-        respelled = self.respelled
+        # A number that its format marks as one is never respelled.
         return [
-            respelled.get(cell, cell)
-            if type(cell) is str
-            else str(cell)
-            if type(cell) is NumberText
-            else cell
-            for cell in paced(cells)
+            str(cell) if type(cell) is NumberText else self.respelled.get(cell, cell) for cell in paced(cells)
         ]
 
 

@@ -89,7 +89,8 @@ def _from_markdown(lines: list[str]) -> list[str]:
         if is_inside and not _RULED.fullmatch(line):
             cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))
             plain[index] = _joined(cells)
-            headers |= {plain[index]} if is_header else set()
+            if is_header:
+                headers.add(plain[index])
         elif not is_inside and line.strip().startswith("|"):
             plain[index] = _joined(line.strip().removeprefix("|").removesuffix("|").split("|"))
     if len(headers) > 1:

@@ -30,7 +30,7 @@ def read_workbook(content: bytes, request: Request, has_formulas: bool) -> Table
         grids = {title: _with_formulas(grid, written[title], placeholder) for title, grid in grids.items()}
     title = _choose_sheet(grids, request)
     table = arrange(_with_merges(grids[title], merges[title], request), request, aligned=True)
-    for row in table.rows if has_formulas else ():
+    for row in table.rows:
         for name, cell in zip(table.names or ("",) * table.width, row.cells, strict=True):
             if isinstance(cell, _Uncomputed) and request.wants(name):
                 raise InputError(
@@ -148,11 +148,10 @@ def _choose_sheet(grids: dict[str, list[Row]], request: Request) -> str:
         return any(sum(map(is_number, row.cells)) > 1 for row in grid[:200])
 
     def has_header(grid: list[Row]) -> bool:
-        return any(sum(request.knows(str(cell)) for cell in row.cells if cell) > 1 for row in grid[:200])
+        return any(request.known_in(row) > 1 for row in grid[:200])
 
-    titles = [title for title, grid in grids.items() if any(any(row.cells) for row in grid)] or list(grids)[
-        :1
-    ]
+    titles = [title for title, grid in grids.items() if any(any(row.cells) for row in grid)]
+    titles = titles or [next(iter(grids))]
     for test in (has_header, has_numbers):
         titles = [title for title in titles if test(grids[title])] or titles
     if len(titles) > 1:

@@ -1,9 +1,11 @@
 """The plain table that every format is read into, and what a caller may say about it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from rabound_exact.errors import InputError
 
 # A number that was written in decimal stays text, spelled like "-1.25e-3", so that it stays exact.
 # A float is a number that was stored in binary. None is an empty cell.
@@ -91,6 +93,15 @@ class Request:
     def knows(self, name: str) -> bool:
         return self.vocabulary is not None and self.vocabulary.knows(name)
 
+    def known_in(self, row: Row) -> int:
+        return sum(isinstance(cell, str) and self.knows(cell) for cell in row.cells)
+
+    def names_for(self, names: Sequence[str], width: int) -> tuple[str, ...]:
+        """The file's own names, unless the caller gives others."""
+        if self.columns is not None and len(self.columns) != width:
+            raise InputError(f"--columns gives {len(self.columns)} names, but the table has {width} columns")
+        return tuple(names) if self.columns is None else self.columns
+
     def expects_numbers(self, name: str) -> bool:
         """Whether a structure under this name is a fault."""
         return self.vocabulary is not None and self.knows(name) and not self.vocabulary.is_common(name)
@@ -109,3 +120,9 @@ def quoted(text: object, limit: int = 40) -> str:
     """Users' text for a message: short, and with control characters spelled out."""
     shown = str(text)
     return repr(shown if len(shown) <= limit else shown[: limit - 3] + "...")
+
+
+def rows_named(rows: Sequence[int]) -> str:
+    numbers = ", ".join(map(str, rows[:6]))
+    more = f" and {len(rows) - 6} more" if len(rows) > 6 else ""
+    return f"row{'s' if len(rows) > 1 else ''} {numbers}{more}"

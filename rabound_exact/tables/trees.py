@@ -195,7 +195,7 @@ class _Walk:
             for name in vocabulary.intermediate(list(arrays)):
                 del arrays[name]
             essential = vocabulary.essential(list(arrays))
-        for name in strays(arrays, essential) if arrays else ():
+        for name in strays(arrays, essential):
             del arrays[name]
         for name, value in leaves.items():
             if name not in arrays and name not in self.left_out:

@@ -7,16 +7,16 @@ from rabound_exact.api.columns.names import LAW, OTHER_BOUNDS, Meaning, is_vague
 from rabound_exact.api.columns.survey import Column, Survey, map_option, question
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
+from rabound_exact.bounds.model.spellings import TARGETS, VARIANCES
 from rabound_exact.errors import InputError
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate, has_few_digits, is_number, look_computed
 from rabound_exact.tables.table import quoted
 
-_TARGETS = {"pupe": "target", "eps_md": "target_md", "eps_fa": "target_fa"}
+_TARGET_OF = {"pupe": "target", "eps_md": "target_md", "eps_fa": "target_fa"}
 # The results that a target of each kind may stand beside.
 _MD, _FA = {"eps_md", "slot_md", "frame_md"}, {"eps_fa", "slot_fa", "frame_fa"}
 _ANSWERS = {"target": {"pupe", *_MD, *_FA}, "target_md": _MD, "target_fa": _FA}
-_VARIANCES = ("power_fraction", "p_prime")
 _RESULT_NAME = re.compile(
     r"eps|err|pupe|prob|bound|floor|result|rcu|converse|achiev|eb.?n[0o].*(conv|bound|sim|[lu]b)"
     r"|(?<![a-z])(p?md|p?fa|pe|[bf]er|bler)(?![a-z])|^p_|^value"
@@ -74,7 +74,7 @@ def drop_namesakes(survey: Survey) -> None:
 
 def _is_about_terms(survey: Survey) -> bool:
     """Whether it has terms or floors, and no power at which an error could be evaluated."""
-    has_terms = any(column.is_result and column.ours not in _TARGETS for column in survey.columns)
+    has_terms = any(column.is_result and column.ours not in _TARGET_OF for column in survey.columns)
     return has_terms and not survey.source_of([*POWER_AXES, "power_fraction"])
 
 
@@ -83,7 +83,7 @@ def _is_doubtful(column: Column) -> bool:
     if column.is_mapped or column.meaning is None or column.meaning.scale != "linear":
         return False
     key = key_of(column.name)
-    return column.ours in _TARGETS and bool(re.fullmatch(r"epsilon(md|fa)?|eps|pe|.*(?<!user)err.*", key))
+    return column.ours in _TARGET_OF and bool(re.fullmatch(r"epsilon(md|fa)?|eps|pe|.*(?<!user)err.*", key))
 
 
 def _could_be_targets(values: list[float]) -> bool:
@@ -97,7 +97,7 @@ def _are_a_curves_targets(survey: Survey, columns: list[Column]) -> bool:
     users = survey.giving(["ka", "mean"]) or [*filter(None, [survey.lettered("K")])]
     powers = survey.giving(POWER_AXES)
     has_more = any(column.is_result and column not in columns for column in survey.columns)
-    if has_more or not (users and powers) or survey.giving([*_ANSWERS, *_VARIANCES]):
+    if has_more or not (users and powers) or survey.giving([*TARGETS, *VARIANCES]):
         return False
     return (
         not survey.names.quantities
@@ -110,11 +110,11 @@ def _are_a_curves_targets(survey: Survey, columns: list[Column]) -> bool:
 
 
 def settle_targets(survey: Survey) -> None:
-    candidates = [column for column in survey.open if column.meaning in [*map(Meaning, _TARGETS)]]
+    candidates = [column for column in survey.open if column.meaning in [*map(Meaning, _TARGET_OF)]]
     if _are_a_curves_targets(survey, candidates):
         for column in candidates:
             column.read_as(
-                _TARGETS[str(column.ours)],
+                _TARGET_OF[str(column.ours)],
                 "a target, since it is round and repeats as Eb/N0 follows the users",
             )
         return
@@ -143,11 +143,9 @@ def _settle(
     survey: Survey, column: Column, values: list[float], results: list[Column], others: list[list[float]]
 ) -> None:
     result = str(column.ours)
-    target, is_round = _TARGETS[result], _could_be_targets(values)
+    target, is_round = _TARGET_OF[result], _could_be_targets(values)
     answers = [other for other in results if other.ours in _ANSWERS[target]]
-    errors = [other for other in results if other.ours in _ANSWERS["target"]]
     targets = survey.giving({target, "target"}, but=column)
-    is_repeated = bool(values) and min(Counter(values).values()) > 1
     # Targets repeat or are very round. Results that were printed with two digits are neither.
     is_typed = len(set(values)) < max(len(values), 2) or all(has_few_digits(v, 1) for v in values)
     if answers and is_round and is_typed and column.name != answers[0].name:
@@ -164,7 +162,18 @@ def _settle(
                 column, "is the same in every row, so it may be a target or a result", target, result
             )
         column.why = "a result, since its values are not round like a target's"
-    elif survey.names.seeks_ebn0:
+    else:
+        _settle_round(survey, column, values, results, others)
+
+
+def _settle_round(
+    survey: Survey, column: Column, values: list[float], results: list[Column], others: list[list[float]]
+) -> None:
+    """Round values, with no target and no result of their own kind beside them."""
+    result = str(column.ours)
+    target = _TARGET_OF[result]
+    errors = [other for other in results if other.ours in _ANSWERS["target"]]
+    if survey.names.seeks_ebn0:
         column.read_as(target, "a target, since its values are round")
     elif not survey.giving(POWER_AXES):
         column.why = "a result, since the table has no Eb/N0 that a target would require"
@@ -172,9 +181,9 @@ def _settle(
         column.read_as(target, "a target, since it equals the one given")
     elif _only_power_varies(survey):
         column.why = "a result, since one target would not require several Eb/N0"
-    elif errors and not others and not survey.giving(_ANSWERS):
+    elif errors and not others and not survey.giving(TARGETS):
         raise question(column, f"may be a target, or a result like {quoted(errors[0].name)}", target, result)
-    elif is_repeated or values in others:
+    elif min(Counter(values).values()) > 1 or values in others:
         column.read_as(target, "a target, since its values are round and repeat")
     else:
         raise question(
@@ -184,7 +193,7 @@ def _settle(
 
 def _only_power_varies(survey: Survey) -> bool:
     varying = {column.ours for column in survey.columns if len(set(survey.cells(column))) > 1}
-    return bool(varying & {*POWER_AXES}) and varying <= {*POWER_AXES, *_VARIANCES}
+    return bool(varying & {*POWER_AXES}) and varying <= {*POWER_AXES, *VARIANCES}
 
 
 def doubt_curves(survey: Survey) -> None:
@@ -198,7 +207,7 @@ def doubt_curves(survey: Survey) -> None:
             continue
         values = set(survey.numbers(columns[name])) if name in columns else set()
         is_computed = len(values) > 1 or name in survey.table.left_out_probabilities
-        has_variance = survey.giving([*_VARIANCES, "frame_p_prime"])
+        has_variance = survey.giving(VARIANCES)
         if all(0 <= value <= 1 for value in values) and (is_computed or has_variance):
             raise InputError(
                 f"{quoted(name)} may be the error at each Eb/N0: name it, as in {map_option(name, 'pupe')} "
@@ -209,10 +218,12 @@ def doubt_curves(survey: Survey) -> None:
 def doubt_converses(survey: Survey) -> None:
     """Beside a target, a converse is more often published as the Eb/N0 that it requires."""
     converses = [column for column in survey.open if str(column.ours).startswith("converse")]
-    is_curve = survey.source_of(_ANSWERS) and all(
+    is_curve = survey.source_of(TARGETS) and all(
         each in converses for each in survey.columns if each.is_result
     )
-    for column in converses if is_curve and not survey.names.quantities else ():
+    if not is_curve or survey.names.quantities:
+        return
+    for column in converses:
         if all(0 <= value <= 1 for value in survey.numbers(column)):
             raise question(
                 column, "may be an error probability, or an Eb/N0 in dB", str(column.ours), "ignore"

@@ -6,15 +6,32 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from rabound_exact.api.columns.blanks import is_covered
 from rabound_exact.api.columns.names import Meaning
 from rabound_exact.api.columns.survey import Column
+from rabound_exact.api.evaluating import resolve_inputs
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.power import POWER_AXES
+from rabound_exact.bounds.model.spellings import USERS, VARIANCES
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables import Cell, Row, Table
 from rabound_exact.tables.table import is_missing, quoted
+
+# For each parameter, the sets of others that can stand in for it.
+_STAND_INS: dict[str, list[tuple[str, ...]]] = {
+    **{name: [(other,) for other in group] for group in (VARIANCES, USERS) for name in group},
+    **{name: [(other,) for other in (*POWER_AXES, "p_prime")] for name in POWER_AXES},
+    "radius": [("radius_down", "radius_up")],
+    "radius_down": [("radius",)],
+    "radius_up": [("radius",)],
+    "k_min": [("tail_mass",)],
+    "k_max": [("tail_mass",)],
+    "tail_mass": [("k_min", "k_max")],
+    "target": [("target_md", "target_fa"), *((name,) for name in VARIANCES)],
+    "target_md": [("target",), *((name,) for name in VARIANCES)],
+    "target_fa": [("target",), *((name,) for name in VARIANCES)],
+}
 
 
 class BlankCellError(InputError):
@@ -51,12 +68,12 @@ class ColumnReading:
     def lines(self, unused: Collection[str] = ()) -> list[str]:
         """How each column was read: one line for the plain ones, and one for each that needs a reason."""
         plain = [
-            _described(column) + " (not used)" * (column.name in unused)
+            f"{_described(column)} (not used)" if column.name in unused else _described(column)
             for column in self.columns
             if column.meaning and not column.why
         ]
         reasoned = [f"column {_described(column)}: {column.why}" for column in self.columns if column.why]
-        return [f"columns: {', '.join(plain)}"] * bool(plain) + reasoned
+        return [f"columns: {', '.join(plain)}", *reasoned] if plain else reasoned
 
     def doubts(self, fault: str) -> list[str]:
         """The readings that were inferred for the parameters in a fault, since they may be its cause."""
@@ -119,7 +136,7 @@ class ColumnReading:
     ) -> None:
         for column in columns:
             name = str(column.ours)
-            if name in parameters or is_covered(name, parameters):
+            if name in parameters or _is_covered(name, parameters):
                 continue
             if quantity is not None and self._belongs_to_others(row, column, quantity, parameters):
                 continue
@@ -133,8 +150,6 @@ class ColumnReading:
         self, row: Row, column: Column, quantity: str, parameters: Mapping[str, Any]
     ) -> bool:
         """In a table that mixes kinds of rows, whether only other kinds use the column."""
-        from rabound_exact.api import resolve_inputs
-
         if quantity not in self._foreign:
             usable = QUANTITIES[quantity].parameters
             kin = [at for at, value in self.values.items() if QUANTITIES[value.name].parameters == usable]
@@ -157,3 +172,12 @@ def _described(column: Column) -> str:
     ours = column.meaning.name
     ours = ours if column.meaning.scale == "linear" else f"{column.meaning.scale}_{ours}"
     return ours if ours == column.name else f"{quoted(column.name)} as {ours}"
+
+
+def _is_covered(name: str, parameters: Mapping[str, Any]) -> bool:
+    """Whether a row with these parameters has no need of `name`."""
+    if name == "penalty":
+        return not str(parameters.get("decoder", "window")).lower().startswith("penal")
+    if name == "dt_max_ka":
+        return str(parameters.get("dt", "none")).lower() == "none"
+    return any(all(other in parameters for other in others) for others in _STAND_INS.get(name, ()))

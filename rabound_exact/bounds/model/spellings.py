@@ -42,6 +42,8 @@ _WRITTEN = {
 }
 SPELLINGS: dict[str, tuple[str, ...]] = {name: tuple(text.split()) for name, text in _WRITTEN.items()}
 BITS, USERS = frozenset({"k"}), frozenset({"ka", "mean", "activity"})
+# The ways to give the variance of the codebook, which a search may choose.
+VARIANCES = ("power_fraction", "p_prime", "frame_p_prime")
 TARGETS = ("target", "target_md", "target_fa")
 
 _DECIBELS = re.compile(r"(?<=[0-9.)])\s*db\b", re.IGNORECASE)

@@ -37,7 +37,8 @@ def _regions(name: str, values: list[Any]) -> list[tuple[str, Any]]:
     regions = []
     for level in levels[:: len(levels) // 200 + 1]:
         regions += [(f"{name} ≥ {level:.6g}", numbers >= level), (f"{name} ≤ {level:.6g}", numbers <= level)]
-        regions += [(f"{name} ≠ 0", numbers != 0)] if level == 0 else []
+        if level == 0:
+            regions.append((f"{name} ≠ 0", numbers != 0))
     return regions
 
 

@@ -1,6 +1,5 @@
 """Testing hypotheses against a report."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -15,6 +14,7 @@ from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import OutOfTimeError
+from rabound_exact.tables.table import rows_named
 
 __all__ = ["Cause", "Explanation", "explain", "other_radii"]
 
@@ -44,7 +44,7 @@ class Explanation:
         sampled = f" (from a sample of {self.examined})" if self.examined < self.differing else ""
         lines = [f"Why {self.differing} values differ{sampled}, by estimates:"]
         for cause in self.causes:
-            rows = f" ({_rows_text(cause.rows)})" if cause.values < self.examined and any(cause.rows) else ""
+            rows = f" ({rows_named(cause.rows)})" if cause.values < self.examined and any(cause.rows) else ""
             lines.append(f"  {cause.values} fit {cause.hypothesis}: {cause.statement}{rows}")
         if self.unexplained:
             lines.append(f"  {self.unexplained} fit no hypothesis" + ("" if self.complete else " so far"))
@@ -55,16 +55,12 @@ class Explanation:
         return "\n".join(self.lines())
 
 
-def _rows_text(rows: Sequence[int]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:6]))}{', ...' * (len(rows) > 6)}"
-
-
 def other_radii(report: Report, deadline: Deadline) -> list[str]:
     """A note for each radius that fits some of `report.conflicting`, as far as the time allows."""
     inquiry = Inquiry(report, spread(report.conflicting, MOST_SUMS), deadline)
     with suppress(OutOfTimeError), deadline.applied():
         inquiry.test(radii(Trial(report.rules, deadline)))
-    return [f"{_rows_text(cause.rows)}, by estimates: {cause.statement}" for cause in inquiry.causes]
+    return [f"{rows_named(cause.rows)}, by estimates: {cause.statement}" for cause in inquiry.causes]
 
 
 def explain(report: Report, *, time_limit: float | str | None = None) -> Explanation:
@@ -82,7 +78,8 @@ def explain(report: Report, *, time_limit: float | str | None = None) -> Explana
     impossible, complete = [], True
     try:
         with deadline.applied():
-            for at in spread(range(len(judgements)), MOST_TERMS) if report.is_curve else ():
+            points = [at for at, each in enumerate(judgements) if each.claim.is_requirement]
+            for at in spread(points, MOST_TERMS):
                 if statement := under_the_converse(judgements[at], trial):
                     impossible.append({"row": judgements[at].claim.row, "statement": statement})
             if inquiry.left:

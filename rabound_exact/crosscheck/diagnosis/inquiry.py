@@ -66,7 +66,8 @@ class Inquiry:
         first = spread(self.left, _TRIALS) if len(self.left) > MOST_SUMS else []
         for at in dict.fromkeys(first + self.left):
             outcome = self._fits(hypothesis, at)
-            fitting |= {at} if outcome else set()
+            if outcome:
+                fitting.add(at)
             misfits += outcome is False
             # Each point of a curve costs searches.
             if self._is_curve and misfits >= _CURVE_TRIALS and not fitting:
