@@ -19,9 +19,9 @@ from rabound_exact.errors import InputError
 
 def _is_met(goal: Goal, ebn0_db: Fraction, effort: Effort) -> bool:
     problem, power = goal.problem, goal.power(ebn0_db)
-    if problem.needs_penalty:
+    if problem.open_setting:
         penalty, fraction = best_penalty_and_fraction(problem, power, goal.targets, effort.halved())
-        goal = goal.with_penalty(penalty)
+        goal = goal.with_setting(penalty)
     else:
         fraction = best_fraction(problem, power, goal.targets, effort.halved())
     for digits in (2, 3) if problem.uses_q else (3, 8):
@@ -52,6 +52,6 @@ def compare_requirement(
     with effort.deadline.applied():
         if _is_met(goal, decibels, effort.halved()):
             return "met"
-        if goal.problem.needs_penalty:
+        if goal.problem.open_setting:
             return "undecided"
         return "missed" if is_missed_at_every_power(goal, decibels, effort) else "undecided"

@@ -45,7 +45,7 @@ class _Candidate:
 
     @property
     def searched(self) -> list[str]:
-        return ["radius"] * self.choose_radius + ["penalty"] * self.goal.problem.needs_penalty
+        return ["radius"] * self.choose_radius + ["penalty"] * bool(self.goal.problem.open_setting)
 
 
 def search_effort(keywords: dict[str, Any], name: str = "eps_md") -> tuple[Given, Effort]:

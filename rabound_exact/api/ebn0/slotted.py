@@ -26,7 +26,7 @@ from rabound_exact.api.quantities.slotted import (
 from rabound_exact.api.quantities.sums import peek_targets
 from rabound_exact.api.result import Result
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.bounds.model.conventions import is_penalised
+from rabound_exact.bounds.model.conventions import declared
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import channel_uses, states_constraint
@@ -62,7 +62,7 @@ def _choose(
 ) -> dict[str, int]:
     """The slots and the radius, as far as the caller left them open."""
     given, quiet = Given(parameters), replace(effort, progress=None)
-    has_radius = not (given.peek("known_ka") or is_penalised(given))
+    has_radius = not given.peek("known_ka") and declared(given).estimates_ka
     open_radius = has_radius and not any(name.startswith("radius") for name in parameters)
 
     def chosen(count: int, radius: int) -> dict[str, int]:
@@ -115,10 +115,10 @@ def _required(
         raise OutOfTimeError("the time ended before the search found an Eb/N0 that meets the target")
     if estimate is None:
         raise UndecidedError("the search found no slots, radius and Eb/N0 that meet the target")
-    if goal.problem.needs_penalty:
+    if goal.problem.open_setting:
         found.note("A search chose the penalty.")
-    reason = why_not_proved(estimate, searched + ["penalty"] * goal.problem.needs_penalty)
-    cut_short |= goal.problem.needs_penalty and search.expired()
+    reason = why_not_proved(estimate, searched + ["penalty"] * bool(goal.problem.open_setting))
+    cut_short |= bool(goal.problem.open_setting) and search.expired()
     requirement = certified(estimate, effort, prove_lower=reason is None)
     outcome, bracket = bracket_outcome(
         found, replace(requirement, lower_db=None) if cut_short else requirement, reason

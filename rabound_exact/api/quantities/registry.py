@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from rabound_exact.api.quantities import converse, slotted, special, sums, terms
 from rabound_exact.api.quantities.job import Job
+from rabound_exact.bounds.analyses import BOUNDS, Declaration
+from rabound_exact.bounds.analyses.declaration import LOSS_OPTIONS
+from rabound_exact.bounds.analyses.declaration import RADII as RADII
 from rabound_exact.bounds.model.given import Given, unknown_name
 
 
@@ -24,31 +27,27 @@ class Quantity:
     is_probability: bool = False
 
 
+def _read_by_any(options: Callable[[type[Declaration]], tuple[str, ...]]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for bound in reversed(BOUNDS) for name in options(bound)))
+
+
 _POWER = ("k", "n", "real", "ebn0_db", "snr", "snr_db", "power_fraction", "p_prime", "power_constraint")
 _RANGE = ("mean", "activity", "k_min", "k_max", "tail_mass", "preset")
-RADII = ("radius", "radius_down", "radius_up")
 _ROW = (*_POWER, *_RANGE, *RADII, "ka", "ka_est", "t")
 _INNER = (*_ROW, "t_prime", "rho", "rho1")
-_TERMS = (*_ROW, "rate", "inclusion", "decoder", "penalty")
+_TERMS = (*_ROW, *_read_by_any(lambda bound: bound.term_options()))
 _TERM = (*_TERMS, "t_prime")
 _GAMMA = ("n", "a", "x")
 _ZETA = (*_POWER, "k_other", "ka", "ka_est", "estimator")
 _XI = (*_POWER, *_RANGE, "ka", "ka_est", "estimator", "xi_rule")
-_P0 = (*_POWER, *_RANGE, "ka", *sums.LOSS_CONVENTIONS)
-_FLOOR = ("k", "n", "real", *_RANGE, *RADII, *sums.FLOOR_CONVENTIONS)
-_EPS = (
-    *_POWER,
-    *_RANGE,
-    *RADII,
-    *sums.BOUND_CONVENTIONS,
-    "penalty",
-    "dt_max_ka",
-    "target",
-    "target_md",
-    "target_fa",
-)
-_PUPE = (*_POWER, *_RANGE, "ka", *sums.KNOWN_CONVENTIONS, "dt_max_ka", "known_ka")
-_SLOTTED = (*_EPS, "slots", "index_coding", "known_ka", "frame_p_prime")
+_P0 = (*_POWER, *_RANGE, "ka", *LOSS_OPTIONS)
+_FLOOR = ("k", "n", "real", *_RANGE, *RADII, *_read_by_any(lambda bound: bound.floor_options()))
+_UNKNOWN = _read_by_any(lambda bound: bound.options(known=False))
+_KNOWN = _read_by_any(lambda bound: bound.options(known=True))
+_EPS = (*_POWER, *_RANGE, *RADII, *_UNKNOWN, "dt_max_ka", "target", "target_md", "target_fa")
+_PUPE = (*_POWER, *_RANGE, "ka", *_KNOWN, "dt_max_ka", "known_ka")
+_ONLY_KNOWN = tuple(name for name in _KNOWN if name not in _UNKNOWN)
+_SLOTTED = (*_EPS, *_ONLY_KNOWN, "slots", "index_coding", "known_ka", "frame_p_prime")
 
 # The q terms are integrals and minima worked out in doubles, so they reach few digits.
 DIGITS_WITH_Q = 3

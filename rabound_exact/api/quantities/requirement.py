@@ -96,7 +96,8 @@ def bracket_outcome(given: Given, requirement: Requirement, reason: str | None) 
     problem, upper = requirement.goal.problem, given.record("ebn0_db", requirement.ebn0_db)
     if problem.charges_power:
         given.record("power_fraction", requirement.fraction)
-    given.record("penalty", problem.scenario.conventions.penalty)
+    if problem.setting_name:
+        given.record(problem.setting_name, problem.scenario.conventions.setting)
     if requirement.lower_db is None:
         given.note(f"{_UPPER_END} The time ended before the search did, so a lower Eb/N0 may do.")
     elif requirement.is_excluded:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from rabound_exact.api.quantities import sums
 from rabound_exact.api.quantities.job import Job
 from rabound_exact.bounds.frame import FrameProblem
+from rabound_exact.bounds.model.conventions import bound_conventions
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.power import Level, is_unconstrained, resolve_constraint, variance_under
 from rabound_exact.bounds.model.scenario import DEFAULT_TAIL_MASS
@@ -20,7 +21,7 @@ VARIANCES = ("power_fraction", "p_prime", "frame_p_prime")
 
 def slotted_problem(given: Given, level: str) -> tuple[Frame, SumProblem]:
     """The frame, and its sums at the level of a "slot" or of the "frame", with no power set."""
-    frame = resolve_frame(given, sums.bound_conventions(given, known=given.peek("known_ka", False)))
+    frame = resolve_frame(given, bound_conventions(given, known=given.peek("known_ka", False)))
     if level == "slot":
         given.note(
             "slot_md and slot_fa are Corollary 1 as printed: means over slots, the empty ones included."

@@ -7,16 +7,11 @@ from functools import partial
 
 from rabound_exact.api.details import ValueDetails
 from rabound_exact.api.quantities.job import Job, Outcome, formula_job
-from rabound_exact.api.quantities.proof import note_proof, proof_of
+from rabound_exact.api.quantities.proof import note_proof
 from rabound_exact.bounds import measure
+from rabound_exact.bounds.analyses.declaration import LOSS_OPTIONS
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.bounds.model.conventions import (
-    Conventions,
-    is_penalised,
-    peek_convention,
-    refuse_stray_penalty,
-    resolve_conventions,
-)
+from rabound_exact.bounds.model.conventions import bound_conventions, floor_conventions, resolve_conventions
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.power import (
     Level,
@@ -39,25 +34,6 @@ SIDES = {"pupe": MD} | {
     for family in ("eps", "floor", "slot", "frame")
     for suffix, side in (("md", MD), ("fa", FA))
 }
-LOSS_CONVENTIONS = ("tail", "collisions")
-FLOOR_CONVENTIONS = ("estimator", "xi_rule", *LOSS_CONVENTIONS, "decoder")
-KNOWN_CONVENTIONS = (*LOSS_CONVENTIONS, "dt", "rate", "sum_rule", "power_constraint")
-PENALISED_CONVENTIONS = (*KNOWN_CONVENTIONS, "decoder", "fa_weight")
-BOUND_CONVENTIONS = ("estimator", "xi_rule", *PENALISED_CONVENTIONS, "inclusion")
-
-
-def bound_conventions(given: Given, *, known: bool) -> Conventions:
-    if is_penalised(given) and not known:
-        if peek_convention(given, "dt") != "none":
-            raise InputError("the penalised decoder has no q terms: leave dt out")
-        return replace(resolve_conventions(given, *PENALISED_CONVENTIONS), penalty=given.take("penalty"))
-    refuse_stray_penalty(given)
-    if known and is_penalised(given):
-        given.note("With Ka known every list has Ka messages, so the penalty changes nothing.")
-    conventions = resolve_conventions(given, *(KNOWN_CONVENTIONS if known else BOUND_CONVENTIONS))
-    if conventions.dt == "none":
-        given.note("The q terms are left out (dt = none), which can only raise the bound.")
-    return conventions
 
 
 def bound_scenario(given: Given, *, known: bool) -> Scenario:
@@ -99,7 +75,7 @@ def sum_outcome(total: Total, problem: SumProblem, *, is_floor: bool = False) ->
     parts = {name: part.nonnegative().decimal_ends(6) for name, part in total.parts.items()}
     if is_floor:
         del parts["decoding_errors"]
-    return Outcome(total.enclosure, ValueDetails(proof_of(problem, is_floor=is_floor), total.dominant, parts))
+    return Outcome(total.enclosure, ValueDetails(problem.standing(is_floor=is_floor), total.dominant, parts))
 
 
 def outcomes(problem: SumProblem, effort: Effort, names: Sequence[str]) -> list[Outcome]:
@@ -122,7 +98,7 @@ def _note_search(given: Given, problem: SumProblem, names: str) -> None:
 
 def with_penalty(given: Given, problem: SumProblem, effort: Effort) -> SumProblem:
     """The problem, whose power is set, with the penalty that the inputs state or a search records."""
-    if not problem.needs_penalty:
+    if not problem.open_setting:
         return problem
     if given.resolved("penalty") is None:
         assert problem.p_prime is not None
@@ -130,20 +106,20 @@ def with_penalty(given: Given, problem: SumProblem, effort: Effort) -> SumProble
             "penalty", best_penalty_at(problem, problem.p_prime, _scales(given, problem), effort.halved())
         )
         _note_search(given, problem, "penalty")
-    return problem.with_penalty(given.resolved("penalty"))
+    return problem.with_setting(given.resolved("penalty"))
 
 
 def with_power(given: Given, problem: SumProblem, power: Level, effort: Effort) -> SumProblem:
     """The problem under the constraint `power`. A search records what the inputs do not yet state."""
     if given.resolved("power_fraction") is None:
-        if problem.needs_penalty and given.resolved("penalty") is None:
+        if problem.open_setting and given.resolved("penalty") is None:
             penalty, fraction = best_penalty_and_fraction(
                 problem, power, _scales(given, problem), effort.halved()
             )
             given.record("penalty", penalty)
             _note_search(given, problem, "penalty and power_fraction")
         else:
-            settled = problem.with_penalty(given.resolved("penalty")) if problem.needs_penalty else problem
+            settled = problem.with_setting(given.resolved("penalty")) if problem.open_setting else problem
             fraction = best_fraction(settled, power, _scales(given, problem), effort.halved())
             _note_search(given, problem, "power_fraction")
         given.record("power_fraction", fraction)
@@ -153,7 +129,7 @@ def with_power(given: Given, problem: SumProblem, power: Level, effort: Effort) 
 def sum_job(given: Given, problem: SumProblem, power: Level | None) -> Job:
     """With a `power`, P' is still to be chosen under it."""
     note_proof(given, problem)
-    if power is not None or problem.needs_penalty:
+    if power is not None or problem.open_setting:
         peek_targets(given, problem.sides)
 
     def run(effort: Effort, names: Sequence[str]) -> list[Outcome]:
@@ -183,13 +159,12 @@ def pupe(given: Given) -> Job:
 
 
 def floor(given: Given) -> Job:
-    names = (*LOSS_CONVENTIONS, "decoder") if is_penalised(given) else FLOOR_CONVENTIONS
-    problem = SumProblem(resolve_scenario(given, resolve_conventions(given, *names)), None, None)
+    problem = SumProblem(resolve_scenario(given, floor_conventions(given)), None, None)
     note_proof(given, problem, is_floor=True)
     return partial(outcomes, problem)
 
 
 def p0(given: Given) -> Job:
-    scenario = resolve_scenario(given, resolve_conventions(given, *LOSS_CONVENTIONS), known=True)
+    scenario = resolve_scenario(given, resolve_conventions(given, *LOSS_OPTIONS), known=True)
     _, headroom = power_with_headroom(given)
     return formula_job(lambda ctx: measure.p0(ctx, scenario, headroom))

@@ -12,8 +12,9 @@ from rabound_exact.arithmetic import Context, Number, working
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
 from rabound_exact.bounds import e0 as inner
 from rabound_exact.bounds.analyses import analysis_of
+from rabound_exact.bounds.analyses.printed import Printed
 from rabound_exact.bounds.effort import Effort, refined
-from rabound_exact.bounds.model.conventions import is_penalised, peek_convention
+from rabound_exact.bounds.model.conventions import declared
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_K
 from rabound_exact.bounds.model.power import require_whole_uses, resolve_power
@@ -24,7 +25,7 @@ from rabound_exact.errors import InputError
 
 
 def _inner_problem(given: Given) -> inner.InnerProblem:
-    if is_penalised(given) or peek_convention(given, "inclusion") == "averaged":
+    if not issubclass(declared(given), Printed):
         raise InputError(
             "e0 and lambda_opt are the printed term's: for another analysis ask for exponent or p_tt"
         )

@@ -1,20 +1,63 @@
-"""A decoder's analysis: the one place where the bounds differ. See docs/mathematics/proofs.md."""
+"""The bounds, one to a file: the one place where they differ. See docs/contributing.md."""
+
+from collections.abc import Callable
 
 from rabound_exact.bounds.analyses.averaged import Averaged
 from rabound_exact.bounds.analyses.base import FA, MD, Analysis, Ways
+from rabound_exact.bounds.analyses.declaration import Candidate, Conventions, Declaration
 from rabound_exact.bounds.analyses.penalised import Penalised
 from rabound_exact.bounds.analyses.printed import Printed, Union
-from rabound_exact.bounds.model.conventions import Conventions
 
-__all__ = ["FA", "MD", "Analysis", "Ways", "analysis_of"]
+__all__ = [
+    "BOUNDS",
+    "FA",
+    "MD",
+    "SETTINGS",
+    "Analysis",
+    "Candidate",
+    "Declaration",
+    "Ways",
+    "analysis_of",
+    "candidates",
+    "declaration_of",
+]
 
-_ANALYSES: dict[tuple[str, str], type[Analysis]] = {
-    ("window", "printed"): Printed,
-    ("window", "union"): Union,
-    ("window", "averaged"): Averaged,
-    ("penalised", "printed"): Penalised,
-}
+# The first whose conventions all hold is the one selected.
+BOUNDS: tuple[type[Declaration], ...] = (Penalised, Averaged, Union, Printed)
+SETTINGS = {bound.setting.name: bound.setting for bound in reversed(BOUNDS) if bound.setting}
+
+
+def selected(convention: Callable[[str], str]) -> type[Declaration]:
+    """The bound that these values of the conventions select."""
+    return next(
+        bound
+        for bound in BOUNDS
+        if all(convention(name) == value for name, value in bound.selected_by.items())
+    )
+
+
+def selecting_values(name: str) -> tuple[str, ...]:
+    """The values of a convention that selects bounds, with its default first."""
+    values = [bound.selected_by[name] for bound in reversed(BOUNDS) if name in bound.selected_by]
+    return tuple(dict.fromkeys([getattr(Conventions, name), *values]))
+
+
+def declaration_of(conventions: Conventions) -> Declaration:
+    return selected(lambda name: getattr(conventions, name))(conventions)
 
 
 def analysis_of(conventions: Conventions) -> Analysis:
-    return _ANALYSES[conventions.decoder, conventions.inclusion](conventions)
+    """The declaration of a bound that sums over cells."""
+    analysis = declaration_of(conventions)
+    assert isinstance(analysis, Analysis)
+    return analysis
+
+
+def candidates(*, known: bool) -> list[Candidate]:
+    """The bounds that `best` compares. Each ignores the settings of the others."""
+    found = []
+    for bound in BOUNDS:
+        if candidate := bound.candidate(known=known):
+            foreign = [name for name in SETTINGS if name not in bound.options(known=known)]
+            found.append(candidate._replace(ignores=(*candidate.ignores, *foreign)))
+    return found

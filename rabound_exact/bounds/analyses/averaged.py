@@ -3,13 +3,24 @@
 from typing import Any, ClassVar
 
 from rabound_exact.bounds.analyses.base import Analysis, Ways
+from rabound_exact.bounds.analyses.declaration import Candidate
 from rabound_exact.bounds.formulas import averaged
 from rabound_exact.bounds.model.index_sets import Errors, positive_part
 from rabound_exact.bounds.search.general import Constants, Formulas
 
 
 class Averaged(Analysis):
+    selected_by: ClassVar = {"inclusion": "averaged"}
+    exports: ClassVar = {"averaged_": averaged}
     formulas: ClassVar[Formulas] = averaged
+
+    @classmethod
+    def term_options(cls) -> tuple[str, ...]:
+        return "rate", "inclusion"
+
+    @classmethod
+    def candidate(cls, *, known: bool) -> Candidate:
+        return Candidate("window", "Gaussian codebook, window decoder", {"preset": "proved"}, ())
 
     def ways(self, errors: Errors) -> Ways:
         return Ways(errors.ka, errors.d + errors.t, errors.ka, errors.d_prime + errors.t_prime)

@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple, Self
 
 from rabound_exact.arithmetic import Context
-from rabound_exact.bounds.model.conventions import Conventions
+from rabound_exact.bounds.analyses.declaration import Declaration
 from rabound_exact.bounds.model.index_sets import Count, Errors, positive_part
 from rabound_exact.bounds.search import general
 from rabound_exact.bounds.search.general import Constants, Formulas
@@ -32,15 +32,11 @@ class Ways(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Analysis(ABC):
-    conventions: Conventions
+class Analysis(Declaration, ABC):
+    """A bound that sums over cells. Its `propose` also gives a witness its points."""
 
     # The generated a, b, tangent plane and θmax.
     formulas: ClassVar[Formulas]
-    # If so, the cells of (Ka, Ka') share the budget ξ. If not, those of Ka share the budget 1.
-    estimates_ka: ClassVar[bool] = True
-    # Whether the proof is complete for the cells with initial errors too.
-    proves_initial_errors: ClassVar[bool] = True
 
     @abstractmethod
     def ways(self, errors: Errors) -> Ways:

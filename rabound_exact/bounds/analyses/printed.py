@@ -27,6 +27,7 @@ class _Formulas:
 class Printed(Analysis):
     formulas: ClassVar[Formulas] = _Formulas()
     proves_initial_errors = False
+    is_own = False
 
     def ways(self, errors: Errors) -> Ways:
         return Ways(errors.ka - errors.d, errors.t, errors.ka + errors.d_prime, errors.t_prime)
@@ -50,9 +51,11 @@ class Printed(Analysis):
 
 
 class Union(Printed):
-    """Each term is counted once for every way to pick the initial errors."""
+    """Each term of a sum is counted once for every way to pick the initial errors."""
 
+    selected_by: ClassVar = {"inclusion": "union"}
     proves_initial_errors = True
+    is_own = True
 
     def repeats(self, errors: Errors) -> Ways:
         return Ways(errors.ka, errors.d, errors.ka, errors.d_prime)

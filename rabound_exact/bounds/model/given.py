@@ -54,6 +54,10 @@ class Given:
     def __contains__(self, name: str) -> bool:
         return name in self._values
 
+    def stated(self, name: str) -> Any:
+        """A parameter as given, or None. Looking does not count as using it."""
+        return self._values.get(name)
+
     def peek(self, name: str, default: Any = None) -> Any:
         """Read a parameter that only serves to resolve others."""
         self._seen.add(name)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from rabound_exact.bounds.analyses import SETTINGS, selecting_values
 from rabound_exact.bounds.model import limits
 from rabound_exact.bounds.model.activity_text import FORMS, parse_activity
 from rabound_exact.deadline import parse_time_limit
@@ -92,7 +93,7 @@ _ALL = (
     _whole("radius", "Decoding radius r. Default 0.", 0, limits.MAX_RADIUS),
     _whole("radius_down", "Radius below the estimate, if the two differ.", 0, limits.MAX_RADIUS),
     _whole("radius_up", "Radius above the estimate, if the two differ.", 0, limits.MAX_RADIUS),
-    _real("penalty", "κ, the penalised decoder's charge for each listed word.", "0", "1e12"),
+    *(_real(name, setting.help, "0", "1e12") for name, setting in SETTINGS.items()),
     _real("ebn0_db", "Eb/N0 = n P / k, in dB.", f"-{limits.MAX_EBN0_DB}", str(limits.MAX_EBN0_DB)),
     _real("snr", "The power constraint P over the noise, in place of ebn0_db.", "1e-30", "1e30"),
     _real("snr_db", "The same in dB.", "-300", "300"),
@@ -123,14 +124,12 @@ _ALL = (
     _choice(
         "inclusion",
         "averaged closes the proof's open step, and so does union at a cost. Default printed.",
-        *("printed", "union", "averaged"),
+        *selecting_values("inclusion"),
     ),
     _choice(
         "sum_rule", "worst-first spends each probability once. Default printed.", "printed", "worst-first"
     ),
-    _choice(
-        "decoder", "The paper's, or one that charges for each word. Default window.", "window", "penalised"
-    ),
+    _choice("decoder", "The receiver. Default window, the paper's.", *selecting_values("decoder")),
     _choice(
         "rate",
         "R1 exactly, relaxed as in Remark iii, or that with ln t! undivided (no bound). Default exact.",

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from rabound_exact.arithmetic import Context, Number, working
-from rabound_exact.bounds.model.conventions import resolve_conventions
+from rabound_exact.bounds.model.conventions import declared, resolve_conventions, state_exact_energy
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_POWER_DECADES
 from rabound_exact.errors import InputError
@@ -80,7 +80,7 @@ def resolve_constraint(given: Given) -> Level:
 
 def is_unconstrained(given: Given) -> bool:
     """Whether p0 has no term for the power constraint, so that P' is P unless it is stated."""
-    return bool(given.peek("power_constraint") == "none")
+    return declared(given).has_exact_energy or given.peek("power_constraint") == "none"
 
 
 def variance_under(
@@ -107,6 +107,9 @@ def variance_under(
 def resolve_power(given: Given) -> tuple[Level, Level | None]:
     """P', and P / P' where the parameters fix it and p0 charges for it."""
     p_prime, fraction = given.take("p_prime"), given.take("power_fraction")
+    if declared(given).has_exact_energy:
+        state_exact_energy(given)
+        return resolve_constraint(given) if p_prime is None else Level(p_prime), None
     charged = resolve_conventions(given, "power_constraint").power_constraint == "charged"
     if p_prime is None and not (states_constraint(given) and (fraction is not None or not charged)):
         raise InputError("the power is missing: give p_prime, or ebn0_db with power_fraction")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from rabound_exact.bounds.analyses import declaration_of
 from rabound_exact.bounds.model.activity import Activity, Poisson, Tabulated, fixed
 from rabound_exact.bounds.model.activity_range import range_by_tail_mass, range_of_figures
 from rabound_exact.bounds.model.conventions import Conventions as Conventions
@@ -75,10 +76,10 @@ def resolve_radii(given: Given) -> tuple[int, int]:
 
 
 def resolve_window(given: Given, k_min: int, k_max: int, conventions: Conventions, known: bool) -> Window:
-    """The penalised decoder has no estimate to stay near: its radius is the whole range."""
+    """For a decoder with no estimate to stay near, the radius is the whole range."""
     if known:
         return Window(k_min, k_max)
-    if conventions.decoder == "penalised":
+    if not declaration_of(conventions).estimates_ka:
         return Window(k_min, k_max, k_max - k_min, k_max - k_min)
     return Window(k_min, k_max, *resolve_radii(given))
 

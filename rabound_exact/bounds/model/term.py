@@ -1,14 +1,8 @@
 """One term of Theorem 1, and how it is resolved from parameters."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from rabound_exact.bounds.model.conventions import (
-    Conventions,
-    is_penalised,
-    peek_convention,
-    refuse_stray_penalty,
-    resolve_conventions,
-)
+from rabound_exact.bounds.model.conventions import Conventions, applicable, term_conventions
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.index_sets import Errors, Lists, Window
 from rabound_exact.bounds.model.limits import MAX_K
@@ -79,10 +73,10 @@ def resolve_errors(given: Given, lists: Lists, k: int, *, every_t_prime: bool = 
 
 
 def _free_lists(given: Given, k: int, every_t_prime: bool) -> Lists:
-    """The penalised decoder's lists: any size in the range."""
+    """The lists of a decoder with no estimate: any size in the range."""
     ka, ranged = given.require("ka"), "k_max" in given or peek_activity(given) is not None
     if every_t_prime and not ranged:
-        raise InputError("k_max or an activity law is required: it ends the penalised decoder's sum over t'")
+        raise InputError("k_max or an activity law is required: it ends this decoder's sum over t'")
     k_min, k_max = resolve_range(given, peek_activity(given), (0, min(ka + given.peek("t_prime", 0), 1 << k)))
     if not k_min <= ka <= k_max:
         raise InputError(f"ka = {ka} must lie in k_min..k_max = {k_min}..{k_max}")
@@ -90,19 +84,11 @@ def _free_lists(given: Given, k: int, every_t_prime: bool) -> Lists:
     return Lists(ka, k_min, k_max)
 
 
-def _term_conventions(given: Given) -> Conventions:
-    if is_penalised(given):
-        return replace(resolve_conventions(given, "rate", "decoder"), penalty=given.require("penalty"))
-    refuse_stray_penalty(given)
-    # The factor of `union` belongs to the sums, so only `averaged` changes a term.
-    averaged = peek_convention(given, "inclusion") == "averaged"
-    return resolve_conventions(given, "rate", *("inclusion",) * averaged)
-
-
 def resolve_terms(given: Given, *, every_t_prime: bool = False) -> tuple[Lists, list[Term]]:
+    bound = applicable(given, known=False)
     k, n = given.require("k"), channel_uses(given)
     p_prime, _ = resolve_power(given)
-    lists = _free_lists(given, k, every_t_prime) if is_penalised(given) else resolve_lists(given, k)
+    lists = resolve_lists(given, k) if bound.estimates_ka else _free_lists(given, k, every_t_prime)
     t, t_primes = resolve_errors(given, lists, k, every_t_prime=every_t_prime)
-    conventions = _term_conventions(given)
+    conventions = term_conventions(given)
     return lists, [Term(k, n, p_prime, lists.errors(t, t_prime), conventions) for t_prime in t_primes]

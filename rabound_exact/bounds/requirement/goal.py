@@ -36,8 +36,8 @@ class Goal:
     def with_radius(self, radius: int) -> "Goal":
         return replace(self, problem=self.problem.with_radius(radius))
 
-    def with_penalty(self, penalty: Fraction) -> "Goal":
-        return replace(self, problem=self.problem.with_penalty(penalty))
+    def with_setting(self, setting: Fraction) -> "Goal":
+        return replace(self, problem=self.problem.with_setting(setting))
 
     def power(self, ebn0_db: Fraction) -> Level:
         return Level(self.unit_power, ebn0_db)

@@ -11,26 +11,23 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
-from rabound_exact.bounds.formulas import averaged, estimator, exponent, penalised
+from rabound_exact.bounds.analyses import BOUNDS
+from rabound_exact.bounds.formulas import estimator, exponent
 from rabound_exact.errors import InputError
 from rabound_exact.version import VERSION
 
 LANGUAGES = ("numpy", "octave", "matlab", "c", "latex")
+_OWN = {prefix: module for bound in reversed(BOUNDS) for prefix, module in bound.exports.items()}
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     prefix + name: function
-    for module, prefix in (
-        (exponent, ""),
-        (estimator, ""),
-        (averaged, "averaged_"),
-        (penalised, "penalised_"),
-    )
+    for prefix, module in (("", exponent), ("", estimator), *_OWN.items())
     for name, function in vars(module).items()
     if inspect.isfunction(function)
 }
 _NOTE = (
     f"Formulas of arXiv:2103.09721, derived by rabound-exact {VERSION}. In doubles they are estimates.",
     "g_md = P' t, g_fa = P' t', p2 = P2, rate1 = t' R1, rate2 = R2.",
-    "averaged_ and penalised_ are rabound-exact's own bounds: each takes what its _constants returns.",
+    f"{', '.join(_OWN)} are rabound-exact's own bounds: each takes what its _constants returns.",
 )
 # Bisection of ln λ, since Cardano's formula fails when the leading coefficient is tiny.
 _ROOT_DOC = "The optimal lam: the cubic's positive root, for rho, rho1 > 0 and t + t' > 0."

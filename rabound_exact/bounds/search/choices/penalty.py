@@ -26,7 +26,7 @@ def best_penalty(
     """The κ that minimises the largest scaled sum at this P', searched from the problem's own."""
 
     def sampler(ln_penalty: float) -> FloatArray:
-        return estimator.rough_ln_sums(problem.with_penalty(_penalty_of(ln_penalty)), ln_p_prime)
+        return estimator.rough_ln_sums(problem.with_setting(_penalty_of(ln_penalty)), ln_p_prime)
 
-    start = math.log(problem.scenario.conventions.penalty or first_penalty(problem))
+    start = math.log(problem.scenario.conventions.setting or first_penalty(problem))
     return _penalty_of(balance(sampler, ln_scales, (math.log(1e-3), start, math.log(1e12)), effort.expired))

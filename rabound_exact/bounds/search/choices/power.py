@@ -63,7 +63,7 @@ def best_penalty_and_fraction(
     for _ in range(_ALTERNATIONS):
         p_prime = power / Level(1 / fraction) if problem.charges_power else power
         penalty = best_penalty_at(problem, p_prime, scales, effort)
-        problem = problem.with_penalty(penalty)
+        problem = problem.with_setting(penalty)
         before, fraction = fraction, best_fraction(problem, power, scales, effort)
         if abs(fraction / before - 1) < 1e-3 or effort.expired():
             break
@@ -98,9 +98,9 @@ def estimate_requirement(goal: Goal, effort: Effort, first_db: float = math.inf)
     if first == math.inf:
         first = max(ln_of(goal.unit_power), rough_ln_least_power(goal.problem)) + 0.9 * NEPER_PER_DB
         first = min(first, ln_of(goal.unit_power) + SEARCHED_DB[1] * NEPER_PER_DB)
-    open_penalty = goal.problem.needs_penalty
+    open_penalty = goal.problem.open_setting
     if open_penalty:
-        goal = goal.with_penalty(first_penalty(goal.problem))
+        goal = goal.with_setting(first_penalty(goal.problem))
     step_db, tolerance_db = 0.75, 1e-3
     if goal.problem.uses_q:
         # The q terms are dear, and gain little on the bound without them.
@@ -117,7 +117,7 @@ def estimate_requirement(goal: Goal, effort: Effort, first_db: float = math.inf)
         if best is None or effort.expired():
             break
         ln_p_prime = _ln_p_prime(best)
-        goal = goal.with_penalty(
+        goal = goal.with_setting(
             best_penalty(best.goal.problem, ln_p_prime, goal.rough_ln_targets, estimator, effort)
         )
         found = _least_power(

@@ -44,7 +44,7 @@ def least_radius_over_floor(goal: Goal, effort: Effort) -> int | None:
 
 def might_beat(goal: Goal, ebn0_db: float, effort: Effort) -> bool:
     """One sample rules out most candidates: at this Eb/N0, with a headroom too small to pay for."""
-    if ebn0_db == math.inf or goal.problem.needs_penalty:
+    if ebn0_db == math.inf or goal.problem.open_setting:
         return True
     ln_targets = goal.rough_ln_targets
     ln_headroom = rough_power_loss(goal.problem).ln_headroom(ln_targets.max(keepdims=True))[0]

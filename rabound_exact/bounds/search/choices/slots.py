@@ -45,9 +45,9 @@ def required_ebn0_cost(goal: Goal, to_beat: float, effort: Effort) -> float:
 def error_cost(goal: Goal, power: Level, effort: Effort) -> float:
     """ln of the largest error over its target, at the best P' for this power."""
     problem = goal.problem
-    if problem.needs_penalty:
+    if problem.open_setting:
         penalty, fraction = best_penalty_and_fraction(problem, power, goal.targets, effort)
-        problem = problem.with_penalty(penalty)
+        problem = problem.with_setting(penalty)
     else:
         fraction = best_fraction(problem, power, goal.targets, effort)
     ln_sums = Estimator(effort, 5).rough_ln_sums(problem, math.log(power) + ln_of(fraction))

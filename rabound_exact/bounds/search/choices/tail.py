@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from rabound_exact.bounds.model.conventions import is_penalised
+from rabound_exact.bounds.model.conventions import declared
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_TAIL_DECADES
 from rabound_exact.bounds.model.scenario import DEFAULT_TAIL_MASS
@@ -19,7 +19,7 @@ def tail_is_open(given: Given) -> bool:
     """Whether the range of Ka is ours to choose."""
     has_range = "ka" in given or ("k_min" in given and "k_max" in given)
     stated = has_range or "tail_mass" in given or given.peek("preset") == "figures"
-    return is_penalised(given) and not stated
+    return not declared(given).estimates_ka and not stated
 
 
 def tail_mass_for(rough_ln_error: Callable[[Fraction], float]) -> Fraction | None:
