@@ -10,8 +10,8 @@ from typing import Any
 import rabound_exact as rb
 from rabound_exact.bounds.model.index_sets import Lists, Window
 from rabound_exact.studies.simulation.confidence import estimate
+from rabound_exact.studies.simulation.events import decodings, error_counts
 from rabound_exact.studies.simulation.slot import Code
-from rabound_exact.studies.simulation.terms import decodings, error_counts
 
 # For each comparison, so that a few thousand of them raise no false alarm.
 CONFIDENCE = 1 - 1e-6

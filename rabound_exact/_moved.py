@@ -33,6 +33,7 @@ MOVED = {
     "result": "api.result",
     "search": "bounds.search",
     "simulation": "studies.simulation",
+    "simulation.terms": "studies.simulation.events",
     "slotted": "api.ebn0.slotted",
     "spellings": "bounds.model.spellings",
     "sweeps": "studies.sweeps",

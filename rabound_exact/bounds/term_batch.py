@@ -8,12 +8,12 @@ import numpy as np
 from rabound_exact.arithmetic import Enclosure, working
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
 from rabound_exact.bounds.analyses import analysis_of
+from rabound_exact.bounds.exponents import ln_ways
 from rabound_exact.bounds.model.conventions import Conventions
 from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.model.power import Level
 from rabound_exact.bounds.model.term import Term
 from rabound_exact.bounds.term_arrays import TermArrays, ln_probabilities
-from rabound_exact.bounds.terms import ln_ways
 
 
 def _of_one_analysis(conventions: Conventions, terms: Sequence[Term]) -> list[Enclosure]:

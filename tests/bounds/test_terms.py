@@ -12,10 +12,10 @@ from samples import nearly
 
 import rabound_exact as rb
 from rabound_exact.arithmetic import ENGINES, working
+from rabound_exact.bounds.exponents import enclose_exponent
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.term import resolve_terms
 from rabound_exact.bounds.search.newton import Point
-from rabound_exact.bounds.terms import enclose_exponent
 
 
 def random_term(draw, *, wild=False):

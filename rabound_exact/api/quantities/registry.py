@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rabound_exact.api.quantities import converse, slotted, special, sums, terms
+from rabound_exact.api.quantities import converse, single_terms, slotted, special, sums
 from rabound_exact.api.quantities.job import Job
 from rabound_exact.bounds.analyses import BOUNDS, Declaration
 from rabound_exact.bounds.analyses.declaration import LOSS_OPTIONS
@@ -76,13 +76,13 @@ _ALL = (
     _probability("gamma_lower", "γ(n, x) / Γ(n)", _GAMMA, special.gamma_lower),
     Quantity("zeta", "ζ(K, Ka, Ka'), the estimator's threshold", _ZETA, None, special.zeta),
     _probability("xi", "ξ(Ka, Ka'), the bound on estimating Ka as Ka'", _XI, special.xi),
-    Quantity("lambda_opt", "the λ that attains E0(ρ, ρ1)", _INNER, None, terms.lambda_opt),
-    Quantity("e0", "E0(ρ, ρ1)", _INNER, "below", terms.e0),
-    Quantity("exponent", "E(t, t'), the maximum over ρ, ρ1 and λ", _TERM, "below", terms.exponent),
-    _probability("p_tt", "exp(-n E(t, t'))", _TERM, terms.p_tt),
-    Quantity("p_t", "the sum of p_tt over t'", _TERMS, "above", terms.p_t),
-    _probability("q_tt", "the dependence-testing term for t and t'", _TERM, terms.q_tt, DIGITS_WITH_Q),
-    _probability("q_t", "the dependence-testing term for t", _TERMS, terms.q_t, DIGITS_WITH_Q),
+    Quantity("lambda_opt", "the λ that attains E0(ρ, ρ1)", _INNER, None, single_terms.lambda_opt),
+    Quantity("e0", "E0(ρ, ρ1)", _INNER, "below", single_terms.e0),
+    Quantity("exponent", "E(t, t'), the maximum over ρ, ρ1 and λ", _TERM, "below", single_terms.exponent),
+    _probability("p_tt", "exp(-n E(t, t'))", _TERM, single_terms.p_tt),
+    Quantity("p_t", "the sum of p_tt over t'", _TERMS, "above", single_terms.p_t),
+    _probability("q_tt", "the dependence-testing term for t and t'", _TERM, single_terms.q_tt, DIGITS_WITH_Q),
+    _probability("q_t", "the dependence-testing term for t", _TERMS, single_terms.q_t, DIGITS_WITH_Q),
     Quantity("p0", "the price of the change of measure", _P0, "above", sums.p0),
     _sum("eps_md", "the bound on misdetection", _EPS, sums.eps),
     _sum("eps_fa", "the bound on false alarm", _EPS, sums.eps),

@@ -13,7 +13,7 @@ from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, Float
 from rabound_exact.arithmetic.doubles.gamma import ln_gamma_tails, ln_poisson_mass
 from rabound_exact.arithmetic.doubles.noncentral import noncentral_cdf
 from rabound_exact.arithmetic.doubles.sums import ln_add, ln_complement
-from rabound_exact.bounds.dt.terms import Progress, Terms
+from rabound_exact.bounds.dt.batch import Progress, Terms
 
 
 class Cells(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, IntArray
 from rabound_exact.arithmetic.doubles.sums import ln_add
-from rabound_exact.bounds.dt.terms import Progress
+from rabound_exact.bounds.dt.batch import Progress
 
 # Past this distance from the centre, exp(offset - u) has lost nine digits.
 _FAR = 20.0

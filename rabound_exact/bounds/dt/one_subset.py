@@ -5,7 +5,7 @@ import numpy as np
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray
 from rabound_exact.arithmetic.doubles.sums import LN_PROBABILITY, ln_complement
 from rabound_exact.arithmetic.doubles.trigonometry import PI
-from rabound_exact.bounds.dt.terms import Terms
+from rabound_exact.bounds.dt.batch import Terms
 
 _LONGEST_FINITE_SUM = 64
 

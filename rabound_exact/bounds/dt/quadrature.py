@@ -11,9 +11,9 @@ import numpy as np
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray, IntArray
 from rabound_exact.arithmetic.doubles.sums import LN_PROBABILITY, ln_add, row_sums
 from rabound_exact.bounds.dt import one_subset
+from rabound_exact.bounds.dt.batch import Progress, Terms
 from rabound_exact.bounds.dt.cells import Cells, at_mean, cells_between, ln_chances_at_edges, ln_mean_chances
 from rabound_exact.bounds.dt.infimum import Chords, bound_above, bound_below, grid
-from rabound_exact.bounds.dt.terms import Progress, Terms
 from rabound_exact.bounds.dt.unions import ln_any
 
 _CELL_COUNTS = (32, 64, 192, 768, 3072)

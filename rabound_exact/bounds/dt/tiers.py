@@ -9,9 +9,9 @@ import numpy as np
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray, IntArray, quiet
 from rabound_exact.arithmetic.doubles.sums import LN_PROBABILITY, ln_binomials
 from rabound_exact.bounds.dt import one_subset, unions
+from rabound_exact.bounds.dt.batch import Progress, Terms
 from rabound_exact.bounds.dt.infimum import Chords, bound_above, bound_below, grid
 from rabound_exact.bounds.dt.quadrature import integrate
-from rabound_exact.bounds.dt.terms import Progress, Terms
 from rabound_exact.errors import OutOfTimeError
 
 _BLOCK = 1024

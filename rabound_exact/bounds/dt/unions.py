@@ -5,8 +5,8 @@ import numpy as np
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray, IntArray
 from rabound_exact.arithmetic.doubles.sums import LN_PROBABILITY, ln_binomials, ln_complement, ln_row_sums
 from rabound_exact.arithmetic.doubles.trigonometry import PI
+from rabound_exact.bounds.dt.batch import Terms
 from rabound_exact.bounds.dt.one_subset import scales_from
-from rabound_exact.bounds.dt.terms import Terms
 
 
 def ln_any(ln_chance: Doubles, count: IntArray) -> Doubles:

@@ -33,8 +33,8 @@ from rabound_exact.bounds.sums.passes import RULES, Pass
 from rabound_exact.bounds.sums.problem import SumProblem
 from rabound_exact.bounds.sums.q_cells import with_q_terms
 from rabound_exact.bounds.sums.rules import InitialErrors
+from rabound_exact.bounds.sums.solving import Terms, enclose_terms
 from rabound_exact.bounds.sums.tables import Tables, as_doubles
-from rabound_exact.bounds.sums.terms import Terms, enclose_terms
 from rabound_exact.bounds.term_arrays import pick
 
 _BITS = 96

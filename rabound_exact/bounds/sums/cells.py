@@ -10,7 +10,7 @@ from rabound_exact.bounds.analyses import MD
 from rabound_exact.bounds.sums.arrays import run_starts
 from rabound_exact.bounds.sums.pairs import Pairs
 from rabound_exact.bounds.sums.problem import SumProblem
-from rabound_exact.bounds.sums.terms import Terms
+from rabound_exact.bounds.sums.solving import Terms
 
 
 @dataclass(frozen=True)

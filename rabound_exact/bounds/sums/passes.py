@@ -17,8 +17,8 @@ from rabound_exact.bounds.sums.q_cells import LN_Q_SHARES, with_q_terms
 from rabound_exact.bounds.sums.refinement import Refiner, unsettled
 from rabound_exact.bounds.sums.rules import InitialErrors, PrintedRule, Rule, Summands
 from rabound_exact.bounds.sums.screening import RUN_SIZE, Screen
+from rabound_exact.bounds.sums.solving import Terms, solved
 from rabound_exact.bounds.sums.tables import Tables
-from rabound_exact.bounds.sums.terms import Terms, solved
 from rabound_exact.bounds.sums.worst_first import WorstFirst
 
 RULES: dict[str, type[Rule]] = {"printed": PrintedRule, "worst-first": WorstFirst}

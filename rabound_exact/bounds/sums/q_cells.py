@@ -12,8 +12,8 @@ from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.sums.arrays import distinct, lightest, run_starts, shared_tolerances, spread
 from rabound_exact.bounds.sums.cells import Cells, ln_fraction
 from rabound_exact.bounds.sums.pairs import Pairs
+from rabound_exact.bounds.sums.solving import Terms
 from rabound_exact.bounds.sums.tables import Tables
-from rabound_exact.bounds.sums.terms import Terms
 
 # A q term's width costs far more than any other, so it gets this many stages' allowance.
 LN_Q_SHARES = math.log(5)

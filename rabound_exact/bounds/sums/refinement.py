@@ -9,15 +9,15 @@ import numpy as np
 from rabound_exact.arithmetic import Context, Number
 from rabound_exact.arithmetic.doubles import DOUBLES, BoolArray, Doubles, IntArray
 from rabound_exact.bounds.estimation import xi
+from rabound_exact.bounds.exponents import enclose_exponent, ln_sets, probability
 from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.model.term import Term
 from rabound_exact.bounds.search.newton import Point
 from rabound_exact.bounds.sums.arrays import lightest, rough_ln_widths
 from rabound_exact.bounds.sums.cells import Cells, ln_fraction
 from rabound_exact.bounds.sums.pairs import Pairs
+from rabound_exact.bounds.sums.solving import Terms
 from rabound_exact.bounds.sums.tables import Tables
-from rabound_exact.bounds.sums.terms import Terms
-from rabound_exact.bounds.terms import enclose_exponent, ln_sets, probability
 
 
 def unsettled(ctx: Context, logs: Doubles, ln_allowance: float) -> BoolArray:

@@ -13,8 +13,8 @@ from rabound_exact.bounds.sums.cells import Cells, ln_fraction
 from rabound_exact.bounds.sums.pairs import Pairs
 from rabound_exact.bounds.sums.refinement import Refiner
 from rabound_exact.bounds.sums.screening import Candidates
+from rabound_exact.bounds.sums.solving import Terms
 from rabound_exact.bounds.sums.tables import Tables
-from rabound_exact.bounds.sums.terms import Terms
 
 
 class Summands(Protocol):

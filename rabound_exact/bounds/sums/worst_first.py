@@ -24,7 +24,7 @@ from rabound_exact.bounds.sums.q_cells import has_q
 from rabound_exact.bounds.sums.refinement import Refiner
 from rabound_exact.bounds.sums.rules import Rule, Summands
 from rabound_exact.bounds.sums.screening import Candidates
-from rabound_exact.bounds.sums.terms import Terms
+from rabound_exact.bounds.sums.solving import Terms
 
 # Rounds end at these distances of t from its largest value, once there are enough terms to pay for them.
 _DEPTHS = (2, 8, 32, 128)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rabound_exact.arithmetic import working
 from rabound_exact.arithmetic.doubles import FloatArray, quiet
+from rabound_exact.bounds.exponents import ln_ways
 from rabound_exact.bounds.formulas import exponent as formulas
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_K
@@ -16,7 +17,6 @@ from rabound_exact.bounds.model.power import resolve_power
 from rabound_exact.bounds.model.term import resolve_errors, resolve_lists, resolve_terms
 from rabound_exact.bounds.search.newton import Objective
 from rabound_exact.bounds.tangent import objective_of
-from rabound_exact.bounds.terms import ln_ways
 from rabound_exact.crosscheck.judgements import Claim
 
 MODELLED = ("p_tt", "p_t", "exponent", "e0", "lambda_opt")

@@ -15,7 +15,7 @@ from rabound_exact.arithmetic.doubles.noncentral import noncentral_cdf
 from rabound_exact.arithmetic.doubles.sums import ln_binomials
 from rabound_exact.arithmetic.doubles.trigonometry import cos_sin
 from rabound_exact.bounds.dt import one_subset
-from rabound_exact.bounds.dt.terms import Terms
+from rabound_exact.bounds.dt.batch import Terms
 
 
 def sampled_q(k, n, p_prime, ka, ka_est, t, trials=100_000):

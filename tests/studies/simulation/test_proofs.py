@@ -11,8 +11,8 @@ from command_line import run
 import rabound_exact as rb
 from rabound_exact.bounds.model.index_sets import Lists, Window
 from rabound_exact.studies.simulation.confidence import estimate
+from rabound_exact.studies.simulation.events import decodings, error_counts
 from rabound_exact.studies.simulation.slot import Code, decode
-from rabound_exact.studies.simulation.terms import decodings, error_counts
 
 SYSTEM = {"k": 4, "n": 60, "ebn0_db": 9, "power_fraction": "0.7", "digits": 3}
 # Ka and the sizes allowed: too short, too long, and neither.

@@ -12,8 +12,8 @@ from scipy import stats
 import rabound_exact as rb
 from rabound_exact.bounds.model.index_sets import Window
 from rabound_exact.studies.simulation.confidence import estimate
+from rabound_exact.studies.simulation.events import chance_outside_the_union, error_counts
 from rabound_exact.studies.simulation.slot import Code, decode, estimate_count, transmit
-from rabound_exact.studies.simulation.terms import chance_outside_the_union, error_counts
 
 SYSTEM = {"k": 4, "n": 60, "ebn0_db": 11, "power_fraction": "0.65"}
 

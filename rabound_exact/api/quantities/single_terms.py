@@ -14,13 +14,13 @@ from rabound_exact.bounds import e0 as inner
 from rabound_exact.bounds.analyses import analysis_of
 from rabound_exact.bounds.analyses.printed import Printed
 from rabound_exact.bounds.effort import Effort, refined
+from rabound_exact.bounds.exponents import enclose_exponent, ln_ways, probability
 from rabound_exact.bounds.model.conventions import declared
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_K
 from rabound_exact.bounds.model.power import require_whole_uses, resolve_power
 from rabound_exact.bounds.model.term import resolve_errors, resolve_lists, resolve_terms
 from rabound_exact.bounds.search.newton import Point
-from rabound_exact.bounds.terms import enclose_exponent, ln_ways, probability
 from rabound_exact.errors import InputError
 
 
