@@ -1,6 +1,6 @@
 """Estimate the Eb/N0 that each SPARC scheme needs for errors of 0.1, and write data/simulated_ebn0.csv.
 
-The same frames are run at each point of a grid, which grows until it holds the answer and its interval.
+It is the search of `rabound simulate --target`, started near each answer to save frames.
 `rabound simulate --scheme NAME --k 128 --n 19200 --mean MEAN --ebn0-db DB --trials FRAMES --seed SEED`
 repeats one point.
 """
@@ -18,15 +18,16 @@ import rabound_exact
 from rabound_exact.bounds.model.activity import Poisson
 from rabound_exact.deadline import Deadline
 from rabound_exact.files import write_atomically
+from rabound_exact.studies.simulation.confidence import Sampling
 from rabound_exact.studies.simulation.interface import Setting
+from rabound_exact.studies.simulation.required import search_ebn0
 from rabound_exact.studies.simulation.scoring import Experiment
 from rabound_exact.studies.simulation.sparc import choose_design
 
 K, N, TARGET = 128, 19200, 0.1
 # No choice in the design was made on frames of this seed.
 SEED = 2021
-CONFIDENCE, RESAMPLES = 0.95, 4000
-STEP_DB = 0.25
+CONFIDENCE = 0.95
 # The scheme, the mean, where the grid starts, and the frames at each point.
 CASES = [
     ("sparc", 50, 3.15, 300),
@@ -47,36 +48,24 @@ def errors_at(scheme: str, mean: int, ebn0_db: float, frames: int) -> np.ndarray
     return np.array([(score.missed, score.false) for score in scores])
 
 
-def crossing(grid: list[float], errors: np.ndarray) -> float:
-    """Where the larger error last falls through the target, with its logarithm linear between points."""
-    worse = np.log(np.maximum(errors.mean(axis=1).max(axis=1), 1e-9) / TARGET)
-    if worse[-1] > 0 or worse.max() <= 0:
-        return np.inf if worse[-1] > 0 else -np.inf
-    last = np.flatnonzero(worse > 0)[-1]
-    return grid[last] + STEP_DB * worse[last] / (worse[last] - worse[last + 1])
-
-
 def required(scheme: str, mean: int, start: float, frames: int) -> dict[str, object]:
     points: dict[float, np.ndarray] = {}
-    wanted, started = start, time.process_time()
-    resampled = np.random.default_rng(SEED).integers(0, frames, (RESAMPLES, frames))
-    while True:
-        points[wanted] = errors_at(scheme, mean, wanted, frames)
-        grid = sorted(points)
-        errors = np.array([points[ebn0_db] for ebn0_db in grid])
-        crossings = [crossing(grid, errors[:, chosen]) for chosen in resampled]
-        lower, upper = np.quantile(crossings, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], method="nearest")
-        if np.isfinite([lower, upper]).all():
-            break
-        wanted = round(grid[-1] + STEP_DB if upper == np.inf else grid[0] - STEP_DB, 2)
+    started = time.process_time()
+    found = search_ebn0(
+        lambda ebn0_db: points.setdefault(ebn0_db, errors_at(scheme, mean, ebn0_db, frames)),
+        [TARGET, TARGET],
+        Sampling(frames, SEED, CONFIDENCE),
+        start,
+    )
+    grid = sorted(points)
     print(f"{(time.process_time() - started) / (frames * len(grid)):.2f} s of CPU a frame", end=": ")
-    means = errors.mean(axis=1)
+    means = np.array([points[ebn0_db].mean(axis=0) for ebn0_db in grid])
     return {
         "scheme": scheme,
         "mean": mean,
-        "ebn0_db": f"{crossing(grid, errors):.2f}",
-        "lower": f"{np.floor(100 * lower) / 100:.2f}",
-        "upper": f"{np.ceil(100 * upper) / 100:.2f}",
+        "ebn0_db": f"{found.mean:.2f}",
+        "lower": f"{np.floor(100 * found.lower) / 100:.2f}",
+        "upper": f"{np.ceil(100 * found.upper) / 100:.2f}",
         "frames": frames,
         "seed": SEED,
         "confidence": CONFIDENCE,

@@ -25,7 +25,12 @@ from rabound_exact.studies.simulation import simulate
 @parameter_options(
     [*QUANTITIES["slot_md"].parameters, *QUANTITIES["eps_md"].parameters, "ka", "jobs", "time_limit"]
 )
-@click.option("--trials", "--frames", metavar="NUMBER", help="Frames. Default 20000, or 100 with a scheme.")
+@click.option(
+    "--trials",
+    "--frames",
+    metavar="NUMBER",
+    help="Frames. Default 20000; for a scheme 100, or what a target needs.",
+)
 @click.option("--seed", metavar="NUMBER", help="Default 0.")
 @click.option("--confidence", metavar="NUMBER", help="Level of each interval. Default 0.99.")
 @click.option("--gap/--no-gap", default=None, help="Find a scheme's gaps in dB to the bounds. Default: yes.")
@@ -36,9 +41,12 @@ from rabound_exact.studies.simulation import simulate
 def command(as_json: bool, output: str | None, **options: Any) -> None:
     """Run the paper's code or a practical scheme, and estimate P_MD and P_FA beside the bound.
 
+    With a scheme, --target in place of --ebn0-db searches for the Eb/N0 that the scheme needs.
+
     \b
     rabound simulate --k 6 --n 60 --mean 1 --k-max 3 --ebn0-db 9 --power-fraction 0.65
     rabound simulate --scheme sparc --k 128 --n 19200 --mean 50 --ebn0-db 3.3 --trials 20
+    rabound simulate --scheme mine.py:Mine --k 8 --n 256 --ka 2 --target 0.05
     """
     if output is not None:
         check_writable(output)

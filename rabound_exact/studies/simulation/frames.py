@@ -24,13 +24,13 @@ from rabound_exact.exact import shown
 from rabound_exact.studies.simulation.confidence import Sampling, estimate
 from rabound_exact.studies.simulation.interface import SchemeFactory
 from rabound_exact.studies.simulation.report import Simulation, frames_note
-from rabound_exact.studies.simulation.schemes import simulate_scheme
+from rabound_exact.studies.simulation.schemes import SCHEME_TRIALS, simulate_scheme
 from rabound_exact.studies.simulation.scoring import draw_counts
 from rabound_exact.studies.simulation.slot import ELEMENTS, Code, receive, transmit
 
 __all__ = ["Simulation", "simulate"]
 
-_TRIALS, _SCHEME_TRIALS = 20_000, 100
+_TRIALS = 20_000
 # Array elements touched between two moments at which finished frames are kept.
 _STRIDE = 16 * ELEMENTS
 
@@ -186,6 +186,12 @@ def simulate(
     Without `scheme` that is the paper's code, with a fresh Gaussian codebook in each of 20,000 trials.
     A scheme is "sparc", "enhanced-sparc", or your own: a class like `Scheme`, or "FILE.py:NAME". It runs
     100 frames, and unless `gap` is false the result has its gaps in dB to the converse and the proved bound.
+    With a scheme, a `target` and no Eb/N0, a search estimates the Eb/N0 that the scheme needs, as `required`.
+
+    >>> import rabound_exact as rb
+    >>> found = rb.simulate(k=4, n=30, ka=1, ebn0_db=6, power_fraction="0.6", trials=200)
+    >>> found.estimates["pupe"].lower < found.bound.pupe.upper
+    True
     """
     standard = standard_keywords(keywords)
     if scheme is None or (isinstance(scheme, str) and scheme.strip().lower() == "random"):
@@ -193,5 +199,5 @@ def simulate(
             raise InputError("gap places a practical scheme between the bounds: give scheme too")
         sampling = Sampling.parse(_TRIALS if trials is None else trials, seed, confidence)
         return _simulate_random_code(sampling, standard)
-    sampling = Sampling.parse(_SCHEME_TRIALS if trials is None else trials, seed, confidence)
-    return simulate_scheme(scheme, sampling, standard, gap=gap is None or gap)
+    sampling = Sampling.parse(SCHEME_TRIALS if trials is None else trials, seed, confidence)
+    return simulate_scheme(scheme, sampling, standard, gap=gap is None or gap, has_trials=trials is not None)

@@ -1,6 +1,7 @@
 """What a simulation found, as text and as JSON."""
 
 import json
+import math
 import os
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 from rabound_exact.api.result import Result
 from rabound_exact.files import write_atomically
 from rabound_exact.studies.simulation.confidence import Estimate
+from rabound_exact.studies.simulation.required import RequiredEbN0
+from rabound_exact.studies.simulation.scoring import POWER_TOLERANCE
 
 FORMAT = "rabound-simulation/1"
 
@@ -44,6 +47,8 @@ class Simulation:
     notes: tuple[str, ...] = ()
     # False if the time limit cut any part short.
     complete: bool = True
+    # After a search. The estimates and the bound are then those at the next point of its grid.
+    required: RequiredEbN0 | None = None
 
     def to_json(self) -> dict[str, Any]:
         document: dict[str, Any] = {
@@ -56,6 +61,8 @@ class Simulation:
         }
         if self.scheme is not None:
             document |= {"scheme": self.scheme, "gaps": {name: g.to_json() for name, g in self.gaps.items()}}
+        if self.required is not None:
+            document["required"] = self.required.to_json()
         if self.scheme is not None or not self.complete:
             document |= {"complete": self.complete, "notes": list(self.notes)}
         return document
@@ -79,17 +86,22 @@ class Simulation:
         )
 
     def __str__(self) -> str:
-        lines = []
+        lines, level = [], f"{100 * self.confidence:g} %"
+        if self.required is not None:
+            found, targets = self.required.ebn0_db, " and ".join(self.required.targets.values())
+            lines.append(
+                f"Required Eb/N0 for errors of {targets} ≈ {found.mean:.2f} dB, {level} interval "
+                f"[{math.floor(100 * found.lower) / 100:.2f}, {math.ceil(100 * found.upper) / 100:.2f}]"
+            )
         if self.scheme is not None:
             design = self.scheme.get("design")
             shape = f", {design['sections']} sections of 2^{design['section_bits']} columns" if design else ""
             lines.append(f"Scheme {self.scheme['name']}{shape}, at Eb/N0 = {self.scheme['ebn0_db']:.6g} dB")
         if self.estimates:
-            level = f"{100 * self.confidence:g} %"
             lines.append(f"Estimates from {self.trials} frames (seed {self.seed}), {level} intervals:")
             lines += [self._estimate_line(name, each) for name, each in self.estimates.items()]
             if self.scheme is not None:
-                lines.append(f"Power constraint met: at most {self.scheme['largest_energy']:.6f} of n P.")
+                lines.append(_power_line(self.scheme))
         for name, gap in self.gaps.items():
             bound = "converse" if name == "converse" else "proved achievability bound"
             lines.append(
@@ -99,6 +111,16 @@ class Simulation:
         return "\n".join([*lines, *self.notes, *(self.bound.footer() if self.bound is not None else ())])
 
     __repr__ = __str__
+
+
+def _power_line(scheme: dict[str, Any]) -> str:
+    if (largest := scheme["largest_energy"]) <= 1 + POWER_TOLERANCE:
+        return f"Power constraint met: at most {largest:.6f} of n P."
+    return (
+        f"Power constraint not met: the largest codeword has {largest:.6f} of n P, an excess of "
+        f"{10 * math.log10(largest):.3f} dB, and the mean has {scheme['mean_energy']:.6f}. "
+        "The converse is not proved for such a code."
+    )
 
 
 def frames_note(done: int, asked: int) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ from rabound_exact.studies.simulation.interface import (
 )
 
 # Lets a codeword pass that was scaled onto the constraint in single precision.
-_POWER_TOLERANCE = 1e-6
+POWER_TOLERANCE = 1e-6
 # From here on no decoder lists a given unsent message by chance.
 _UNGUESSABLE_BITS = 56
 
@@ -54,11 +54,12 @@ def _whole_number(message: int) -> int:
 
 @dataclass(frozen=True)
 class Score:
-    """One frame's samples of P_MD and P_FA, and its largest codeword energy as a share of n P."""
+    """One frame's samples of P_MD and P_FA, and its codewords' largest and mean energy as shares of n P."""
 
     missed: float
     false: float
     energy: float
+    mean_energy: float
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,8 @@ class Experiment:
     activity: Activity
     known_ka: bool
     seed: int
+    # Whether a codeword over n P ends the run.
+    limits_power: bool = True
 
     def _build(self, common_seed: int) -> Scheme:
         factory = load_scheme(self.scheme) if isinstance(self.scheme, str) else self.scheme
@@ -95,10 +98,10 @@ class Experiment:
         energy = float(np.vdot(codeword, codeword).real)
         if not math.isfinite(energy):
             raise InputError("encode returned a symbol that is not finite")
-        if energy > limit * (1 + _POWER_TOLERANCE):
+        if self.limits_power and energy > limit * (1 + POWER_TOLERANCE):
             raise InputError(
                 f"the scheme breaks the power constraint: a codeword has energy {energy:.8g}, "
-                f"and n P is {limit:.8g}"
+                f"and n P is {limit:.8g}. If it meets P only on average, say --power-constraint none"
             )
         return codeword, energy / limit
 
@@ -121,11 +124,12 @@ class Experiment:
         encoder, decoder = self._build(common_seed), self._build(common_seed)
         if encoder is decoder:
             raise InputError("the scheme must be built anew at each call, or its decoder sees what was sent")
-        decoy_codeword, most_energy = self._encode(encoder, decoy)
+        decoy_codeword, energy = self._encode(encoder, decoy)
+        energies = [energy]
         for message in messages:
             codeword, energy = self._encode(encoder, message)
             received += codeword
-            most_energy = max(most_energy, energy)
+            energies.append(energy)
         drift = self._encode(encoder, decoy)[0] - decoy_codeword
         if np.linalg.norm(drift) > 1e-5 * np.linalg.norm(decoy_codeword):
             raise InputError(
@@ -135,9 +139,8 @@ class Experiment:
         sent, listed = set(messages), self._decode(decoder, received, len(messages))
         if decoy in listed - sent and self.setting.k >= _UNGUESSABLE_BITS:
             raise InputError("decode listed a message that was encoded but never sent: it sees the encoder")
-        return Score(
-            len(sent - listed) / max(len(sent), 1), len(listed - sent) / max(len(listed), 1), most_energy
-        )
+        missed, false = len(sent - listed) / max(len(sent), 1), len(listed - sent) / max(len(listed), 1)
+        return Score(missed, false, max(energies), sum(energies) / len(energies))
 
     def _in_worker(self, number: int) -> Score | InputError:
         # Standard output is the parent's, and may be carrying JSON.
