@@ -104,6 +104,23 @@ NO_LIMIT = Deadline()
 _CURRENT: ContextVar[Deadline] = ContextVar("deadline", default=NO_LIMIT)
 
 
+_reports: list[object] = []
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """The block only hands over what is already found, so no `Overrun` is raised in it, however late."""
+    _reports.append(None)
+    try:
+        yield
+    finally:
+        _reports.pop()
+
+
+def is_reporting() -> bool:
+    return bool(_reports)
+
+
 def reading_until(moment: Deadline | float | None) -> AbstractContextManager[Deadline]:
     """Apply the deadline that `check_time` and `paced` look at."""
     deadline = Deadline.of(moment)
@@ -113,7 +130,7 @@ def reading_until(moment: Deadline | float | None) -> AbstractContextManager[Dea
 
 
 def check_time() -> None:
-    Deadline.current().check("reading the table")
+    Deadline.current().check("reading the input")
 
 
 def paced(items: Iterable[_Item]) -> Iterator[_Item]:

@@ -4,21 +4,24 @@ import os
 import secrets
 import stat
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeAlias
 
 from rabound_exact.errors import InputError
 from rabound_exact.exact import is_decimal
 
+Pathname: TypeAlias = str | os.PathLike[str]
 
-def _refusal(path: str | os.PathLike[str], cause: object) -> InputError:
+
+def _refusal(path: Pathname, cause: object) -> InputError:
     name = os.fspath(path)
     shown = name if len(name) <= 200 else f"{name[:100]}...{name[-40:]}"
     return InputError(f"cannot write {shown}: {getattr(cause, 'strerror', None) or cause}")
 
 
-def _mode_to_keep(path: str | os.PathLike[str]) -> int | None:
+def _mode_to_keep(path: Pathname) -> int | None:
     """The permissions of the file that would be replaced, if there is one and it may be."""
     try:
         mode = os.stat(path).st_mode
@@ -36,7 +39,7 @@ def _mode_to_keep(path: str | os.PathLike[str]) -> int | None:
     return stat.S_IMODE(mode)
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
+def check_writable(path: Pathname) -> None:
     """Refuse, before any long work, a file that could not be written. Nothing is left behind."""
     _mode_to_keep(path)
     try:
@@ -45,8 +48,20 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise _refusal(path, error) from None
 
 
+def check_outputs(*outputs: Pathname | None, inputs: Iterable[Pathname | None] = ()) -> None:
+    """`check_writable` for each output that was asked for, none of which may replace an input or another."""
+    uses = {os.path.realpath(path): "is an input" for path in inputs if path is not None}
+    for path in outputs:
+        if path is None:
+            continue
+        check_writable(path)
+        if use := uses.get(os.path.realpath(path)):
+            raise _refusal(path, f"it {use}, and would be overwritten")
+        uses[os.path.realpath(path)] = "is also another output"
+
+
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(path: Pathname) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, and move it onto `path` if the block succeeds."""
     mode, target = _mode_to_keep(path), Path(os.path.realpath(path))
     scratch = target.with_name(f".rabound-{secrets.token_hex(6)}{target.suffix[:32]}")
@@ -64,7 +79,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             scratch.unlink()
 
 
-def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+def write_atomically(path: Pathname, content: str | bytes) -> None:
     """Write `content` to `path`; text goes out as UTF-8."""
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -12,8 +12,8 @@ from rabound_exact.api.table import Answer, ResultTable
 from rabound_exact.bounds.model.limits import MAX_GRID_POINTS
 from rabound_exact.bounds.model.parameters import JOBS, PARAMETERS
 from rabound_exact.bounds.model.spellings import standard_keywords
-from rabound_exact.deadline import Deadline
-from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
+from rabound_exact.deadline import Deadline, paced, reading_until
+from rabound_exact.errors import InputError, OutOfTimeError, RaboundWarning, UndecidedError
 from rabound_exact.parallel.tasks import Lost, run_in_order
 
 _Function = TypeVar("_Function", bound=Callable[..., Result])
@@ -37,7 +37,7 @@ def _broadcast(arrays: Mapping[str, Any]) -> dict[str, np.ndarray[Any, Any]]:
     if not 0 < points.size <= MAX_GRID_POINTS:
         raise InputError(f"the arrays make {points.size} points; the limit is 1 to {MAX_GRID_POINTS}")
     for name, array in shaped.items():
-        for value in array.flat:
+        for value in paced(array.flat):
             # Also refuses None, which would silently become a default.
             PARAMETERS[name].parse(value)
     return {name: np.broadcast_to(array, points.shape) for name, array in shaped.items()}
@@ -51,11 +51,14 @@ def _answer(function: Callable[..., Result], deadline: Deadline, keywords: dict[
 
 
 def _answers(
-    function: Callable[..., Result], arrays: Mapping[str, np.ndarray[Any, Any]], keywords: dict[str, Any]
+    function: Callable[..., Result],
+    arrays: Mapping[str, np.ndarray[Any, Any]],
+    keywords: dict[str, Any],
+    deadline: Deadline,
 ) -> list[Answer]:
     from rabound_exact.parallel import executor_for
 
-    deadline, progress = Deadline.after(keywords.pop("time_limit", None)), keywords.pop("progress", None)
+    progress = keywords.pop("progress", None)
     jobs, size = keywords.pop("jobs", None), next(iter(arrays.values())).size
     points = (keywords | {name: array.flat[at] for name, array in arrays.items()} for at in range(size))
     answers: list[Answer] = []
@@ -85,15 +88,17 @@ def broadcasting(headline: str | None = None) -> Callable[[_Function], _Function
             }
             if not listed:
                 return function(**keywords)
-            arrays = _broadcast(listed)
+            deadline = Deadline.after(keywords.pop("time_limit", None))
+            with reading_until(deadline):
+                arrays = _broadcast(listed)
             # Workers find a function by its name, which is this one's.
-            answers = _answers(cast(Callable[..., Result], call), arrays, keywords)
+            answers = _answers(cast(Callable[..., Result], call), arrays, keywords, deadline)
             errors = [answer for answer in answers if not isinstance(answer, Result)]
             if len(errors) == len(answers):
                 raise errors[0]
             if errors:
                 message = f"{len(errors)} of {len(answers)} points have no result and are NaN: {errors[0]}"
-                warnings.warn(message, stacklevel=2)
+                warnings.warn(message, RaboundWarning, stacklevel=2)
             return ResultTable(arrays, tuple(answers), headline)
 
         return cast(_Function, call)

@@ -4,14 +4,12 @@ Commands watch the clock themselves, and return what they have. This is for a si
 """
 
 import signal
-import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NoReturn
 
-from rabound_exact.deadline import Deadline, Overrun
+from rabound_exact.deadline import Deadline, Overrun, is_reporting
 
 _GRACE_SECONDS = 1.5
 _LOOK_SECONDS = 0.1
@@ -19,27 +17,21 @@ _LOOK_SECONDS = 0.1
 _IDLE_SHARE = 0.01
 
 
-def _raise_overrun(*_: object) -> NoReturn:
-    raise Overrun
-
-
-def _is_printing() -> bool:
-    return bool(getattr(getattr(getattr(sys.stdout, "buffer", None), "raw", None), "is_writing", False))
-
-
 def _watch(deadline: Deadline, done: threading.Event, main: int) -> None:
-    """The grace is spent by working or by waiting, but not by a loaded machine or a slow reader."""
+    """The grace is spent by working or by waiting, but not by a loaded machine or by reporting."""
     if done.wait(deadline.left()):
         return
     spent = 0.0
-    while spent < _GRACE_SECONDS:
+    while True:
         before = time.process_time()
         if done.wait(_LOOK_SECONDS):
             return
+        if is_reporting():
+            continue
         worked = time.process_time() - before
-        if not _is_printing():
-            spent += _LOOK_SECONDS if worked < _IDLE_SHARE * _LOOK_SECONDS else worked
-    signal.pthread_kill(main, signal.SIGUSR1)
+        spent += _LOOK_SECONDS if worked < _IDLE_SHARE * _LOOK_SECONDS else worked
+        if spent >= _GRACE_SECONDS:
+            signal.pthread_kill(main, signal.SIGUSR1)
 
 
 @contextmanager
@@ -49,12 +41,22 @@ def backstop(deadline: Deadline) -> Iterator[None]:
     if not deadline.is_set or not can_signal:
         yield
         return
-    done, before = threading.Event(), signal.signal(signal.SIGUSR1, _raise_overrun)
+    done, is_armed = threading.Event(), True
+
+    def interrupt(*_: object) -> None:
+        # Once only, so that the command can clean up, and report what it has.
+        nonlocal is_armed
+        if is_armed and not is_reporting():
+            is_armed = False
+            raise Overrun
+
+    before = signal.signal(signal.SIGUSR1, interrupt)
     watcher = threading.Thread(target=_watch, args=(deadline, done, threading.get_ident()), daemon=True)
     watcher.start()
     try:
         yield
     finally:
+        is_armed = False
         done.set()
         watcher.join()
         signal.signal(signal.SIGUSR1, before)

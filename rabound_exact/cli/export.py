@@ -2,7 +2,7 @@
 
 import click
 
-from rabound_exact.files import write_atomically
+from rabound_exact.files import check_outputs, write_atomically
 from rabound_exact.proofs.symbolic.export import FUNCTIONS, LANGUAGES, export
 
 
@@ -17,6 +17,7 @@ def command(language: str, formulas: tuple[str, ...], output: str | None) -> Non
     rabound export c -o rabound.h
     rabound export latex cubic zeta_ml
     """
+    check_outputs(output)
     text = export(language.lower(), formulas)
     if output is None:
         click.echo(text, nl=False)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack
 from importlib import import_module
@@ -14,7 +15,7 @@ from rabound_exact.cli import streams
 from rabound_exact.cli.backstop import backstop
 from rabound_exact.cli.status import BAD_INPUT, INTERRUPTED, PASSED, UNDECIDED
 from rabound_exact.deadline import Deadline, Overrun
-from rabound_exact.errors import InputError, UndecidedError
+from rabound_exact.errors import InputError, RaboundWarning, UndecidedError
 from rabound_exact.version import VERSION
 
 COMMANDS = {
@@ -39,6 +40,10 @@ COMMANDS = {
 def _stop(message: str, status: int) -> NoReturn:
     click.echo(message, err=True)
     raise SystemExit(status) from None
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    click.echo(f"warning: {message}", err=True)
 
 
 def _deadline(arguments: list[str]) -> Deadline:
@@ -74,7 +79,9 @@ class _LazyGroup(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         try:
-            with ExitStack() as ctx.meta["running"]:
+            with warnings.catch_warnings(), ExitStack() as ctx.meta["running"]:
+                warnings.simplefilter("default", RaboundWarning)
+                warnings.showwarning = _show_warning
                 return super().invoke(ctx)
         except InputError as error:
             _stop(f"Error: {error}", BAD_INPUT)

@@ -11,6 +11,7 @@ from rabound_exact.cli.options import given
 from rabound_exact.cli.progress import progress_bar
 from rabound_exact.cli.status import FAILED, PASSED, UNDECIDED
 from rabound_exact.errors import InputError
+from rabound_exact.files import check_outputs
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -28,9 +29,10 @@ def run_and_print(label: str, compute: Callable[..., Result], options: dict[str,
     as_json, latex, output = (options.pop(name) for name in ("as_json", "latex", "output"))
     if as_json and latex:
         raise InputError("give either --json or --latex, not both")
+    check_outputs(output)
     with progress_bar(label) as progress:
         result = compute(progress=progress, **given(options))
-    # Printed first, so that a path that cannot be written loses nothing.
+    # Printed first, so that a disk that has filled up meanwhile loses nothing.
     click.echo(
         json.dumps(result.to_json(), indent=2) if as_json else result.to_latex() if latex else str(result)
     )

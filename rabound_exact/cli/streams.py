@@ -4,22 +4,22 @@ import io
 import sys
 from typing import Any
 
+from rabound_exact.deadline import reporting
+
 
 class ForgivingFile(io.FileIO):
     """Drops everything from the first failed write on, and remembers the failure."""
 
     failure: OSError | None = None
-    is_writing = False
 
     def write(self, data: Any) -> int:
-        self.is_writing = True
         try:
             if self.failure is None:
-                return super().write(data)
+                # A slow reader is no reason to cut the output short.
+                with reporting():
+                    return super().write(data)
         except OSError as error:
             self.failure = error
-        finally:
-            self.is_writing = False
         return len(data)
 
 

@@ -10,6 +10,7 @@ from rabound_exact.api import enclose_many, evaluate, resolve_inputs
 from rabound_exact.api.quantities.registry import DIGITS_WITH_Q, QUANTITIES
 from rabound_exact.api.result import Result
 from rabound_exact.arithmetic import Enclosure
+from rabound_exact.arithmetic.doubles import require_rounding_to_nearest
 from rabound_exact.crosscheck.cache import EnclosureCache
 from rabound_exact.crosscheck.judgements import Claim, ClaimError, Judgement, unknown
 from rabound_exact.crosscheck.requirements import CHOSEN, judge_requirements, resolve_requirement, users_of
@@ -76,7 +77,8 @@ def _term_answers(batch: _Batch, deadline: Deadline) -> list[_Answer | InputErro
             found = enclose_many("p_tt", batch.points, digits=batch.digits, engine=batch.engine)
     except UndecidedError:
         return [None] * len(batch.points)
-    return [each if isinstance(each, InputError) else _Answer({"p_tt": each}) for each in found]
+    answers = [_Answer({"p_tt": each}) if isinstance(each, Enclosure) else each for each in found]
+    return [None if isinstance(each, UndecidedError) else each for each in answers]
 
 
 def _has_q(claim: Claim) -> bool:
@@ -102,6 +104,8 @@ class Judge:
     progress: Callable[[float, float], None] | None = None
 
     def __post_init__(self) -> None:
+        # Later it would be taken for a fault of the rows.
+        require_rounding_to_nearest()
         object.__setattr__(self, "deadline", Deadline.of(self.deadline))
 
     def judged(self, claims: Sequence[Claim]) -> list[Judgement]:

@@ -19,9 +19,8 @@ def executor_for(jobs: int | None, scheduler: str | None) -> Iterator[Executor |
             raise InputError("give either jobs or scheduler, not both")
         with dask_executor(scheduler) as executor:
             yield executor
-    elif jobs in (None, 1):
+    elif jobs is None or jobs == 1:
         yield None
     else:
-        assert jobs is not None
         with LocalProcesses(jobs) as executor:
             yield executor

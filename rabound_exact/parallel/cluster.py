@@ -11,6 +11,23 @@ from rabound_exact.errors import InputError
 _CONNECT_SECONDS = 5
 
 
+def has_lost_every_worker(executor: Executor) -> bool:
+    """Whether this is Dask's executor, and its cluster had workers but has none now.
+
+    A cluster whose first workers still wait in a batch queue has lost none.
+    """
+    client = getattr(executor, "_client", None)
+    if client is None or not type(executor).__module__.startswith("distributed"):
+        return False
+    try:
+        if client.nthreads():
+            return False
+        return any(event.get("action") == "remove-worker" for _, event in client.get_events("all"))
+    except Exception:
+        # The scheduler is gone too, which Dask reports in many ways.
+        return True
+
+
 def _await_a_worker(client: Any, address: str) -> None:
     if client.nthreads():
         return

@@ -1,16 +1,20 @@
 """Closed and full streams, files that cannot be written, workers, and the time limit."""
 
 import os
+import signal
 import subprocess
 import sys
-import time
+from contextlib import nullcontext
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 from command_line import run
 
 import rabound_exact as rb
-from rabound_exact.deadline import Deadline
-from rabound_exact.files import check_writable
+from rabound_exact.cli import backstop
+from rabound_exact.deadline import Deadline, Overrun, reporting
+from rabound_exact.files import check_outputs, check_writable
 
 EVAL = "eval ln_binomial --a 9 --b 3"
 RABOUND = [sys.executable, "-m", "rabound_exact"]
@@ -42,10 +46,20 @@ def test_a_file_that_cannot_be_written_is_one_message(tmp_path, monkeypatch, nam
     (tmp_path / "loop").symlink_to("loop")
     outcome = run(EVAL, "-o", name)
     assert outcome.exit_code == 2 and outcome.stderr.count("\n") == 1 and "cannot write" in outcome.stderr
-    assert "ln_binomial = 4.43" in outcome.stdout
+    assert outcome.stdout == ""
     with pytest.raises(rb.InputError, match="cannot write"):
         check_writable(name)
     assert (tmp_path / "kept").read_text() == "old" and sorted(os.listdir()) == ["kept", "loop"]
+
+
+def test_an_output_replaces_neither_an_input_nor_another_output(tmp_path):
+    (table := tmp_path / "table.csv").touch()
+    (link := tmp_path / "link.csv").symlink_to(table)
+    check_outputs(tmp_path / "a.png", None, tmp_path / "b.png", inputs=[table, None])
+    with pytest.raises(rb.InputError, match="is an input"):
+        check_outputs(link, inputs=[table])
+    with pytest.raises(rb.InputError, match="another output"):
+        check_outputs(link, table)
 
 
 def test_a_replaced_file_keeps_its_permissions(tmp_path):
@@ -59,16 +73,48 @@ def test_a_command_that_is_stuck_ends_after_its_time_limit():
         assert process.wait(120) == 3 and "time limit" in process.stderr.read()
 
 
-def test_the_earliest_deadline_applies():
-    now = time.monotonic()
-    with Deadline(now - 1).applied(), Deadline.after(100).applied(), Deadline().applied():
-        assert Deadline.current().left() > 0
-        with pytest.raises(rb.UndecidedError, match="while reading"):
-            Deadline.current().check("reading")
-    assert not Deadline.current().expired()
+class Looks:
+    """Stands in for the backstop's event: each wait passes at once, and the last one ends the watch."""
+
+    def __init__(self, count):
+        self.count = count
+
+    def wait(self, _):
+        self.count -= 1
+        return self.count < 0
 
 
-def test_a_value_of_hundreds_of_digits_cut_short_is_printed_and_verifies():
+@pytest.mark.parametrize(
+    ("looks", "work_per_look", "is_reporting", "interrupts"),
+    [
+        (40, 0.1, False, True),
+        (40, 0, False, True),
+        (10, 0.1, False, False),
+        (40, 0.01, False, False),
+        (999, 0.1, True, False),
+    ],
+    ids=["working", "waiting", "within the grace", "starved by a loaded machine", "reporting"],
+)
+def test_what_spends_the_backstops_grace(monkeypatch, looks, work_per_look, is_reporting, interrupts):
+    sent = []
+    monkeypatch.setattr(backstop, "time", SimpleNamespace(process_time=count(0, work_per_look).__next__))
+    monkeypatch.setattr(signal, "pthread_kill", lambda *_: sent.append(True))
+    with reporting() if is_reporting else nullcontext():
+        backstop._watch(Deadline(0), Looks(looks), 0)
+    assert bool(sent) == interrupts
+
+
+def test_the_backstop_interrupts_once_and_never_a_report():
+    with backstop.backstop(Deadline.after(1e6)):
+        with reporting():
+            signal.raise_signal(signal.SIGUSR1)
+        with pytest.raises(Overrun):
+            signal.raise_signal(signal.SIGUSR1)
+        signal.raise_signal(signal.SIGUSR1)
+
+
+def test_a_value_of_hundreds_of_digits_cut_short_is_printed_and_verifies(clock):
+    clock.step = 0.01
     outcome = run("eval gamma_upper --n 1000 --x 1e40 --digits 400 --time-limit 0.0001 --json")
     assert outcome.exit_code == 3 and run("verify -", stdin=outcome.stdout).exit_code == 0
 

@@ -1,6 +1,6 @@
 """The vectorised tier: arrays of intervals with double endpoints, rounded outward."""
 
-from rabound_exact.arithmetic.doubles.functions import FloatArray
+from rabound_exact.arithmetic.doubles.functions import FloatArray, require_rounding_to_nearest
 from rabound_exact.arithmetic.doubles.intervals import (
     DOUBLES,
     LN_NOTHING,
@@ -23,5 +23,6 @@ __all__ = [
     "down",
     "ln_one_less",
     "quiet",
+    "require_rounding_to_nearest",
     "up",
 ]

@@ -4,11 +4,14 @@ libm promises no accuracy, so these use only + - * /, which IEEE 754 rounds to n
 at most u = 2^-53, and exact scaling by powers of two. Each result is within RELATIVE_ERROR = 16 u.
 """
 
+import sys
 from math import factorial
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from rabound_exact.errors import RoundingModeError
 
 FloatArray: TypeAlias = NDArray[np.float64]
 
@@ -21,6 +24,31 @@ _LN2_HIGH = float.fromhex("0x1.62e42fee00000p-1")
 _LN2_LOW = float.fromhex("0x1.a39ef35793c76p-33")
 _ATANH_SERIES = [2 / (2 * j + 1) for j in reversed(range(11))]
 _EXP_SERIES = [1 / factorial(j) for j in reversed(range(15))]
+
+
+def _rounding_fault(nudge: float = 2.0**-60, least_normal: float = sys.float_info.min) -> str | None:
+    """The probes are arguments, so that Python cannot work them out while compiling."""
+    if 1.0 + nudge != 1.0:
+        return "rounds upward"
+    if 1.0 - nudge != 1.0:
+        return "rounds downward or towards zero"
+    if least_normal / 2 * 2 != least_normal:
+        return "flushes tiny numbers to zero"
+    return None
+
+
+# The constants of this tier are worked out on import.
+_FAULT_ON_IMPORT = _rounding_fault()
+
+
+def require_rounding_to_nearest() -> None:
+    """A library can change its thread's mode at any time, so a probe on import alone would not do."""
+    if fault := _FAULT_ON_IMPORT or _rounding_fault():
+        raise RoundingModeError(
+            f"the processor's rounding mode {fault}, but certified values need IEEE rounding to nearest. "
+            "A call of fesetround, or a library built with -ffast-math, has changed it: restore it before "
+            "using rabound_exact, or use another process"
+        )
 
 
 def _horner(coefficients: list[float], x: FloatArray) -> FloatArray:

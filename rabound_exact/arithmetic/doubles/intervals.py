@@ -1,6 +1,6 @@
 """The vectorised tier: arrays of intervals with double endpoints, rounded outward.
 
-It assumes IEEE 754 doubles that round to nearest. A NaN end means "unknown" and spreads; `known` turns it
+It needs IEEE 754 doubles that round to nearest. A NaN end means "unknown" and spreads; `known` turns it
 into an infinite one. Probabilities are carried as logarithms, so nothing underflows: the logarithm of zero
 is [-inf, LN_NOTHING]. Work inside `with quiet():`, since NaN and infinities are expected here.
 """
@@ -23,6 +23,7 @@ from rabound_exact.arithmetic.doubles.functions import (
     exp_near,
     log1p_near,
     log_near,
+    require_rounding_to_nearest,
 )
 from rabound_exact.arithmetic.enclosure import Enclosure
 
@@ -33,11 +34,13 @@ LN_NOTHING = -1e300
 _LN_REACH = 2.0**48
 # |x| · _STEP is more than half the spacing of doubles at x, so adding it rounds to a neighbour or beyond.
 _STEP = 2.0**-53 * (1 + 2.0**-52)
-# Covers underflow, also where the processor flushes subnormal numbers to zero.
+# Covers underflow.
 _TINY = 2.0**-960
 
 
 def quiet() -> AbstractContextManager[Any]:
+    """Enter the tier."""
+    require_rounding_to_nearest()
     return np.errstate(all="ignore")
 
 
@@ -178,6 +181,7 @@ class DoubleContext:
 
     def exact(self, value: Any) -> Doubles:
         """Enclose an int or Fraction, or an array of doubles or of integers below 2^53."""
+        require_rounding_to_nearest()
         if isinstance(value, Fraction) or (isinstance(value, int) and abs(value) > 2**53):
             return self.from_enclosure(Enclosure.of(value, 64))
         points = np.asarray(value, dtype=np.float64).view()

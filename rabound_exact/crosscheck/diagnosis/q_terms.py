@@ -11,7 +11,6 @@ from rabound_exact.bounds.model.power import resolve_power
 from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial
 from rabound_exact.crosscheck.judgements import Judgement
 from rabound_exact.crosscheck.verdicts import Verdict
-from rabound_exact.errors import InputError
 
 _TERM = ("k", "n", "real", "rate", "ka")
 _DEVIATIONS = np.linspace(-38, 8, 4000)
@@ -34,7 +33,8 @@ def _sums_with_normal_q(judgement: Judgement, trial: Trial) -> list[float]:
     ka, p_prime = inputs["ka"], float(resolve_power(Given(parameters))[0])
     term = {name: inputs[name] for name in _TERM} | {"ka_est": ka, "p_prime": p_prime}
     rows = [term | {"t": t, "t_prime": t} for t in range(1, ka + 1)]
-    ps = [0.0 if isinstance(p, InputError) else float(p) for p in enclose_many("p_tt", rows, digits=6)]
+    ps = [0.0 if isinstance(p, Exception) else float(p) for p in enclose_many("p_tt", rows, digits=6)]
+    trial.deadline.check("explaining")
     n = inputs["n"] / (2 if inputs["real"] else 1)
     least = [min(p, _normal_q(inputs["k"], n, p_prime, ka, t)) for t, p in enumerate(ps, 1)]
     p0 = float(trial.evaluate("p0", parameters, 6)["p0"])

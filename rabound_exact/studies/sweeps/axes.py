@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,7 +11,7 @@ from typing import Any
 
 from rabound_exact.bounds.model.limits import MAX_GRID_POINTS
 from rabound_exact.bounds.model.parameters import PARAMETERS
-from rabound_exact.errors import InputError
+from rabound_exact.errors import InputError, RaboundWarning
 from rabound_exact.exact import exact_text, parse_exact, shown
 
 _MOST_SHOWN = 6
@@ -46,23 +47,27 @@ def _walk(start: Fraction, stop: Fraction, step: Fraction) -> tuple[int, bool]:
     return max(math.floor(steps) + 1, 0), steps.denominator == 1
 
 
-def _refuse_matlab_order(name: str, text: str, start: Fraction, second: Fraction, third: Fraction) -> None:
+def _question_matlab_order(name: str, text: str, start: Fraction, second: Fraction, third: Fraction) -> None:
+    """Warn where MATLAB's order is likelier, and refuse if ours does not even give two points."""
     ours, lands = _walk(start, second, third)
     theirs, they_land = _walk(start, third, second)
     if theirs > max(ours, 1) and (they_land or not lands or ours <= 2):
         first, step, stop = (part.strip() for part in text.split(":"))
-        points = f"{ours} point{'s' * (ours != 1)}"
-        raise InputError(
+        points = "1 point" if ours == 1 else f"{ours} points"
+        doubt = (
             f"{name} = {shown(text)} looks like MATLAB's START:STEP:STOP, but here the order is "
             f"START:STOP:STEP, which gives {points}: write {first}:{stop}:{step} for MATLAB's "
             f"{shown(theirs)} points, or list the values"
         )
+        if ours < 2:
+            raise InputError(doubt)
+        warnings.warn(doubt, RaboundWarning, stacklevel=2)
 
 
 def _steps(name: str, text: str, as_written: bool) -> _Steps:
     numbers = [parse_exact(part, name) for part in text.split(":")]
     if len(numbers) == 3 and not as_written:
-        _refuse_matlab_order(name, text, *numbers)
+        _question_matlab_order(name, text, *numbers)
     start, stop, step = (*numbers, Fraction(1))[:3]
     size, lands = _walk(start, stop, step)
     if len(numbers) > 3 or not size:

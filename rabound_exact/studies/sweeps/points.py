@@ -1,7 +1,6 @@
 """One point of a sweep: its evaluation, and the columns that its record needs."""
 
 import random
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +12,8 @@ from rabound_exact.api.lowered_tail import with_lowered_tail
 from rabound_exact.api.result import Result
 from rabound_exact.bounds.model.conventions import reasons_for_no_bound
 from rabound_exact.bounds.model.parameters import PARAMETERS
-from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import InputError, OutOfTimeError, RoundingModeError, UndecidedError
 from rabound_exact.studies.sweeps.grid import Grid
 from rabound_exact.studies.sweeps.records import Record
 
@@ -51,23 +51,22 @@ def _result(task: Task) -> Result:
 
 
 def evaluated(task: Task) -> Answer:
-    start, limit = time.monotonic(), task.keywords.get("time_limit")
-
-    def used(share: float) -> bool:
-        return limit is not None and time.monotonic() - start > share * limit
-
+    whole = Deadline.after(task.keywords.get("time_limit"))
+    unhurried = whole.share(_SURELY_UNHURRIED)
     is_search = task.names == (REQUIRED_EBN0,)
     try:
         result = _result(task)
+    except RoundingModeError:
+        raise
     except InputError as error:
         return Answer({"status": FAILED, "error": str(error)})
     except UndecidedError as error:
-        is_hurried = isinstance(error, OutOfTimeError) or used(_SURELY_UNHURRIED)
+        is_hurried = isinstance(error, OutOfTimeError) or unhurried.expired()
         return Answer({"status": FAILED, "error": str(error)}, (), is_hurried)
     except Exception as error:
         return Answer({"status": FAILED, "error": f"{type(error).__name__}: {error}"})
     has_chosen = any(name in result.inputs.keys() - task.keywords for name in ("power_fraction", "penalty"))
-    is_hurried = used(_SURELY_UNHURRIED if is_search or has_chosen or not result.complete else 1)
+    is_hurried = (unhurried if is_search or has_chosen or not result.complete else whole).expired()
     return Answer(_record(task, result), _notes(result), is_hurried)
 
 

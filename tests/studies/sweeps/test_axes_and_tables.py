@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -11,7 +10,7 @@ from samples import DATA
 
 import rabound_exact as rb
 from rabound_exact.api.plotting import draw_curves, new_figure
-from rabound_exact.errors import InputError
+from rabound_exact.errors import InputError, RaboundWarning
 from rabound_exact.studies.sweeps import points
 from rabound_exact.studies.sweeps.axes import axis_of
 
@@ -19,15 +18,28 @@ SMALL = {"k": 16, "n": 300, "digits": 3}
 FLOOR = "sweep floor_md --k 16 --n 300 --digits 3"
 
 
-@pytest.mark.parametrize(
-    "text", ["25:25:300", "-4:2:4", "0:0.5:10", "-5:0.5:5", "10:-2:-4", "1:1:2", "-7:3:10"]
-)
-def test_a_range_in_matlabs_order_is_refused(text):
+@pytest.mark.parametrize("text", ["25:25:300", "0:0.5:10", "1:1:2", "50:25:300"])
+def test_a_range_that_only_matlabs_order_makes_sense_of_is_refused(text):
     start, step, stop = text.split(":")
     with pytest.raises(InputError, match=f"MATLAB.*write {start}:{stop}:{step} "):
         axis_of("ebn0_db", text)
 
 
+@pytest.mark.parametrize(("text", "size"), [("-4:2:4", 2), ("-5:0.5:5", 2), ("10:-2:-4", 4), ("-7:3:10", 2)])
+def test_a_range_of_two_points_or_more_is_kept_with_a_warning_if_matlabs_order_is_likelier(text, size):
+    start, step, stop = text.split(":")
+    with pytest.warns(RaboundWarning, match=f"MATLAB.*write {start}:{stop}:{step} "):
+        assert len(axis_of("ebn0_db", text)) == size
+
+
+def test_the_command_prints_that_warning_as_one_line(tmp_path):
+    flags = "--k 40 --n 2000 --mean 5 --power-fraction 0.9 --ebn0-db -10:2:4"
+    outcome = run(f"sweep p0 {flags} -o", tmp_path / "a.csv")
+    assert outcome.exit_code == 0 and outcome.stderr.startswith("warning: ebn0_db = '-10:2:4' looks like")
+    assert [row["ebn0_db"] for row in rb.read_sweep(tmp_path / "a.csv")] == ["-10", "-6", "-2", "2"]
+
+
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("text", "size"),
     [
@@ -63,7 +75,8 @@ def test_the_axes_and_the_first_failure_are_printed_also_on_resuming(tmp_path):
         assert "First failure: index 1 (mean = 1, k_max = 300): k_max = 300" in outcome.stdout
 
 
-def test_a_summary_is_true_only_if_every_point_is_done(tmp_path):
+def test_a_summary_is_true_only_if_every_point_is_done(tmp_path, clock):
+    clock.step = 0.01
     assert rb.sweep(tmp_path / "a.csv", "floor_md", mean=[1, 2], **SMALL)
     assert not rb.sweep(tmp_path / "b.csv", "floor_md", mean=[1, -2], **SMALL)
     assert not rb.sweep(tmp_path / "c.csv", "floor_md", mean=[1, 2], time_limit=1e-9, **SMALL)
@@ -103,9 +116,9 @@ def test_a_curve_of_ones_own_can_be_recomputed(tmp_path):
     assert row["ebn0_db_upper"] == rb.ebn0(k=16, n=300, ka=2, target=0.1).ends("ebn0_db")[1]
 
 
-def test_a_search_that_the_clock_hurried_is_not_recorded(tmp_path, monkeypatch):
+def test_a_search_that_the_clock_hurried_is_not_recorded(tmp_path, monkeypatch, clock):
     def hurried(time_limit, **_):
-        time.sleep(time_limit / 2)
+        clock.advance(time_limit / 2)
         raise rb.UndecidedError("found nothing")
 
     monkeypatch.setattr(points, "ebn0", hurried)

@@ -12,6 +12,7 @@ from command_line import run
 from samples import DATA
 
 import rabound_exact as rb
+from rabound_exact.errors import RaboundWarning
 from rabound_exact.parallel import LocalProcesses
 
 GRID = "sweep --k 16 --n 300 --mean 2 --radius 0,1 --ebn0-db 4:9:0.25 --power-fraction 0.8 --digits 5"
@@ -95,7 +96,8 @@ def test_two_sweeps_cannot_share_a_file(tmp_path):
     assert "another sweep" in statuses[0]
 
 
-def test_the_time_limit_leaves_a_file_to_resume(whole, tmp_path):
+def test_the_time_limit_leaves_a_file_to_resume(whole, tmp_path, clock):
+    clock.step = 0.01
     assert run(GRID, "--time-limit", "1e-9", "-o", path := tmp_path / "a.csv").exit_code == 3
     with ThreadPoolExecutor(3) as threads:
         grid = {"radius": range(2), "ebn0_db": "4:9:0.25", "power_fraction": "0.8", "digits": 5}
@@ -182,17 +184,30 @@ def test_dask_gives_the_same_results_although_a_worker_is_killed(whole, tmp_path
     assert run(check, "--scheduler", address).stdout == run(check).stdout == run(check, "--jobs", 2).stdout
 
 
+@pytest.mark.slow
+def test_when_every_dask_worker_is_gone_the_sweep_says_so_and_keeps_its_rows(tmp_path, cluster):
+    def lose_the_workers(done, _):
+        if done == 1:
+            cluster.scale(0)
+            wait_until(lambda: not client.nthreads())
+
+    grid = {"k": 8, "n": 300, "mean": "1:3:0.01", "digits": 3}
+    with cluster.get_client() as client, pytest.warns(RaboundWarning, match="every Dask worker is gone"):
+        summary = rb.sweep(
+            tmp_path / "a.csv", "floor_md", executor=client.get_executor(), progress=lose_the_workers, **grid
+        )
+    assert not summary and 0 < summary.finished == len(rb.read_sweep(tmp_path / "a.csv")) < 201
+    assert rb.sweep(tmp_path / "a.csv", "floor_md", **grid).resumed == summary.finished
+
+
 def test_an_address_that_is_none_is_bad_input(tmp_path):
     assert run(SHORT, "--scheduler", "nonsense://", "-o", tmp_path / "a.csv").exit_code == 2
 
 
-def test_ctrl_c_ends_a_long_sum_without_a_traceback():
-    script = "import signal; from rabound_exact.cli.main import main; import rabound_exact.api; "
-    script += "signal.signal(signal.SIGALRM, signal.default_int_handler); signal.alarm(1); main()"
-    arguments = shlex.split(
-        "bound --k 128 --n 19200 --mean 300 --ebn0-db 3 --power-fraction 0.96 --digits 500"
-    )
-    ended = subprocess.run(
-        [sys.executable, "-c", script, *arguments], capture_output=True, text=True, timeout=120
-    )
-    assert (ended.returncode, ended.stderr) == (130, "Interrupted.\n")
+def test_ctrl_c_ends_a_long_sum_without_a_traceback(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("rabound_exact.arithmetic.arb_engine.ArbContext.exp", interrupt)
+    ended = run("bound --k 16 --n 300 --mean 2 --ebn0-db 3 --power-fraction 0.8")
+    assert (ended.exit_code, ended.stderr) == (130, "Interrupted.\n")
