@@ -11,9 +11,13 @@ from rabound_exact.proofs.checker.steps import (
     Step,
     check_step,
 )
-from rabound_exact.proofs.moves import stationary_polynomial
 from rabound_exact.proofs.review import Audit, Finding, audit
-from rabound_exact.proofs.symbolic.gaussian import ExponentialBound, chernoff, gaussian_expectation
+from rabound_exact.proofs.symbolic.gaussian import (
+    ExponentialBound,
+    chernoff,
+    gaussian_expectation,
+    stationary_polynomial,
+)
 
 __all__ = [
     "PROVED",

@@ -8,7 +8,7 @@ from typing import Any
 from rabound_exact.bounds.model.given import unknown_name
 from rabound_exact.deadline import Deadline
 from rabound_exact.proofs import claims
-from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome
+from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, counted
 from rabound_exact.proofs.checker.steps import Step
 from rabound_exact.proofs.claims.claim import (
     APPROXIMATE,
@@ -159,7 +159,7 @@ def _counts(findings: list[Finding]) -> dict[str, int]:
 def _sentence(findings: list[Finding], noun: str, whose: str) -> str:
     names = {HOLDS_UP_TO: "holds up to a stated size"}
     counts = ", ".join(f"{count} {names.get(status, status)}" for status, count in _counts(findings).items())
-    return f"{len(findings)} {noun}{'s' * (len(findings) != 1)} of {whose}: {counts}." if findings else ""
+    return f"{counted(len(findings), noun)} of {whose}: {counts}." if findings else ""
 
 
 @dataclass(frozen=True, repr=False)

@@ -147,7 +147,7 @@ class Decision:
         only, detail = Point({}), ""
         if self._domain.symbols:
             method, because = kinds.ENUMERATION, "at each point"
-            detail = f"{count} point{'s' * (count > 1)} with {TEXT.region(self._domain.given)}"
+            detail = f"{kinds.counted(count, 'point')} with {TEXT.region(self._domain.given)}"
         elif self._hunt.signs_at(only, CONSTANT_BITS) == NULL != only.signs(self._hunt.gap):
             method, because = kinds.REDUCTION, "the difference reduces to 0"
         else:

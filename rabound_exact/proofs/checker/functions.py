@@ -9,6 +9,7 @@ from functools import lru_cache, reduce, wraps
 
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
 from rabound_exact.proofs.checker.algebra.nodes import (
+    BRANCHING,
     EULER,
     HALF,
     INFINITY,
@@ -20,6 +21,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     ZERO,
     Term,
     UnableError,
+    branches,
     node,
     number,
     parts,
@@ -155,8 +157,8 @@ def _smoothness_guards(term: Term, x: Term) -> list[Term]:
 def _differentiated(term: Term, x: Term, order: int) -> Term:
     """It is defined only where the term is smooth, so not where one branch meets another."""
     for part in parts(term):
-        if part.op in ("abs", "min", "max", "cases") and x in part.symbols:
-            test, first, second = _branches_as_given(part)
+        if part.op in BRANCHING and x in part.symbols:
+            test, first, second = branches(part, node)
             slopes = (_differentiated(plugged(term, {part: each}), x, order) for each in (first, second))
             apart = [over(ONE, test)] if x in test.symbols else []
             return _short(_needing(node("cases", test, *slopes), *_smoothness_guards(test, x), *apart))
@@ -171,15 +173,6 @@ def _differentiated(term: Term, x: Term, order: int) -> Term:
             ) from None
         _short(found)
     return _needing(found, *guards)
-
-
-def _branches_as_given(part: Term) -> tuple[Term, ...]:
-    if part.op == "cases":
-        return part.args
-    if part.op == "abs":
-        return part.args[0], part.args[0], minus(part.args[0])
-    a, b = part.args
-    return (difference(a, b), a, b) if part.op == "max" else (difference(a, b), b, a)
 
 
 def _short(found: Term) -> Term:

@@ -4,15 +4,12 @@ from dataclasses import replace
 
 from rabound_exact.proofs.checker.algebra.assuming import range_facts
 from rabound_exact.proofs.checker.algebra.nodes import INFINITIES, ZERO, Term, plugged, tidied
-from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NULL, POSITIVE
-from rabound_exact.proofs.checker.algebra.printing import TEXT
+from rabound_exact.proofs.checker.algebra.printing import RELATION_TO_ZERO, TEXT
 from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.functions import as_end, spelled_out
 from rabound_exact.proofs.checker.methods import aimed_at
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, together
-
-_RELATIONS = {POSITIVE: ">", NONNEGATIVE: ">=", NULL: "==", NONZERO: "!="}
 
 
 def decide_maximiser(objective: Term, candidate: Term, x: Term, domain: Domain) -> Outcome:
@@ -32,7 +29,7 @@ def _decided(objective: Term, relation: str, candidate: Term, x: Term, domain: D
         return Outcome(UNDECIDED, detail="the candidate must be a finite number")
     outcomes = []
     for term, signs in [*range_facts(x, domain.given.ranges[x]), *conditions]:
-        inside = Decision(plugged(term, {x: candidate}), _RELATIONS[signs], ZERO, others).outcome()
+        inside = Decision(plugged(term, {x: candidate}), RELATION_TO_ZERO[signs], ZERO, others).outcome()
         if not inside:
             verdict = "lies outside" if inside.status == REFUTED else "is not shown to lie in"
             return replace(inside, detail=f"the candidate {verdict} the range")

@@ -119,3 +119,7 @@ def together(outcomes: Sequence[Outcome]) -> Outcome:
         reasons=tuple(reason for each in outcomes for reason in each.reasons),
         lemmas=tuple(dict.fromkeys(lemma for each in outcomes for lemma in each.lemmas)),
     )
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"

@@ -38,7 +38,9 @@ class Precondition(NamedTuple):
 def inner_region(binder: Term, region: Region, *, closed: bool = True) -> Region:
     """The region of the body of a sum or an integral."""
     index, first, last = binder.args[1], tidied(binder.args[2]), tidied(binder.args[3])
-    gaps = [index - first] * (first is not MINUS_INFINITY) + [last - index] * (last is not INFINITY)
+    gaps = [index - first] if first is not MINUS_INFINITY else []
+    if last is not INFINITY:
+        gaps.append(last - index)
     # What the region says of an outer index of the same name is not true of this one.
     widened = region.without(index).with_range(index, Range(is_integer=binder.op == "sum"))
     return assume_all(widened, (Fact(gap, NONNEGATIVE if closed else POSITIVE) for gap in gaps))

@@ -183,8 +183,9 @@ class Hunt:
             places: list[Term] = []
             with suppress(UnableError):
                 goal = Goal.of(tidied(self.gap), self._domain.region)
-                places += roots(goal.term, x, goal.region) if x in goal.term.symbols else []
-                places += turning_points(goal, x) if x in goal.term.symbols else []
+                if x in goal.term.symbols:
+                    places += roots(goal.term, x, goal.region)
+                    places += turning_points(goal, x)
             for point, place in itertools.product(self._bases(), places):
                 if (
                     (at := point.value(place, 1536)) is not None
@@ -211,8 +212,9 @@ class Hunt:
             for x in symbols:
                 near[x] = _near_ends(self._room(x, point), exponent)
                 yield from (self._moved(point, {x: at}) for at in near[x])
-            for corner in itertools.product(*near.values()) if 1 < len(symbols) <= 3 else ():
-                yield self._moved(point, dict(zip(symbols, corner, strict=True)))
+            if 1 < len(symbols) <= 3:
+                for corner in itertools.product(*near.values()):
+                    yield self._moved(point, dict(zip(symbols, corner, strict=True)))
 
     def _mixed_scales(self) -> Iterator[Point]:
         """Each symbol near an end at its own scale, as when k is large and n is larger than k²."""
@@ -220,8 +222,9 @@ class Hunt:
         choices = [
             [at for exponent in _SCALES for at in _near_ends(span, exponent)] for span in ranges.values()
         ]
-        for values in itertools.product(*choices) if 1 < len(ranges) <= 3 else ():
-            yield self._moved(Point({}), dict(zip(ranges, values, strict=True)))
+        if 1 < len(ranges) <= 3:
+            for values in itertools.product(*choices):
+                yield self._moved(Point({}), dict(zip(ranges, values, strict=True)))
 
     def _starts(self) -> list[Point]:
         """The lowest margins are often at a harmless tangency, so starts come from all along the ranking."""

@@ -79,7 +79,9 @@ class _Relation(Step):
             raise InputError("both sides of a step must be expressions, not relations or matrices")
         assuming = list(self.assuming) if isinstance(self.assuming, Iterator) else self.assuming
         domain, symbols = read_domain([left, right, *more], self.domain, assuming)
-        telling = [sp.re, sp.im, sp.conjugate] + [sp.Abs, sp.sign] * isinstance(self, Identity)
+        telling = [sp.re, sp.im, sp.conjugate]
+        if isinstance(self, Identity):
+            telling += [sp.Abs, sp.sign]
         refuse_complex_readings([left, right], telling, self.domain, assuming)
         return to_term(left, symbols), as_end(to_term(right, symbols)), domain, symbols
 
@@ -168,7 +170,7 @@ class Enumeration(Step):
                 return Outcome(REFUTED, kinds.EXACT, counterexample=dict(case))
         if not count:
             return Outcome(UNDECIDED, detail="there are no cases")
-        return Outcome(PROVED, kinds.ENUMERATION, f"{count} case{'s' * (count > 1)} with {self.stated_range}")
+        return Outcome(PROVED, kinds.ENUMERATION, f"{kinds.counted(count, 'case')} with {self.stated_range}")
 
 
 def check_step(

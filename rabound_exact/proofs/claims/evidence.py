@@ -11,18 +11,11 @@ from rabound_exact.proofs.checker.outcome import (
     REFUTED,
     UNDECIDED,
     Outcome,
+    together,
 )
 from rabound_exact.proofs.checker.steps import Step
 
 CASES = "a complete list of cases"
-
-
-def _joined(outcomes: list[Outcome]) -> Outcome:
-    methods = dict.fromkeys(method for outcome in outcomes for method in outcome.method.split(" and "))
-    details = dict.fromkeys(outcome.detail for outcome in outcomes if outcome.detail)
-    reasons = tuple(reason for outcome in outcomes for reason in outcome.reasons)
-    lemmas = tuple(dict.fromkeys(lemma for outcome in outcomes for lemma in outcome.lemmas))
-    return Outcome(PROVED, " and ".join(methods), "; ".join(details), reasons=reasons, lemmas=lemmas)
 
 
 @dataclass(frozen=True)
@@ -39,7 +32,7 @@ class Every(Step):
                 return outcomes[-1]
         if not outcomes:
             return Outcome(UNDECIDED, detail="there are no steps")
-        return next((outcome for outcome in outcomes if not outcome), _joined(outcomes))
+        return together(outcomes)
 
 
 def every(*steps: Step) -> Every:
@@ -98,7 +91,7 @@ class Guarded(Step):
             return Outcome(UNDECIDED, detail=f"a step of the general proof is {proof.summary}")
         if not proof:
             return guard
-        return _joined([proof, Outcome(PROVED, proof.method, f"also tried on {guard.detail}")])
+        return together([proof, Outcome(PROVED, proof.method, f"also tried on {guard.detail}")])
 
 
 @dataclass(frozen=True)

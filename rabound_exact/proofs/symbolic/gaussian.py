@@ -84,3 +84,11 @@ def chernoff(smaller: Expr, larger: Expr, lam: Expr) -> ExponentialBound:
     """1{smaller < larger} ≤ exp(λ (larger - smaller)) for λ ≥ 0. Both sides are quadratic in the vectors."""
     smaller, larger, lam = map(expression, (smaller, larger, lam))
     return ExponentialBound(sp.S.Zero, lam * (larger - smaller), (lam >= 0,))
+
+
+def stationary_polynomial(objective: Expr, variable: Expr) -> Expr:
+    """The numerator of the derivative of a sum of logarithms of rational functions, as a SymPy Poly."""
+    slope = sp.diff(expression(objective), variable)
+    if not slope.is_rational_function(variable):
+        raise InputError(f"the derivative is not a rational function of {variable}")
+    return sp.Poly(sp.numer(sp.cancel(sp.together(slope))), variable)

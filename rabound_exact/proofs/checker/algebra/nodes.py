@@ -23,6 +23,7 @@ MOST_BITS = 200_000
 BINDERS = ("sum", "integral")
 # A step as written may also have a product, and a derivative of (body, index, place, order).
 _SCOPES = (*BINDERS, "product", "derivative")
+BRANCHING = ("abs", "min", "max", "cases")
 
 
 class UnableError(ArithmeticError):
@@ -314,3 +315,14 @@ def fresh_symbol(taken: Any, letters: str = "tswz") -> Term:
     names = {each.value for each in taken}
     candidates = (letter + "'" * count for count in range(len(names) + 1) for letter in letters)
     return symbol(next(name for name in candidates if name not in names))
+
+
+def branches(term: Term, construct: Callable[..., Term] = build) -> tuple[Term, Term, Term]:
+    """(test, value where the test is not negative, value elsewhere), for a term that is BRANCHING."""
+    if term.op == "cases":
+        return term.args[0], term.args[1], term.args[2]
+    if term.op == "abs":
+        return term.args[0], term.args[0], construct("mul", MINUS_ONE, term.args[0])
+    a, b = term.args
+    test = construct("add", a, construct("mul", MINUS_ONE, b))
+    return (test, a, b) if term.op == "max" else (test, b, a)

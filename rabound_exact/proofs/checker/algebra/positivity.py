@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import flint
@@ -50,47 +50,63 @@ def _by_root_counting(polynomial: Polynomial, place: int, span: Range) -> Signs:
     return signs_of_value(values[0]) if changes[0] == changes[1] else ANY_SIGN
 
 
-def _by_coefficients(polynomial: Polynomial, spans: Sequence[Range]) -> Signs:
-    """Map each range onto t > 0, and see whether all coefficients agree in sign."""
+def _on_half_lines(polynomial: Polynomial, spans: Mapping[int, Range]) -> Polynomial:
+    """A polynomial in t > 0 with the same signs. The variable in each of these places has an end."""
     ring, degrees = polynomial.context(), [int(each) for each in polynomial.degrees()]
-    used = [place for place, degree in enumerate(degrees) if degree > 0]
-    for place in used:
-        if spans[place].low is None and spans[place].high is None:
-            halves = [Range(low=rational(0), low_closed=True), Range(high=rational(0), high_closed=True)]
-            first = _by_coefficients(polynomial, [*spans[:place], halves[0], *spans[place + 1 :]])
-            if first == ANY_SIGN:
-                return first
-            return first | _by_coefficients(polynomial, [*spans[:place], halves[1], *spans[place + 1 :]])
-    moving = [place for place in used if spans[place].high is not None or spans[place].low != 0]
-    if math.prod(degrees[place] + 1 for place in moving) > _MOST_COEFFICIENTS:
-        return ANY_SIGN
-    tick()
     images, shifts = list(ring.gens()), list(ring.gens())
-    # For each closed end, the power of t whose coefficient is the value there.
-    corners: dict[int, list[int]] = {}
-    for place in used:
-        span, t = spans[place], images[place]
+    for place, span in spans.items():
+        t = ring.gen(place)
         if span.is_bounded:
             # x = low + width / (1 + t)
             images[place], shifts[place] = span.low + span.width * t, 1 + t
-            corners[place] = [0] * span.high_closed + [degrees[place]] * span.low_closed
         else:
             images[place] = span.high - t if span.low is None else span.low + t
-            corners[place] = [0] * (span.high_closed if span.low is None else span.low_closed)
     mapped = polynomial.compose(*images)
-    if bounded := {place for place in used if spans[place].is_bounded}:
-        turned = {
-            tuple(degrees[i] - count if i in bounded else count for i, count in enumerate(exponents)): value
-            for exponents, value in mapped.terms()
-        }
-        mapped = ring.from_dict(turned).compose(*shifts)
+    bounded = {place for place, span in spans.items() if span.is_bounded}
+    if not bounded:
+        return mapped
+    turned = {
+        tuple(degrees[i] - count if i in bounded else count for i, count in enumerate(exponents)): value
+        for exponents, value in mapped.terms()
+    }
+    return ring.from_dict(turned).compose(*shifts)
+
+
+def _powers_at_closed_ends(span: Range, degree: int) -> list[int]:
+    """For each closed end, the power of t whose coefficient is the value there."""
+    ends = [(0, span.high_closed), (degree if span.is_bounded else 0, span.low_closed)]
+    return [power for power, is_closed in ends if is_closed]
+
+
+def _vanishes_at_no_corner(mapped: Polynomial, spans: Mapping[int, Range], degrees: Sequence[int]) -> bool:
+    corners = {place: _powers_at_closed_ends(span, degrees[place]) for place, span in spans.items()}
+    closed = [place for place in spans if corners[place]]
+    present = {tuple(int(exponents[place]) for place in closed) for exponents in mapped.monoms()}
+    return all(corner in present for corner in itertools.product(*(corners[place] for place in closed)))
+
+
+def _by_coefficients(polynomial: Polynomial, spans: Sequence[Range]) -> Signs:
+    """Map each range onto t > 0, and see whether all coefficients agree in sign."""
+    degrees = [int(each) for each in polynomial.degrees()]
+    used = {place: spans[place] for place, degree in enumerate(degrees) if degree > 0}
+    for place, span in used.items():
+        if span.low is None and span.high is None:
+            half = Range(low=rational(0), low_closed=True)
+            first = _by_coefficients(polynomial, [*spans[:place], half, *spans[place + 1 :]])
+            if first == ANY_SIGN:
+                return first
+            return first | _by_coefficients(
+                polynomial, [*spans[:place], half.mirrored(), *spans[place + 1 :]]
+            )
+    moving = [place for place, span in used.items() if span.high is not None or span.low != 0]
+    if math.prod(degrees[place] + 1 for place in moving) > _MOST_COEFFICIENTS:
+        return ANY_SIGN
+    tick()
+    mapped = _on_half_lines(polynomial, used)
     found = {value > 0 for value in mapped.coeffs()}
     if len(found) != 1:
         return ANY_SIGN if found else NULL
-    closed = [place for place in used if corners[place]]
-    present = {tuple(int(exponents[place]) for place in closed) for exponents in mapped.monoms()}
-    is_strict = all(corner in present for corner in itertools.product(*(corners[place] for place in closed)))
-    signs = POSITIVE if is_strict else NONNEGATIVE
+    signs = POSITIVE if _vanishes_at_no_corner(mapped, used, degrees) else NONNEGATIVE
     return signs if True in found else negated(signs)
 
 

@@ -29,7 +29,8 @@ from rabound_exact.proofs.checker.algebra.regions import Range, Region
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _SIGNS = {">=": ("≥", r"\ge"), "<=": ("≤", r"\le"), "==": ("=", "="), "!=": ("≠", r"\ne")}
 _SIGNS["->"] = ("→", r"\to")
-_RELATIONS = {POSITIVE: (">", ">"), NONNEGATIVE: _SIGNS[">="], NULL: _SIGNS["=="], NONZERO: _SIGNS["!="]}
+# The relation to 0 that each set of signs is.
+RELATION_TO_ZERO = {POSITIVE: ">", NONNEGATIVE: ">=", NULL: "==", NONZERO: "!="}
 _NAMES = {
     "pi": ("pi", r"\pi"),
     "euler": ("EulerGamma", r"\gamma_{\mathrm{E}}"),
@@ -123,7 +124,8 @@ class Printer:
             top.append(self._function(node("exp", node("add", *exponents))))
         if abs(coefficient.p) != 1 or not top:
             top.insert(0, str(abs(coefficient.p)))
-        bottom = [str(coefficient.q)] * (coefficient.q != 1) + bottom
+        if coefficient.q != 1:
+            bottom.insert(0, str(coefficient.q))
         upper, lower = (self._joined(side) for side in (top, bottom))
         if bottom:
             plain = f"{upper}/{lower}" if len(bottom) == 1 else f"{upper}/({lower})"
@@ -207,7 +209,7 @@ class Printer:
         with suppress(UnableError):
             term = tidied(term)
         right = add(*(-each for each in summands(term) if _is_negative(each)))
-        return f"{self.term(term + right)} {self._pick(*_RELATIONS[signs])} {self.term(right)}"
+        return self.comparison(term + right, RELATION_TO_ZERO[signs], right)
 
     def _range(self, x: Term, span: Range) -> str:
         name = self.term(x)
@@ -220,10 +222,10 @@ class Printer:
                 "" if low is None else f"{low} {below[span.low_closed]} "
             ) + f"{name} {below[span.high_closed]} {high}"
         elif low is not None:
-            text = f"{name} {self._pick(*_RELATIONS[NONNEGATIVE if span.low_closed else POSITIVE])} {low}"
+            text = self.comparison(x, ">=" if span.low_closed else ">", number(span.low))
         else:
             text = name if span.is_integer else self._pick("real ", r"\text{real }") + name
-        return self._pick("integer ", r"\text{integer }") * span.is_integer + text
+        return self._pick("integer ", r"\text{integer }") + text if span.is_integer else text
 
     def region(self, region: Region) -> str:
         ranges = [self._range(x, span) for x, span in region.ranges.items()]

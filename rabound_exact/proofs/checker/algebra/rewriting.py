@@ -10,6 +10,7 @@ import flint
 
 from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
+    BRANCHING,
     EULER,
     HALF,
     ONE,
@@ -21,6 +22,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     UnableError,
     add,
     base_and_exponent,
+    branches,
     build,
     coefficient_and_rest,
     exp,
@@ -56,12 +58,16 @@ def _prime_powers(value: Rational) -> list[tuple[Term, int]]:
     """Of a positive number, with whatever has no small factor left in one piece."""
     found = []
     for whole, side in ((int(value.p), 1), (int(value.q), -1)):
-        for prime in _PRIMES if 1 < whole < 2**5000 else ():
+        for prime in _PRIMES:
+            if not 1 < whole < 2**5000:
+                break
             count = 0
             while whole % prime == 0:
                 whole, count = whole // prime, count + 1
-            found += [(number(prime), side * count)] if count else []
-        found += [(number(whole), side)] * (whole > 1)
+            if count:
+                found.append((number(prime), side * count))
+        if whole > 1:
+            found.append((number(whole), side))
     return found
 
 
@@ -223,16 +229,6 @@ def _sum(term: Term, region: Region) -> Term:
     return term
 
 
-def branches(term: Term) -> tuple[Term, Term, Term]:
-    """(test, value where the test is not negative, value elsewhere), for abs, min, max and cases."""
-    if term.op == "abs":
-        return term.args[0], term.args[0], -term.args[0]
-    if term.op == "cases":
-        return term.args[0], term.args[1], term.args[2]
-    a, b = term.args
-    return (a - b, a, b) if term.op == "max" else (a - b, b, a)
-
-
 def _branch(term: Term, region: Region) -> Term:
     test, first, second = branches(term)
     test = rewritten(test, region)
@@ -255,7 +251,7 @@ def _floor(z: Term, region: Region) -> Term:
 @remembered
 def _rewritten(term: Term, region: Region) -> Term:
     op = term.op
-    if op in ("abs", "min", "max", "cases"):
+    if op in BRANCHING:
         return _branch(term, region)
     if op in BINDERS:
         return _sum(term, region) if op == "sum" else term

@@ -1,5 +1,7 @@
 """Evident signs: those that need no search. Each holds wherever the term is defined in the region."""
 
+from collections.abc import Sequence
+
 from rabound_exact.proofs.checker.algebra.intervals import Interval, rational_end
 from rabound_exact.proofs.checker.algebra.nodes import PI, Term, UnableError, base_and_exponent, rational
 from rabound_exact.proofs.checker.algebra.points import (
@@ -45,10 +47,22 @@ def _of_product(product: Factored, region: Region) -> Signs:
     return found
 
 
-def _by_structure(term: Term, region: Region) -> Signs:
-    op, args = term.op, term.args
-    if op == "symbol":
-        return region.ranges[term].signs if term in region.ranges else ANY_SIGN
+def _of_power(base: Signs, exponent: Term) -> Signs:
+    if exponent.is_whole_number:
+        return _raised(base, int(exponent.value))
+    if exponent.is_number:
+        return _raised(base & NONNEGATIVE, 1 if exponent.value > 0 else -1)
+    return POSITIVE if base <= POSITIVE else NONNEGATIVE if base <= NONNEGATIVE else ANY_SIGN
+
+
+def _of_sum(summands: Sequence[Signs]) -> Signs:
+    for weak in (NONNEGATIVE, NONPOSITIVE):
+        if all(each <= weak for each in summands):
+            return weak - NULL if any(0 not in each for each in summands) else weak
+    return ANY_SIGN
+
+
+def _of_function(op: str, args: Sequence[Term], region: Region) -> Signs:
     if op in ("exp", "erfc", "gamma", "uppergamma", "scaled tail"):
         return POSITIVE
     if op == "log":
@@ -61,27 +75,27 @@ def _by_structure(term: Term, region: Region) -> Signs:
         return room | POSITIVE if room <= NONNEGATIVE else ANY_SIGN
     if op == "polygamma" and args[0].value > 0:
         return POSITIVE if args[0].value.p % 2 else NEGATIVE
-    if op in ("abs", "lowergamma", "atan"):
-        inner = signs_of(args[-1], region)
-        return inner if op == "atan" else _raised(inner, 2)
+    if op == "atan":
+        return signs_of(args[0], region)
+    if op in ("abs", "lowergamma"):
+        return _raised(signs_of(args[-1], region), 2)
+    return ANY_SIGN
+
+
+def _by_structure(term: Term, region: Region) -> Signs:
+    op, args = term.op, term.args
+    if op == "symbol":
+        return region.ranges[term].signs if term in region.ranges else ANY_SIGN
+    if op == "add":
+        return _of_sum([signs_of(each, region) for each in args])
     if op == "mul":
         return _of_product(Factored(rational(1), tuple((each, 1) for each in args)), region)
     if op == "pow":
-        base, exponent = signs_of(args[0], region), args[1]
-        if exponent.is_whole_number:
-            return _raised(base, int(exponent.value))
-        if exponent.is_number:
-            return _raised(base & NONNEGATIVE, 1 if exponent.value > 0 else -1)
-        return POSITIVE if base <= POSITIVE else NONNEGATIVE if base <= NONNEGATIVE else ANY_SIGN
+        return _of_power(signs_of(args[0], region), args[1])
     if op in ("min", "max"):
         pick = min if op == "min" else max
         return frozenset(pick(a, b) for a in signs_of(args[0], region) for b in signs_of(args[1], region))
-    if op == "add":
-        each_signs = [signs_of(each, region) for each in args]
-        for weak in (NONNEGATIVE, NONPOSITIVE):
-            if all(each <= weak for each in each_signs):
-                return weak - NULL if any(0 not in each for each in each_signs) else weak
-    return ANY_SIGN
+    return _of_function(op, args, region)
 
 
 def _range_of(generator: Term, region: Region) -> Range:
@@ -121,8 +135,8 @@ def _of_polynomial(term: Term, region: Region) -> Signs:
         top, bottom = ring.ratio(fact.term)
         if bottom.is_constant():
             known.append((top / bottom.leading_coefficient(), 0 not in fact.signs))
-    for depth in (1, 2) if known else ():
-        if len(found) > 1:
+    for depth in (1, 2):
+        if known and len(found) > 1:
             found &= signs_given(polynomial, spans, known, depth)
     return found
 

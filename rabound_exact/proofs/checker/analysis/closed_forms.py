@@ -23,7 +23,9 @@ _MOST_TERMS_ADDED_UP = 30
 def _has_proper_ends(binder: Term, region: Region, oracle: Oracle) -> bool:
     first, last = binder.args[2:]
     is_sum = binder.op == "sum"
-    finite = [first] * (is_sum or first is not MINUS_INFINITY) + [last] * (last is not INFINITY)
+    finite = [first] if is_sum or first is not MINUS_INFINITY else []
+    if last is not INFINITY:
+        finite.append(last)
     if not all(is_regular(end, region, oracle) for end in finite):
         return False
     if is_sum and not all(region.is_whole(tidied(end)) for end in finite):

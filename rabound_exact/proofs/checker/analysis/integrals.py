@@ -5,6 +5,7 @@ from contextlib import suppress
 from rabound_exact.proofs.checker import lemmas
 from rabound_exact.proofs.checker.algebra.derivatives import derivative
 from rabound_exact.proofs.checker.algebra.nodes import (
+    BRANCHING,
     INFINITIES,
     INFINITY,
     MINUS_INFINITY,
@@ -16,6 +17,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     UnableError,
     add,
     base_and_exponent,
+    branches,
     exp,
     factors,
     log,
@@ -30,7 +32,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE, Signs
 from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, grouped, linear_parts
 from rabound_exact.proofs.checker.algebra.regions import Region
-from rabound_exact.proofs.checker.algebra.rewriting import branches, is_zero, rewritten
+from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
 from rabound_exact.proofs.checker.algebra.signs import strict_sign
 from rabound_exact.proofs.checker.analysis import proposals
 from rabound_exact.proofs.checker.analysis.limits import limit
@@ -142,8 +144,8 @@ class Integration:
         require(self._first is ZERO and self._last in (ONE, INFINITY))
         a = exponents.pop(log(u), ZERO) + 1
         b = exponents.pop(log(1 - u), ZERO) + 1 if self._last is ONE else -exponents.pop(log(1 + u), ZERO) - a
-        for logarithm, shape in ((log(u), a), (log(1 - u), b)) if self._last is ONE else ():
-            if exponents == {log(logarithm): ONE}:
+        for logarithm, shape in ((log(u), a), (log(1 - u), b)):
+            if self._last is ONE and exponents == {log(logarithm): ONE}:
                 exponents.clear()
                 constant *= node("polygamma", ZERO, shape) - node("polygamma", ZERO, a + b)
         require(not exponents and self._holds(a, POSITIVE) and self._holds(b, POSITIVE))
@@ -196,9 +198,7 @@ class Integration:
         """Cut where a branch changes."""
         u, first, last = self._u, self._first, self._last
         for part in parts(self._body):
-            if part.op in ("abs", "min", "max", "cases") and (
-                line := linear_parts(expanded(branches(part)[0]), u)
-            ):
+            if part.op in BRANCHING and (line := linear_parts(expanded(branches(part)[0]), u)):
                 require(strict_sign(line[0], self._region) != 0)
                 cut = factored(-line[1] / line[0]).term
                 require(is_regular(cut, self._region, self._oracle))

@@ -10,6 +10,7 @@ from typing import TypeVar
 from rabound_exact.proofs.checker import lemmas
 from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
+    BRANCHING,
     HALF,
     INFINITIES,
     INFINITY,
@@ -22,6 +23,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     UnableError,
     add,
     base_and_exponent,
+    branches,
     build,
     exp,
     factors,
@@ -38,7 +40,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
 from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NULL, POSITIVE
 from rabound_exact.proofs.checker.algebra.polynomials import collected, grouped
 from rabound_exact.proofs.checker.algebra.regions import Range, Region
-from rabound_exact.proofs.checker.algebra.rewriting import branches, is_zero, rewritten
+from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.analysis.expansions import Expansion, gamma_tail_bound
 from rabound_exact.proofs.checker.analysis.series import (
@@ -184,7 +186,7 @@ class Asymptotics:
 
     def _new_form(self, term: Term) -> Term:
         op, form = term.op, self._exponential_form
-        if op in ("abs", "min", "max", "cases"):
+        if op in BRANCHING:
             test, first, second = branches(term)
             return form(first if self.sign(test) >= 0 else second)
         if op in BINDERS or (op == "scaled tail" and self.x in term.args[0].symbols):

@@ -64,7 +64,7 @@ class Summation:
     """Of a tidy sum whose ends are whole and in order, and whose terms are all defined."""
 
     def __init__(self, total: Term, region: Region, oracle: Oracle) -> None:
-        self._total, self._region, self._oracle = total, region, oracle
+        self._region, self._oracle = region, oracle
         self._body, self._j, self._first, self._last = total.args
         self._inner = inner_region(total, region)
         small = [
@@ -88,7 +88,8 @@ class Summation:
         is_whole = self._region.is_whole(slope) and self._region.is_whole(offset)
         if self._holds(base, POSITIVE) or (is_whole and self._holds(base, NONZERO)):
             return True
-        return all(self._holds(each, NONNEGATIVE) for each in [slope, offset] + [base] * (not is_whole))
+        needed = [slope, offset] if is_whole else [slope, offset, base]
+        return all(self._holds(each, NONNEGATIVE) for each in needed)
 
     def _read(self, monomial: Term, top: Term | None = None) -> _Monomial:
         j, degree = self._j, 0

@@ -135,7 +135,9 @@ def division(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     divisors = {}
     for x in in_order(goal.term.symbols):
         groups = grouped(goal.term, lambda each, x=x: x in each.symbols and is_transcendental(each))  # type: ignore[misc]
-        for product, coefficient in groups.items() if len(groups) > 1 else ():
+        if len(groups) < 2:
+            continue
+        for product, coefficient in groups.items():
             if product is ONE and not any(
                 _is_exponential(each) for other in groups for each in factors(other)
             ):
@@ -256,7 +258,9 @@ def substitution(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
                 inner = _changed(goal, x, t, (t**order - line[1]) / line[0], span)
                 yield Plan(Phrase("write {} for {}", t, base ** rational(1, order)), [inner], surcharge=1)
                 break
-    for x, y in itertools.permutations(in_order(goal.term.symbols), 2) if len(goal.term.symbols) <= 4 else ():
+    if len(goal.term.symbols) > 4:
+        return
+    for x, y in itertools.permutations(in_order(goal.term.symbols), 2):
         changes = [(t + y, x - y), (t - y, x + y)]
         changes += [(t * y, x / y), (t / y, x * y)] if strict_sign(y, region) else []
         for value, meaning in changes:
@@ -280,7 +284,9 @@ def quantiles(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
 
 def reciprocal(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     """An unbounded range becomes a bounded one."""
-    for x, span in goal.region.ranges.items() if len(goal.region.ranges) <= 2 and is_cleared(goal) else ():
+    if len(goal.region.ranges) > 2 or not is_cleared(goal):
+        return
+    for x, span in goal.region.ranges.items():
         if not span.is_bounded and (sign := strict_sign(x, goal.region)) and 0 not in (span.low, span.high):
             t = fresh_symbol(goal.region.ranges)
             yield Plan(

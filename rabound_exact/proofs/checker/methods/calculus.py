@@ -89,7 +89,9 @@ def _shares_of_strictness(goal: Goal, *ends: End) -> list[tuple[Signs, Signs]]:
     """What is asked of the values at the anchors, and of the change away from them."""
     if not goal.is_strict:
         return [(NONNEGATIVE, NONNEGATIVE)]
-    return [(POSITIVE, NONNEGATIVE)] + [(NONNEGATIVE, POSITIVE)] * all(not end.closed for end in ends)
+    if any(end.closed for end in ends):
+        return [(POSITIVE, NONNEGATIVE)]
+    return [(POSITIVE, NONNEGATIVE), (NONNEGATIVE, POSITIVE)]
 
 
 @along_each_symbol
@@ -206,7 +208,9 @@ def tangency(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
 @along_each_symbol
 def induction(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
     x = along.x
-    for end, side in _anchors(along) if goal.region.ranges[x].is_integer else ():
+    if not goal.region.ranges[x].is_integer:
+        return
+    for end, side in _anchors(along):
         with suppress(UnableError):
             is_infinite = end.at in INFINITIES
             if not (is_infinite or (end.closed and along.base.is_whole(end.at))):

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from rabound_exact.proofs.checker.algebra.assuming import after_substituting, assume, assume_all, fibre
 from rabound_exact.proofs.checker.algebra.nodes import (
+    BRANCHING,
     INFINITIES,
     MINUS_ONE,
     ONE,
     ZERO,
     Term,
+    branches,
     exp,
     fresh_symbol,
     in_order,
@@ -28,7 +30,7 @@ from rabound_exact.proofs.checker.algebra.points import (
     negated,
 )
 from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
-from rabound_exact.proofs.checker.algebra.rewriting import branches, rewritten
+from rabound_exact.proofs.checker.algebra.rewriting import rewritten
 from rabound_exact.proofs.checker.algebra.sampling import probes
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan, Role
 from rabound_exact.proofs.checker.outcome import ENUMERATION
@@ -60,7 +62,9 @@ def fixed_value(region: Region) -> tuple[Term, Term] | None:
     for x, span in region.ranges.items():
         if span.is_point:
             return x, number(span.low)
-    for x in region.ranges if region.facts else ():
+    if not region.facts:
+        return None
+    for x in region.ranges:
         along = fibre(region, x)
         for at in (low.at for low in along.lower for high in along.upper if low.at is high.at):
             return x, at
@@ -75,7 +79,9 @@ def fixing(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
 
 def no_points(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     region = goal.region
-    for fact in () if probes(region) else region.facts:
+    if probes(region):
+        return
+    for fact in region.facts:
         others = region.with_facts(each for each in region.facts if each is not fact)
         opposite = {NONNEGATIVE: POSITIVE, POSITIVE: NONNEGATIVE, NONZERO: NULL}[fact.signs]
         yield Plan(Phrase("no point has {}", fact), [Goal.of(-fact.term, others, opposite)])
@@ -114,7 +120,7 @@ def _of_floor(goal: Goal, part: Term) -> Plan:
 def branching(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     region = goal.region
     for part in (each for term in (goal.term, *(fact.term for fact in region.facts)) for each in parts(term)):
-        if part.op in ("abs", "min", "max", "cases"):
+        if part.op in BRANCHING:
             test, first, second = branches(part)
             sides = ((first, NONNEGATIVE), (second, NEGATIVE if part.op == "cases" else NONPOSITIVE))
             goals = [replaced(goal, part, value, assume(region, test, signs)) for value, signs in sides]
@@ -151,7 +157,9 @@ def _gains_inside(goal: Goal, inside: Region, x: Term, oracle: Oracle) -> bool:
 
 def interior(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     """What is continuous and not negative inside a range is not negative at its ends."""
-    for x, span in () if goal.is_strict else goal.region.ranges.items():
+    if goal.is_strict:
+        return
+    for x, span in goal.region.ranges.items():
         is_tied = any(x in fact.term.symbols for fact in goal.region.facts)
         if (span.low_closed or span.high_closed) and not (span.is_integer or span.is_point or is_tied):
             inside = goal.region.with_range(x, replace(span, low_closed=False, high_closed=False))

@@ -15,7 +15,7 @@ from rabound_exact.proofs.checker.algebra.regions import Range, Region
 from rabound_exact.proofs.checker.budget import tick
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan
 from rabound_exact.proofs.checker.methods.roots import roots
-from rabound_exact.proofs.checker.outcome import SUBDIVISION
+from rabound_exact.proofs.checker.outcome import SUBDIVISION, counted
 
 _Sides = Mapping[Term, tuple[Rational | None, Rational | None]]
 _MOST_SYMBOLS = 4
@@ -132,11 +132,11 @@ def _cover(goal: Goal, most_boxes: int, most_cuts: int) -> list[_Settled] | None
 def subdivision(most_boxes: int, most_cuts: int) -> Callable[[Goal, Oracle], Iterator[Plan]]:
     def covering(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
         if 0 < len(goal.region.ranges) <= _MOST_SYMBOLS and (boxes := _cover(goal, most_boxes, most_cuts)):
-            words = f"by interval arithmetic on {len(boxes)} box{'es' * (len(boxes) > 1)}"
+            words = f"by interval arithmetic on {counted(len(boxes), 'box', 'boxes')}"
             if is_tangent := _Settled.AT_TANGENCY in boxes:
                 words += "; where the margin is 0, intervals show that its slope leads up from there"
             # Calculus explains a tangency better, so it gets its turn first.
-            yield Plan(Phrase(words), surcharge=2 * is_tangent, kind=SUBDIVISION)
+            yield Plan(Phrase(words), surcharge=2 if is_tangent else 0, kind=SUBDIVISION)
 
     return covering
 
@@ -162,11 +162,9 @@ def ends_apart(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     zeros = sorted(
         each.value for each in roots(goal.term, x, goal.region) if each.is_number and each.value in span
     )
-    marks: list[Any] = [
-        span.low,
-        *(zeros or [rational(0)] * (span.low is None and span.high is None)),
-        span.high,
-    ]
+    if not zeros and span.low is None and span.high is None:
+        zeros = [rational(0)]
+    marks: list[Any] = [span.low, *zeros, span.high]
     for nearness, surcharge in ((4, 0), (32, 1), (1024, 3), (2**20, 6)):
         cuts = list(marks[1:-1])
         for low, high in itertools.pairwise(marks):
