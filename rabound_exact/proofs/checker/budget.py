@@ -1,4 +1,8 @@
-"""What one check may spend and remember. The time limit holds even when SymPy does not return."""
+"""What one check may spend and remember.
+
+Its stages are bounded by work, so a busy machine finds the same proof. The time limit only ends the whole
+check, and holds even when SymPy does not return.
+"""
 
 import ctypes
 import functools
@@ -40,8 +44,13 @@ def work_done() -> int:
     return _workspace.ticks
 
 
-def tick() -> None:
-    _workspace.ticks += 1
+def add_work(amount: int) -> None:
+    _workspace.ticks += amount
+
+
+def tick(amount: int = 1) -> None:
+    """Count some work, and look at the clock."""
+    add_work(amount)
     if _workspace.deadline.expired():
         raise Overrun
 

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 
-from rabound_exact.deadline import NO_LIMIT, Deadline
 from rabound_exact.proofs.checker.algebra.nodes import (
     Rational,
     Term,
@@ -23,7 +22,7 @@ from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
 from rabound_exact.proofs.checker.algebra.rewriting import is_zero
 from rabound_exact.proofs.checker.algebra.sampling import narrowed
 from rabound_exact.proofs.checker.algebra.signs import CONSTANT_BITS
-from rabound_exact.proofs.checker.budget import deadline_of_check
+from rabound_exact.proofs.checker.budget import work_done
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.goals import Goal
 from rabound_exact.proofs.checker.methods.calculus import turning_points
@@ -35,8 +34,8 @@ _SCALES = (5, 14, 40)
 _DENOMINATORS = (1, 4, 10, 100, 1000, 10**5, 10**8, 10**12, 10**20)
 _MORE_SAMPLES = 1200
 _STARTS, _STEPS = 10, 220
-# The longer hunt takes at most this share of the time that is left.
-_SHARE = 0.3
+# The most work for a glance, and for the longer hunt.
+_GLANCE_WORK, _HUNT_WORK = 40_000, 120_000
 
 
 def as_fraction(value: Rational) -> Fraction:
@@ -98,7 +97,7 @@ class Hunt:
                 return float(ball(value) / scale) if scale > 0 else 0.0
         return math.inf
 
-    def _first_failure(self, points: Iterable[Point], until: Deadline = NO_LIMIT) -> Point | None:
+    def _first_failure(self, points: Iterable[Point], until: int) -> Point | None:
         pieces = self._pieces()
         for point in points:
             self.count += 1
@@ -106,7 +105,7 @@ class Hunt:
                 return self._simplest(point)
             if self.signs != NULL:
                 self._margins.append((self._margin(point, pieces), point))
-            if until.expired():
+            if work_done() > until:
                 break
         return None
 
@@ -129,11 +128,11 @@ class Hunt:
 
     def glance(self) -> Point | None:
         chosen = filter(self._domain.admits, itertools.chain(self._symmetric_points(), self._far_points()))
-        until = deadline_of_check().share(_SHARE / 2)
+        until = work_done() + _GLANCE_WORK
         return self._first_failure(itertools.chain(self._domain.samples(120), chosen), until)
 
     def search(self) -> Point | None:
-        until = deadline_of_check().share(_SHARE)
+        until = work_done() + _HUNT_WORK
         for stage in (
             self._special_points,
             self._mixed_scales,
@@ -143,7 +142,7 @@ class Hunt:
         ):
             if point := self._first_failure(filter(self._domain.admits, stage()), until):
                 return point
-            if until.expired():
+            if work_done() > until:
                 break
         return None
 

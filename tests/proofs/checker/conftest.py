@@ -16,5 +16,4 @@ def short_search(monkeypatch):
 
 @pytest.fixture
 def hasty_sympy(monkeypatch):
-    monkeypatch.setattr(proposals, "_SECONDS_WITHOUT_BUDGET", 0.1)
-    monkeypatch.setattr(proposals, "_SHARE", 1e-4)
+    monkeypatch.setattr(proposals, "_MOST_CALLS", 200_000)

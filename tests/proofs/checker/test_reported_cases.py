@@ -1,7 +1,5 @@
 """Steps on which SymPy's signs, limits or assumptions mislead."""
 
-import time
-
 import pytest
 import sympy as sp
 from sympy import Abs, Integral, Interval, Max, Ne, Rational, Sum, Symbol, exp, log, oo, sqrt
@@ -130,7 +128,7 @@ def test_a_wrong_proposal_of_sympy_is_not_believed(monkeypatch):
 def test_the_search_goes_on_when_sympy_does_not_return(monkeypatch, hasty_sympy):
     def forever(*arguments, **options):
         while True:
-            time.sleep(0.01)
+            sp.sin(y)
 
     monkeypatch.setattr(sp, "integrate", forever)
     assert check(case(Integral(1 / (1 + y**2), (y, 0, 1)), "<", 1))

@@ -473,5 +473,5 @@ def test_every_assumption_is_honoured_or_refused(seeds, short_search):
 @batches(5, 30)
 def test_no_step_crashes_the_checker(seeds, short_search):
     for left, relation, right, conditions in map(random_steps.step, seeds):
-        outcome = WrittenStep(f"{left} {relation} {right}", conditions).check(2)
+        outcome = WrittenStep(f"{left} {relation} {right}", conditions).check(NEVER_REACHED)
         assert "failed with" not in outcome.detail and str(outcome) and outcome._repr_markdown_()

@@ -11,6 +11,7 @@ import flint
 from rabound_exact.arithmetic.arb_engine import arb_context
 from rabound_exact.proofs.checker.algebra.gamma_tails import gamma_tail
 from rabound_exact.proofs.checker.algebra.nodes import (
+    BINDERS,
     MOST_BITS,
     Rational,
     Term,
@@ -33,6 +34,7 @@ _FEW_TERMS, _MOST_TERMS = 200, 5000
 # Of an incomplete gamma function: the greatest that is left to Arb, and the greatest of all.
 _SMALL_SHAPE, _GREATEST_SHAPE = 50, 10**5
 _GREATEST_EXPONENT = flint.fmpz(2) ** 1000
+_SLOW = ("uppergamma", "lowergamma", "polygamma", "erfcinv")
 _LEAST_TAIL = rational(1, 2**5000)
 _EXACT_VALUES = {
     "exp": (0, 1),
@@ -198,7 +200,8 @@ class Point:
 
     def value(self, term: Term, bits: int = BITS) -> Value | None:
         """None unless every part of the term is proved to be defined here."""
-        tick()
+        # Special functions are slow at a high precision.
+        tick(1 if term.ops.isdisjoint(_SLOW) else max(bits // BITS, 1) ** 2)
         if bits not in self._known:
             self._known[bits] = dict(self.coordinates)
         try:
@@ -209,7 +212,7 @@ class Point:
 
     def signs(self, term: Term, most_bits: int = BITS) -> Signs | None:
         """The signs that it may have here; None if it is not proved to be defined."""
-        if not term.ops.isdisjoint(("uppergamma", "lowergamma", "polygamma", "erfcinv", "sum", "integral")):
+        if not term.ops.isdisjoint((*_SLOW, *BINDERS)):
             most_bits = min(most_bits, 1600)
         bits = BITS
         while True:

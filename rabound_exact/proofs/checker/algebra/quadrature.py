@@ -7,7 +7,7 @@ from typing import Any
 import flint
 
 from rabound_exact.proofs.checker.algebra.nodes import Term, UndefinedError
-from rabound_exact.proofs.checker.budget import deadline_of_check
+from rabound_exact.proofs.checker.budget import add_work, deadline_of_check
 
 _complex: Any = flint.acb
 _ENTIRE = ("exp", "erfc", "sin", "cos")
@@ -49,7 +49,8 @@ def integral(body: Term, index: Term, first: Any, last: Any, value_of: Callable[
         raise UndefinedError
     integrand = _analytic(body, index, value_of)
 
-    def at(z: Any, is_analytic: bool) -> Any:
+    def at(z: Any, _is_analytic: bool) -> Any:
+        add_work(1)
         # An exception cannot pass through Arb.
         return _complex(flint.arb.nan()) if deadline_of_check().expired() else integrand(z)
 

@@ -1,5 +1,7 @@
 """Untrusted proposals from SymPy. Whoever uses one verifies it."""
 
+import itertools
+import sys
 from collections.abc import Callable
 
 import sympy as sp
@@ -8,14 +10,34 @@ from sympy.concrete.gosper import gosper_term
 from rabound_exact.proofs.checker.algebra.nodes import Term, UnableError, in_order, tidied
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.signs import strict_sign
-from rabound_exact.proofs.checker.budget import deadline_of_check, run_until
 from rabound_exact.proofs.checker.functions import spelled_out
 from rabound_exact.proofs.checker.reading.expressions import to_sympy, to_term
 from rabound_exact.proofs.symbolic.gaussian import Expr
 
-# SymPy gets this share of the time that is left.
-_SHARE = 0.3
-_SECONDS_WITHOUT_BUDGET = 3
+# SymPy may make this many calls, which take a few seconds. A count is the same on a busy machine.
+_MOST_CALLS = 3_000_000
+
+
+class _TooManyCalls(BaseException):
+    """Not an Exception, so that SymPy does not swallow it."""
+
+
+def _within_calls(work: Callable[[], Expr]) -> Expr:
+    calls = itertools.count()
+
+    def count_call(*_: object) -> None:
+        if next(calls) > _MOST_CALLS:
+            raise _TooManyCalls
+
+    tracer = sys.gettrace()
+    try:
+        sys.settrace(count_call)
+        return work()
+    except (Exception, _TooManyCalls) as error:
+        # SymPy has many ways of giving up.
+        raise UnableError from error
+    finally:
+        sys.settrace(tracer)
 
 
 def _proposed(work: Callable[[Expr, Expr], Expr], body: Term, index: Term, region: Region) -> Term:
@@ -23,15 +45,8 @@ def _proposed(work: Callable[[Expr, Expr], Expr], body: Term, index: Term, regio
         each: sp.Symbol(f"x{place}", **{"positive" if strict_sign(each, region) > 0 else "real": True})
         for place, each in enumerate(in_order(body.symbols | {index}))
     }
-    formula, whole = to_sympy(body, symbols), deadline_of_check()
-    deadline = whole.share(_SHARE) if whole.is_set else whole.within(_SECONDS_WITHOUT_BUDGET)
-    try:
-        found = run_until(deadline, lambda: work(formula, symbols[index]))
-    except Exception as error:
-        # SymPy has many ways of giving up.
-        raise UnableError from error
-    if found is None:
-        raise UnableError
+    formula = to_sympy(body, symbols)
+    found = _within_calls(lambda: work(formula, symbols[index]))
     return tidied(spelled_out(to_term(found, {theirs: ours for ours, theirs in symbols.items()})))
 
 

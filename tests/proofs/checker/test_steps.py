@@ -85,8 +85,8 @@ def test_false_steps_get_a_counterexample_that_sympy_confirms(left, relation, ri
         (x, "==", x, {x: sp.Interval.open(0, 1), m: range(3)}, [m > 5]),
     ],
 )
-def test_what_is_not_a_proof_is_not_called_one(left, relation, right, domain, assuming):
-    assert check_step(left, relation, right, domain, assuming=assuming, seconds=2).status == "undecided"
+def test_what_is_not_a_proof_is_not_called_one(left, relation, right, domain, assuming, short_search):
+    assert check_step(left, relation, right, domain, assuming=assuming, seconds=600).status == "undecided"
 
 
 coefficients = st.lists(st.integers(-6, 6), min_size=2, max_size=5)
@@ -96,7 +96,7 @@ coefficients = st.lists(st.integers(-6, 6), min_size=2, max_size=5)
 @given(coefficients=coefficients, low=st.integers(-3, 1), strict=st.booleans())
 def test_polynomial_verdicts_match_root_counting(coefficients, low, strict):
     polynomial = sp.Poly([1, *coefficients], x)
-    outcome = check_step(polynomial.as_expr(), ">" if strict else ">=", 0, {x: (low, low + 2)}, seconds=0.5)
+    outcome = check_step(polynomial.as_expr(), ">" if strict else ">=", 0, {x: (low, low + 2)}, seconds=600)
     turning = [root for root in polynomial.diff().real_roots() if low <= root <= low + 2]
     least = min(
         polynomial.as_expr().subs(x, point).evalf(40, chop=True) for point in [low, low + 2, *turning]
