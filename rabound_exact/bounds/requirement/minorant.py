@@ -42,8 +42,15 @@ _BITS = 96
 _LN_TERMS_SHARE = math.log(8)
 
 
-def _lower_ends(logs: Doubles) -> Doubles:
-    return DOUBLES.exact(np.fmax(logs.lo, LN_NOTHING))
+class LowerBounds:
+    """Lower bounds on logarithms. They enclose nothing, and so have no `hi`."""
+
+    def __init__(self, logs: Doubles) -> None:
+        self.lo: FloatArray = np.fmax(logs.lo, LN_NOTHING)
+
+    def in_place_of_the_values(self) -> Doubles:
+        """For a formula that grows with them. Of its result too, only `LowerBounds` may be kept."""
+        return DOUBLES.exact(self.lo)
 
 
 def _rough_sizes(pairs: Pairs, pair: IntArray, ln_p: Doubles) -> tuple[FloatArray, BoolArray]:
@@ -67,7 +74,7 @@ class _Remembered:
         if len(redo := np.flatnonzero(usable & self._to_redo(tables, ln_allowance))):
             self._redo(tables, pairs, redo, ln_allowance)
         terms = self.terms[np.flatnonzero(usable & ~lightest(self._rough_ln_sizes, ln_allowance))]
-        return replace(terms, ln_p=_lower_ends(terms.ln_p))
+        return replace(terms, ln_p=LowerBounds(terms.ln_p).in_place_of_the_values())
 
     def _to_redo(self, tables: Tables, ln_allowance: float) -> BoolArray:
         """The terms whose lower ends do not hold here, and those for which new ones would pay."""
@@ -156,22 +163,21 @@ class Minorant:
             sides = self.problem.sides if only is None else (only,)
             for part in self._parts:
                 for side, logs in self._summands(tables, part, sides, powers, ln_allowance):
-                    found[side].append(_lower_ends(logs).lo)
+                    found[side].append(logs.lo)
             return [ln_sum_below(np.concatenate(logs)) for logs in found.values()]
 
     def _summands(
         self, tables: Tables, part: _Part, sides: tuple[int, ...], powers: Powers, ln_allowance: float
-    ) -> Iterator[tuple[int, Doubles]]:
-        """Only their lower ends hold. They grow with every p and ξ, so lower ends go in."""
+    ) -> Iterator[tuple[int, LowerBounds]]:
+        """They grow with every p and ξ, so lower bounds go in."""
         if not len(pairs := part.pairs):
             return
         ln_sizes = pairs.ln_weight.hi + pairs.ln_xi.hi + np.log1p(pairs.lists.ka)
         rtol = np.clip(shared_tolerances(ln_sizes, ln_allowance), 10.0**-self.digits, 1e-2)
-        pairs = replace(
-            pairs, ln_xi=_lower_ends(ln_budgets(tables, powers, pairs.lists.ka, pairs.ka_est, rtol))
-        )
+        ln_xi = LowerBounds(ln_budgets(tables, powers, pairs.lists.ka, pairs.ka_est, rtol))
+        pairs = replace(pairs, ln_xi=ln_xi.in_place_of_the_values())
         for side in sides:
-            yield side, InitialErrors(tables, side, pairs).ln_values
+            yield side, LowerBounds(InitialErrors(tables, side, pairs).ln_values)
         terms = part.terms and part.terms.at(tables, pairs, ln_allowance, to_zero=powers[0] is NO_POWER)
         if not terms:
             return
@@ -181,5 +187,5 @@ class Minorant:
             cells = cells_of(self.problem, side, pairs, terms)
             if self.problem.uses_q:
                 cells = with_q_terms(tables, side, pairs, terms, cells, ln_q_width, self._expired, lowest)
-                cells = replace(cells, ln_chance=_lower_ends(cells.ln_chance))
-            yield side, rule.summands(side, cells).ln_values
+                cells = replace(cells, ln_chance=LowerBounds(cells.ln_chance).in_place_of_the_values())
+            yield side, LowerBounds(rule.summands(side, cells).ln_values)
