@@ -93,10 +93,16 @@ def enclose_exponent(
 
 
 def probability(ctx: Context, term: Term, exponent: Enclosure) -> Number:
-    """p_{t,t'} = exp(-n E). The ends go separately, since a ball cannot hold a very wide interval well."""
+    """p_{t,t'}: exp(-n E), or the union bound on the exact chance where that is known and less."""
+    analysis, n = analysis_of(term.conventions), ctx.exact(term.n)
 
     def at(end: Enclosure) -> Number:
-        return ctx.exp(-ctx.exact(term.n) * ctx.from_enclosure(end)) if end.is_finite else ctx.exact(0)
+        return ctx.exp(-n * ctx.from_enclosure(end)) if end.is_finite else ctx.exact(0)
 
+    # The ends go separately, since a ball cannot hold a very wide interval well.
     lower, upper = exponent.raw_lower, exponent.raw_upper
-    return ctx.hull(at(Enclosure(upper, upper)), at(Enclosure(lower, lower)))
+    by_exponent = ctx.hull(at(Enclosure(upper, upper)), at(Enclosure(lower, lower)))
+    if not analysis.has_exact_chance(term.errors):
+        return by_exponent
+    chance = analysis.exact_chance(ctx, n, term.p_prime.enclose(ctx), term.errors)
+    return ctx.minimum(by_exponent, chance * ctx.exp(ctx.sum(ln_ways(ctx, term))))

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, down, ln_one_less, up
+from rabound_exact.arithmetic import Enclosure, working
+from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray, down, ln_one_less, up
 from rabound_exact.bounds.analyses import Analysis
 from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.search.exponent import LAST_STEP
@@ -74,6 +76,31 @@ def maximisers(terms: TermArrays, start: Point | None = None, last_step: float =
     return found
 
 
+@lru_cache(maxsize=64)
+def _ln_exact_chance(
+    analysis: Analysis, errors: Errors, n: float, low: float, high: float
+) -> tuple[float, float]:
+    """Its ends, for a power from `low` to `high`. Few cells differ, so the engine works them out."""
+    with working("arb", 96) as ctx:
+        power = ctx.from_enclosure(Enclosure.between(low, high))
+        chance = analysis.exact_chance(ctx, ctx.exact(n), power, errors)
+        if ctx.enclosure(chance).upper == 0:
+            return -np.inf, LN_NOTHING
+        return ctx.enclosure(ctx.log(chance)).float_ends()
+
+
+def _ln_unions(terms: TermArrays) -> Doubles:
+    """ln of the number of sets times their exact chance, for terms that have one."""
+    n, low, high, *counts = np.broadcast_arrays(
+        terms.n.lo, terms.p_prime.lo, terms.p_prime.hi, *terms.errors[1:]
+    )
+    ends = [
+        _ln_exact_chance(terms.analysis, Errors(0, *map(int, cell)), *map(float, numbers))
+        for cell, numbers in zip(zip(*counts, strict=True), zip(n, low, high, strict=True), strict=True)
+    ]
+    return (Doubles(*np.transpose(ends)) + terms.ln_false_sets + terms.ln_missed_sets).known()
+
+
 def ln_probabilities(
     terms: TermArrays, start: Point | None = None, rtol: FloatArray | float = 0.0
 ) -> tuple[Doubles, Point]:
@@ -86,12 +113,14 @@ def ln_probabilities(
         part = terms[batch]
         objective = part.objective()
         points = _proposed(part, objective, start and pick(start, batch), last_step[batch])
-        exact = Point(*map(DOUBLES.exact, points))
-        value, ceiling = value_and_ceiling(DOUBLES, part.analysis.formulas, objective, exact)
+        at = Point(*map(DOUBLES.exact, points))
+        value, ceiling = value_and_ceiling(DOUBLES, part.analysis.formulas, objective, at)
         ln_p = (-Doubles(value.lo, ceiling.hi) * part.n).intersection(Doubles(-np.inf, 0.0))
         result[batch] = DOUBLES.where(part.errors.t + part.errors.t_prime == 0, DOUBLES.exact(0), ln_p)
         for whole, coordinate in zip(found, points, strict=True):
             whole[batch] = coordinate
+    if len(exact := np.flatnonzero(terms.analysis.has_exact_chance(terms.errors))):
+        result[exact] = DOUBLES.minimum(result[exact], _ln_unions(terms[exact]))
     return result, found
 
 

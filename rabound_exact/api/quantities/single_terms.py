@@ -15,7 +15,7 @@ from rabound_exact.bounds.analyses import analysis_of
 from rabound_exact.bounds.analyses.printed import Printed
 from rabound_exact.bounds.effort import Effort, refined
 from rabound_exact.bounds.exponents import enclose_exponent, ln_ways, probability
-from rabound_exact.bounds.model.conventions import declared
+from rabound_exact.bounds.model.conventions import declared, require_gaussian_words
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_K
 from rabound_exact.bounds.model.power import require_whole_uses, resolve_power
@@ -100,6 +100,7 @@ def p_t(given: Given) -> Job:
 
 
 def _q_job(given: Given, *, every_t_prime: bool) -> Job:
+    require_gaussian_words(given, "the q terms")
     lists, terms = resolve_terms(given, every_t_prime=every_t_prime)
     require_whole_uses(terms[0].n)
     if not analysis_of(terms[0].conventions).allows_q(terms[0].errors):

@@ -4,10 +4,10 @@ from rabound_exact.api.quantities.job import Job, formula_job
 from rabound_exact.arithmetic.binomial import ln_binomial
 from rabound_exact.arithmetic.gamma import gamma_tails
 from rabound_exact.bounds import estimation
+from rabound_exact.bounds.model.conventions import require_gaussian_words, resolve_conventions
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import channel_uses, resolve_power
-from rabound_exact.bounds.model.scenario import resolve_conventions
 from rabound_exact.bounds.model.term import resolve_counts
 from rabound_exact.errors import InputError
 from rabound_exact.exact import shown
@@ -39,6 +39,7 @@ def gamma_upper(given: Given) -> Job:
 
 
 def zeta(given: Given) -> Job:
+    require_gaussian_words(given, "zeta and xi")
     n, (p_prime, _) = channel_uses(given), resolve_power(given)
     rival, ka, ka_est = given.require("k_other"), given.require("ka"), given.require("ka_est")
     if rival == ka_est:
@@ -50,6 +51,7 @@ def zeta(given: Given) -> Job:
 
 
 def xi(given: Given) -> Job:
+    require_gaussian_words(given, "zeta and xi")
     n, (p_prime, _) = channel_uses(given), resolve_power(given)
     ka, ka_est, k_min, k_max = resolve_counts(given, reach=1)
     conventions = resolve_conventions(given, "estimator", "xi_rule")

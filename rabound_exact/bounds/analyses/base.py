@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple, Self
 
-from rabound_exact.arithmetic import Context
+from rabound_exact.arithmetic import Context, Number
 from rabound_exact.bounds.analyses.declaration import Declaration
 from rabound_exact.bounds.model.index_sets import Count, Errors, positive_part
 from rabound_exact.bounds.search import general
@@ -57,6 +57,14 @@ class Analysis(Declaration, ABC):
     def allows_q(self, errors: Errors) -> Any:
         """Whether the q terms may enter this cell's minimum."""
         return errors.d + errors.d_prime == 0
+
+    def has_exact_chance(self, errors: Errors) -> Any:
+        """Whether the cell's term is the lesser of exp(-n E) and its `ways` times `exact_chance`."""
+        return errors.t < 0
+
+    def exact_chance(self, ctx: Context, n: Number, p_prime: Number, errors: Errors) -> Number:
+        """The chance that the decoder prefers one given pair of sets to the truth. Free of Ka."""
+        raise NotImplementedError
 
     def error_fraction(self, side: int, errors: Errors) -> tuple[Count, Count]:
         """A cell's errors and what they are out of: least at t = t' = 0, and for MD free of t'."""

@@ -31,6 +31,8 @@ class Conventions:
     setting: Fraction | None = None
     power_constraint: str = "charged"
     fa_weight: str = "theorem"
+    # No caller's choice: it turns the sums into their limit at high power.
+    noiseless: bool = False
 
 
 class Setting(NamedTuple):
@@ -68,6 +70,8 @@ class Declaration:
     estimates_ka: ClassVar[bool] = True
     # If so, every word has the energy n P: there is no P' to choose, and p0 has no term for the power.
     has_exact_energy: ClassVar[bool] = False
+    # If so, its terms do not vanish at high power. They tend to their `noiseless` values at P = 1.
+    errs_without_noise: ClassVar[bool] = False
     # Whether the proof is complete for the cells with initial errors too.
     proves_initial_errors: ClassVar[bool] = True
     # Whether the proof is this project's, and not the paper's.

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 from rabound_exact.bounds.analyses.base import Analysis, Ways
 from rabound_exact.bounds.analyses.declaration import KNOWN_OPTIONS, LOSS_OPTIONS, RADII, Candidate, Setting
 from rabound_exact.bounds.formulas import penalised
-from rabound_exact.bounds.model.index_sets import Errors, positive_part, smaller
+from rabound_exact.bounds.model.index_sets import Errors, indicator
 from rabound_exact.bounds.search.general import Constants, Formulas
 
 
@@ -57,11 +57,11 @@ class Penalised(Analysis):
         return Ways(errors.ka, errors.t, errors.ka, errors.t_prime)
 
     def penalty(self, ctx: Any, errors: Errors) -> Any:
-        assert self.conventions.setting is not None
-        penalty = ctx.exact(self.conventions.setting)
+        """κ for these cells. Known Ka and the floors have none."""
+        penalty = ctx.exact(self.conventions.setting or 0)
         if self.surcharge == 1:
             return penalty
-        is_surcharged = ctx.exact(smaller(positive_part(errors.t_prime - errors.t), 1))
+        is_surcharged = ctx.exact(indicator(errors.t_prime > errors.t))
         return penalty * (1 + ctx.exact(self.surcharge - 1) * is_surcharged)
 
     def constants(self, ctx: Any, n: Any, p_prime: Any, errors: Errors) -> Constants:

@@ -76,6 +76,11 @@ def refuse_stray_settings(given: Given) -> None:
             )
 
 
+def require_gaussian_words(given: Given, names: str) -> None:
+    if declared(given).has_exact_energy:
+        raise InputError(f"{names} need Gaussian words: the {given.stated('codebook')} codebook has none")
+
+
 def state_exact_energy(given: Given) -> None:
     """Words of exact energy have P' = P, and results say so."""
     has_constraint = any(name in given for name in ("ebn0_db", "snr", "snr_db"))

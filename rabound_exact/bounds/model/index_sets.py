@@ -10,6 +10,11 @@ def positive_part(x: Count) -> Count:
     return x * (x > 0)
 
 
+def indicator(condition: Any) -> Count:
+    """1 where it holds, and 0 elsewhere."""
+    return 1 * condition
+
+
 def smaller(a: Count, b: Count) -> Count:
     return a - positive_part(a - b)
 

@@ -55,9 +55,9 @@ def _real(name: str, help: str, least: str, most: str) -> Parameter:
     return _ranged(name, help, parse_exact, lambda x: low <= x <= high, f"from {least} to {most}")
 
 
-def _share(name: str, help: str, least: str, reason: str = "") -> Parameter:
+def _share(name: str, help: str, least: str) -> Parameter:
     low = Fraction(least)
-    return _ranged(name, help, parse_exact, lambda x: low <= x < 1, f"below 1{reason} and at least {least}")
+    return _ranged(name, help, parse_exact, lambda x: low <= x < 1, f"below 1 and at least {least}")
 
 
 def _choice(name: str, help: str, *choices: str) -> Parameter:
@@ -97,7 +97,7 @@ _ALL = (
     _real("ebn0_db", "Eb/N0 = n P / k, in dB.", f"-{limits.MAX_EBN0_DB}", str(limits.MAX_EBN0_DB)),
     _real("snr", "The power constraint P over the noise, in place of ebn0_db.", "1e-30", "1e30"),
     _real("snr_db", "The same in dB.", "-300", "300"),
-    _share("power_fraction", "P' / P. Without it or p_prime, a bound chooses it.", "1e-6", " (P' < P)"),
+    _real("power_fraction", "P' / P. Without it or p_prime, a bound chooses it.", "1e-6", "1"),
     _real("p_prime", "Variance P' of the codebook's entries.", f"1e-{_DECADES}", f"1e{_DECADES}"),
     _real("frame_p_prime", "P' of a slotted frame, before the factor L.", f"1e-{_DECADES}", f"1e{_DECADES}"),
     _whole("slots", "Slots in a frame, L. Each has floor(n / L) channel uses.", 1, limits.MAX_SLOTS),
@@ -130,6 +130,9 @@ _ALL = (
         "sum_rule", "worst-first spends each probability once. Default printed.", "printed", "worst-first"
     ),
     _choice("decoder", "The receiver. Default window, the paper's.", *selecting_values("decoder")),
+    _choice(
+        "codebook", "The law of the codewords' entries. Default gaussian.", *selecting_values("codebook")
+    ),
     _choice(
         "rate",
         "R1 exactly, relaxed as in Remark iii, or that with ln t! undivided (no bound). Default exact.",

@@ -83,6 +83,12 @@ def is_unconstrained(given: Given) -> bool:
     return declared(given).has_exact_energy or given.peek("power_constraint") == "none"
 
 
+def _headroom(fraction: Fraction) -> Level:
+    if fraction == 1:
+        raise InputError("power_fraction must be below 1 (P' < P) for a Gaussian codebook, not 1")
+    return Level(1 / fraction)
+
+
 def variance_under(
     limit: Level, p_prime: Fraction | None, fraction: Fraction | None, *, charged: bool = True
 ) -> tuple[Level, Level | None]:
@@ -96,6 +102,8 @@ def variance_under(
         )
     if not charged:
         return variance, None
+    if fraction is not None:
+        return variance, _headroom(fraction)
     if not (limit / variance).exceeds_one():
         raise InputError(
             f"p_prime = {float(variance):.10g} must be below the power constraint P = {float(limit):.10g} "
@@ -109,10 +117,11 @@ def resolve_power(given: Given) -> tuple[Level, Level | None]:
     p_prime, fraction = given.take("p_prime"), given.take("power_fraction")
     if declared(given).has_exact_energy:
         state_exact_energy(given)
+        resolve_conventions(given, "codebook")
         return resolve_constraint(given) if p_prime is None else Level(p_prime), None
     charged = resolve_conventions(given, "power_constraint").power_constraint == "charged"
     if p_prime is None and not (states_constraint(given) and (fraction is not None or not charged)):
         raise InputError("the power is missing: give p_prime, or ebn0_db with power_fraction")
     if not states_constraint(given):
-        return Level(p_prime), Level(1 / fraction) if fraction is not None and charged else None
+        return Level(p_prime), _headroom(fraction) if fraction is not None and charged else None
     return variance_under(resolve_constraint(given), p_prime, fraction, charged=charged)

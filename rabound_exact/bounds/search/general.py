@@ -161,7 +161,10 @@ def _on_ray(ctx: Context, formulas: Formulas, objective: Constants, rho: Number,
     *constants, rate1, rate2 = objective
     a, b = formulas.a_and_b(ctx, rho, lam, *constants)
     surplus = a - rho * rate1 - rate2
-    rho1 = clipped(ctx, 1 / b - 1 / surplus) if ctx.is_less(b, surplus) else ctx.exact(0)
+    rho1 = ctx.exact(0)
+    if ctx.is_less(b, surplus):
+        # Without noise b is zero.
+        rho1 = clipped(ctx, 1 / b - 1 / surplus) if ctx.is_less(rho1, b) else ctx.exact(1)
     _, along_theta, *others = formulas.tangent(ctx, rho, rho1, lam, *objective)
     return [rho1, *map(ctx.midpoint, (along_theta * (1 + rho * lam), *others))]
 

@@ -40,7 +40,7 @@ def enclose_sums(problem: SumProblem, effort: Effort) -> dict[int, Total]:
     totals: dict[int, Total] = {}
     for digits, bits in plan:
         with quiet(), working(effort.engine, max(bits, 96)) as ctx:
-            ledger = Pass(ctx, problem, effort, digits).run()
+            ledger = Pass(ctx, problem.to_sum(), effort, digits).run()
         for side in problem.sides:
             totals[side] = ledger.total(side).intersection(totals.get(side) or ledger.total(side))
         met = all(effort.is_met_by(total.enclosure) for total in totals.values())

@@ -86,6 +86,15 @@ class SumProblem:
         headroom = Level(1 / fraction)
         return replace(self, p_prime=power / headroom, headroom=headroom if self.charges_power else None)
 
+    def to_sum(self) -> Self:
+        """The same sums, but that a floor with decoding errors is put as a sum without noise."""
+        if self.p_prime is not None or not self.declaration.errs_without_noise:
+            return self
+        conventions = replace(self.scenario.conventions, setting=None, noiseless=True)
+        return replace(
+            self, scenario=replace(self.scenario, conventions=conventions), p_prime=Level(Fraction(1))
+        )
+
     def with_setting(self, setting: Fraction) -> Self:
         conventions = replace(self.scenario.conventions, setting=setting)
         return replace(self, scenario=replace(self.scenario, conventions=conventions))

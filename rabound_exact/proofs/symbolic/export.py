@@ -103,9 +103,13 @@ def _numpy(function: _Function) -> list[str]:
     return [head, f'    """{function.doc}"""', *body, f"    return {', '.join(function.results)}"]
 
 
+def _without_ctx(code: str, maximum: str) -> str:
+    return code.replace("ctx.maximum", maximum).replace("ctx.", "")
+
+
 def _octave(function: _Function) -> list[str]:
-    body = [f"  {target} = {value};" for target, value in function.steps]
-    body = [line.replace("ctx.", "").replace("*", ".*").replace("/", "./") for line in body]
+    body = [f"  {target} = {_without_ctx(value, 'max')};" for target, value in function.steps]
+    body = [line.replace("*", ".*").replace("/", "./") for line in body]
     head = f"function [{', '.join(function.results)}] = {function.name}({', '.join(function.arguments)})"
     return [head, f"  % {function.doc}", *body, "end"]
 
@@ -115,7 +119,7 @@ def _c(function: _Function) -> list[str]:
     parameters = [f"double {name}" for name in function.arguments] + [f"double *{name}" for name in outputs]
     head = f"static inline {'void' if outputs else 'double'} rabound_{function.name}({', '.join(parameters)})"
     body = [
-        f"    {'*' if target in outputs else 'const double '}{target} = {value.replace('ctx.', '')};"
+        f"    {'*' if target in outputs else 'const double '}{target} = {_without_ctx(value, 'fmax')};"
         for target, value in function.steps
     ]
     used = {word for _, value in function.steps for word in re.findall(r"\w+", value)}
@@ -136,7 +140,7 @@ def _latex(function: _Function) -> list[str]:
     from rabound_exact.proofs.symbolic.notation import SPELLINGS, latex
 
     symbols = [sp.Symbol(name) for name in function.arguments]
-    ctx = SimpleNamespace(log=sp.log, log1p=lambda x: sp.log(1 + x), sqrt=sp.sqrt)
+    ctx = SimpleNamespace(log=sp.log, log1p=lambda x: sp.log(1 + x), sqrt=sp.sqrt, maximum=sp.Max)
     values = FUNCTIONS[function.name](ctx, *symbols)
     lines = [f"% {function.name}: {function.doc}"]
     for name, value in zip(function.results, values if isinstance(values, tuple) else [values], strict=True):

@@ -22,6 +22,10 @@ SPELLINGS = {
     "ka_est": r"K'_{\mathrm{a}}",
     "initial_errors": "(d + d')",
     "penalty": r"\kappa",
+    "power": "P",
+    "real_uses": "(2n)",
+    "noise": r"(\sigma^2)",
+    "threshold": r"\tau",
     "charge": "c",
     "cross": r"\chi",
     "over_a": "(1/a)",
@@ -31,7 +35,7 @@ SPELLINGS = {
 } | {
     f"{name}_{side}": rf"{letter}_{{\mathrm{{{side}}}}}"
     for name, letter in _SUBSCRIPTED.items()
-    for side in ("md", "fa")
+    for side in ("md", "fa", "all")
 }
 
 
