@@ -55,6 +55,7 @@ class Keywords(TypedDict, total=False):
     inclusion: Literal["printed", "union", "averaged"]
     sum_rule: Literal["printed", "worst-first"]
     decoder: Literal["window", "penalised", "penalized"]
+    codebook: Literal["gaussian", "binary"]
     rate: Literal["exact", "relaxed", "undivided"]
     collisions: Literal["exact", "pairs", "none"]
     power_constraint: Literal["charged", "none"]

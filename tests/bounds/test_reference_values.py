@@ -12,6 +12,9 @@ CASES = [
         ("xi", ["xi"]),
         ("floors", ["floor_md", "floor_fa"]),
         ("bounds", ["eps_md", "eps_fa"]),
+        ("binary_terms", ["p_tt"]),
+        ("binary_pupe", ["pupe"]),
+        ("binary_bounds", ["eps_md", "eps_fa"]),
     ]
     for number, row in enumerate(rows(f"reference_{table}.csv"), 1)
 ]
@@ -30,7 +33,7 @@ def test_reference_is_matched_to_its_digits(names, row):
         assert result[name].is_within(printed_interval(row[name]))
 
 
-@pytest.mark.parametrize(("names", "row"), [case for case in CASES if len(case.values[0]) == 1])
+@pytest.mark.parametrize(("names", "row"), [case for case in CASES if case.values[0] in (["p_tt"], ["xi"])])
 def test_single_terms_reach_a_hundred_digits_on_both_engines(names, row):
     (name,) = names
     found = [

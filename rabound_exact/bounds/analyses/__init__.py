@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from rabound_exact.bounds.analyses.averaged import Averaged
 from rabound_exact.bounds.analyses.base import FA, MD, Analysis, Ways
+from rabound_exact.bounds.analyses.binary import Binary
 from rabound_exact.bounds.analyses.declaration import Candidate, Conventions, Declaration
 from rabound_exact.bounds.analyses.penalised import Penalised
 from rabound_exact.bounds.analyses.printed import Printed, Union
@@ -23,7 +24,7 @@ __all__ = [
 ]
 
 # The first whose conventions all hold is the one selected.
-BOUNDS: tuple[type[Declaration], ...] = (Penalised, Averaged, Union, Printed)
+BOUNDS: tuple[type[Declaration], ...] = (Binary, Penalised, Averaged, Union, Printed)
 SETTINGS = {bound.setting.name: bound.setting for bound in reversed(BOUNDS) if bound.setting}
 
 
