@@ -1,6 +1,8 @@
-"""Certified intervals as LaTeX for a paper."""
+"""Certified intervals, and plain text, as LaTeX for a paper."""
 
+import unicodedata
 from collections.abc import Mapping
+from decimal import Decimal
 
 _SYMBOLS = {
     "ln_binomial": r"\ln\binom{a}{b}",
@@ -22,11 +24,48 @@ _SYMBOLS = {
     "floor_fa": r"\bar{\epsilon}_{\mathrm{FA}}",
     "ebn0_db": r"(E_{\mathrm{b}}/N_0)_{\mathrm{dB}}",
 }
+_ESCAPES = {sign: "\\" + sign for sign in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "−": "-",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "≈": r"$\approx$",
+}
+# The letters past ASCII that pdflatex sets in its default font encoding.
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_LETTERS = "ßæÆœŒøØłŁ–—×±°"
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 
 
-def _number(text: str) -> str:
+def _escaped_character(character: str) -> str:
+    if character in _ESCAPES:
+        return _ESCAPES[character]
+    if character in _GREEK:
+        name = unicodedata.name(character).split()[-1].replace("LAMDA", "LAMBDA")
+        return f"$\\{name.title() if character.isupper() else name.lower()}$"
+    parts = unicodedata.normalize("NFD", character)
+    is_accented = len(parts) == 2 and character < "\u0180" and parts[1] in _ACCENTS
+    return character if " " <= character <= "~" or is_accented or character in _LETTERS else "?"
+
+
+def escaped(text: str) -> str:
+    """Users' text on one line, which TeX prints and does not run. What pdflatex cannot set becomes "?"."""
+    return "".join(map(_escaped_character, " ".join(unicodedata.normalize("NFKC", text).split())))
+
+
+def latex_number(text: str, *, is_decibels: bool = False) -> str:
+    """Decimal text as mathematics. Decibels have no exponent."""
     mantissa, _, exponent = text.lower().replace("inf", r"\infty").partition("e")
-    return rf"{mantissa} \times 10^{{{exponent}}}" if exponent else mantissa
+    if not exponent:
+        return mantissa
+    if is_decibels:
+        return f"{Decimal(text):f}"
+    return rf"{mantissa} \times 10^{{{exponent}}}"
 
 
 def result_latex(ends: Mapping[str, tuple[str, str]], *, is_converse: bool = False) -> str:
@@ -34,13 +73,14 @@ def result_latex(ends: Mapping[str, tuple[str, str]], *, is_converse: bool = Fal
     lines = []
     for name, (lower, upper) in ends.items():
         symbol = _SYMBOLS.get(name) or r"\mathrm{" + name.replace("_", r"\_") + "}"
+        low, high = (latex_number(end, is_decibels=name == "ebn0_db") for end in (lower, upper))
         if lower == upper:
-            lines.append(f"${symbol} = {_number(upper)}$")
+            lines.append(f"${symbol} = {high}$")
         elif name == "ebn0_db" and is_converse:
-            lines.append(rf"${symbol} \ge {_number(lower)}$")
+            lines.append(rf"${symbol} \ge {low}$")
         elif name == "ebn0_db":
             # Only its upper end says anything of what a code needs.
-            lines.append(rf"${symbol} \le {_number(upper)}$")
+            lines.append(rf"${symbol} \le {high}$")
         else:
-            lines.append(rf"${_number(lower)} \le {symbol} \le {_number(upper)}$")
+            lines.append(rf"${low} \le {symbol} \le {high}$")
     return "\n".join(lines)

@@ -10,6 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from rabound_exact.api.citation import bibtex, sentence, target_text
 from rabound_exact.api.details import (
     Bracket,
     End,
@@ -20,8 +21,10 @@ from rabound_exact.api.details import (
     read_details,
     read_search,
 )
+from rabound_exact.api.latex import result_latex
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.model.spellings import TARGETS
 from rabound_exact.files import write_atomically
 from rabound_exact.version import VERSION
 
@@ -180,19 +183,31 @@ class Result:
 
     def to_latex(self) -> str:
         """The values as LaTeX, each end rounded outward."""
-        from rabound_exact.api.latex import result_latex
-
         ends = {name: self.ends(name) for name in self.values}
         for name, (lower, upper) in ends.items():
             if is_probability(name) and lower.startswith("-"):
                 ends[name] = "0", upper
         return result_latex(ends, is_converse=any(name.startswith("converse") for name in ends))
 
+    def sentence(self) -> str:
+        """What is proved, as LaTeX for a paper. It cites the entries of `bibtex`.
+
+        >>> import rabound_exact as rb
+        >>> print(rb.ebn0(k=16, n=200, ka=2, target=0.05, converse=True).sentence())
+        On the Gaussian ... no code whose list holds at most $K_a$ messages has a per-user error
+        probability of at most $0.05$, by ...
+        """
+        return sentence(self)
+
+    def bibtex(self) -> str:
+        """The references for the bound that it used, and for this software."""
+        return bibtex([self])
+
     def text(self, name: str) -> str:
         """The value's certified digits, or else its interval."""
         if name in QUANTITIES:
             return self.values[name].certified_text(self.inputs["digits"])
-        return "[{}, {}]".format(*map(float, self.ends(name)))
+        return "[{}, {}]".format(*(end if "inf" in end else f"{Decimal(end):f}" for end in self.ends(name)))
 
     def _rows(self) -> Iterator[tuple[str, str, str]]:
         for name, enclosure in self.values.items():
@@ -214,7 +229,11 @@ class Result:
             "rate": "exact",
             "collisions": "exact",
         }
-        shown = [f"{name}={value}" for name, value in self.inputs.items() if quiet.get(name, ...) != value]
+        shown = [
+            target_text(self, name) if name in TARGETS else f"{name}={value}"
+            for name, value in self.inputs.items()
+            if quiet.get(name, ...) != value
+        ]
         return ["inputs: " + " ".join(shown), *self.all_notes]
 
     def __str__(self) -> str:

@@ -130,7 +130,7 @@ def test_a_converse_is_its_own_kind_of_statement(known):
     result = rb.ebn0(k=16, n=300, mean=2, target="0.05", converse=True, known_ka=known)
     document = result.to_json()
     assert "a converse, for" in str(rb.verify(document)) and rb.verify(document)
-    assert "\\ge " + document["values"]["ebn0_db"]["lower"].partition("e")[0] in result.to_latex()
+    assert f"\\ge {float(document['values']['ebn0_db']['lower'])}$" in result.to_latex()
     assert not rb.verify(document | {"inputs": document["inputs"] | {"known_ka": not known}})
     document["values"]["pupe"] = {"lower": "0", "upper": "1"}
     with pytest.raises(rb.InputError, match="ambiguous"):

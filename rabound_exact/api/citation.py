@@ -1,0 +1,233 @@
+"""What a result proves, as a LaTeX sentence for a paper, and the BibTeX of the bounds that it used."""
+
+from collections.abc import Iterable, Mapping
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol
+
+from rabound_exact.api.details import Bracket, End, Search, UnderFloor, ValueDetails
+from rabound_exact.api.latex import escaped, latex_number
+from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.analyses.declaration import Conventions
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.standing import Standing
+from rabound_exact.exact import exact_text
+from rabound_exact.version import VERSION
+
+POLYANSKIY, NGO, SOFTWARE = "polyanskiy2017perspective", "ngo2021massive", "rabound-exact"
+_ENTRIES = {
+    POLYANSKIY: """@inproceedings{polyanskiy2017perspective,
+  author    = {Yury Polyanskiy},
+  title     = {A perspective on massive random-access},
+  booktitle = {Proc. IEEE Int. Symp. Inf. Theory (ISIT)},
+  year      = {2017},
+  pages     = {2523--2527},
+  doi       = {10.1109/ISIT.2017.8006984}
+}""",
+    NGO: """@inproceedings{ngo2021massive,
+  author    = {Khac-Hoang Ngo and Alejandro Lancho and Giuseppe Durisi and Alexandre {Graell i Amat}},
+  title     = {Massive Uncoordinated Access With Random User Activity},
+  booktitle = {Proc. IEEE Int. Symp. Inf. Theory (ISIT)},
+  year      = {2021},
+  pages     = {3014--3019},
+  note      = {arXiv:2103.09721}
+}""",
+    SOFTWARE: """@misc{rabound-exact,
+  author = {{The rabound-exact contributors}},
+  title  = {{rabound-exact}: certified bounds for unsourced random access},
+  year   = {2026},
+  note   = {Software, version VERSION. Not peer-reviewed}
+}""".replace("VERSION", VERSION),
+}
+# Off their defaults, these make a bound this project's own.
+_OWN_CONVENTIONS = ("codebook", "decoder", "inclusion", "sum_rule")
+_ERRORS = (("pupe",), ("eps_md", "eps_fa"), ("frame_md", "frame_fa"))
+_CONVERSES = ("converse", "converse_single_user", "converse_fano")
+_POWERS = {"ebn0_db": "$E_b/N_0 = {}$~dB", "snr_db": "an SNR of ${}$~dB", "snr": "an SNR of ${}$"}
+METHOD = rf"computed in interval arithmetic and rounded to the safe side~\cite{{{SOFTWARE}}}"
+
+
+class Stated(Protocol):
+    """A result, as far as its sentence needs it."""
+
+    @property
+    def inputs(self) -> dict[str, Any]: ...
+    @property
+    def values(self) -> dict[str, Enclosure]: ...
+    @property
+    def search(self) -> Search | None: ...
+    def ends(self, name: str) -> tuple[str, str]: ...
+    def about(self, name: str) -> ValueDetails: ...
+    def to_latex(self) -> str: ...
+
+
+class Source(NamedTuple):
+    """A bound in words, and the keys that the words cite."""
+
+    words: str
+    keys: tuple[str, ...]
+
+
+def _decimal(value: Fraction, digits: int, rounding: str) -> str:
+    return exact_text(Fraction(Context(digits, rounding).divide(value.numerator, value.denominator)))
+
+
+def _error_names(result: Stated) -> tuple[str, ...]:
+    return next((names for names in _ERRORS if set(names) <= result.values.keys()), ())
+
+
+def converse_name(result: Stated) -> str | None:
+    return next((name for name in _CONVERSES if name in result.values), None)
+
+
+def is_known(inputs: Mapping[str, Any]) -> bool:
+    return "ka" in inputs or bool(inputs.get("known_ka"))
+
+
+def _targets(inputs: Mapping[str, Any], count: int) -> list[Fraction]:
+    """The target for MD, and with a count of 2 that for FA. Empty if one is not stated."""
+    stated = [inputs.get(name, inputs.get("target")) for name in ("target_md", "target_fa")[:count]]
+    return [] if None in stated else [PARAMETERS["target"].parse(each) for each in stated]
+
+
+def as_typed(value: Fraction) -> Fraction:
+    """The decimal that was typed for a double: 1/20 for 0.05. Any other number stays as it is."""
+    return Fraction(repr(float(value))) if Fraction(float(value)) == value else value
+
+
+def proved_targets(result: Stated) -> list[Fraction]:
+    """Targets that a bound is proved to meet, or a converse to exclude, as typed if that is proved too."""
+    converse, names = converse_name(result), _error_names(result)
+    stated = _targets(result.inputs, len(names) if converse is None else 1 if is_known(result.inputs) else 2)
+    for targets in [as_typed(each) for each in stated], stated:
+        if converse is not None:
+            is_proved = Enclosure.of(sum(targets)).is_below(Enclosure.between(*result.ends(converse)))
+        else:
+            errors = [Enclosure.between(*result.ends(name)) for name in names]
+            pairs = zip(errors, targets, strict=False)
+            is_proved = all(error.upper <= Enclosure.of(target).lower for error, target in pairs)
+        if is_proved:
+            return targets
+    return []
+
+
+def setting_words(inputs: Mapping[str, Any]) -> str:
+    """The channel and the users, as far as `inputs` has them."""
+    parts = [f"messages of $k = {inputs['k']}$ bits"] if "k" in inputs else []
+    if "n" in inputs:
+        parts.append(f"$n = {inputs['n']}$ {'real' if inputs.get('real') else 'complex'} channel uses")
+    told = "known" if is_known(inputs) else "unknown"
+    if "ka" in inputs:
+        parts.append(f"$K_a = {inputs['ka']}$ active users")
+    elif "mean" in inputs:
+        parts.append(f"a Poisson number of active users of mean ${inputs['mean']}$, {told} to the receiver")
+    elif "activity" in inputs:
+        law = escaped(str(inputs["activity"]))
+        parts.append(rf"a number of active users of law \texttt{{{law}}}, {told} to the receiver")
+    listed = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+    return f"On the Gaussian multiple-access channel with {listed}".removesuffix(" with ")
+
+
+def error_words(limits: Iterable[Fraction], relation: str = "at most") -> str:
+    """One limit is for the per-user error, and two are for MD and FA."""
+    first, *others = (f"${latex_number(exact_text(limit))}$" for limit in limits)
+    if not others:
+        return f"a per-user error probability of {relation} {first}"
+    if others == [first]:
+        return f"misdetection and false-alarm probabilities of {relation} {first}"
+    return f"misdetection and false-alarm probabilities of {relation} {first} and {others[0]}"
+
+
+def source_of(result: Stated) -> Source:
+    inputs, converse = result.inputs, converse_name(result)
+    if converse is not None:
+        form = {"converse_single_user": "single-user ", "converse_fano": "Fano "}.get(converse, "")
+        return Source(rf"the {form}converse as proved in~\cite{{{SOFTWARE}}} (not peer-reviewed)", ())
+    key = POLYANSKIY if "pupe" in result.values else NGO
+    usual = rf"the random-coding bound of~\cite{{{key}}}"
+    own = [
+        f"{inputs[name]} {name.replace('_', ' ')}"
+        for name in _OWN_CONVENTIONS
+        if inputs.get(name, default := getattr(Conventions, name)) != default
+    ]
+    if inputs.get("xi_rule") == "exact":
+        own.append(r"exact $\xi$")
+    if "slots" in inputs:
+        own.append(f"frames of {inputs['slots']} slots")
+    if own:
+        variant = rf"a variant of {usual} ({', '.join(own)})"
+        return Source(rf"{variant} that is proved in~\cite{{{SOFTWARE}}} and not peer-reviewed", (key,))
+    return Source(f"{usual} without its $q$ terms" if inputs.get("dt") == "none" else usual, (key,))
+
+
+def standing_of(result: Stated) -> Standing | None:
+    """The weakest standing among the errors. None if it has no errors that would promise a code."""
+    standings = {result.about(name).standing for name in _error_names(result)}
+    weakest_first = (None, Standing.NOT_A_BOUND, Standing.OPEN_STEP, Standing.COMPLETE)
+    return next((each for each in weakest_first if each in standings), None)
+
+
+def achievability_words(source: Source, standing: Standing | None, errors: str, *, known: bool) -> str:
+    if standing is Standing.COMPLETE:
+        code = "a code" if known else "a code with common randomness"
+        return f"there is {code} that has {errors}, by {source.words}"
+    flaw = "has an open step in its proof" if standing is Standing.OPEN_STEP else "is no valid bound here"
+    return f"the formula of {source.words}, which {flaw}, gives {errors}"
+
+
+def converse_words(source: Source, errors: str, *, known: bool) -> str:
+    code = "no code whose list holds at most $K_a$ messages" if known else "no code"
+    return f"{code} has {errors}, by {source.words}"
+
+
+def _power_words(inputs: Mapping[str, Any], rounding: str) -> str | None:
+    """A code for a lower power is one for a higher, so a long number may be rounded to that side."""
+    for name, words in _POWERS.items():
+        if name in inputs:
+            return words.format(latex_number(_decimal(PARAMETERS[name].parse(inputs[name]), 7, rounding)))
+    return None
+
+
+def _claim(result: Stated) -> str | None:
+    """What it says of codes, if anything."""
+    converse, standing, targets = converse_name(result), standing_of(result), proved_targets(result)
+    power = _power_words(result.inputs, ROUND_FLOOR if converse else ROUND_CEILING)
+    known = is_known(result.inputs) or "pupe" in result.values
+    if power is None:
+        return None
+    if converse is not None and targets:
+        return f"at {power} or less, {converse_words(source_of(result), error_words(targets), known=known)}"
+    if converse is not None or standing is None:
+        return None
+    # A bound of 1e-5000 is stated as 1e-300, which a fraction can hold.
+    ends = (Fraction(max(result.values[name].float_ends()[1], 1e-300)) for name in _error_names(result))
+    limits = targets or [Fraction(_decimal(end, 4, ROUND_CEILING)) for end in ends]
+    return f"at {power} {achievability_words(source_of(result), standing, error_words(limits), known=known)}"
+
+
+def sentence(result: Stated) -> str:
+    if claim := _claim(result):
+        return f"{setting_words(result.inputs)}, {claim}. The numbers were {METHOD}."
+    values = ", ".join(result.to_latex().splitlines())
+    if isinstance(result.search, UnderFloor):
+        floor = f"the error floor of {source_of(result).words} lies above the target"
+        return f"{setting_words(result.inputs)}, {floor}. That excludes no code. It was {METHOD}."
+    settings = [f"{name}={value}" for name, value in result.inputs.items() if name in PARAMETERS]
+    caveat = "" if converse_name(result) else " These are values of formulas, and promise no code."
+    return rf"At \texttt{{{escaped(' '.join(settings))}}}, {values}, as {METHOD}.{caveat}"
+
+
+def bibtex(results: Iterable[Stated]) -> str:
+    keys = {SOFTWARE, *(key for result in results for key in source_of(result).keys)}
+    return "\n\n".join(entry for key, entry in _ENTRIES.items() if key in keys)
+
+
+def target_text(result: Stated, name: str) -> str:
+    """An input as `name=0.05` where that decimal is what was proved, and else with ≈ if it is a double's."""
+    stated = PARAMETERS[name].parse(result.inputs[name])
+    if (typed := as_typed(stated)) == stated:
+        return f"{name}={result.inputs[name]}"
+    search = result.search
+    claims_a_miss = isinstance(search, Bracket) and search.lower is End.PROVED and search.converse is None
+    is_proved = typed in proved_targets(result) and not (claims_a_miss and typed > stated)
+    return f"{name}{'=' if is_proved else '≈'}{exact_text(typed)}"
