@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from rabound_exact.bounds.analyses.averaged import Averaged
-from rabound_exact.bounds.analyses.base import FA, MD, Analysis, Ways
+from rabound_exact.bounds.analyses.base import Analysis, Load, PerUser, Ways
 from rabound_exact.bounds.analyses.binary import Binary
-from rabound_exact.bounds.analyses.declaration import Candidate, Conventions, Declaration
+from rabound_exact.bounds.analyses.declaration import FA, MD, Candidate, Conventions, Declaration
 from rabound_exact.bounds.analyses.penalised import Penalised
 from rabound_exact.bounds.analyses.printed import Printed, Union
 
@@ -17,6 +17,8 @@ __all__ = [
     "Analysis",
     "Candidate",
     "Declaration",
+    "Load",
+    "PerUser",
     "Ways",
     "analysis_of",
     "candidates",

@@ -8,18 +8,17 @@ and F is concave in (θ, s, ρ1) = (ρ ρ1 λ, ρ ρ1, ρ1). The methods take in
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple, Self
 
 from rabound_exact.arithmetic import Context, Number
 from rabound_exact.bounds.analyses.declaration import Declaration
-from rabound_exact.bounds.model.index_sets import Count, Errors, positive_part
+from rabound_exact.bounds.model.index_sets import Count, Errors
 from rabound_exact.bounds.search import general
 from rabound_exact.bounds.search.general import Constants, Formulas
 from rabound_exact.bounds.search.newton import Point
-
-MD, FA = 0, 1
 
 
 class Ways(NamedTuple):
@@ -66,18 +65,6 @@ class Analysis(Declaration, ABC):
         """The chance that the decoder prefers one given pair of sets to the truth. Free of Ka."""
         raise NotImplementedError
 
-    def error_fraction(self, side: int, errors: Errors) -> tuple[Count, Count]:
-        """A cell's errors and what they are out of: least at t = t' = 0, and for MD free of t'."""
-        missed, false = errors.d + errors.t, errors.d_prime + errors.t_prime
-        if side == MD:
-            return missed, errors.ka
-        return _FALSE_COUNTS[self.conventions.fa_weight](missed, false, errors), errors.ka - missed + false
-
-    @property
-    def largest_fraction(self) -> int:
-        """No error fraction is larger."""
-        return 1 if self.conventions.fa_weight == "theorem" else 2
-
     def down_to(self, ratio: Fraction) -> Self:
         """An analysis whose terms at P' are at most this one's anywhere from ratio · P' to P'."""
         return self
@@ -97,7 +84,25 @@ class Analysis(Declaration, ABC):
         return general.polished(ctx, self.formulas, objective, point, move_rho=move_rho)
 
 
-_FALSE_COUNTS = {
-    "theorem": lambda missed, false, errors: false,
-    "figure3": lambda missed, false, errors: errors.t_prime + positive_part(false - missed),
-}
+class Load(NamedTuple):
+    """Ka users, each with k bits, in a frame of 2n real channel uses."""
+
+    k: int
+    real_uses: int
+    ka: int
+
+
+class PerUser(Declaration, ABC):
+    """A bound for known Ka with a closed form for each Ka. It aims at a relative width of exp(-nats)."""
+
+    @abstractmethod
+    def missed_share(
+        self, ctx: Context, load: Load, power: Number, nats: float, poll: Callable[[], None]
+    ) -> Number:
+        """The bound, at most 1, on the mean share of the messages that are missed."""
+
+    @abstractmethod
+    def least_missed_share(
+        self, ctx: Context, load: Load, lowest: Number | None, highest: Number, nats: float
+    ) -> Number:
+        """At most `missed_share` at every power from `lowest`, or from zero, to `highest`."""

@@ -6,6 +6,9 @@ from fractions import Fraction
 from types import ModuleType
 from typing import ClassVar, NamedTuple
 
+from rabound_exact.bounds.model.index_sets import Count, Errors, positive_part
+
+MD, FA = 0, 1
 LOSS_OPTIONS = ("tail", "collisions")
 KNOWN_OPTIONS = (*LOSS_OPTIONS, "dt", "rate", "sum_rule", "power_constraint")
 ESTIMATE_OPTIONS = ("estimator", "xi_rule")
@@ -105,6 +108,21 @@ class Declaration:
     def candidate(cls, *, known: bool) -> Candidate | None:
         """Its entry for `best`. The kernel must cover it."""
         return None
+
+    def error_fraction(self, side: int, errors: Errors) -> tuple[Count, Count]:
+        """A cell's errors and what they are out of: least at t = t' = 0, and for MD free of t'."""
+        missed, false = errors.d + errors.t, errors.d_prime + errors.t_prime
+        if side == MD:
+            return missed, errors.ka
+        listed = errors.ka - missed + false
+        if self.conventions.fa_weight == "figure3":
+            return errors.t_prime + positive_part(false - missed), listed
+        return false, listed
+
+    @property
+    def largest_fraction(self) -> int:
+        """No error fraction is larger."""
+        return 1 if self.conventions.fa_weight == "theorem" else 2
 
     def rough_setting(self, k: int, n: float, power: float, law: Mapping[int, float]) -> float:
         """An untrusted value of the setting for words of this power, under these weights of Ka."""

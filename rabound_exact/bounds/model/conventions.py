@@ -78,11 +78,13 @@ def refuse_stray_settings(given: Given) -> None:
 
 def require_gaussian_words(given: Given, names: str) -> None:
     if declared(given).has_exact_energy:
-        raise InputError(f"{names} need Gaussian words: the {given.stated('codebook')} codebook has none")
+        applicable(given, known=True)
+        raise InputError(f"{names} need Gaussian words, not those of the {given.stated('codebook')} codebook")
 
 
 def state_exact_energy(given: Given) -> None:
     """Words of exact energy have P' = P, and results say so."""
+    applicable(given, known=True)
     has_constraint = any(name in given for name in ("ebn0_db", "snr", "snr_db"))
     words = f"the words of the {given.stated('codebook')} codebook have the energy n P exactly"
     if given.peek("power_fraction", 1) != 1:

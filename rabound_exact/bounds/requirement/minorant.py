@@ -22,7 +22,7 @@ from rabound_exact.arithmetic.doubles import (
     quiet,
 )
 from rabound_exact.arithmetic.doubles.sums import ln_sum_below
-from rabound_exact.bounds.analyses import Analysis
+from rabound_exact.bounds.analyses import Analysis, PerUser
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.estimation import NO_POWER, Powers
 from rabound_exact.bounds.model.power import Level
@@ -30,6 +30,7 @@ from rabound_exact.bounds.sums.arrays import lightest, shared_tolerances
 from rabound_exact.bounds.sums.cells import cells_of
 from rabound_exact.bounds.sums.pairs import Pairs, ln_budgets
 from rabound_exact.bounds.sums.passes import RULES, Pass
+from rabound_exact.bounds.sums.per_user import ln_least_sums
 from rabound_exact.bounds.sums.problem import SumProblem
 from rabound_exact.bounds.sums.q_cells import with_q_terms
 from rabound_exact.bounds.sums.rules import InitialErrors
@@ -154,6 +155,8 @@ class Minorant:
         with quiet(), working("arb", _BITS) as ctx:
             tables = Tables(ctx, replace(self.problem, p_prime=p_prime))
             assert tables.p_prime is not None
+            if isinstance(self.problem.declaration, PerUser):
+                return ln_least_sums(tables, ratio, self.digits, max(self._ln_allowance, ln_slack))
             powers: Powers = (tables.p_prime,)
             if ratio < 1:
                 powers = as_doubles(ctx, p_prime / Level(1 / ratio)) if ratio else NO_POWER, tables.p_prime

@@ -7,11 +7,13 @@ import numpy as np
 
 from rabound_exact.arithmetic import Context, Enclosure
 from rabound_exact.arithmetic.doubles import DOUBLES, IntArray
+from rabound_exact.bounds.analyses import PerUser
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.sums.arrays import pieces, rough_ln_sum, rough_ln_widths
 from rabound_exact.bounds.sums.cells import cells_of
 from rabound_exact.bounds.sums.ledger import DECODING, INITIAL, Ledger
 from rabound_exact.bounds.sums.pairs import Pairs, heavy_pairs, still_heavy
+from rabound_exact.bounds.sums.per_user import book_users
 from rabound_exact.bounds.sums.problem import SumProblem
 from rabound_exact.bounds.sums.q_cells import LN_Q_SHARES, with_q_terms
 from rabound_exact.bounds.sums.refinement import Refiner, unsettled
@@ -56,13 +58,16 @@ class Pass:
             collect,
         )
         bases = {side: ctx.enclosure(problem.base(ctx, side)) for side in problem.sides}
-        self._ledger = Ledger(bases, digits, problem.analysis.largest_fraction, rough_ln_size)
+        self._ledger = Ledger(bases, digits, problem.declaration.largest_fraction, rough_ln_size)
         self._scout, self._done = rough_ln_size == -math.inf, 0.0
 
     def run(self) -> Ledger:
         try:
-            for block in self._tables.ka_blocks(_PAIRS_IN_BLOCK, scout=self._scout):
-                self._block(block, math.log(len(block) / len(self._tables.active)))
+            if isinstance(self._problem.declaration, PerUser):
+                book_users(self._tables, self._ledger, self._poll)
+            else:
+                for block in self._tables.ka_blocks(_PAIRS_IN_BLOCK, scout=self._scout):
+                    self._block(block, math.log(len(block) / len(self._tables.active)))
         except _Stopped:
             self._ledger.skip(math.inf)
         return self._ledger

@@ -116,5 +116,5 @@ class SumProblem:
         return measure.p0(ctx, self.scenario, self.headroom)
 
     def error_fraction(self, side: int, errors: Errors) -> tuple[Count, Count]:
-        """See `Analysis.error_fraction`."""
-        return self.analysis.error_fraction(side, errors)
+        """See `Declaration.error_fraction`."""
+        return self.declaration.error_fraction(side, errors)

@@ -1,13 +1,13 @@
 """The constants that one pass over a sum shares, in the engine's numbers and in the double tier."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from rabound_exact.arithmetic import Context, Enclosure, Number, working
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, IntArray
-from rabound_exact.bounds.analyses import Ways
+from rabound_exact.bounds.analyses import Analysis, Ways
 from rabound_exact.bounds.estimation import Estimation
 from rabound_exact.bounds.model.index_sets import Errors, effective_messages
 from rabound_exact.bounds.model.power import Level
@@ -74,7 +74,6 @@ class Tables:
     def __init__(self, ctx: Context, problem: SumProblem) -> None:
         self.ctx, self.problem, self.scenario = ctx, problem, problem.scenario
         scenario, window, conventions = self.scenario, self.scenario.window, self.scenario.conventions
-        self.analysis = problem.analysis
         self.messages = effective_messages(scenario.k)
         self.n = DOUBLES.exact(float(scenario.n))
         self.estimation = Estimation(
@@ -90,6 +89,10 @@ class Tables:
         remainder, modulus = problem.residue
         self.active = np.array([ka for ka in self._weights if ka % modulus == remainder], dtype=np.int64)
         self.p_prime = None if problem.p_prime is None else as_doubles(ctx, problem.p_prime)
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return self.problem.analysis
 
     @property
     def binomials(self) -> _Binomials:
