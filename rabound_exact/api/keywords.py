@@ -25,6 +25,7 @@ class Keywords(TypedDict, total=False):
     radius_down: Exact
     radius_up: Exact
     penalty: Exact
+    threshold: Exact
     ebn0_db: Exact
     snr: Exact
     snr_db: Exact
@@ -54,7 +55,7 @@ class Keywords(TypedDict, total=False):
     dt_max_ka: Exact
     inclusion: Literal["printed", "union", "averaged"]
     sum_rule: Literal["printed", "worst-first"]
-    decoder: Literal["window", "penalised", "penalized"]
+    decoder: Literal["window", "penalised", "penalized", "tin"]
     codebook: Literal["gaussian", "binary"]
     rate: Literal["exact", "relaxed", "undivided"]
     collisions: Literal["exact", "pairs", "none"]

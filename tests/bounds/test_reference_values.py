@@ -14,6 +14,7 @@ CASES = [
         ("bounds", ["eps_md", "eps_fa"]),
         ("binary_terms", ["p_tt"]),
         ("binary_pupe", ["pupe"]),
+        ("tin", ["pupe"]),
         ("binary_bounds", ["eps_md", "eps_fa"]),
     ]
     for number, row in enumerate(rows(f"reference_{table}.csv"), 1)

@@ -8,6 +8,7 @@ from rabound_exact.bounds.analyses.binary import Binary
 from rabound_exact.bounds.analyses.declaration import FA, MD, Candidate, Conventions, Declaration
 from rabound_exact.bounds.analyses.penalised import Penalised
 from rabound_exact.bounds.analyses.printed import Printed, Union
+from rabound_exact.bounds.analyses.tin import InterferenceAsNoise
 
 __all__ = [
     "BOUNDS",
@@ -26,7 +27,7 @@ __all__ = [
 ]
 
 # The first whose conventions all hold is the one selected.
-BOUNDS: tuple[type[Declaration], ...] = (Binary, Penalised, Averaged, Union, Printed)
+BOUNDS: tuple[type[Declaration], ...] = (InterferenceAsNoise, Binary, Penalised, Averaged, Union, Printed)
 SETTINGS = {bound.setting.name: bound.setting for bound in reversed(BOUNDS) if bound.setting}
 
 
