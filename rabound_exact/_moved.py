@@ -14,7 +14,7 @@ MOVED = {
     "certificates": "api.certificates",
     "choices": "bounds.search.choices",
     "columns": "api.columns",
-    "comparison": "api.ebn0.comparison",
+    "comparison": "api.ebn0.required",
     "converse": "api.ebn0.converse",
     "crosscheck.drawing": "crosscheck.cases",
     "evaluators": "api.quantities",

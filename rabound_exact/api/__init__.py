@@ -1,12 +1,11 @@
 """Evaluating quantities by name, at one point or at many."""
 
 from rabound_exact.api.arrays import broadcasting
+from rabound_exact.api.bounding import bound, floor
 from rabound_exact.api.evaluating import (
     assemble,
-    bound,
     enclose,
     evaluate,
-    floor,
     knows_ka,
     resolve_inputs,
     split_effort,

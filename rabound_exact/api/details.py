@@ -95,6 +95,27 @@ def read_search(stored: Mapping[str, Any]) -> Search:
     return Bracket(lower, upper, stored.get("level"), stored.get("converse"), stored.get("best"))
 
 
+# The quantities that bound no code's errors, however complete their proofs, and what they are instead.
+NO_CODE = {
+    **dict.fromkeys(("floor_md", "floor_fa"), "the bound's limit as the power grows"),
+    **dict.fromkeys(("slot_md", "slot_fa"), "a mean over slots, and no bound on the errors of a frame"),
+}
+_STANDINGS = {
+    None: "it is a formula's value, with no proof as a bound",
+    Standing.COMPLETE: "its proof as a bound is complete",
+    Standing.OPEN_STEP: "its proof as a bound rests on the open step",
+    Standing.NOT_A_BOUND: "under these conventions it is not a bound",
+}
+
+
+def standing_text(name: str, standing: Standing | None) -> str:
+    """What the quantity's value promises."""
+    if name not in NO_CODE:
+        return _STANDINGS[standing]
+    text = f"it promises no code: it is {NO_CODE[name]}"
+    return text if standing is Standing.COMPLETE else f"{text}; {_STANDINGS[standing]}"
+
+
 @dataclass(frozen=True)
 class ValueDetails:
     """What is known of one quantity's value. Only `standing` is a claim."""
@@ -108,6 +129,10 @@ class ValueDetails:
     # Of a term: where its optimum lies.
     optimum_estimate: Mapping[str, float] | None = None
     largest_t_prime: int | None = None
+    # False for the quantities of NO_CODE.
+    promises_code: bool | None = None
+    # The name of the candidate that won, where `bound` was asked for the best.
+    best: str | None = None
 
     def to_json(self) -> Json:
         parts = {name: {"lower": low, "upper": high} for name, (low, high) in self.parts.items()}
@@ -118,6 +143,8 @@ class ValueDetails:
             proof=self.standing and self.standing.value,
             optimum_estimate=self.optimum_estimate,
             largest_t_prime=self.largest_t_prime,
+            promises_code=self.promises_code,
+            best=self.best,
         )
 
 
@@ -134,4 +161,6 @@ def read_details(stored: Mapping[str, Any]) -> ValueDetails:
         stored.get("converse_for"),
         stored.get("optimum_estimate"),
         stored.get("largest_t_prime"),
+        stored.get("promises_code"),
+        stored.get("best"),
     )

@@ -1,16 +1,14 @@
 """Evaluating quantities by name."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any, Unpack
 
-from rabound_exact.api.arrays import broadcasting
 from rabound_exact.api.details import Search
 from rabound_exact.api.help import documented
 from rabound_exact.api.keywords import Keywords
-from rabound_exact.api.lowered_tail import with_lowered_tail
 from rabound_exact.api.quantities.job import Job, Outcome
 from rabound_exact.api.quantities.registry import DIGITS_WITH_Q, QUANTITIES, Quantity, quantity_named
+from rabound_exact.api.quantities.sums import SIDES
 from rabound_exact.api.result import REQUIRED, Result, unused_note
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.effort import Effort
@@ -45,6 +43,9 @@ def split_effort(keywords: Mapping[str, Any], quantities: Sequence[Quantity]) ->
 def assemble(
     given: Given, effort: Effort, outcomes: Mapping[str, Outcome], search: Search | None = None
 ) -> Result:
+    if outcomes.keys() & SIDES.keys() == {"pupe"}:
+        # Without it, `bound` would take these inputs for those of a receiver that is not told Ka.
+        given.record("known_ka", True)
     if given.unused:
         given.note(unused_note(given.unused))
     details = {} if search is None else {REQUIRED: search.to_json()}
@@ -126,25 +127,6 @@ def knows_ka(keywords: Mapping[str, Any]) -> bool:
     return keywords.get("ka") is not None or bool(
         PARAMETERS["known_ka"].parse(keywords.get("known_ka") or False)
     )
-
-
-@documented(["eps_md", "pupe"])
-@broadcasting()
-def bound(**keywords: Unpack[Keywords]) -> Result:
-    """Enclose ε_MD and ε_FA of Theorem 1, or with `known_ka` or a fixed `ka` Polyanskiy's bound `pupe`.
-
-    With neither `power_fraction` nor `p_prime`, a search chooses P' and the result reports it.
-    Lists and arrays broadcast to a `ResultTable`, with `.lower`, `.upper`, `.to_pandas()` and `.plot()`.
-    """
-    names = ["pupe"] if knows_ka(keywords) else ["eps_md", "eps_fa"]
-    return with_lowered_tail(partial(evaluate, names), keywords)
-
-
-@documented(["floor_md"])
-@broadcasting()
-def floor(**keywords: Unpack[Keywords]) -> Result:
-    """Enclose the error floors of Proposition 2. Lists and arrays broadcast, as in `bound`."""
-    return evaluate(["floor_md", "floor_fa"], **keywords)
 
 
 def resolve_inputs(names: str | Sequence[str], parameters: Mapping[str, Any]) -> dict[str, Any]:

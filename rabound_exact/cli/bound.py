@@ -13,6 +13,7 @@ from rabound_exact.cli.results import output_options, run_and_print
 
 @click.command("bound")
 @parameter_options([*QUANTITIES["eps_md"].parameters, "ka", "known_ka", *EFFORT])
+@click.option("--best", is_flag=True, help="The proved bound with the least error, and which one it is.")
 @output_options
 def command(**options: Any) -> None:
     """Enclose eps_md and eps_fa of Theorem 1, to 10 digits by default.

@@ -17,7 +17,7 @@ _SEARCHED = {"ebn0_db", "snr", "snr_db", "power_fraction", "p_prime"}
 @parameter_options({*QUANTITIES["eps_md"].parameters, "ka", "known_ka", *EFFORT} - _SEARCHED)
 @click.option("--choose-radius", is_flag=True, help="Search over the decoding radius too.")
 @click.option(
-    "--best", is_flag=True, help="The lowest proved Eb/N0 over both decoders, and the choices that reach it."
+    "--best", is_flag=True, help="The lowest Eb/N0 of all the proved bounds, and which one gives it."
 )
 @click.option(
     "--converse",
@@ -33,10 +33,11 @@ _SEARCHED = {"ebn0_db", "snr", "snr_db", "power_fraction", "p_prime"}
 def command(**options: Any) -> None:
     """Find the Eb/N0 that meets an error target, to better than 0.001 dB.
 
-    Its upper end is certified, and at a given radius or penalty its lower end too.
-    A target under the error floor is answered with the floor and a radius that would do, and exit status 1.
+    Its upper end is certified, and its lower end too where nothing but P' is searched. A target that is
+    proved to be under the error floor is answered with the floor, a remedy and exit status 1.
 
     \b
+    rabound ebn0 --k 100 --n 30000 --real --ka 100 --target 0.05 --best
     rabound ebn0 --k 128 --n 19200 --mean 50 --target 1e-3 --best
     rabound ebn0 --k 128 --n 19200 --mean 50 --radius 0 --target 0.1
     rabound ebn0 --k 128 --n 19200 --mean 50 --target-md 1e-3 --target-fa 1e-2 --choose-radius

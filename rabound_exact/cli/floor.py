@@ -17,6 +17,8 @@ from rabound_exact.cli.results import output_options, run_and_print
 def command(**options: Any) -> None:
     """Enclose the error floors of Proposition 2, to 15 digits by default.
 
+    A floor is the limit of the bound as the power grows. It promises no code.
+
     \b
     rabound floor --k 128 --n 19200 --mean 50 --radius 2
     """

@@ -9,19 +9,15 @@ from functools import cache
 from typing import Any
 
 from rabound_exact.api import knows_ka, resolve_inputs
-from rabound_exact.api.ebn0 import required
-from rabound_exact.api.ebn0.converse import FORMS, converse_ebn0
-from rabound_exact.api.ebn0.slotted import aloha
-from rabound_exact.api.quantities.requirement import resolve_targets
-from rabound_exact.api.quantities.sums import peek_targets
+from rabound_exact.api.ebn0.converse import FORMS
+from rabound_exact.api.ebn0.required import Requirement
+from rabound_exact.api.ebn0.routes import resolve_targets
 from rabound_exact.api.result import Result
 from rabound_exact.arithmetic import Enclosure, working
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_EBN0_DB
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.scenario import peek_activity
-from rabound_exact.bounds.requirement.goal import ln_of
-from rabound_exact.bounds.search.choices.tail import tail_is_open, tail_mass_for
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement, unknown
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, claimed
 from rabound_exact.deadline import Deadline
@@ -47,12 +43,8 @@ def setting_of(parameters: Mapping[str, Any]) -> dict[str, Any]:
     setting = {name: value for name, value in parameters.items() if name not in OPTIONS}
     if "slots" in setting and "ka" in setting and not {"mean", "activity"} & set(setting):
         setting["activity"] = f"fixed:{PARAMETERS['ka'].parse(setting.pop('ka'))}"
-    if "decoder" in setting and error_quantities(parameters) == ["eps_md", "eps_fa"]:
-        # `ebn0` lowers the penalised decoder's tail mass, and every other question must be about that bound.
-        targets = peek_targets(given := Given(setting), (0, 1))
-        if targets and tail_is_open(given) and (tail_mass := tail_mass_for(lambda _: ln_of(min(targets)))):
-            setting["tail_mass"] = tail_mass
-    return setting
+    # `ebn0` may lower the tail mass, and every other question must be about that bound.
+    return Requirement(setting, converse=parameters.get("converse", False)).setting
 
 
 def resolve_requirement(parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -100,35 +92,30 @@ def claimed_decibels(claim: Claim) -> Enclosure | None:
 
 
 @dataclass(frozen=True)
-class Requirement:
-    """The least Eb/N0 at which the errors can meet their targets."""
+class CurvePoint:
+    """A row's question: the `Requirement` of its parameters, within a deadline."""
 
     parameters: Mapping[str, Any]
     deadline: Deadline
     engine: str = "auto"
 
-    def _keywords(self) -> dict[str, Any]:
+    def _requirement(self) -> Requirement:
         keywords = setting_of(self.parameters) | {"engine": self.engine, "time_limit": self.deadline.left()}
         if "slots" in keywords:
-            keywords["level"] = self.parameters.get("level", "slot")
             # Left open, the radius would be searched for.
-            inputs = resolve_requirement(self.parameters)
-            keywords |= {"radius": inputs["radius"]} if "radius" in inputs else {}
-        return keywords
+            keywords["radius"] = resolve_requirement(self.parameters).get("radius", keywords.get("radius"))
+        return Requirement(
+            keywords, **{name: self.parameters[name] for name in OPTIONS if name in self.parameters}
+        )
 
     def search(self, *, prove_lower: bool = True) -> Result:
-        if form := self.parameters.get("converse"):
-            return converse_ebn0(form=form, **self._keywords())
-        if "slots" in self.parameters:
-            return aloha(**self._keywords())
-        result: Result = required.ebn0(prove_lower=prove_lower, **self._keywords())
-        return result
+        return self._requirement().search(prove_lower=prove_lower)
 
     def compare(self, ebn0_db: Fraction) -> str:
         """Whether the targets are proved "met" there, proved "missed", or "undecided"."""
-        if abs(ebn0_db) <= MAX_EBN0_DB and not (self.deadline.expired() or "converse" in self.parameters):
+        if abs(ebn0_db) <= MAX_EBN0_DB and not self.deadline.expired():
             with suppress(UndecidedError):
-                return required.compare_requirement(ebn0_db, **self._keywords())
+                return self._requirement().compare(ebn0_db)
         return "undecided"
 
     def split_at(self, truth: Enclosure, limit: Enclosure) -> Enclosure:
@@ -156,7 +143,7 @@ def _verdict(truth: Enclosure, least: Enclosure, greatest: Enclosure) -> Verdict
     return Verdict.AGREES if is_within else Verdict.UNDECIDED
 
 
-def _searched(claim: Claim, requirement: Requirement) -> Judgement:
+def _searched(claim: Claim, requirement: CurvePoint) -> Judgement:
     """What the search proves, with no verdict yet."""
     open_case = Judgement(claim, unknown(claim), Verdict.UNDECIDED, False, math.nan)
     try:
@@ -164,20 +151,17 @@ def _searched(claim: Claim, requirement: Requirement) -> Judgement:
     except UndecidedError as error:
         return replace(open_case, reason=str(error))
     if REQUIRED not in result.values:
-        return replace(open_case, reason=next((note for note in result.notes if "floor" in note), None))
-    bracket, details = result[REQUIRED], result.details[REQUIRED]
-    lower = bracket.lower if details.get("lower_end") == "certified" else -math.inf
-    upper = bracket.upper if details.get("upper_end") == "certified" else math.inf
+        return replace(open_case, reason=str(result.search))
     return replace(
         open_case,
-        enclosure=Enclosure.between(lower, upper),
+        enclosure=result.proved_ebn0,
         chosen_fraction=result.inputs.get("power_fraction"),
         chosen_penalty=None if "penalty" in claim.parameters else result.inputs.get("penalty"),
     )
 
 
 def _judged(
-    claim: Claim, rules: Rules, requirement: Requirement, search: Callable[[], Judgement]
+    claim: Claim, rules: Rules, requirement: CurvePoint, search: Callable[[], Judgement]
 ) -> Judgement:
     if (value := claimed_decibels(claim)) is None:
         return Judgement(claim, unknown(claim), Verdict.INVALID, False, math.nan)
@@ -205,7 +189,7 @@ def _judged(
 def judge_requirements(task: tuple[Sequence[Claim], Rules, str, float | None]) -> list[Judgement]:
     """Judge claims that share their parameters, by the rules, with that engine and within those seconds."""
     claims, rules, engine, seconds = task
-    requirement = Requirement(claims[0].parameters, Deadline.after(seconds), engine)
+    requirement = CurvePoint(claims[0].parameters, Deadline.after(seconds), engine)
     search = cache(lambda: _searched(claims[0], requirement))
     try:
         resolve_requirement(requirement.parameters)

@@ -8,7 +8,7 @@ import pytest
 
 import rabound_exact as rb
 from rabound_exact.api.ebn0.required import compare_requirement
-from rabound_exact.api.quantities.requirement import resolve_goal
+from rabound_exact.api.ebn0.routes import resolve_goal
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.power import Level

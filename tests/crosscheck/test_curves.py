@@ -90,17 +90,15 @@ def test_a_required_snr():
 
 
 def test_an_end_that_is_only_the_searchs_decides_nothing(monkeypatch):
-    value, search = needed(ka=10), required.ebn0
+    value, search = needed(ka=10), required.Requirement.search
 
-    def unproved(**keywords):
-        result = search(**keywords)
-        result.details["ebn0_db"]["lower_end"] = "search"
-        return result
+    def unproved(requirement, prove_lower):
+        return search(requirement, prove_lower=False)
 
-    monkeypatch.setattr(required, "ebn0", unproved)
+    monkeypatch.setattr(required.Requirement, "search", unproved)
     table = {"ebn0_db": [value - 1, value, value + 1]}
     assert verdicts(table, ka=10) == ["below", "agrees", "above"]
-    monkeypatch.setattr(required, "compare_requirement", lambda *_, **__: "undecided")
+    monkeypatch.setattr(required.Requirement, "compare", lambda *_, **__: "undecided")
     assert verdicts(table, ka=10) == ["undecided", "undecided", "above"]
 
 

@@ -7,8 +7,8 @@ from rabound_exact.api import knows_ka, resolve_inputs
 from rabound_exact.api.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding
 from rabound_exact.api.certificates.recomputing import Recomputer
 from rabound_exact.api.certificates.statement import KNOWN_FLOOR, REQUIRED, Statement
-from rabound_exact.api.ebn0.comparison import compare_requirement
 from rabound_exact.api.ebn0.converse import judge_converse
+from rabound_exact.api.ebn0.required import Requirement, compare_requirement
 from rabound_exact.api.quantities.sums import bound_scenario
 from rabound_exact.api.result import WIDEST_BRACKET_DB
 from rabound_exact.arithmetic import Enclosure
@@ -114,6 +114,17 @@ def _known_floor(recompute: Recomputer) -> Enclosure:
     return enclose_sums(problem, effort)[MD].enclosure
 
 
+def _stays_over_floor(recompute: Recomputer) -> bool:
+    statement = recompute.statement
+    stated = statement.certificate["inputs"]
+    keywords = {name: value for name, value in statement.inputs.items() if name not in _POWER}
+    keywords |= {name: value for name, value in stated.items() if name.startswith("target")}
+    effort = {"digits": min(statement.digits + 2, MAX_DIGITS), "time_limit": recompute.deadline.left()}
+    return Requirement(
+        keywords | effort | {"known_ka": KNOWN_FLOOR in statement.targets}
+    ).is_proved_under_floor()
+
+
 def judge_unreachable(recompute: Recomputer, findings: Mapping[str, Finding]) -> Finding:
     statement = recompute.statement
     limit = "the converse" if statement.converse else "the error floor"
@@ -126,6 +137,9 @@ def judge_unreachable(recompute: Recomputer, findings: Mapping[str, Finding]) ->
         for name in statement.targets
     }
     status = _judge_targets(statement, floors)
+    if status == FAILED and not (statement.converse or _stays_over_floor(recompute)):
+        reason = "the target is under the error floor, but no theorem keeps this bound over its floor"
+        return Finding(UNDECIDED, reason, statement=claim)
     if status == FAILED:
         return Finding(VERIFIED, f"the target is under {limit}", statement=claim)
     reason = f"the target is not proved to be under {limit}"

@@ -9,18 +9,15 @@ from rabound_exact.api import evaluate
 from rabound_exact.api.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding
 from rabound_exact.api.certificates.reading import load_result
 from rabound_exact.api.certificates.statement import Statement, refuse_choices
+from rabound_exact.api.details import standing_text
 from rabound_exact.api.result import Result, stated_end
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.model.limits import MAX_DIGITS
+from rabound_exact.bounds.standing import Standing
 from rabound_exact.deadline import Deadline
 from rabound_exact.exact import shown
 
 _EXTRA_DIGITS = (2, 6, 20)
-_PROOFS = {
-    "complete": "its proof as a bound is complete",
-    "open_step": "its proof as a bound rests on the open step",
-    "not_a_bound": "under these conventions it is not a bound",
-}
 
 
 @dataclass(frozen=True)
@@ -59,10 +56,10 @@ def _judge(ends: Mapping[str, str], found: Enclosure, claimed_digits: int | None
     return Finding(VERIFIED, "the stored interval contains the value", found)
 
 
-def with_proof_judged(finding: Finding, claimed: Any, actual: str | None) -> Finding:
+def with_proof_judged(finding: Finding, name: str, claimed: Any, actual: Standing | None) -> Finding:
     """Hold what the certificate says of a bound's proof to what its inputs imply."""
-    truth = _PROOFS.get(actual or "", "it is a formula's value, with no proof as a bound")
-    if claimed not in (None, actual):
+    truth = standing_text(name, actual)
+    if claimed is not None and (actual is None or claimed != actual.value):
         return replace(
             finding, status=FAILED, reason=f"its details say proof = {shown(claimed)}, but {truth}"
         )
@@ -97,10 +94,10 @@ def judge_values(recompute: Recomputer) -> dict[str, Finding]:
         result = recompute(pending, digits=min(digits, MAX_DIGITS))
         refuse_choices(statement, result.inputs)
         for name in pending:
-            ends, proof = statement.ends(name), result.details.get(name, {}).get("proof")
+            ends, proof = statement.ends(name), result.about(name).standing
             found[name] = result[name].intersection(found.get(name, result[name]))
             finding = _judge(ends, found[name], claimed_digits)
-            finding = with_proof_judged(finding, statement.detail(name, "proof"), proof)
+            finding = with_proof_judged(finding, name, statement.detail(name, "proof"), proof)
             findings[name] = replace(finding, statement=f"{ends['lower']} ≤ {name} ≤ {ends['upper']}")
         pending = [
             name

@@ -148,7 +148,8 @@ def statement_of(certificate: Certificate) -> Statement:
 def refuse_choices(statement: Statement, evaluated_at: Mapping[str, Any]) -> None:
     """A value at inputs that a search would choose is about no inputs in particular."""
     for name, value in evaluated_at.items():
-        if name in PARAMETERS and statement.inputs.get(name) != value:
+        # `pupe` says itself that Ka is known.
+        if name in PARAMETERS and name != "known_ka" and statement.inputs.get(name) != value:
             stated = statement.certificate["inputs"].get(name)
             if stated is None or PARAMETERS[name].parse(stated) != PARAMETERS[name].parse(value):
                 raise _ambiguous(f"it does not state its {name}")

@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 from rabound_exact.api import assemble, knows_ka, split_effort
 from rabound_exact.api.details import Bracket, End, UnderConverse
+from rabound_exact.api.ebn0.routes import refuse_searched
 from rabound_exact.api.keywords import Keywords
 from rabound_exact.api.quantities.converse import converse_outcome, energy_at, resolve_converse
 from rabound_exact.api.quantities.job import Outcome
@@ -22,7 +23,7 @@ from rabound_exact.bounds.model.limits import MAX_EBN0_DB
 from rabound_exact.bounds.model.parameters import EFFORT
 from rabound_exact.bounds.model.power import POWER_AXES
 from rabound_exact.bounds.model.spellings import standard_keywords
-from rabound_exact.bounds.search.converse_power import last_above
+from rabound_exact.bounds.search.crossing import last_above
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 from rabound_exact.exact import parse_exact
 
@@ -40,14 +41,26 @@ def _resolve_target(given: Given, form: str, *, known: bool) -> Fraction:
     elif not known and form != PROVED:
         raise InputError("the single-user and Fano converses are for known Ka: give ka, or known_ka")
     both = given.peek("target")
-    targets = {name: given.peek(name, both) for name in ("target_md", "target_fa")[: 1 if known else 2]}
-    if all(target is None for target in targets.values()):
+    target_md, target_fa = given.peek("target_md", both), given.peek("target_fa", both)
+    if target_md is None and target_fa is None:
         raise InputError("target is required (--target), or target_md and target_fa")
-    for name, target in targets.items():
-        if target is None:
-            raise InputError(f"{name} is missing: give it too, or give target for both")
-        given.record("target" if len(set(targets.values())) == 1 else name, target)
-    return sum(targets.values(), Fraction(0))
+    if target_md is None or (target_fa is None and not known):
+        missing = "target_md" if target_md is None else "target_fa"
+        raise InputError(f"{missing} is missing: give it too, or give target for both")
+    if target_fa in (None, target_md):
+        given.record("target", target_md)
+    else:
+        given.record("target_md", target_md)
+        given.record("target_fa", target_fa)
+    return Fraction(target_md if known else target_md + target_fa)
+
+
+def _claim(name: str, *, known: bool) -> str:
+    """What is excluded, with the conditions."""
+    if not known:
+        return "no code meets the targets"
+    error = "MD" if name == PROVED else "the per-user error"
+    return f"no code whose lists hold at most Ka messages meets the target for {error}, whatever its FA"
 
 
 def _estimate_step(converse: Converse, target: Fraction, start: int, effort: Effort) -> int:
@@ -81,8 +94,9 @@ def _certified_end(
 def converse_ebn0(*, form: str = "best", **keywords: Unpack[Keywords]) -> Result:
     """Bracket, to 0.0001 dB, the Eb/N0 at which a converse meets `target`, or `target_md` and `target_fa`.
 
-    At the lower end of `ebn0_db` and below it, provably no code meets the targets. From the upper end on,
-    this converse excludes nothing. `form` is "best", which is proved for Definition 1, or one of the field's
+    At the lower end of `ebn0_db` and below it, provably no code meets the targets; with Ka known, no code
+    whose lists hold at most Ka messages meets the target for MD. From the upper end on, this converse
+    excludes nothing. `form` is "best", which is proved for Definition 1, or one of the field's
     forms for known Ka, "single-user" and "fano". The result also has the converse's value at the lower end.
     """
     name = FORMS.get(str(form).strip().lower().replace("_", "-"))
@@ -90,13 +104,12 @@ def converse_ebn0(*, form: str = "best", **keywords: Unpack[Keywords]) -> Result
         raise unknown_name("converse", str(form), FORMS)
     parameters = standard_keywords(keywords)
     given, effort = split_effort(parameters, [QUANTITIES[name]])
-    for chosen in POWER_AXES:
-        if chosen in given:
-            raise InputError(f"{chosen} is chosen by the search here: leave it out")
+    refuse_searched(given, POWER_AXES)
     if "slots" in given:
         raise InputError("a converse holds for every code, slotted or not: leave slots out")
     converse = resolve_converse(given, name)
-    target = _resolve_target(given, name, known=knows_ka(parameters))
+    known = knows_ka(parameters)
+    target = _resolve_target(given, name, known=known)
 
     # One count of users is cheap, and crosses the target near where the law does.
     typical = replace(converse, activity=fixed(max(1, round(converse.activity.mean))))
@@ -109,12 +122,11 @@ def converse_ebn0(*, form: str = "best", **keywords: Unpack[Keywords]) -> Result
     lower, at_lower = _certified_end(converse, target, step, enough, above=True)
     given.record("ebn0_db", lower)
     if step == _REACH:
-        given.note(str(UnderConverse(name)))
+        given.note(f"At every Eb/N0 up to the limit of {MAX_EBN0_DB} dB, {_claim(name, known=known)}.")
         return assemble(given, effort, {name: at_lower}, UnderConverse(name))
     upper, _ = _certified_end(converse, target, step + 1, replace(effort, digits=_SEARCH_DIGITS), above=False)
-    aim = "the targets" if name == PROVED else "the target for the per-user error"
     given.note(
-        f"This is a converse: at the lower end of ebn0_db, and below it, no code meets {aim}. "
+        f"This is a converse: at the lower end of ebn0_db, and below it, {_claim(name, known=known)}. "
         "It does not say that a code exists above it."
     )
     outcomes = {"ebn0_db": Outcome(Enclosure.between(lower, upper)), name: at_lower}

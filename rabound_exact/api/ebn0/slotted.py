@@ -5,35 +5,29 @@ from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 from rabound_exact.api import assemble, broadcasting, documented, evaluate
-from rabound_exact.api.details import Bracket
-from rabound_exact.api.ebn0.required import search_effort
+from rabound_exact.api.ebn0.routes import resolve_targets, search_effort
+from rabound_exact.api.ebn0.search import bracket_of, certified, search_note, why_not_proved
 from rabound_exact.api.keywords import Keywords
-from rabound_exact.api.quantities.job import Outcome
-from rabound_exact.api.quantities.requirement import (
-    bracket_outcome,
-    certified,
-    resolve_targets,
-    why_not_proved,
-)
 from rabound_exact.api.quantities.slotted import (
     LEVELS,
-    VARIANCES,
     check_level,
     slot_constraint,
     slotted_goal,
     slotted_problem,
 )
 from rabound_exact.api.quantities.sums import peek_targets
-from rabound_exact.api.result import Result
+from rabound_exact.api.result import REQUIRED, Result
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.model.conventions import declared
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import channel_uses, states_constraint
 from rabound_exact.bounds.model.scenario import resolve_activity
-from rabound_exact.bounds.model.spellings import standard_keywords
+from rabound_exact.bounds.model.spellings import VARIANCES, standard_keywords
+from rabound_exact.bounds.requirement.floor import is_proved_under_floor
 from rabound_exact.bounds.search.choices import slots as slot_choice
 from rabound_exact.bounds.search.choices.power import estimate_requirement
+from rabound_exact.bounds.search.choices.trials import try_for_ebn0, try_for_error
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 
 # For each named range: the fewest and the most slots, in means of Ka, and the radii.
@@ -72,10 +66,9 @@ def _choose(
         trial = Given(parameters | chosen(count, radius))
         goal = slotted_goal(trial, level)
         if states_constraint(given):
-            return slot_choice.error_cost(
-                goal, slot_constraint(trial, slotted_problem(trial, level)[0]), quiet
-            )
-        return slot_choice.required_ebn0_cost(goal, to_beat, quiet)
+            power = slot_constraint(trial, slotted_problem(trial, level)[0])
+            return try_for_error(power, quiet, goal, to_beat).cost
+        return try_for_ebn0(quiet, goal, to_beat).cost
 
     if len(slots) == 1 and not open_radius:
         return chosen(slots[0], 0)
@@ -83,24 +76,22 @@ def _choose(
     return chosen(best.slots, best.radius)
 
 
-def _clears_floor(parameters: dict[str, Any], level: str, effort: Effort) -> bool:
-    """False only if it is proved that the floor misses a target."""
-    goal = slotted_goal(Given(parameters), level)
-    return not goal.is_missed_by(goal.floors(Effort(3, "arb", effort.deadline)))
-
-
 def _required(
-    found: Given,
     parameters: dict[str, Any],
+    found: Given,
     level: str,
     searched: list[str],
     effort: Effort,
     *,
     cut_short: bool,
-) -> tuple[Outcome, Bracket]:
+    prove_lower: bool | None,
+) -> Result:
+    """The bracket alone. `searched` names the choices made so far, and `found` has their notes."""
     goal, search = slotted_goal(Given(parameters), level), effort.halved()
     resolve_targets(found, goal.problem.sides)
-    if not _clears_floor(parameters, level, effort):
+    if is_proved_under_floor(goal, Effort(3, "arb", effort.deadline)):
+        if cut_short:
+            raise OutOfTimeError("the time ended before the search found a floor under the target")
         scope = (
             f"the search found no {' or '.join(searched)} with a lower one"
             if searched
@@ -115,15 +106,17 @@ def _required(
         raise OutOfTimeError("the time ended before the search found an Eb/N0 that meets the target")
     if estimate is None:
         raise UndecidedError("the search found no slots, radius and Eb/N0 that meet the target")
-    if goal.problem.open_setting:
-        found.note("A search chose the penalty.")
-    reason = why_not_proved(estimate, searched + ["penalty"] * bool(goal.problem.open_setting))
-    cut_short |= bool(goal.problem.open_setting) and search.expired()
-    requirement = certified(estimate, effort, prove_lower=reason is None)
-    outcome, bracket = bracket_outcome(
-        found, replace(requirement, lower_db=None) if cut_short else requirement, reason
-    )
-    return outcome, replace(bracket, level=level)
+    if setting := goal.problem.open_setting:
+        searched, cut_short = [*searched, setting], cut_short or search.expired()
+        found.note(search_note(f"the {setting}", cut_short=search.expired()))
+    reason = why_not_proved(estimate, searched, prove_lower=prove_lower is not False)
+    attained = certified(estimate, effort, prove_lower=reason is None, cut_short=cut_short)
+    ends, bracket = bracket_of(found, attained, reason, effort)
+    if level == "slot":
+        found.note(
+            "The target is for the mean over slots, so this Eb/N0 promises no code; --level frame does."
+        )
+    return assemble(found, effort, {REQUIRED: ends}, replace(bracket, level=level))
 
 
 @documented(["slot_md"])
@@ -134,6 +127,7 @@ def aloha(
     slots_min: int | None = None,
     slots_max: int | None = None,
     slot_range: Literal["default", "authors"] = "default",
+    prove_lower: bool | None = None,
     **keywords: Unpack[Keywords],
 ) -> Result:
     """Bound slotted ALOHA at `ebn0_db`, or find the Eb/N0 for `target`.
@@ -164,21 +158,20 @@ def aloha(
         choice = _choose(parameters, slots, SLOT_RANGES[slot_range][2], level, search)
         searched = [name for name in choice if name not in parameters]
         found, cut_short = Given(parameters := parameters | choice), bool(searched) and search.expired()
+        for name in parameters:
+            found.peek(name)
         if searched:
-            scope = f" from {slots[0]} to {slots[-1]}" if "slots" in searched else ""
-            chose = " and ".join(searched).replace("slots", "slots" + scope)
-            found.note(f"A search chose {chose}{', until the time ended' * cut_short}.")
-        if wants_ebn0 and cut_short and not _clears_floor(parameters, level, effort):
-            raise OutOfTimeError("the time ended before the search found a floor under the target")
-        searched = [name.replace("slots", "number of slots") for name in searched]
-        outcomes, search_found = {}, None
+            names = [
+                f"slots from {slots[0]} to {slots[-1]}" if name == "slots" else name for name in searched
+            ]
+            found.note(search_note(" and ".join(names), cut_short=cut_short))
         if wants_ebn0:
-            outcomes["ebn0_db"], search_found = _required(
-                found, parameters, level, searched, effort.halved(), cut_short=cut_short
+            names = ["number of slots" if name == "slots" else name for name in searched]
+            bracket = _required(
+                parameters, found, level, names, effort.halved(), cut_short=cut_short, prove_lower=prove_lower
             )
-    for name in parameters:
-        found.peek(name)
-    bracket = assemble(found, effort, outcomes, search_found)
+        else:
+            bracket = assemble(found, effort, {})
 
     # The level searched on comes first, so that it is the one that chooses P'.
     names = [f"{each}_{side}" for each in sorted(LEVELS, key=level.__ne__) for side in ("md", "fa")]
@@ -186,7 +179,10 @@ def aloha(
     chosen["time_limit"] = effort.deadline.left()
     errors = evaluate(names, **chosen)
     targets = {name: value for name, value in bracket.inputs.items() if name.startswith("target")}
-    inputs = errors.inputs | targets
-    return Result(
-        inputs, bracket.values | errors.values, bracket.details | errors.details, bracket.notes + errors.notes
+    return replace(
+        errors,
+        inputs=errors.inputs | targets,
+        values=bracket.values | errors.values,
+        details=bracket.details | errors.details,
+        notes=bracket.notes + errors.notes,
     )

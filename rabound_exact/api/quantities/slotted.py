@@ -11,12 +11,12 @@ from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.power import Level, is_unconstrained, resolve_constraint, variance_under
 from rabound_exact.bounds.model.scenario import DEFAULT_TAIL_MASS
 from rabound_exact.bounds.model.slots import Frame, resolve_frame
+from rabound_exact.bounds.model.spellings import VARIANCES
 from rabound_exact.bounds.requirement.goal import Goal
 from rabound_exact.bounds.sums import SumProblem
 from rabound_exact.errors import InputError
 
 LEVELS = ("slot", "frame")
-VARIANCES = ("power_fraction", "p_prime", "frame_p_prime")
 
 
 def slotted_problem(given: Given, level: str) -> tuple[Frame, SumProblem]:
@@ -57,13 +57,13 @@ def _job(given: Given, level: str) -> Job:
         raise InputError(f"give only one of {' and '.join(stated)}: each sets P'")
     sums.peek_targets(given, problem.sides)
     if not stated and not is_unconstrained(given):
-        return sums.sum_job(given, problem, power)
+        return sums.sum_job(given, problem, power, f"{level}_md")
     if "p_prime" in given:
         given.note("p_prime is the variance in a slot; frame_p_prime is the one before the factor L.")
     fraction, p_prime, before_slots = map(given.take, VARIANCES)
     p_prime = p_prime if before_slots is None else before_slots * frame.slots
     variance, headroom = variance_under(power, p_prime, fraction, charged=problem.charges_power)
-    return sums.sum_job(given, replace(problem, p_prime=variance, headroom=headroom), None)
+    return sums.sum_job(given, replace(problem, p_prime=variance, headroom=headroom), None, f"{level}_md")
 
 
 def per_slot(given: Given) -> Job:

@@ -5,9 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from rabound_exact.api.details import ValueDetails
+from rabound_exact.api.details import NO_CODE, ValueDetails
 from rabound_exact.api.quantities.job import Job, Outcome, formula_job
-from rabound_exact.api.quantities.proof import note_proof
 from rabound_exact.bounds import measure
 from rabound_exact.bounds.analyses.declaration import LOSS_OPTIONS
 from rabound_exact.bounds.effort import Effort
@@ -21,11 +20,8 @@ from rabound_exact.bounds.model.power import (
     resolve_power,
 )
 from rabound_exact.bounds.model.scenario import Scenario, resolve_scenario
-from rabound_exact.bounds.search.choices.power import (
-    best_fraction,
-    best_penalty_and_fraction,
-    best_penalty_at,
-)
+from rabound_exact.bounds.search.choices.power import best_choice_under, settled_at
+from rabound_exact.bounds.standing import Standing
 from rabound_exact.bounds.sums import FA, MD, SumProblem, Total, enclose_sums
 from rabound_exact.errors import InputError
 
@@ -71,24 +67,42 @@ def peek_targets(given: Given, sides: Sequence[int]) -> list[Fraction] | None:
     return [targets[side] for side in sides]
 
 
-def sum_outcome(total: Total, problem: SumProblem, *, is_floor: bool = False) -> Outcome:
+def sum_outcome(name: str, total: Total, problem: SumProblem) -> Outcome:
+    is_floor = name.startswith("floor")
     parts = {name: part.nonnegative().decimal_ends(6) for name, part in total.parts.items()}
-    if is_floor:
+    if is_floor and not problem.declaration.has_exact_energy:
         del parts["decoding_errors"]
-    return Outcome(total.enclosure, ValueDetails(problem.standing(is_floor=is_floor), total.dominant, parts))
+    details = ValueDetails(problem.standing(is_floor=is_floor), total.dominant, parts)
+    return Outcome(total.enclosure, replace(details, promises_code=False) if name in NO_CODE else details)
+
+
+def note_standing(given: Given, problem: SumProblem, name: str) -> None:
+    """Say what the quantity and its twin promise. A convention that is no bound has had its own line."""
+    family = name.removesuffix("_md")
+    standing = problem.standing(is_floor=family == "floor")
+    if name in NO_CODE:
+        given.note(f"{family}_md and {family}_fa promise no code: each is {NO_CODE[name]}.")
+    subject = "the bounds frame_md and frame_fa" if family == "frame" else "this bound"
+    if standing is Standing.OPEN_STEP and family != "slot":
+        given.note(
+            f"The proof of {subject} rests on the paper's open step; "
+            "--preset proved, or --inclusion averaged, gives a proved one."
+        )
+    elif standing is Standing.COMPLETE and name not in NO_CODE:
+        whose = " It is this project's own, and not peer-reviewed." if problem.is_own else ""
+        given.note(f"The proof of {subject} is complete.{whose}")
 
 
 def outcomes(problem: SumProblem, effort: Effort, names: Sequence[str]) -> list[Outcome]:
     totals = enclose_sums(replace(problem, sides=tuple(SIDES[name] for name in names)), effort)
-    return [sum_outcome(totals[SIDES[name]], problem, is_floor=problem.p_prime is None) for name in names]
+    return [sum_outcome(name, totals[SIDES[name]], problem) for name in names]
 
 
 def _scales(given: Given, problem: SumProblem) -> list[Fraction]:
     return peek_targets(given, problem.sides) or [Fraction(1)] * len(problem.sides)
 
 
-def _note_search(given: Given, problem: SumProblem, names: str) -> None:
-    scales = _scales(given, problem)
+def _note_search(given: Given, scales: Sequence[Fraction], names: str) -> None:
     aim = "the larger error over its target" if len(set(scales)) > 1 else "the larger error"
     given.note(
         f"A search chose {names} to minimise {aim if len(scales) > 1 else 'the error'}. "
@@ -96,58 +110,46 @@ def _note_search(given: Given, problem: SumProblem, names: str) -> None:
     )
 
 
-def with_penalty(given: Given, problem: SumProblem, effort: Effort) -> SumProblem:
-    """The problem, whose power is set, with the penalty that the inputs state or a search records."""
-    if not problem.open_setting:
-        return problem
-    if given.resolved("penalty") is None:
+def _settled(given: Given, problem: SumProblem, power: Level | None, effort: Effort) -> SumProblem:
+    """The problem with its setting and, under `power`, its P'. A search records what is not yet stated."""
+    if problem.open_setting and given.resolved(problem.open_setting) is not None:
+        problem = problem.with_setting(given.resolved(problem.open_setting))
+    searched, scales = [problem.open_setting] if problem.open_setting else [], _scales(given, problem)
+    if power is not None:
+        if given.resolved("power_fraction") is None:
+            problem, fraction = best_choice_under(problem, power, scales, effort.halved())
+            given.record("power_fraction", fraction)
+            searched.append("power_fraction")
+        problem = problem.at(power, given.resolved("power_fraction"))
+    if problem.open_setting:
         assert problem.p_prime is not None
-        given.record(
-            "penalty", best_penalty_at(problem, problem.p_prime, _scales(given, problem), effort.halved())
-        )
-        _note_search(given, problem, "penalty")
-    return problem.with_setting(given.resolved("penalty"))
+        problem = settled_at(problem, problem.p_prime, scales, effort.halved())
+    if problem.setting_name:
+        given.record(problem.setting_name, problem.scenario.conventions.setting)
+    if searched:
+        _note_search(given, scales, " and ".join(searched))
+    return problem
 
 
-def with_power(given: Given, problem: SumProblem, power: Level, effort: Effort) -> SumProblem:
-    """The problem under the constraint `power`. A search records what the inputs do not yet state."""
-    if given.resolved("power_fraction") is None:
-        if problem.open_setting and given.resolved("penalty") is None:
-            penalty, fraction = best_penalty_and_fraction(
-                problem, power, _scales(given, problem), effort.halved()
-            )
-            given.record("penalty", penalty)
-            _note_search(given, problem, "penalty and power_fraction")
-        else:
-            settled = problem.with_setting(given.resolved("penalty")) if problem.open_setting else problem
-            fraction = best_fraction(settled, power, _scales(given, problem), effort.halved())
-            _note_search(given, problem, "power_fraction")
-        given.record("power_fraction", fraction)
-    return with_penalty(given, problem.at(power, given.resolved("power_fraction")), effort)
-
-
-def sum_job(given: Given, problem: SumProblem, power: Level | None) -> Job:
-    """With a `power`, P' is still to be chosen under it."""
-    note_proof(given, problem)
+def sum_job(given: Given, problem: SumProblem, power: Level | None, name: str) -> Job:
+    """For the quantity `name` and its twin. With a `power`, P' is still to be chosen under it."""
+    note_standing(given, problem, name)
     if power is not None or problem.open_setting:
         peek_targets(given, problem.sides)
 
     def run(effort: Effort, names: Sequence[str]) -> list[Outcome]:
-        settled = (
-            with_penalty(given, problem, effort)
-            if power is None
-            else with_power(given, problem, power, effort)
-        )
-        return outcomes(settled, effort, names)
+        is_open = power is not None or problem.open_setting
+        return outcomes(_settled(given, problem, power, effort) if is_open else problem, effort, names)
 
     return run
 
 
 def _bound_job(given: Given, *, known: bool) -> Job:
     scenario, sides = bound_scenario(given, known=known), (MD,) if known else (MD, FA)
+    name = "pupe" if known else "eps_md"
     if "p_prime" in given or "power_fraction" in given or is_unconstrained(given):
-        return sum_job(given, SumProblem(scenario, *power_with_headroom(given), sides), None)
-    return sum_job(given, SumProblem(scenario, None, None, sides), resolve_constraint(given))
+        return sum_job(given, SumProblem(scenario, *power_with_headroom(given), sides), None, name)
+    return sum_job(given, SumProblem(scenario, None, None, sides), resolve_constraint(given), name)
 
 
 def eps(given: Given) -> Job:
@@ -160,7 +162,7 @@ def pupe(given: Given) -> Job:
 
 def floor(given: Given) -> Job:
     problem = SumProblem(resolve_scenario(given, floor_conventions(given)), None, None)
-    note_proof(given, problem, is_floor=True)
+    note_standing(given, problem, "floor_md")
     return partial(outcomes, problem)
 
 

@@ -22,7 +22,7 @@ _MAX_CERTIFICATIONS = 24
 
 @dataclass(frozen=True)
 class Estimate:
-    """A search's word, at the radius and penalty of `goal`. Nothing in it is proved."""
+    """A search's word, at the radius and setting of `goal`. Nothing in it is proved."""
 
     goal: Goal
     ebn0_db: float
@@ -30,10 +30,12 @@ class Estimate:
     # How fast ln of the errors falls with ln P' there.
     steepness: float = 1.0
     minorant: Minorant | None = None
+    # Whether it is good to about 1e-5 dB, or as good as it gets.
+    is_sharp: bool = False
 
 
 @dataclass(frozen=True)
-class Requirement:
+class Attained:
     """At `ebn0_db` and `fraction` the targets are proved to be met.
 
     At `lower_db` that fraction does not meet them, and if `is_excluded` no other does. It is None where the
@@ -48,13 +50,13 @@ class Requirement:
     is_excluded: bool = False
 
 
-def certify_roughly(estimate: Estimate, effort: Effort) -> Requirement | None:
+def certify_roughly(estimate: Estimate, effort: Effort) -> Attained | None:
     """An upper end with room to spare, which takes few digits: something to show if the time ends."""
     rough, spare = replace(effort, digits=2, progress=None, jobs=1), 0.3 / max(estimate.steepness, 0.1)
     for attempt in range(3):
         ebn0_db = math.ceil((estimate.ebn0_db + spare * 4**attempt) / GRID_DB) * GRID_DB
         if estimate.goal.is_met_by(totals := estimate.goal.totals_at(ebn0_db, estimate.fraction, rough)):
-            return Requirement(estimate.goal, ebn0_db, estimate.fraction, totals)
+            return Attained(estimate.goal, ebn0_db, estimate.fraction, totals)
     return None
 
 
@@ -63,20 +65,20 @@ def _is_plainly_missed(estimate: Estimate, ebn0_db: Fraction, fraction: Fraction
     return minorant is not None and is_missed_at(estimate.goal, fraction, minorant.ln_cells(p_prime))
 
 
-def certify_requirement(estimate: Estimate, effort: Effort) -> Requirement | None:
+def certify_requirement(estimate: Estimate, effort: Effort) -> Attained | None:
     """Raise Eb/N0 on a grid until the targets are met, then keep P' / P and move it until the bracket holds.
 
     Out of time, this is the lowest upper end that was proved, or None.
     """
     # The third of a step covers the estimate's own error, which saves a second try.
     goal, fraction, step = estimate.goal, estimate.fraction, math.ceil(estimate.ebn0_db / GRID_DB + 1 / 3)
-    met: Requirement | None = None
+    met: Attained | None = None
     unmet: int | None = None
     bracket = stride = int(BRACKET_DB / GRID_DB)
     for attempt in range(_MAX_CERTIFICATIONS):
         totals = goal.totals_at(step * GRID_DB, fraction, replace(effort, progress=None))
         if goal.is_met_by(totals):
-            met = Requirement(goal, step * GRID_DB, fraction, totals)
+            met = Attained(goal, step * GRID_DB, fraction, totals)
             is_open = unmet is None or step - unmet > bracket
             if is_open and _is_plainly_missed(estimate, met.ebn0_db - BRACKET_DB, fraction):
                 unmet = step - bracket
@@ -102,9 +104,11 @@ def certify_requirement(estimate: Estimate, effort: Effort) -> Requirement | Non
     raise UndecidedError(f"the estimate of {estimate.ebn0_db:.3f} dB could not be certified")
 
 
-def with_lower_end(requirement: Requirement, minorant: Minorant | None, effort: Effort) -> Requirement:
+def with_lower_end(attained: Attained, minorant: Minorant | None, effort: Effort) -> Attained:
     """The same, with its lower end proved over all P' if that can be done."""
-    for width in (BRACKET_DB, _WIDE_BRACKET_DB) if requirement.lower_db is not None else ():
-        if is_missed_at_every_power(requirement.goal, requirement.ebn0_db - width, effort, minorant):
-            return replace(requirement, lower_db=requirement.ebn0_db - width, is_excluded=True)
-    return requirement
+    if attained.lower_db is None:
+        return attained
+    for width in (BRACKET_DB, _WIDE_BRACKET_DB):
+        if is_missed_at_every_power(attained.goal, attained.ebn0_db - width, effort, minorant):
+            return replace(attained, lower_db=attained.ebn0_db - width, is_excluded=True)
+    return attained

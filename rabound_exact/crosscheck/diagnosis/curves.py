@@ -12,7 +12,7 @@ from rabound_exact.bounds.model.spellings import TARGETS
 from rabound_exact.crosscheck.diagnosis.conventions import changed, convention
 from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial, decibels_of
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement
-from rabound_exact.crosscheck.requirements import CONVERSES, Requirement, claimed_decibels
+from rabound_exact.crosscheck.requirements import CONVERSES, CurvePoint, claimed_decibels
 from rabound_exact.crosscheck.verdicts import Verdict, claimed
 from rabound_exact.errors import InputError, UndecidedError
 
@@ -139,7 +139,7 @@ def under_the_converse(judgement: Judgement, trial: Trial) -> str | None:
     trial.deadline.check("explaining")
     unslotted = changed(claim, ("slots", "index_coding", "level"), converse="best")
     with suppress(InputError, UndecidedError):
-        limit = Requirement(unslotted.parameters, trial.deadline).search().values.get(REQUIRED)
+        limit = CurvePoint(unslotted.parameters, trial.deadline).search().values.get(REQUIRED)
         value = claimed_decibels(claim)
         if limit is not None and value is not None and value.is_below(limit):
             return (

@@ -7,9 +7,10 @@ from functools import partial
 from typing import Any
 
 from rabound_exact.api import evaluate, knows_ka, resolve_inputs
+from rabound_exact.api.details import Bracket
 from rabound_exact.api.ebn0.required import ebn0
-from rabound_exact.api.lowered_tail import with_lowered_tail
-from rabound_exact.api.result import Result
+from rabound_exact.api.result import Result, unused_note
+from rabound_exact.api.tail import with_lowered_tail
 from rabound_exact.bounds.model.conventions import reasons_for_no_bound
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.deadline import Deadline
@@ -72,17 +73,20 @@ def evaluated(task: Task) -> Answer:
 
 def _record(task: Task, result: Result) -> Record:
     if task.names[0] not in result.values:
-        causes = [note for note in result.notes if "error floor" in note] or result.notes
-        return {"status": FAILED, "error": " ".join(causes)}
+        return {"status": FAILED, "error": str(result.search)}
     ends = {
         f"{name}_{end}": text
         for name in task.names
         for end, text in zip(("lower", "upper"), result.ends(name), strict=True)
     }
     # Nothing in the inputs tells a converse's Eb/N0 from an achievable one.
-    converse = result.details.get(REQUIRED_EBN0, {}).get("converse")
+    converse = result.search.converse if isinstance(result.search, Bracket) else None
+    inputs = dict(result.inputs)
+    if "pupe" in result.values and "known_ka" not in task.keywords:
+        # The rows of a sweep keep the fields that it began with.
+        inputs.pop("known_ka", None)
     return (
-        result.inputs
+        inputs
         | ({"bound": converse} if converse else {})
         | ends
         | {"status": OK if result.complete else WIDE}
@@ -90,7 +94,7 @@ def _record(task: Task, result: Result) -> Record:
 
 
 def _notes(result: Result) -> tuple[str, ...]:
-    notes = [note for note in result.notes if note.startswith("Not used here")]
+    notes = [unused_note(result.unused)] if result.unused else []
     return (*notes, *(f"Not a valid bound where {reason}." for reason in reasons_for_no_bound(result.inputs)))
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import rabound_exact as rb
-from rabound_exact.api.ebn0.comparison import compare_requirement
-from rabound_exact.api.quantities.requirement import resolve_goal
+from rabound_exact.api.ebn0.required import compare_requirement
+from rabound_exact.api.ebn0.routes import resolve_goal
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
 from rabound_exact.bounds.dt import ln_q
 from rabound_exact.bounds.dt.stretch import ln_q_at_lower_powers

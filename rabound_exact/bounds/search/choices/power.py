@@ -1,4 +1,4 @@
-"""The choice of P' at a given power, and of the least power for a goal. A missing penalty is chosen too."""
+"""The choice of P' at a given power, and of the least power for a goal. An open setting is chosen too."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from rabound_exact.arithmetic.doubles import FloatArray
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.model.power import Level
 from rabound_exact.bounds.requirement.bracket import SEARCHED_DB, Estimate
@@ -20,8 +21,7 @@ from rabound_exact.bounds.search.choices.estimates import (
     rough_ln_sums_near,
     stride_for,
 )
-from rabound_exact.bounds.search.choices.penalty import best_penalty, first_penalty
-from rabound_exact.bounds.search.power import NEPER_PER_DB, Sampler, best_headroom, least_power
+from rabound_exact.bounds.search.power import NEPER_PER_DB, Sampler, balance, best_headroom, least_power
 from rabound_exact.bounds.sums import SumProblem
 
 _DIGITS = 5
@@ -29,6 +29,7 @@ _ROUGH_DIGITS = 3
 _ALTERNATIONS = 4
 # In ln P': how far from where it was made a minorant still gives good estimates, for a steepness of 1.
 _REACH = 0.1
+_LN_SETTINGS = math.log(1e-3), math.log(1e12)
 
 
 def fraction_of(ln_headroom: float) -> Fraction:
@@ -36,106 +37,180 @@ def fraction_of(ln_headroom: float) -> Fraction:
     return min(max(Fraction(f"{math.exp(-ln_headroom):.6e}"), Fraction(1, 10**6)), Fraction(999_999, 10**6))
 
 
-def best_fraction(problem: SumProblem, power: Level, scales: Sequence[Fraction], effort: Effort) -> Fraction:
-    """The P' / P that minimises the largest of the problem's sums, each divided by its scale."""
+def _setting_of(value: float) -> Fraction:
+    return Fraction(f"{min(max(value, 0.0), 1e12):.5g}")
+
+
+def follows_power(problem: SumProblem) -> bool:
+    """Whether the bound knows its best setting at each power, so that only the power is searched."""
+    setting = problem.declaration.setting
+    return bool(problem.setting_name and setting and setting.is_estimated_well)
+
+
+def _with_rough_setting(problem: SumProblem, ln_p_prime: float) -> SumProblem:
+    return problem.with_setting(_setting_of(problem.rough_setting(float(level_of(ln_p_prime)))))
+
+
+def with_best_setting(
+    problem: SumProblem, ln_p_prime: float, ln_scales: FloatArray, estimator: Estimator, effort: Effort
+) -> SumProblem:
+    """The setting that minimises the largest scaled sum at this P', searched from the problem's own."""
+    if follows_power(problem):
+        return _with_rough_setting(problem, ln_p_prime)
+
+    def at(ln_setting: float) -> SumProblem:
+        return problem.with_setting(_setting_of(math.exp(ln_setting)))
+
+    start = problem.scenario.conventions.setting or problem.rough_setting(float(level_of(ln_p_prime)))
+    span = _LN_SETTINGS[0], math.log(start), _LN_SETTINGS[1]
+    return at(balance(lambda x: estimator.rough_ln_sums(at(x), ln_p_prime), ln_scales, span, effort.expired))
+
+
+def rough_estimator(problem: SumProblem, effort: Effort, rough_ln_size: float = -math.inf) -> Estimator:
+    return Estimator(effort, _ROUGH_DIGITS, rough_ln_size, stride_for(problem))
+
+
+def _ln_scales(scales: Sequence[Fraction]) -> FloatArray:
+    return np.array([ln_of(scale) for scale in scales])
+
+
+def settled_at(problem: SumProblem, p_prime: Level, scales: Sequence[Fraction], effort: Effort) -> SumProblem:
+    """The problem with the best setting for this P'."""
+    estimator = rough_estimator(problem, effort)
+    return with_best_setting(problem, math.log(p_prime), _ln_scales(scales), estimator, effort)
+
+
+def _best_fraction(problem: SumProblem, power: Level, scales: Sequence[Fraction], effort: Effort) -> Fraction:
     if not problem.charges_power:
         return Fraction(1)
-    sampler = partial(Estimator(effort, _DIGITS).rough_ln_sums, problem)
-    ln_scales = np.array([ln_of(scale) for scale in scales])
-    return fraction_of(
-        best_headroom(sampler, rough_power_loss(problem), math.log(power), ln_scales, effort.expired)
-    )
+    sampler, loss = partial(Estimator(effort, _DIGITS).rough_ln_sums, problem), rough_power_loss(problem)
+    return fraction_of(best_headroom(sampler, loss, math.log(power), _ln_scales(scales), effort.expired))
 
 
-def best_penalty_at(
-    problem: SumProblem, p_prime: Level, scales: Sequence[Fraction], effort: Effort
-) -> Fraction:
-    ln_scales = np.array([ln_of(scale) for scale in scales])
-    estimator = Estimator(effort, _ROUGH_DIGITS, stride=stride_for(problem))
-    return best_penalty(problem, math.log(p_prime), ln_scales, estimator, effort)
-
-
-def best_penalty_and_fraction(
+def best_choice_under(
     problem: SumProblem, power: Level, scales: Sequence[Fraction], effort: Effort
-) -> tuple[Fraction, Fraction]:
-    """Each is chosen in turn, as the best κ hardly moves with P'."""
-    fraction = fraction_of(float(rough_power_loss(problem).ln_headroom(np.array([-8.0]))[0]))
+) -> tuple[SumProblem, Fraction]:
+    """The setting, if it is open, and the P' / P that minimise the largest sum over its scale."""
+    if not problem.open_setting:
+        return problem, _best_fraction(problem, power, scales, effort)
+    fraction = Fraction(1)
+    if problem.charges_power:
+        fraction = fraction_of(float(rough_power_loss(problem).ln_headroom(np.array([-8.0]))[0]))
+    # Each is chosen in turn, as the best setting hardly moves with P'.
     for _ in range(_ALTERNATIONS):
-        p_prime = power / Level(1 / fraction) if problem.charges_power else power
-        penalty = best_penalty_at(problem, p_prime, scales, effort)
-        problem = problem.with_setting(penalty)
-        before, fraction = fraction, best_fraction(problem, power, scales, effort)
+        problem = settled_at(problem, power / Level(1 / fraction), scales, effort)
+        before, fraction = fraction, _best_fraction(problem, power, scales, effort)
         if abs(fraction / before - 1) < 1e-3 or effort.expired():
             break
-    return penalty, fraction
+    return problem, fraction
 
 
 def _ln_p_prime(estimate: Estimate) -> float:
     return ln_of(estimate.goal.unit_power * estimate.fraction) + estimate.ebn0_db * NEPER_PER_DB
 
 
+def _searched_ln_powers(goal: Goal) -> tuple[float, float]:
+    lowest, highest = (ln_of(goal.unit_power) + db * NEPER_PER_DB for db in SEARCHED_DB)
+    return lowest, highest
+
+
 def _least_power(
     goal: Goal, sampler: Sampler, first: float, step_db: float, tolerance_db: float, effort: Effort
 ) -> Estimate | None:
-    ln_unit, loss = ln_of(goal.unit_power), rough_power_loss(goal.problem)
-    lowest, highest = (ln_unit + db * NEPER_PER_DB for db in SEARCHED_DB)
+    (lowest, highest), loss = _searched_ln_powers(goal), rough_power_loss(goal.problem)
     span, steps = (lowest, first, highest), (step_db * NEPER_PER_DB, tolerance_db * NEPER_PER_DB)
     found = least_power(sampler, loss, goal.rough_ln_targets, span, *steps, effort.expired)
     if found is None:
         return None
     ln_p_prime, ln_power, steepness = found
     fraction = fraction_of(ln_power - ln_p_prime) if goal.problem.charges_power else Fraction(1)
-    return Estimate(goal, (ln_power - ln_unit) / NEPER_PER_DB, fraction, steepness)
+    return Estimate(goal, (ln_power - ln_of(goal.unit_power)) / NEPER_PER_DB, fraction, steepness)
 
 
-def rough_estimator(goal: Goal, effort: Effort) -> Estimator:
-    return Estimator(effort, _ROUGH_DIGITS, float(goal.rough_ln_targets.min()), stride_for(goal.problem))
+def _first_ln_p_prime(goal: Goal, first_db: float) -> float:
+    if first_db < math.inf:
+        return ln_of(goal.unit_power) + first_db * NEPER_PER_DB
+    first = max(ln_of(goal.unit_power), rough_ln_least_power(goal.problem)) + 0.9 * NEPER_PER_DB
+    return min(first, _searched_ln_powers(goal)[1])
 
 
-def estimate_requirement(goal: Goal, effort: Effort, first_db: float = math.inf) -> Estimate | None:
-    """A first estimate, good enough to compare choices. None if the search finds no power that will do."""
-    first, estimator = ln_of(goal.unit_power) + first_db * NEPER_PER_DB, rough_estimator(goal, effort)
-    if first == math.inf:
-        first = max(ln_of(goal.unit_power), rough_ln_least_power(goal.problem)) + 0.9 * NEPER_PER_DB
-        first = min(first, ln_of(goal.unit_power) + SEARCHED_DB[1] * NEPER_PER_DB)
-    open_penalty = goal.problem.open_setting
-    if open_penalty:
-        goal = goal.with_setting(first_penalty(goal.problem))
-    step_db, tolerance_db = 0.75, 1e-3
-    if goal.problem.uses_q:
-        # The q terms are dear, and gain little on the bound without them.
-        plain = estimate_requirement(replace(goal, problem=goal.problem.without_q()), effort, first_db)
-        first, step_db, tolerance_db = first if plain is None else _ln_p_prime(plain), 0.1, 3e-4
-    best = _least_power(
-        goal, partial(estimator.rough_ln_sums, goal.problem), first, step_db, tolerance_db, effort
+def _ln_power_that_suits(goal: Goal, setting: Fraction) -> float:
+    """Where this setting is the best one. The errors rise to 1 on both sides of there."""
+    low, high = _searched_ln_powers(goal)
+    while high - low > 1e-4:
+        middle = (low + high) / 2
+        low, high = (
+            (middle, high) if goal.problem.rough_setting(math.exp(middle)) < setting else (low, middle)
+        )
+    return low
+
+
+def _estimate_with_power_alone(goal: Goal, effort: Effort, first_db: float) -> Estimate | None:
+    """For a bound whose setting follows the power. Its sums are cheap, so the estimate is sharp at once."""
+    setting, first, step_db = (
+        goal.problem.scenario.conventions.setting,
+        _first_ln_p_prime(goal, first_db),
+        0.75,
     )
-    if best is None and not effort.expired():
-        # A target just over the floor takes more digits.
-        estimator = Estimator(effort, 7)
-        best = _least_power(goal, partial(estimator.rough_ln_sums, goal.problem), first, 0.75, 1e-3, effort)
-    for _ in range(_ALTERNATIONS if open_penalty else 0):
-        if best is None or effort.expired():
+    if setting is not None:
+        first, step_db = _ln_power_that_suits(goal, setting), 0.01
+    sampler = partial(Estimator(effort, 7).rough_ln_sums, goal.problem)
+    found = _least_power(goal, sampler, first, step_db, 2e-5, effort)
+    if found is not None and setting is None:
+        found = replace(
+            found, goal=replace(goal, problem=_with_rough_setting(goal.problem, _ln_p_prime(found)))
+        )
+    return found and replace(found, is_sharp=True)
+
+
+def _with_balanced_setting(best: Estimate, estimator: Estimator, effort: Effort) -> Estimate:
+    """The setting and the power are each chosen in turn."""
+    for _ in range(_ALTERNATIONS):
+        if effort.expired():
             break
-        ln_p_prime = _ln_p_prime(best)
-        goal = goal.with_setting(
-            best_penalty(best.goal.problem, ln_p_prime, goal.rough_ln_targets, estimator, effort)
-        )
-        found = _least_power(
-            goal, partial(estimator.rough_ln_sums, goal.problem), ln_p_prime, 0.02, 2e-4, effort
-        )
-        gain = -1.0 if found is None else best.ebn0_db - found.ebn0_db
-        best = found if gain > 0 else best
+        goal, ln_p_prime = best.goal, _ln_p_prime(best)
+        problem = with_best_setting(goal.problem, ln_p_prime, goal.rough_ln_targets, estimator, effort)
+        sampler = partial(estimator.rough_ln_sums, problem)
+        found = _least_power(replace(goal, problem=problem), sampler, ln_p_prime, 0.02, 2e-4, effort)
+        if found is None or found.ebn0_db >= best.ebn0_db:
+            break
+        gain, best = best.ebn0_db - found.ebn0_db, found
         if gain < 3e-3:
             break
     return best
 
 
+def estimate_requirement(goal: Goal, effort: Effort, first_db: float = math.inf) -> Estimate | None:
+    """A first estimate, good enough to compare choices. None if the search finds no power that will do."""
+    if follows_power(goal.problem):
+        return _estimate_with_power_alone(goal, effort, first_db)
+    first, is_open = _first_ln_p_prime(goal, first_db), bool(goal.problem.open_setting)
+    if is_open:
+        goal = replace(goal, problem=_with_rough_setting(goal.problem, first))
+    problem, step_db, tolerance_db = goal.problem, 0.75, 1e-3
+    if problem.uses_q:
+        # The q terms are dear, and gain little on the bound without them.
+        plain = estimate_requirement(replace(goal, problem=problem.without_q()), effort, first_db)
+        first, step_db, tolerance_db = first if plain is None else _ln_p_prime(plain), 0.1, 3e-4
+    estimator = rough_estimator(problem, effort, float(goal.rough_ln_targets.min()))
+    best = _least_power(goal, partial(estimator.rough_ln_sums, problem), first, step_db, tolerance_db, effort)
+    if best is None and not effort.expired():
+        # A target just over the floor takes more digits.
+        estimator = Estimator(effort, 7)
+        best = _least_power(goal, partial(estimator.rough_ln_sums, problem), first, 0.75, 1e-3, effort)
+    if best is None:
+        return None
+    # The q terms have no more digits to give.
+    best = replace(best, is_sharp=problem.uses_q)
+    return _with_balanced_setting(best, estimator, effort) if is_open else best
+
+
 def sharpened(estimate: Estimate, effort: Effort) -> Estimate:
     """The estimate to about 1e-5 dB, with the minorant that gave it."""
     goal = estimate.goal
-    if goal.problem.uses_q:
-        return estimate
     for _ in range(6):
+        if estimate.is_sharp:
+            break
         first, steepness = _ln_p_prime(estimate), max(estimate.steepness, 1e-3)
         digits = min(max(math.ceil(-math.log10(2e-5 * steepness)), 4), 8)
         minorant = Minorant(goal.problem, level_of(first), digits, float(goal.rough_ln_targets.min()), effort)
@@ -145,7 +220,6 @@ def sharpened(estimate: Estimate, effort: Effort) -> Estimate:
         found = _least_power(goal, partial(rough_ln_sums_near, minorant), first, step_db, 3e-5, effort)
         if found is None or effort.expired():
             break
-        estimate = replace(found, minorant=minorant)
-        if abs(_ln_p_prime(found) - first) < min(_REACH / steepness, 0.01):
-            break
+        is_near = abs(_ln_p_prime(found) - first) < min(_REACH / steepness, 0.01)
+        estimate = replace(found, minorant=minorant, is_sharp=is_near)
     return estimate

@@ -4,14 +4,14 @@ import math
 
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.model.limits import MAX_RADIUS
-from rabound_exact.bounds.requirement.bracket import Estimate
-from rabound_exact.bounds.requirement.goal import Goal, ln_of, rough_power_loss
-from rabound_exact.bounds.search.choices.power import estimate_requirement, rough_estimator
-from rabound_exact.bounds.search.power import NEPER_PER_DB
+from rabound_exact.bounds.requirement.goal import Goal
+from rabound_exact.bounds.search.choices.trials import Attempt, Trial
 from rabound_exact.errors import OutOfTimeError, UndecidedError
 
+_TRIES, _TRIES_AFTER_A_WIN = 6, 2
 
-def _widest(goal: Goal) -> int:
+
+def widest_radius(goal: Goal) -> int:
     window = goal.problem.scenario.window
     return min(window.k_max - window.k_min, MAX_RADIUS)
 
@@ -31,41 +31,27 @@ def least_radius_over_floor(goal: Goal, effort: Effort) -> int | None:
         raise UndecidedError(f"the floor at radius {radius} is too near the target to tell")
 
     fails, enough = -1, 0
-    if not clears(_widest(goal)):
+    if not clears(widest_radius(goal)):
         return None
     # Floors fall as the radius grows.
     while not clears(enough):
-        fails, enough = enough, min(2 * enough + 1, _widest(goal))
+        fails, enough = enough, min(2 * enough + 1, widest_radius(goal))
     while enough - fails > 1:
         middle = (fails + enough) // 2
         fails, enough = (fails, middle) if clears(middle) else (middle, enough)
     return enough
 
 
-def might_beat(goal: Goal, ebn0_db: float, effort: Effort) -> bool:
-    """One sample rules out most candidates: at this Eb/N0, with a headroom too small to pay for."""
-    if ebn0_db == math.inf or goal.problem.open_setting:
-        return True
-    ln_targets = goal.rough_ln_targets
-    ln_headroom = rough_power_loss(goal.problem).ln_headroom(ln_targets.max(keepdims=True))[0]
-    ln_p_prime = ln_of(goal.unit_power) + ebn0_db * NEPER_PER_DB - ln_headroom
-    return bool((rough_estimator(goal, effort).rough_ln_sums(goal.problem, ln_p_prime) < ln_targets).all())
-
-
-def estimate_best_radius(
-    goal: Goal, least: int, effort: Effort, to_beat: float = math.inf
-) -> Estimate | None:
-    """Widen the radius from `least` until two in a row do no better."""
-    best: Estimate | None = None
-    misses = 0
-    for radius in range(least, _widest(goal) + 1):
-        wider, estimate = goal.with_radius(radius), None
-        if might_beat(wider, to_beat, effort):
-            estimate = estimate_requirement(wider, effort, to_beat)
-        if estimate is not None and estimate.ebn0_db < to_beat:
-            best, to_beat, misses = estimate, estimate.ebn0_db, 0
-        else:
-            misses += 1
-        if misses >= (2 if best else 6) or effort.expired():
+def best_radius(attempt: Attempt, goal: Goal, least: int, to_beat: float, effort: Effort) -> Trial:
+    """Widen the radius from `least` until it has stopped doing better."""
+    best, misses, before = Trial(), 0, math.inf
+    for radius in range(least, widest_radius(goal) + 1):
+        trial = attempt(goal.with_radius(radius), min(to_beat, best.cost))
+        best, misses = (trial, 0) if trial.cost < min(to_beat, best.cost) else (best, misses + 1)
+        tries_left = (_TRIES_AFTER_A_WIN if best.estimate else _TRIES) - misses
+        # Each radius gains less than the last did, so at this pace the tries that are left will not do.
+        is_too_slow = 0 < trial.excess < math.inf and (before - trial.excess) * tries_left < trial.excess
+        if tries_left <= 0 or is_too_slow or effort.expired():
             break
+        before = trial.excess or math.inf
     return best
