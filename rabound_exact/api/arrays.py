@@ -1,7 +1,7 @@
 """Letting a function of single parameters take arrays of them."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
@@ -50,24 +50,26 @@ def _answer(function: Callable[..., Result], deadline: Deadline, keywords: dict[
         return error
 
 
-def _answers(
+def answers_at(
     function: Callable[..., Result],
-    arrays: Mapping[str, np.ndarray[Any, Any]],
-    keywords: dict[str, Any],
+    points: Sequence[dict[str, Any]],
+    *,
+    jobs: int | str | None,
     deadline: Deadline,
+    progress: Callable[[float, float], None] | None,
 ) -> list[Answer]:
+    """The function's result for each point's keywords, or why it has none."""
     from rabound_exact.parallel import executor_for
 
-    progress = keywords.pop("progress", None)
-    jobs, size = keywords.pop("jobs", None), next(iter(arrays.values())).size
-    points = (keywords | {name: array.flat[at] for name, array in arrays.items()} for at in range(size))
     answers: list[Answer] = []
     with executor_for(None if jobs is None else JOBS.parse(jobs), None) as executor:
         for answer in run_in_order(partial(_answer, function, deadline), points, executor, deadline):
             answers.append(UndecidedError("its worker died") if isinstance(answer, Lost) else answer)
             if progress is not None:
-                progress(len(answers), size)
-    return answers + [OutOfTimeError("the time limit ran out before this point")] * (size - len(answers))
+                progress(len(answers), len(points))
+    return answers + [OutOfTimeError("the time limit ran out before this point")] * (
+        len(points) - len(answers)
+    )
 
 
 def broadcasting(headline: str | None = None) -> Callable[[_Function], _Function]:
@@ -91,8 +93,12 @@ def broadcasting(headline: str | None = None) -> Callable[[_Function], _Function
             deadline = Deadline.after(keywords.pop("time_limit", None))
             with reading_until(deadline):
                 arrays = _broadcast(listed)
+            jobs, progress = keywords.pop("jobs", None), keywords.pop("progress", None)
+            rows = zip(*(array.flat for array in arrays.values()), strict=True)
+            points = [keywords | dict(zip(arrays, row, strict=True)) for row in rows]
             # Workers find a function by its name, which is this one's.
-            answers = _answers(cast(Callable[..., Result], call), arrays, keywords, deadline)
+            itself = cast(Callable[..., Result], call)
+            answers = answers_at(itself, points, jobs=jobs, deadline=deadline, progress=progress)
             errors = [answer for answer in answers if not isinstance(answer, Result)]
             if len(errors) == len(answers):
                 raise errors[0]

@@ -44,6 +44,7 @@ _OWN_CONVENTIONS = ("codebook", "decoder", "inclusion", "sum_rule")
 _ERRORS = (("pupe",), ("eps_md", "eps_fa"), ("frame_md", "frame_fa"))
 _CONVERSES = ("converse", "converse_single_user", "converse_fano")
 _POWERS = {"ebn0_db": "$E_b/N_0 = {}$~dB", "snr_db": "an SNR of ${}$~dB", "snr": "an SNR of ${}$"}
+_LEAST_ERROR = 1e-290
 METHOD = rf"computed in interval arithmetic and rounded to the safe side~\cite{{{SOFTWARE}}}"
 
 
@@ -68,8 +69,19 @@ class Source(NamedTuple):
     keys: tuple[str, ...]
 
 
-def _decimal(value: Fraction, digits: int, rounding: str) -> str:
-    return exact_text(Fraction(Context(digits, rounding).divide(value.numerator, value.denominator)))
+def _rounded(value: Fraction, digits: int, rounding: str) -> Fraction:
+    return Fraction(Context(digits, rounding).divide(value.numerator, value.denominator))
+
+
+def short_upper(error: Enclosure) -> Fraction:
+    """A number of four digits that the error does not exceed."""
+    return _rounded(Fraction(max(error.float_ends()[1], _LEAST_ERROR)), 4, ROUND_CEILING)
+
+
+def short_lower(error: Enclosure) -> Fraction:
+    """A number of four digits that the error is not under."""
+    lower = error.float_ends()[0]
+    return _rounded(Fraction(lower if lower > _LEAST_ERROR else 0), 4, ROUND_FLOOR)
 
 
 def _error_names(result: Stated) -> tuple[str, ...]:
@@ -138,15 +150,10 @@ def error_words(limits: Iterable[Fraction], relation: str = "at most") -> str:
     return f"misdetection and false-alarm probabilities of {relation} {first} and {others[0]}"
 
 
-def source_of(result: Stated) -> Source:
-    inputs, converse = result.inputs, converse_name(result)
-    if converse is not None:
-        form = {"converse_single_user": "single-user ", "converse_fano": "Fano "}.get(converse, "")
-        return Source(rf"the {form}converse as proved in~\cite{{{SOFTWARE}}} (not peer-reviewed)", ())
-    key = POLYANSKIY if "pupe" in result.values else NGO
-    usual = rf"the random-coding bound of~\cite{{{key}}}"
+def _own_words(inputs: Mapping[str, Any]) -> str:
+    """How a bound differs from the published one."""
     own = [
-        f"{inputs[name]} {name.replace('_', ' ')}"
+        f"{inputs[name]} {name.replace('_', ' ')}".replace("tin decoder", "interference treated as noise")
         for name in _OWN_CONVENTIONS
         if inputs.get(name, default := getattr(Conventions, name)) != default
     ]
@@ -154,15 +161,26 @@ def source_of(result: Stated) -> Source:
         own.append(r"exact $\xi$")
     if "slots" in inputs:
         own.append(f"frames of {inputs['slots']} slots")
-    if own:
-        variant = rf"a variant of {usual} ({', '.join(own)})"
+    return ", ".join(own)
+
+
+def source_of(first: Stated, *others: Stated) -> Source:
+    """The bound behind a result, or behind the points of a curve."""
+    if (converse := converse_name(first)) is not None:
+        form = {"converse_single_user": "single-user ", "converse_fano": "Fano "}.get(converse, "")
+        return Source(rf"the {form}converse as proved in~\cite{{{SOFTWARE}}} (not peer-reviewed)", ())
+    key = POLYANSKIY if is_known(first.inputs) or "pupe" in first.values else NGO
+    usual = rf"the random-coding bound of~\cite{{{key}}}"
+    variants = dict.fromkeys(_own_words(result.inputs) for result in (first, *others))
+    if any(variants):
+        variant = f"a variant of {usual} ({'; or '.join(each or 'as published' for each in variants)})"
         return Source(rf"{variant} that is proved in~\cite{{{SOFTWARE}}} and not peer-reviewed", (key,))
-    return Source(f"{usual} without its $q$ terms" if inputs.get("dt") == "none" else usual, (key,))
+    return Source(f"{usual} without its $q$ terms" if first.inputs.get("dt") == "none" else usual, (key,))
 
 
-def standing_of(result: Stated) -> Standing | None:
-    """The weakest standing among the errors. None if it has no errors that would promise a code."""
-    standings = {result.about(name).standing for name in _error_names(result)}
+def standing_of(*results: Stated) -> Standing | None:
+    """The weakest standing among their errors. None if they have no errors that would promise a code."""
+    standings = {result.about(name).standing for result in results for name in _error_names(result)}
     weakest_first = (None, Standing.NOT_A_BOUND, Standing.OPEN_STEP, Standing.COMPLETE)
     return next((each for each in weakest_first if each in standings), None)
 
@@ -184,7 +202,8 @@ def _power_words(inputs: Mapping[str, Any], rounding: str) -> str | None:
     """A code for a lower power is one for a higher, so a long number may be rounded to that side."""
     for name, words in _POWERS.items():
         if name in inputs:
-            return words.format(latex_number(_decimal(PARAMETERS[name].parse(inputs[name]), 7, rounding)))
+            power = _rounded(PARAMETERS[name].parse(inputs[name]), 7, rounding)
+            return words.format(latex_number(exact_text(power), is_decibels=name != "snr"))
     return None
 
 
@@ -199,9 +218,7 @@ def _claim(result: Stated) -> str | None:
         return f"at {power} or less, {converse_words(source_of(result), error_words(targets), known=known)}"
     if converse is not None or standing is None:
         return None
-    # A bound of 1e-5000 is stated as 1e-300, which a fraction can hold.
-    ends = (Fraction(max(result.values[name].float_ends()[1], 1e-300)) for name in _error_names(result))
-    limits = targets or [Fraction(_decimal(end, 4, ROUND_CEILING)) for end in ends]
+    limits = targets or [short_upper(result.values[name]) for name in _error_names(result)]
     return f"at {power} {achievability_words(source_of(result), standing, error_words(limits), known=known)}"
 
 

@@ -1,6 +1,5 @@
 """Results at many points, as arrays, a data frame or a plot."""
 
-import html
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from rabound_exact.api.display import html_notes, html_table, text_table
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.api.result import Result
 from rabound_exact.bounds.model.parameters import PARAMETERS
@@ -141,10 +141,16 @@ class ResultTable:
         frame["status"] = self.status.ravel()
         return frame
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, *, label: str | None = None, **style: Any) -> Any:
         """Draw the upper ends against the parameter that varies most, and return the matplotlib figure.
 
-        `ax` names axes to draw on. Without it there is a new figure, which a notebook shows.
+        `ax` names axes to draw on. Without it there is a new figure, which a notebook shows. `label` and
+        further keywords, such as `color` or `ls`, are as for matplotlib's `plot`.
+
+        >>> import rabound_exact as rb
+        >>> table = rb.bound(k=16, n=200, ka=2, ebn0_db=[4, 5], power_fraction="0.8")
+        >>> [line.get_label() for line in table.plot(label="two users", ls=":").axes[0].lines]
+        ['two users']
         """
         from rabound_exact.api.plotting import draw_curves
 
@@ -153,7 +159,7 @@ class ResultTable:
             for point, answer in self._points()
             if isinstance(answer, Result) and set(self._main_names) <= set(answer.values)
         ]
-        return draw_curves(ax, points, self.varied).figure
+        return draw_curves(ax, points, self.varied, label=label, **style).figure
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificates as JSON Lines, which `verify` reads."""
@@ -177,12 +183,8 @@ class ResultTable:
         return ([f"... and {hidden} more points"] if hidden > 0 else []) + list(self.notes[:_MOST_ROWS_SHOWN])
 
     def __repr__(self) -> str:
-        rows = self._rows()
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        return "\n".join(lines + self._footer())
+        return "\n".join(text_table(self._rows()) + self._footer())
 
     def _repr_html_(self) -> str:
-        rows = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in self._rows())
-        footer = "<br>".join(map(html.escape, self._footer()))
-        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + f"</table><small>{footer}</small>"
+        header, *rows = self._rows()
+        return html_table(rows, header) + html_notes(self._footer())

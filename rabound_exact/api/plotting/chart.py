@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -18,8 +18,10 @@ Scale = Literal["linear", "log"]
 class Curve:
     """Points under a label of plain text. `style` holds the keywords of matplotlib's `plot`."""
 
-    def __init__(self, label: str | None, points: Iterable[tuple[Any, Any]], **style: Any) -> None:
+    def __init__(self, label: str | None, points: Iterable[tuple[Any, Any]], /, **style: Any) -> None:
         self.label, self.points, self.style = label, list(points), style
+        # For a file that holds its numbers: the parameters that each point has beside its x and y.
+        self.settings: Sequence[Mapping[str, Any]] = ()
 
     def draw(self, axes: Any) -> None:
         # matplotlib hides a label that starts with an underscore.
@@ -39,6 +41,8 @@ class Chart:
     y_scale: Scale = "linear"
     # Where matplotlib puts it, or "outside".
     legend: str | None = None
+    # What a file that holds its numbers calls x and y.
+    names: tuple[str, str] = ("x", "y")
 
     def draw(self, axes: Any = None) -> Any:
         """Draw on matplotlib's `axes`, or else on those of a new figure, and return them."""
@@ -88,9 +92,12 @@ def check_plot_path(path: str | os.PathLike[str]) -> None:
     new_figure()
 
 
-def save_figure(figure: Any, path: str | os.PathLike[str]) -> None:
-    with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=130)
+def save_figure(figure: Any, path: str | os.PathLike[str], *, dpi: int = 130) -> None:
+    from matplotlib import rc_context
+
+    # Publishers refuse the Type 3 fonts that matplotlib embeds by default.
+    with replacing(path) as scratch, rc_context({"pdf.fonttype": 42}):
+        figure.savefig(scratch, dpi=dpi)
 
 
 def literal_label(text: str) -> str:

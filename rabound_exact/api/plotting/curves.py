@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from rabound_exact.api.plotting.chart import Chart, Curve, Scale, new_figure
+from rabound_exact.api.plotting.chart import Chart, Curve, Scale, literal_label, new_figure
 from rabound_exact.api.plotting.labels import family_of, label_of, setting_label, value_label, words_for
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError
@@ -74,15 +74,22 @@ def _style(number: int, quantity: str) -> dict[str, Any]:
     return style | ({"linestyle": "--", "markerfacecolor": "white"} if quantity.endswith("_fa") else {})
 
 
-def draw_curves(axes: Any, points: Sequence[Point], swept: Collection[str]) -> Any:
+def draw_curves(
+    axes: Any, points: Sequence[Point], swept: Collection[str], *, label: str | None = None, **style: Any
+) -> Any:
     """Draw on matplotlib's `axes`, or on new ones for None. `swept` names the parameters that the user set.
 
-    Probabilities get a log axis. The MD and FA of a curve share a colour, and FA is dashed.
+    Probabilities get a log axis. The MD and FA of a curve share a colour, and FA is dashed. `label` and
+    `style` go to matplotlib as they are.
     """
     across, others = choose_axes([inputs for inputs, _ in points], swept)
     if across is None:
         raise InputError("there is nothing to plot: no numeric parameter varies among the finished points")
     axes = new_figure().subplots() if axes is None else axes
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    style = normalize_kwargs(style, Line2D)
     quantities = list(dict.fromkeys(name for _, values in points for name in values))
     decades = [
         decade for _, values in points for decade in map(_decade, values.values()) if not math.isnan(decade)
@@ -106,14 +113,16 @@ def draw_curves(axes: Any, points: Sequence[Point], swept: Collection[str]) -> A
     for (settings, name), line in lines.items():
         number = numbers.setdefault((settings, family_of(name)), taken + len(numbers))
         words = (words_for(name), *settings) if len(quantities) > 1 else settings
-        curves.append(Curve(", ".join(words) or None, sorted(line), **_style(number, name)))
+        if label is not None:
+            style["label"] = ", ".join([label, *map(literal_label, words)])
+        curves.append(Curve(", ".join(words) or None, sorted(line), **_style(number, name) | style))
     Chart(
         curves,
         label_of(across),
         value_label(quantities, is_log),
         x_scale=scale_for(across, [x for line in lines.values() for x, _ in line]),
         y_scale="log" if is_log and not in_decades else "linear",
-        legend="outside" if 1 < len(curves) <= _MOST_LABELS else None,
+        legend="outside" if (label or len(curves) > 1) and len(curves) <= _MOST_LABELS else None,
     ).draw(axes)
     if in_decades:
         axes.locator_params(axis="y", integer=True)
