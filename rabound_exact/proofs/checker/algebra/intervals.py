@@ -149,7 +149,7 @@ class Box:
             quarter_turn = around(ball.pi() / 2)[1]
             return _monotone(function, a, (_minus((_ZERO, quarter_turn))[0], quarter_turn))
         if op in ("sin", "cos"):
-            low, high = around(function(a[0].union(a[1])))
+            low, high = around(getattr(a[0].union(a[1]), op)())
             return max(low, -_ONE), min(high, _ONE)
         if op == "gamma":
             return self._unary("exp", self._unary("lgamma", a))

@@ -1,0 +1,169 @@
+"""Every primitive of the checker's intervals, against exact rationals or mpmath at 70 digits.
+
+Ends have all 96 bits, so each operation must round, and the values at the ends show which way it did.
+"""
+
+import itertools
+import operator
+import random
+from fractions import Fraction
+
+import mpmath
+import pytest
+from proof_watching import term
+
+from rabound_exact.arithmetic.arb_engine import arb_context
+from rabound_exact.proofs.checker.algebra import intervals
+from rabound_exact.proofs.checker.algebra.intervals import BOTTOM, TOP, Box, around, between, rational_end
+from rabound_exact.proofs.checker.algebra.nodes import UndefinedError, rational, symbol
+from rabound_exact.proofs.checker.algebra.points import BITS, ball
+
+X, Y = symbol("x"), symbol("y")
+
+
+def exactly(end):
+    if not end.is_finite():
+        return float(end)
+    assert end.is_exact()
+    mantissa, exponent = map(int, end.man_exp())
+    return mantissa * Fraction(2) ** exponent
+
+
+def drawn(source, low, high):
+    """An interval of any width, and its ends and a point between them as fractions."""
+    first = Fraction(source.uniform(low, high)) * (1 + Fraction(source.getrandbits(60), 2**110))
+    last = first + (Fraction(high) - first) * Fraction(
+        source.choice([0, 1e-9, source.random(), source.random()])
+    )
+    interval = between(*(rational(each.numerator, each.denominator) for each in (first, last)))
+    ends = [exactly(each) for each in interval]
+    return interval, [*ends, ends[0] + (ends[1] - ends[0]) * Fraction(source.random())]
+
+
+def pairs():
+    for source in map(random.Random, range(60)):
+        yield drawn(source, -3, 3), drawn(source, *source.choice([(-3, 3), (-1e-12, 1e-12), (0, 1e9)]))
+
+
+@pytest.mark.parametrize(("primitive", "operation"), [("plus", operator.add), ("times", operator.mul)])
+def test_sums_and_products_hold_the_exact_ones_and_little_more(primitive, operation):
+    for (a, xs), (b, ys) in pairs():
+        with arb_context(BITS):
+            low, high = map(exactly, getattr(intervals, primitive)(a, b))
+        values = [operation(x, y) for x in xs for y in ys]
+        assert low <= min(values) and max(values) <= high
+        assert (high - low) - (max(values) - min(values)) <= max(map(abs, values)) / 2**90
+
+
+def test_infinite_ends():
+    one, zero = ball(1), ball(0)
+    assert intervals.plus((BOTTOM, one), (one, TOP)) == (BOTTOM, TOP)
+    assert intervals.times((zero, one), (one, TOP)) == (zero, TOP)
+    assert intervals.times((-one, zero), (one, TOP)) == (BOTTOM, zero)
+    assert intervals.times((BOTTOM, -one), (BOTTOM, -one)) == (one, TOP)
+    assert between(None, None) == around(ball.nan()) == (BOTTOM, TOP)
+
+
+@pytest.mark.parametrize("scale", [-80, -61, -30, 0, 30, 61, 80])
+def test_conversions_round_outward(scale):
+    for source in map(random.Random, range(12)):
+        value = Fraction(source.randint(-(10**9), 10**9), 3 * 10**9 + 1) * Fraction(2) ** scale
+        own = rational(value.numerator, value.denominator)
+        with arb_context(BITS):
+            enclosures = around(own), between(own, own)
+        for low, high in enclosures:
+            assert exactly(low) < value < exactly(high) < exactly(low) + abs(value) / 2**90
+            below, above = rational_end(low, upward=False), rational_end(high, upward=True)
+            assert (below is None or below < own) and (above is None or own < above)
+            assert abs(scale) > 30 or above - below < abs(own) / 2**37
+
+
+def real(value):
+    return mpmath.mpf(value.numerator) / value.denominator
+
+
+# The term, the same in mpmath, and where x and y are drawn.
+PRIMITIVES = [
+    ("x + y", operator.add, -3, 3),
+    ("x*y", operator.mul, -3, 3),
+    ("1/3", lambda x, y: mpmath.mpf(1) / 3, 0, 1),
+    ("pi", lambda x, y: +mpmath.pi, 0, 1),
+    ("EulerGamma", lambda x, y: +mpmath.euler, 0, 1),
+    *((f"x^({n})", lambda x, y, n=n: x**n, -3, 3) for n in (0, 2, 3, -1, -2, -3)),
+    ("sqrt(x)", lambda x, y: mpmath.sqrt(x), -1, 9),
+    ("x^-2.5", lambda x, y: x**-2.5, -1, 9),
+    ("x^y", operator.pow, -1, 4),
+    ("abs(x)", lambda x, y: abs(x), -3, 3),
+    ("min(x, y)", min, -3, 3),
+    ("max(x, y)", max, -3, 3),
+    ("floor(x)", lambda x, y: mpmath.floor(x), -3, 3),
+    ("sign(x)", lambda x, y: mpmath.sign(x), -3, 3),
+    *(
+        (f"{f}(x)", lambda x, y, f=f: getattr(mpmath, f)(x), -5, 5)
+        for f in ["exp", "log", "erfc", "atan", "sin", "cos"]
+    ),
+    ("erfcinv(x)", lambda x, y: mpmath.erfinv(1 - x), 0, 1.99),
+    ("gamma(x)", lambda x, y: mpmath.gamma(x), 0, 4),
+    ("loggamma(x)", lambda x, y: mpmath.loggamma(x), 0, 3),
+    ("loggamma(x)", lambda x, y: mpmath.loggamma(x), 1.44, 1.48),
+    *((f"polygamma({m}, x)", lambda x, y, m=m: mpmath.psi(m, x), 0, 4) for m in (0, 1, 2)),
+    ("uppergamma(x, y)", lambda x, y: mpmath.gammainc(x, y), 0, 4),
+    ("lowergamma(x, y)", lambda x, y: mpmath.gammainc(x, 0, y), 0, 4),
+]
+each_primitive = pytest.mark.parametrize(
+    ("text", "function", "least", "most"), PRIMITIVES, ids=[each[0] for each in PRIMITIVES]
+)
+
+
+@each_primitive
+def test_a_range_holds_every_value(text, function, least, most):
+    compared = 0
+    with mpmath.workdps(70):
+        for source in map(random.Random, range(8 if "gamma(x, y)" in text else 14)):
+            (a, xs), (b, ys) = drawn(source, least, most), drawn(source, least, most)
+            ends = map(exactly, Box({X: a, Y: b}).range_of(term(text)))
+            low, high = (real(each) if isinstance(each, Fraction) else each for each in ends)
+            for x, y in itertools.product(xs, ys[:2] if "y" in text.replace("poly", "") else ys[:1]):
+                if isinstance(value := function(real(x), real(y)), mpmath.mpf):
+                    compared += 1
+                    assert low <= value <= high, (x, y)
+    assert compared >= 12
+
+
+@pytest.mark.parametrize("text", [each[0] for each in PRIMITIVES if each[0] != "sign(x)"])
+def test_a_range_over_a_point_is_narrow(text):
+    sides = {x: between(rational(at), rational(at)) for x, at in ((X, "4/3"), (Y, "5/7"))}
+    low, high = map(exactly, Box(sides).range_of(term(text)))
+    assert 0 <= high - low < Fraction(1, 2**75)
+
+
+def test_the_primitives_are_all_listed():
+    assert frozenset().union(*(term(text).ops for text, *_ in PRIMITIVES)) >= intervals._KNOWN
+
+
+@pytest.mark.parametrize(
+    ("text", "low", "high"),
+    [("sin(x)", -1, 1), ("cos(x)", -1, 1), ("exp(x)", 0, TOP), ("erfc(x)", 0, 2), ("x^2", 0, TOP)],
+)
+def test_a_range_over_the_whole_line(text, low, high):
+    assert Box({X: (BOTTOM, TOP)}).range_of(term(text)) == (low, high)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1/x",
+        "sqrt(x)",
+        "log(x)",
+        "x^x",
+        "abs(x)",
+        "min(x, 0)",
+        "floor(x)",
+        "sign(x)",
+        "erfcinv(x)",
+        "gamma(x)",
+    ],
+)
+def test_a_smooth_box_refuses_a_term_that_may_not_be_smooth(text):
+    with pytest.raises(UndefinedError):
+        Box({X: (ball(0), ball(1))}, smooth=True).range_of(term(text))
