@@ -16,8 +16,12 @@ from rabound_exact.proofs.checker.refutation import Hunt
 from rabound_exact.proofs.checker.search import Effort, Search
 
 
+def written(text):
+    return Parser(text).expression()
+
+
 def term(text):
-    return spelled_out(Parser(text).expression())
+    return spelled_out(written(text))
 
 
 def domain_of(left, right, conditions):

@@ -7,9 +7,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rabound_exact.proofs.checker import outcome as kinds
-from rabound_exact.proofs.checker.algebra.assuming import after_substituting, assume, range_facts
+from rabound_exact.proofs.checker.algebra.assuming import after_substituting, assume, assume_all, range_facts
 from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITIES,
+    INFINITY,
     ONE,
     Term,
     UnableError,
@@ -30,6 +31,7 @@ from rabound_exact.proofs.checker.budget import is_sampling
 from rabound_exact.proofs.checker.decision import unmet_precondition
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.functions import spelled_out
+from rabound_exact.proofs.checker.gate.conflicts import Approach
 from rabound_exact.proofs.checker.goals import Goal, Phrase, Plan, Proof, where
 from rabound_exact.proofs.checker.methods.cases import fixed_value
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, Reason, together
@@ -38,6 +40,7 @@ from rabound_exact.proofs.checker.reports import NO_POINT, coordinates, proved, 
 from rabound_exact.proofs.checker.search import Effort, Search
 
 _DEEPEST_CASES = 5
+_FAR = 1024
 _NO_VALUES = "the expression is not defined at the end of the approach"
 _FOR_EQUALITY = Effort(6, 30_000)
 # Each entry is a choice of lists of facts, one of which must hold all along the end of the approach.
@@ -80,6 +83,7 @@ class Convergence:
         self._is_two_sided = each_side and to not in INFINITIES
         self._left, self._right, self._to = map(spelled_out, (left, right, to))
         self._x, self._domain = x, domain
+        self._as_written, self._value_as_written = Approach(left, x, to, sides[0], domain), right
         self._sides, self._side = sides, sides[0]
         self._others, self._search = domain.without(x), Search()
 
@@ -104,12 +108,12 @@ class Convergence:
 
     def _from(self, side: int) -> Outcome:
         self._side, closed_forms = side, list[Proof]()
-        left = with_closed_forms(self._left, self._domain.region, self._search, closed_forms)
-        needs = [
-            each.options
-            for each in preconditions(left, self._domain.region)
-            if not is_met(each, self._search)
-        ]
+        as_written = self._as_written._replace(side=side)
+        left = with_closed_forms(
+            self._left, self._near_the_end(), self._search, closed_forms, writes_out=True
+        )
+        needed = preconditions(left, self._domain.region)
+        needs = [each.options for each in needed if not is_met(each, self._search)]
         claim = _Claim(tidied(left), tidied(self._right), tidied(self._to), needs)
         detail = "the limit was not established for every value of the other symbols"
         try:
@@ -123,14 +127,23 @@ class Convergence:
         else:
             proofs = [*closed_forms, proof]
             outcome = proved(proofs, [each.reason() for each in proofs], self._search.noted, has_symbols=True)
-            return replace(outcome, detail=self._direction.strip())
+            return as_written.held(replace(outcome, detail=self._direction.strip()), self._value_as_written)
         points = list(itertools.islice(self._others.samples(100), 24 if is_sampling() else 0))
         for point in points:
             with suppress(UnableError):
-                return self._refuted(claim, point, closed_forms)
+                outcome, found = self._refuted(claim, point, closed_forms)
+                return as_written.held(outcome, found, point.coordinates)
         tried = [Reason("tried: series in the fastest varying part, with cases on the signs of coefficients")]
         tried += [Reason(f"sampling found no counterexample at {len(points)} points, which proves nothing")]
         return Outcome(UNDECIDED, detail=detail, reasons=tuple(tried))
+
+    def _near_the_end(self) -> Region:
+        """A limit depends on nothing else, so closed forms need only hold there."""
+        x, to, region = self._x, tidied(self._to), self._domain.region
+        if to in INFINITIES:
+            return assume(region, (x if to is INFINITY else -x) - _FAR, POSITIVE)
+        distance = self._side * (x - to)
+        return assume_all(region, [Fact(distance, POSITIVE), Fact(1 - _FAR * distance, POSITIVE)])
 
     def _eventually(self, fact: Fact, to: Term, side: int, region: Region) -> bool:
         if not fact.term.symbols <= {self._x, *region.ranges}:
@@ -220,28 +233,20 @@ class Convergence:
             raise UnableError
         return Proof(statement, plan, (equality,) if equality.premises else ())
 
-    def _refuted(self, claim: _Claim, point: Point, closed_forms: list[Proof]) -> Outcome:
+    def _refuted(self, claim: _Claim, point: Point, closed_forms: list[Proof]) -> tuple[Outcome, Term]:
+        """Also gives the limit at the point."""
         values, nowhere = {x: number(each) for x, each in point.coordinates.items()}, Region({})
         claim = claim.at(values)
         found = self._limit(claim, nowhere)
         if found in INFINITIES or claim.value in INFINITIES:
             differs = found is not claim.value
         else:
-            differs = signs_of(rewritten(found - claim.value, nowhere), nowhere) in (
-                POSITIVE,
-                NEGATIVE,
-                NONZERO,
-            )
+            signs = signs_of(rewritten(found - claim.value, nowhere), nowhere)
+            differs = signs in (POSITIVE, NEGATIVE, NONZERO)
         if not differs:
             raise UnableError
         plan = Plan(Phrase("by its series"))
         proofs = [*closed_forms, Proof(self._statement(claim, found, nowhere), plan)]
         used = proved(proofs, [each.reason() for each in proofs], self._search.noted, has_symbols=True)
-        return Outcome(
-            REFUTED,
-            kinds.EXACT,
-            f"the limit{self._direction} is {TEXT.term(found)}",
-            coordinates(point),
-            used.reasons,
-            used.lemmas,
-        )
+        detail = f"the limit{self._direction} is {TEXT.term(found)}"
+        return Outcome(REFUTED, kinds.EXACT, detail, coordinates(point), used.reasons, used.lemmas), found

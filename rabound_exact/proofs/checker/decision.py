@@ -14,6 +14,7 @@ from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
 from rabound_exact.proofs.checker.budget import budget_ended, is_sampling
 from rabound_exact.proofs.checker.domain import Domain, condition
 from rabound_exact.proofs.checker.functions import spelled_out
+from rabound_exact.proofs.checker.gate.conflicts import Relation
 from rabound_exact.proofs.checker.goals import Comparison, Goal, Phrase, Proof, where
 from rabound_exact.proofs.checker.methods import METHODS, Method
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome, Reason
@@ -52,6 +53,7 @@ class Decision:
         self, left: Term, relation: str, right: Term, domain: Domain, methods: Sequence[Method] = METHODS
     ) -> None:
         self._relation, self._domain = relation, domain
+        self._as_written = Relation(left, relation, right, domain)
         self._left, self._right = spelled_out(left), spelled_out(right)
         self._statement = where(Phrase("{}", Comparison(left, relation, right)), domain.given)
         self._search = Search(methods)
@@ -60,7 +62,8 @@ class Decision:
 
     def outcome(self) -> Outcome:
         try:
-            return self._decided()
+            outcome = self._decided()
+            return self._as_written.held_proved(outcome) if outcome else outcome
         except Overrun:
             return self._undecided(budget_ended())
 
@@ -120,7 +123,11 @@ class Decision:
     def _refuted(self, point: Point) -> Outcome:
         detail = f"the sides are {side_values(point, self._left, self._right)}"
         reasons = tuple(each.reason() for each in self._closed_forms)
-        return Outcome(REFUTED, self._arithmetic(point), detail, coordinates(point), reasons, self._lemmas())
+        outcome = Outcome(
+            REFUTED, self._arithmetic(point), detail, coordinates(point), reasons, self._lemmas()
+        )
+        sides = [point.value(side) for side in (self._left, self._right)]
+        return self._as_written.held_refuted(outcome, point.coordinates, sides)
 
     def _enumerated(self, most: int) -> Outcome | None:
         """Every point of a finite domain, if there are at most so many."""

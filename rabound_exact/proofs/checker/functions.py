@@ -124,7 +124,8 @@ def _xlogy(x: Term, y: Term) -> Term:
 
 
 def _entropy(p: Term) -> Term:
-    return minus(plus(_xlogy(p, p), _xlogy(difference(ONE, p), difference(ONE, p))))
+    other = difference(ONE, p)
+    return _needing(minus(plus(_xlogy(p, p), _xlogy(other, other))), _sqrt(p), _sqrt(other))
 
 
 def _divergence(p: Term, q: Term) -> Term:

@@ -8,16 +8,19 @@ from rabound_exact.proofs.checker.algebra.printing import RELATION_TO_ZERO, TEXT
 from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.functions import as_end, spelled_out
+from rabound_exact.proofs.checker.gate.conflicts import Optimum
 from rabound_exact.proofs.checker.methods import aimed_at
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, together
 
 
 def decide_maximiser(objective: Term, candidate: Term, x: Term, domain: Domain) -> Outcome:
-    return _decided(objective, "<=", candidate, x, domain)
+    claim = Optimum(objective, "<=", candidate, x, domain)
+    return claim.held(_decided(*claim))
 
 
 def decide_minimiser(objective: Term, candidate: Term, x: Term, domain: Domain) -> Outcome:
-    return _decided(objective, ">=", candidate, x, domain)
+    claim = Optimum(objective, ">=", candidate, x, domain)
+    return claim.held(_decided(*claim))
 
 
 def _decided(objective: Term, relation: str, candidate: Term, x: Term, domain: Domain) -> Outcome:
@@ -31,8 +34,9 @@ def _decided(objective: Term, relation: str, candidate: Term, x: Term, domain: D
     for term, signs in [*range_facts(x, domain.given.ranges[x]), *conditions]:
         inside = Decision(plugged(term, {x: candidate}), RELATION_TO_ZERO[signs], ZERO, others).outcome()
         if not inside:
-            verdict = "lies outside" if inside.status == REFUTED else "is not shown to lie in"
-            return replace(inside, detail=f"the candidate {verdict} the range")
+            if inside.status == REFUTED:
+                return replace(inside, detail="the candidate lies outside the range")
+            return replace(inside, detail=f"the candidate is not shown to lie in the range: {inside.detail}")
         reasons = tuple(each.after("the candidate is in range, as ") for each in inside.reasons)
         outcomes.append(replace(inside, reasons=reasons))
     at = tidied(spelled_out(candidate))

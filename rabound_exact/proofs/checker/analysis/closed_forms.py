@@ -4,9 +4,11 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     INFINITY,
     MINUS_INFINITY,
+    ZERO,
     Term,
     UnableError,
     node,
+    plugged,
     tidied,
 )
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE
@@ -33,22 +35,35 @@ def _has_proper_ends(binder: Term, region: Region, oracle: Oracle) -> bool:
     return len(finite) < 2 or oracle.holds(tidied(last) - tidied(first) + int(is_sum), NONNEGATIVE, region)
 
 
-def with_closed_forms(term: Term, region: Region, oracle: Oracle, proofs: list[Proof]) -> Term:
-    """The same value, with its other preconditions still to check. What is used is added to `proofs`."""
+def _written_out(total: Term, count: int) -> Term:
+    body, index, first, _ = total.args
+    return node("add", ZERO, *(plugged(body, {index: tidied(first) + each}) for each in range(count)))
+
+
+def with_closed_forms(
+    term: Term, region: Region, oracle: Oracle, proofs: list[Proof], *, writes_out: bool = False
+) -> Term:
+    """The same value, with its other preconditions still to check. What is used is added to `proofs`.
+
+    A short sum stays a sum, unless it `writes_out`.
+    """
     if term.ops.isdisjoint(BINDERS):
         return term
     if term.op not in BINDERS:
-        return node(term.op, *(with_closed_forms(each, region, oracle, proofs) for each in term.args))
+        inner_forms = (
+            with_closed_forms(each, region, oracle, proofs, writes_out=writes_out) for each in term.args
+        )
+        return node(term.op, *inner_forms)
     try:
         if not _has_proper_ends(term, region, oracle):
             return term
         inner = inner_region(term, region, closed=term.op == "sum")
-        body = with_closed_forms(term.args[0], inner, oracle, proofs)
+        body = with_closed_forms(term.args[0], inner, oracle, proofs, writes_out=writes_out)
         closed = node(term.op, body, *term.args[1:])
         binder = tidied(closed)
         length = binder.args[3] - binder.args[2]
         if term.op == "sum" and length.is_number and length.value < _MOST_TERMS_ADDED_UP:
-            return closed
+            return _written_out(closed, int(length.value) + 1) if writes_out else closed
         if not is_regular(body, inner, oracle):
             return term
         value, plan = (Summation if term.op == "sum" else Integration)(binder, region, oracle).closed_form()

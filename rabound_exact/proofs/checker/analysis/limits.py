@@ -2,9 +2,12 @@
 
 This is Gruntz's method: expand in the fastest varying part, and go on with the leading coefficient. Whatever
 is divided by, or decides a direction, has its sign proved over the whole region.
+
+The method needs coefficients that vary slowly. A floor or a wave can bring a positive term as near to 0 as it
+likes, so such a term has a sign here only if it is also shown to keep away from 0.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from rabound_exact.proofs.checker import lemmas
@@ -33,13 +36,14 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     node,
     parts,
     rational,
+    require,
     sqrt,
     substituted,
     symbol,
 )
 from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NULL, POSITIVE
 from rabound_exact.proofs.checker.algebra.polynomials import collected, grouped
-from rabound_exact.proofs.checker.algebra.regions import Range, Region
+from rabound_exact.proofs.checker.algebra.regions import Range, Region, box_of
 from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.analysis.expansions import Expansion, gamma_tail_bound
@@ -60,6 +64,9 @@ _EXPANDED_BY = {
     lemmas.CHERNOFF: ("uppergamma", "lowergamma"),
     lemmas.GAMMA_TAIL: ("erfc", "uppergamma", "lowergamma"),
 }
+_UNSTEADY = ("floor", "sin", "cos", "share")
+# These are unbounded as their last argument tends to 0.
+_SINGULAR = ("log", "lgamma", "polygamma", "uppergamma", "scaled tail", "erfcinv")
 _Answer = TypeVar("_Answer")
 
 
@@ -102,8 +109,24 @@ class Asymptotics:
             if self.x not in term.symbols:
                 self._signs[term] = self._constant_sign(term)
             else:
-                self._signs[term] = strict_sign(term, self._region) or self._from_series(term, self._sign_of)
+                self._signs[term] = self._evident_sign(term) or self._from_series(term, self._sign_of)
         return self._signs[term]
+
+    def _evident_sign(self, term: Term) -> int:
+        if term.ops.isdisjoint(_UNSTEADY):
+            return strict_sign(term, self._region)
+        low, high = box_of(self._region).range_of(term)
+        return 1 if low > 0 else -1 if high < 0 else 0
+
+    def _require_no_poles(self, op: str, args: Sequence[Term]) -> None:
+        """A function of an unsteady term varies slowly only if that keeps away from the function's poles."""
+        if op == "pow" and not (args[1].is_number and args[1].value > 0):
+            distances = [args[0]]
+        elif op in _SINGULAR:
+            distances = [args[-1], 2 - args[-1]] if op == "erfcinv" else [args[-1]]
+        else:
+            return
+        require(all(each.ops.isdisjoint(_UNSTEADY) or self.sign(each) for each in distances))
 
     def limit(self, term: Term) -> Term:
         """A term in the other symbols, or an infinity."""
@@ -194,12 +217,7 @@ class Asymptotics:
         if op == "uppergamma" and self.x in term.args[0].symbols:
             return form(self._with_varying_shape(*map(form, term.args)))
         if op == "binomial":
-            top, bottom = term.args
-            if min(self.sign(each + 1) for each in (top, bottom, top - bottom)) <= 0:
-                raise UnableError
-            return form(
-                exp(node("lgamma", top + 1) - node("lgamma", bottom + 1) - node("lgamma", top - bottom + 1))
-            )
+            return form(self._binomial_by_gammas(*term.args))
         if op == "gamma":
             return form(exp(node("lgamma", *term.args)))
         if op == "lowergamma":
@@ -215,13 +233,23 @@ class Asymptotics:
         if op == "mul" or base_and_exponent(term)[0].op == "exp":
             return self._merged(term)
         args = [form(each) for each in term.args]
+        self._require_no_poles(op, args)
         if op in ("erfc", "uppergamma") and (end := self.limit(args[-1])) in INFINITIES:
-            z = args[-1] if end is INFINITY else -args[-1]
-            if op == "uppergamma":
-                return form(z ** (args[0] - 1) * exp(-z) * node("scaled tail", *args))
-            tail = form(exp(-(z**2)) * node("scaled tail", HALF, z**2) / z / sqrt(PI))
-            return tail if end is INFINITY else 2 - tail
+            return self._far_tail(op, args, end)
         return build(op, *args)
+
+    def _binomial_by_gammas(self, top: Term, bottom: Term) -> Term:
+        sizes = [each + 1 for each in (top, bottom, top - bottom)]
+        require(min(map(self.sign, sizes)) > 0)
+        whole, first, second = (node("lgamma", each) for each in sizes)
+        return exp(whole - first - second)
+
+    def _far_tail(self, op: str, args: Sequence[Term], end: Term) -> Term:
+        z = args[-1] if end is INFINITY else -args[-1]
+        if op == "uppergamma":
+            return self._exponential_form(z ** (args[0] - 1) * exp(-z) * node("scaled tail", *args))
+        tail = self._exponential_form(exp(-(z**2)) * node("scaled tail", HALF, z**2) / z / sqrt(PI))
+        return tail if end is INFINITY else 2 - tail
 
     def _with_varying_shape(self, shape: Term, z: Term) -> Term:
         """Γ(a, z). A "share" is some bounded quantity, and its last argument tells one from another."""
