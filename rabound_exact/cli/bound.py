@@ -12,7 +12,7 @@ from rabound_exact.cli.results import output_options, run_and_print
 
 
 @click.command("bound")
-@parameter_options([*QUANTITIES["eps_md"].parameters, "ka", "known_ka", *EFFORT])
+@parameter_options([*QUANTITIES["eps_md"].parameters, *QUANTITIES["pupe"].parameters, *EFFORT])
 @click.option("--best", is_flag=True, help="The proved bound with the least error, and which one it is.")
 @output_options
 def command(**options: Any) -> None:

@@ -14,7 +14,7 @@ _SEARCHED = {"ebn0_db", "snr", "snr_db", "power_fraction", "p_prime"}
 
 
 @click.command("ebn0")
-@parameter_options({*QUANTITIES["eps_md"].parameters, "ka", "known_ka", *EFFORT} - _SEARCHED)
+@parameter_options({*QUANTITIES["eps_md"].parameters, *QUANTITIES["pupe"].parameters, *EFFORT} - _SEARCHED)
 @click.option("--choose-radius", is_flag=True, help="Search over the decoding radius too.")
 @click.option(
     "--best", is_flag=True, help="The lowest Eb/N0 of all the proved bounds, and which one gives it."
