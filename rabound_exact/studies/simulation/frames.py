@@ -41,7 +41,9 @@ def _fractions(sent: BoolArray, decoded: BoolArray) -> FloatArray:
     return np.array([missed, (decoded & ~sent).sum(axis=-1) / np.maximum(decoded.sum(axis=-1), 1)])
 
 
-def _run_frames(frame: Frame, code: Code, size: int, random: np.random.Generator) -> tuple[int, FloatArray]:
+def _run_frames(
+    frame: Frame, code: Code, size: int, stride: int, random: np.random.Generator
+) -> tuple[int, FloatArray]:
     """The frames done in time, and their sums of P_MD's and P_FA's samples, then of the means over slots."""
     owners = np.repeat(np.arange(size), draw_counts(frame.whole.activity, size, random))
     senders = np.zeros((size, frame.slots, code.messages), dtype=np.int64)
@@ -49,7 +51,6 @@ def _run_frames(frame: Frame, code: Code, size: int, random: np.random.Generator
     by_slot = senders.reshape(-1, code.messages)
     codebook, received = transmit(code, by_slot, random)
     decoded, done = np.zeros(by_slot.shape, dtype=bool), 0
-    stride = max(1, _STRIDE // _frame_work(frame, penalised=code.penalty is not None))
     while done < size:
         rows = slice(done * frame.slots, (done + stride) * frame.slots)
         try:
@@ -75,21 +76,28 @@ def _frame_elements(frame: Frame) -> int:
     )
 
 
-def _frame_work(frame: Frame, *, penalised: bool) -> int:
-    messages, window = 1 << frame.slot.k, frame.slot.window
-    longest = min(window.k_max, messages // 2)
-    usual = longest if penalised else min(math.ceil(frame.slot.activity.mean) + 1 + window.radius_up, longest)
-    return _frame_elements(frame) + frame.slots * math.comb(messages, usual) * usual**2
+def _longest_list(frame: Frame, inputs: Mapping[str, Any]) -> int:
+    """The size of which the decoder tries the most lists."""
+    if inputs.get("decoder") == "tin":
+        return 1
+    return min(frame.slot.window.k_max, (1 << frame.slot.k) // 2)
 
 
-def _check_size(frame: Frame) -> None:
+def _frame_work(frame: Frame, inputs: Mapping[str, Any]) -> int:
+    usual = _longest_list(frame, inputs)
+    if inputs.get("decoder") != "penalised":
+        usual = min(math.ceil(frame.slot.activity.mean) + 1 + frame.slot.window.radius_up, usual)
+    return _frame_elements(frame) + frame.slots * math.comb(1 << frame.slot.k, usual) * usual**2
+
+
+def _check_size(frame: Frame, inputs: Mapping[str, Any]) -> None:
     messages, window = 1 << frame.slot.k, frame.slot.window
     if frame.slot.k > 20 or _frame_elements(frame) > 16 * ELEMENTS:
         raise InputError(
             f"k = {frame.whole.k} and n = {frame.whole.n} make codebooks too large to simulate; "
             "try k ≤ 6, or a practical scheme such as --scheme sparc"
         )
-    longest = min(window.k_max, messages // 2)
+    longest = _longest_list(frame, inputs)
     if longest > 12 or math.comb(messages, longest) > MAX_SIMULATED_LISTS:
         raise InputError(
             f"lists of up to k_max = {window.k_max} out of 2^{frame.slot.k} messages are too many "
@@ -126,6 +134,8 @@ def _code_of(frame: Frame, inputs: Mapping[str, Any], *, known: bool) -> Code:
         frame.slot.window,
         "known" if known else inputs.get("estimator", "ml"),
         float(given.peek("penalty")) if "penalty" in given else None,
+        is_binary=inputs.get("codebook") == "binary",
+        scores_alone=inputs.get("decoder") == "tin",
     )
 
 
@@ -137,14 +147,14 @@ def _simulate_random_code(sampling: Sampling, keywords: Mapping[str, Any]) -> Si
         names = ["frame_md", "frame_fa", "slot_md", "slot_fa"]
     inputs = resolve_inputs(names, {name: value for name, value in keywords.items() if name in PARAMETERS})
     frame = _frame_of(inputs, known=known)
-    _check_size(frame)
-    work = _frame_work(frame, penalised=inputs.get("decoder") == "penalised")
+    _check_size(frame, inputs)
+    work = _frame_work(frame, inputs)
     if trials * work > MAX_SIMULATED_WORK and deadline.at is None:
         raise InputError(
             f"trials = {shown(trials)} is too many at this size: the limit is {MAX_SIMULATED_WORK // work}"
         )
 
-    # The bound goes first, since it may choose P' and the penalty.
+    # The bound goes first, since it may choose P' and the decoder's setting.
     left = deadline.left()
     options: dict[str, Any] = {"digits": 5, **keywords, "progress": None, "time_limit": left and left / 2}
     bound = evaluate(names, **options)
@@ -153,7 +163,9 @@ def _simulate_random_code(sampling: Sampling, keywords: Mapping[str, Any]) -> Si
     done, batch, totals = 0, max(1, ELEMENTS // _frame_elements(frame)), np.zeros(4)
     with deadline.applied():
         while done < trials and not Deadline.current().expired():
-            finished, sums = _run_frames(frame, code, min(batch, trials - done), random)
+            finished, sums = _run_frames(
+                frame, code, min(batch, trials - done), max(1, _STRIDE // work), random
+            )
             done, totals = done + finished, totals + sums
             if progress := keywords.get("progress"):
                 progress(done, trials)
@@ -183,7 +195,7 @@ def simulate(
 ) -> Simulation:
     """Estimate a code's errors, and enclose the bound at the same inputs.
 
-    Without `scheme` that is the paper's code, with a fresh Gaussian codebook in each of 20,000 trials.
+    Without `scheme` that is the bound's own code and decoder, with a fresh codebook in each of 20,000 trials.
     A scheme is "sparc", "enhanced-sparc", or your own: a class like `Scheme`, or "FILE.py:NAME". It runs
     100 frames, and unless `gap` is false the result has its gaps in dB to the converse and the proved bound.
     With a scheme, a `target` and no Eb/N0, a search estimates the Eb/N0 that the scheme needs, as `required`.

@@ -28,6 +28,10 @@ class Code:
     estimator: str
     # κ of the penalised decoder, which estimates nothing and tries every size in the window.
     penalty: float | None = None
+    # Whether each real coordinate is ±√(P'/2), and not normal.
+    is_binary: bool = False
+    # Whether a receiver that is told the count lists the words of highest score, each judged alone.
+    scores_alone: bool = False
 
     @property
     def coordinates(self) -> int:
@@ -44,7 +48,8 @@ def _lists(messages: int, size: int) -> IntArray:
 
 def transmit(code: Code, senders: IntArray, random: np.random.Generator) -> tuple[FloatArray, FloatArray]:
     """A fresh codebook and the channel's output, as 2n real coordinates. `senders` counts by message."""
-    codebook = random.normal(0, math.sqrt(code.p_prime / 2), (len(senders), code.messages, code.coordinates))
+    size, shape = math.sqrt(code.p_prime / 2), (len(senders), code.messages, code.coordinates)
+    codebook = random.choice([-size, size], shape) if code.is_binary else random.normal(0, size, shape)
     allowed = np.einsum("tmi,tmi->tm", codebook, codebook) <= code.n * code.power
     noise = random.normal(0, math.sqrt(1 / 2), (len(senders), code.coordinates))
     return codebook, np.einsum("tm,tmi->ti", senders * allowed, codebook) + noise
@@ -86,11 +91,20 @@ def decode(
     return decoded
 
 
+def highest_scores(codebook: FloatArray, received: FloatArray, sizes: IntArray) -> BoolArray:
+    """For each trial, so many words of the highest correlation with y."""
+    scores = np.einsum("tmi,ti->tm", codebook, received)
+    ranks = np.argsort(np.argsort(-scores, axis=1), axis=1)
+    return ranks < sizes[:, None]
+
+
 def receive(code: Code, codebook: FloatArray, received: FloatArray, users: IntArray) -> BoolArray:
     """Which messages are decoded. Only a receiver that is told the count looks at `users`."""
     window = code.window
     if code.estimator == "known":
         told = np.minimum(users, window.k_max)
+        if code.scores_alone:
+            return highest_scores(codebook, received, told)
         return decode(codebook, received, told, told)
     if code.penalty is not None:
         shortest, longest = np.full(len(users), window.k_min), np.full(len(users), window.k_max)
