@@ -1,12 +1,14 @@
-"""The converses: least errors, averaged over the law of the active users."""
+"""The converses of Theorem F: least errors for each count K < M of users, averaged over its law."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
 
 from rabound_exact.arithmetic import Context, Enclosure, Number
-from rabound_exact.bounds import converse_terms as terms
+from rabound_exact.arithmetic.newton import enclose_root
+from rabound_exact.arithmetic.normal import inverse_normal_tail, normal_tail
 from rabound_exact.bounds.model.activity import Activity, Tabulated
 from rabound_exact.bounds.model.limits import MAX_TAIL_DECADES
 from rabound_exact.bounds.model.power import Level
@@ -27,6 +29,54 @@ class Converse:
     # Complex channel uses. The single-user form does not depend on them.
     n: int | Fraction | None
     activity: Activity
+
+
+def _ln_alone(ctx: Context, messages: int, users: int) -> Number:
+    """ln u, where u = (1 - 1/M)^(K - 1) is the chance that nobody else picks a user's message."""
+    return (users - 1) * ctx.log1p(ctx.exact(Fraction(-1, messages)))
+
+
+def _list_threshold(ctx: Context, share: Number) -> Number | None:
+    """Q⁻¹ of the share of the messages that a list holds. None if it can hold them all."""
+    return None if ctx.is_less(ctx.exact(1), share) else inverse_normal_tail(ctx, share)
+
+
+def _single_user(ctx: Context, energy: Number, threshold: Number | None) -> Number:
+    """Q(√(2 n P) - threshold), for a codeword of `energy` n P."""
+    return ctx.exact(0) if threshold is None else normal_tail(ctx, ctx.sqrt(2 * energy) - threshold)
+
+
+def _estimate_fano(surprise: float, excess: float) -> float:
+    """Newton's steps rise to the root from the left, since the function is concave."""
+    error = 1e-300
+    for _ in range(40):
+        odds = math.log1p(-error) - math.log(error)
+        step = (excess + math.log1p(-error)) / (surprise + odds) - error
+        if step < 1e-15 * error or error + step >= 1:
+            break
+        error += step
+    return error
+
+
+def _fano(ctx: Context, n: Number, energy: Number, messages: int, users: int) -> Number:
+    """The least ε ≥ 0 with (1 - ε) K ln(M / K) - K h(ε) ≤ n ln(1 + K P)."""
+    zero = ctx.exact(0)
+    surprise = ctx.log1p(ctx.exact(messages - users) / users)
+    excess = surprise - n * ctx.log1p(users * energy / n) / users
+    if ctx.is_less(excess, zero):
+        return zero
+    root = None
+    if ctx.is_less(zero, excess):
+        # ε ln(M / K) + h(ε) is concave, 0 at 0 and above `excess` at 1, so it meets `excess` once.
+        root = enclose_root(
+            ctx,
+            lambda e: e * (surprise - ctx.log(e)) - (1 - e) * ctx.log1p(-e) - excess,
+            lambda e: surprise + ctx.log1p(-e) - ctx.log(e),
+            ctx.exact(_estimate_fano(ctx.estimate(surprise), ctx.estimate(excess))),
+            lambda e: e * (1 - e),
+        )
+    # h is not negative, so the root is at most excess / surprise.
+    return ctx.hull(zero, ctx.maximum(zero, excess / surprise)) if root is None else root
 
 
 def _weights(ctx: Context, activity: Activity) -> Iterator[tuple[int, Number, Number]]:
@@ -57,12 +107,12 @@ class ConverseSum:
     def _single_user(self, energy: Number, users: int, alone: Number) -> Number:
         ctx = self._ctx
         if users not in self._thresholds:
-            self._thresholds[users] = terms.list_threshold(ctx, users / (alone * self._messages))
-        return alone * terms.single_user(ctx, energy, self._thresholds[users])
+            self._thresholds[users] = _list_threshold(ctx, users / (alone * self._messages))
+        return alone * _single_user(ctx, energy, self._thresholds[users])
 
     def _fano(self, energy: Number, users: int) -> Number:
         assert self._converse.n is not None
-        return terms.fano(self._ctx, self._ctx.exact(self._converse.n), energy, self._messages, users)
+        return _fano(self._ctx, self._ctx.exact(self._converse.n), energy, self._messages, users)
 
     def _least_error(self, energy: Number, users: int) -> Number:
         ctx, form = self._ctx, self._converse.form
@@ -72,7 +122,7 @@ class ConverseSum:
             return self._single_user(energy, users, ctx.exact(1))
         if form == FANO:
             return self._fano(energy, users)
-        ln_alone = terms.ln_alone(ctx, self._messages, users)
+        ln_alone = _ln_alone(ctx, self._messages, users)
         return ctx.maximum(
             self._single_user(energy, users, ctx.exp(ln_alone)),
             self._fano(energy, users) + ctx.expm1(ln_alone),

@@ -10,6 +10,8 @@ from rabound_exact.errors import InputError
 from rabound_exact.exact import parse_exact, parse_integer, shown
 
 FORMS = "poisson:MEAN, binomial:N,p, fixed:KA, table:KA=p,KA=p,... or a PMF file"
+_COUNT_NAMES = {"ka", "k_a", "k", "users", "count"}
+_PROBABILITY_NAMES = {"p", "pmf", "prob", "probability", "p_ka", "mass"}
 
 
 def _from_pairs(pairs: Iterable[tuple[Any, Any, str]]) -> Activity:
@@ -23,11 +25,26 @@ def _from_pairs(pairs: Iterable[tuple[Any, Any, str]]) -> Activity:
 
 
 def _from_file(path: str) -> Activity:
-    from rabound_exact.bounds.model.pmf_file import read_pmf
+    """A column of counts and a column of probabilities, in any format that `tables` reads."""
+    from rabound_exact.tables import read_table
 
     if not os.path.isfile(path):
         raise InputError(f"activity must be {FORMS}; {shown(path)} is none of these, and no such file exists")
-    return _from_pairs(read_pmf(path))
+    table = read_table(path)
+    names = [name.lower() for name in table.names]
+    counts = [index for index, name in enumerate(names) if name in _COUNT_NAMES]
+    probabilities = [index for index, name in enumerate(names) if name in _PROBABILITY_NAMES]
+    if len(counts) == len(probabilities) == 1:
+        count, probability = counts[0], probabilities[0]
+    elif table.width == 2:
+        count, probability = (1, 0) if counts == [1] or probabilities == [0] else (0, 1)
+    else:
+        raise InputError(
+            f"{path}: a PMF file needs two columns, ka and probability, but it has {table.width}"
+        )
+    return _from_pairs(
+        (row.cells[count], row.cells[probability], f"{path}, row {row.number}") for row in table.rows
+    )
 
 
 def parse_activity(value: Any) -> Activity:

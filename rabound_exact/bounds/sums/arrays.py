@@ -10,7 +10,9 @@ from rabound_exact.arithmetic.doubles import BoolArray, Doubles, FloatArray, Int
 def distinct(*columns: IntArray) -> tuple[IntArray, IntArray]:
     """The first index of each distinct tuple of the columns, and which of them each index has."""
     key = np.zeros(len(columns[0]), dtype=np.int64)
-    for column in columns if len(key) else ():
+    if not len(key):
+        return key, key
+    for column in columns:
         column = column - column.min()
         if int(key.max()) * (int(column.max()) + 1) >= 2**62:
             key = np.unique(key, return_inverse=True)[1]

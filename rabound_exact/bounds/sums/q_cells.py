@@ -68,7 +68,7 @@ def _ln_q_over(
     expired: Callable[[], bool],
 ) -> Doubles:
     """Lower bounds on ln q for P' from `lowest` up to the tables' own."""
-    from rabound_exact.bounds.dt.stretch import ln_q_at_lower_powers
+    from rabound_exact.bounds.dt.tiers import ln_q_at_lower_powers
 
     assert tables.p_prime is not None
     top, lower, plain = tables.p_prime, np.empty(len(rtol)), errors.d + errors.d_prime == 0

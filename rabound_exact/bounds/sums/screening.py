@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rabound_exact.arithmetic.doubles import BoolArray, FloatArray, IntArray, up
-from rabound_exact.bounds.model.index_sets import Errors
+from rabound_exact.bounds.model.index_sets import Errors, indicator
 from rabound_exact.bounds.search.newton import Point
 from rabound_exact.bounds.sums.arrays import distinct, lightest, pieces, run_starts, spread
 from rabound_exact.bounds.sums.ledger import Ledger
@@ -118,7 +118,7 @@ class Screen:
         assert tables.p_prime is not None
         columns = TermArrays(tables.analysis, tables.n, tables.p_prime, errors, ln_false, ln_missed)
 
-        samples, sample_of = distinct(family, _coarse(t), _coarse(t_prime - t), 1 * (t_prime == 0))
+        samples, sample_of = distinct(family, _coarse(t), _coarse(t_prime - t), indicator(t_prime == 0))
         points = pick(maximisers(columns[samples], None, _ROUGH_STEP), sample_of)
         ceilings = self._ceilings_up_to(high - 1, errors, self._rays(errors, points), ln_false.hi)
         heavy = ~(ceilings <= ln_cut)

@@ -145,7 +145,9 @@ class WorstFirst(Rule):
         # A q term may lower a chance later, so those terms are not counted on.
         terms = terms[terms.ln_p.lo > self.pairs.ln_xi.hi[terms.pair] - 8]
         terms = terms[~has_q(self.tables, self.pairs.errors(terms.pair, terms.t, terms.t_prime))]
-        for side in self._levels if len(terms) else ():
+        if not len(terms):
+            return
+        for side in self._levels:
             cells = cells_of(self.tables.problem, side, self.pairs, terms)
             rough_ln_shares = cells.ln_chance.lo - self.pairs.ln_xi.hi[cells.pair] - 1e-3
             self._levels[side] = self._levels[side].raised(cells, rough_ln_shares)

@@ -13,7 +13,7 @@ from rabound_exact.api.ebn0.required import compare_requirement
 from rabound_exact.api.ebn0.routes import resolve_goal
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
 from rabound_exact.bounds.dt import ln_q
-from rabound_exact.bounds.dt.stretch import ln_q_at_lower_powers
+from rabound_exact.bounds.dt.tiers import ln_q_at_lower_powers
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.power import Level
