@@ -5,9 +5,10 @@ booked as a multiple of B.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from rabound_exact.arithmetic.doubles import FloatArray
 from rabound_exact.arithmetic.normal import normal_tail
 
 _NEWTON_STEPS = 40
+_STEPS_PER_POLL = 128
 # Up to this many signs, the mixture has fewer terms than the integral has nodes.
 _FEW_SIGNS = 64
 
@@ -111,7 +113,10 @@ class Mixture:
             middle = self.signs * (1 + math.tanh(step * saddle)) / 2
             reach = math.sqrt(self.signs * (nats + math.log(self.signs)) / 2) + 1
             first, last = max(math.floor(middle - reach), 0), min(math.ceil(middle + reach), self.signs)
-            value = self.by_terms(x, saddle, first, last)
+            # Farther than this from the middle, a normal tail is as good as 0 or 1.
+            near = (saddle + math.sqrt(2 * nats + 4 * saddle * step * reach)) / (2 * step) + 2
+            near_first, near_last = max(math.floor(middle - near), first), min(math.ceil(middle + near), last)
+            value = self.by_terms(x, saddle, sorted({first, *range(near_first, near_last + 2), last + 1}))
         return ctx.from_enclosure(ctx.enclosure(value).intersection(Enclosure.between(0, 1)))
 
     def _nodes(
@@ -137,14 +142,23 @@ class Mixture:
         less_one = self.ctx.expm1(-2 * self.step * c)
         return -less_one / (2 + less_one)
 
-    def by_terms(self, x: Number, tilt: float, first: int, last: int) -> Number:
-        """The terms with `first` to `last` plus signs. Hoeffding's bound at c = `tilt` ≥ 0 has the rest."""
-        ctx, signs, c = self.ctx, self.signs, self.ctx.exact(tilt)
+    def by_terms(self, x: Number, tilt: float, edges: Sequence[int]) -> Number:
+        """The sum over the number of plus signs, in runs between rising `edges`.
+
+        Across a run the normal tail rises. Hoeffding's bound at c = `tilt` ≥ 0 has what is outside them all.
+        """
+        ctx, signs, c, first, last = self.ctx, self.signs, self.ctx.exact(tilt), edges[0], edges[-1] - 1
         total, chance = ctx.exact(0), ctx.exp(ln_binomial(ctx, signs, first) - signs * ctx.log(ctx.exact(2)))
-        for plus in range(first, last + 1):
-            self.poll()
-            total += chance * normal_tail(ctx, x - self.step * (2 * plus - signs))
-            chance = chance * (signs - plus) / (plus + 1)
+        for start, stop in pairwise(edges):
+            mass = ctx.exact(0)
+            for plus in range(start, stop):
+                mass, chance = mass + chance, chance * (signs - plus) / (plus + 1)
+                if plus % _STEPS_PER_POLL == 0:
+                    self.poll()
+            tails = [
+                normal_tail(ctx, x - self.step * (2 * plus - signs)) for plus in sorted({start, stop - 1})
+            ]
+            total += mass * ctx.hull(tails[0], tails[-1])
         middle = signs * (1 + self._tilted_mean(c)) / 2
         for is_cut, gap in ((first > 0, middle - (first - 1)), (last < signs, last + 1 - middle)):
             if is_cut:
@@ -159,7 +173,8 @@ class Mixture:
         sign_turn, drift_turn = _turn(ctx, self.step * h), _turn(ctx, (c - x) * h)
         total = 1 / (2 * c)
         for node in range(1, nodes + 1):
-            self.poll()
+            if node % _STEPS_PER_POLL == 0:
+                self.poll()
             u, (cosine, sine) = h * node, sign_turn.to_the(node)
             real, imaginary = _Complex(cosine, mean * sine).to_the(self.signs).times(drift_turn.to_the(node))
             total += ctx.exp(-u * u / 2) * (real * c + imaginary * u) / (c * c + u * u)

@@ -17,6 +17,7 @@ __all__ = [
     "SETTINGS",
     "Analysis",
     "Candidate",
+    "Conventions",
     "Declaration",
     "Load",
     "PerUser",

@@ -20,7 +20,8 @@ class Averaged(Analysis):
 
     @classmethod
     def candidate(cls, *, known: bool) -> Candidate:
-        return Candidate("window", "Gaussian codebook, window decoder", {"preset": "proved"}, ())
+        title = "Gaussian codebook" if known else "Gaussian codebook, window decoder"
+        return Candidate("window", title, {"preset": "proved"}, ())
 
     def ways(self, errors: Errors) -> Ways:
         return Ways(errors.ka, errors.d + errors.t, errors.ka, errors.d_prime + errors.t_prime)
