@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow test-gmpy2 lint docs formulas notebooks errata benchmark
+.PHONY: demo test test-slow test-gmpy2 mutants lint docs formulas notebooks errata benchmark
 
 $(VENV)/demo-ready: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -29,6 +29,14 @@ test-gmpy2: $(VENV)/dev-ready
 	$(BIN)/python -m pip install --quiet --upgrade --target $(VENV)/gmpy2 gmpy2
 	$(BIN)/python -c "import mpmath; assert mpmath.libmp.BACKEND == 'gmpy'"
 	$(BIN)/python -m pytest -q tests/arithmetic
+
+$(VENV)/mutants-ready: $(VENV)/dev-ready
+	$(BIN)/python -m pip install --quiet -e ".[mutants]"
+	touch $@
+
+# Too long for CI. `make mutants PART=kernel` runs one part of tests/mutants/parts.toml.
+mutants: $(VENV)/mutants-ready
+	$(BIN)/python tests/mutants/run.py $(PART)
 
 lint: $(VENV)/dev-ready
 	$(BIN)/ruff check .

@@ -51,9 +51,8 @@ def scientific(digits: int, exponent: int, *, keep_zeros: bool = False) -> str:
     text = str(abs(digits))
     power = exponent + len(text) - 1
     fraction = text[1:] if keep_zeros else text[1:].rstrip("0")
-    return (
-        "-" * (digits < 0) + text[0] + (f".{fraction}" if fraction else "") + (f"e{power}" if power else "")
-    )
+    sign = "-" if digits < 0 else ""
+    return sign + text[0] + (f".{fraction}" if fraction else "") + (f"e{power}" if power else "")
 
 
 def decimal_text(x: Raw, significant: int, direction: str) -> str:

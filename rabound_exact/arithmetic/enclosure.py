@@ -59,6 +59,12 @@ class Enclosure:
     """A closed interval that is proved to contain a real number.
 
     `lower` and `upper` are exact mpmath numbers. Arithmetic on them rounds at mpmath's own precision.
+    `<` and `>` raise `UndecidedError` unless they hold, or fail, for every point.
+
+    >>> import rabound_exact as rb
+    >>> value = rb.enclose("ln_binomial", a=9, b=3)
+    >>> f"{value:.6}", value < 5
+    ('4.43082', True)
     """
 
     raw_lower: Raw
@@ -73,6 +79,10 @@ class Enclosure:
         """Enclose a binary number exactly, and a fraction, decimal text, π or e to `bits`.
 
         An Arb ball or an mpmath interval is enclosed whole. Anything else raises InputError.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.of("0.1").decimal_ends(3)
+        ('9.99e-2', '1.01e-1')
         """
         if isinstance(value, Enclosure):
             return value
@@ -80,7 +90,12 @@ class Enclosure:
 
     @classmethod
     def between(cls, lower: Any, upper: Any, bits: int = 256) -> Enclosure:
-        """The interval between two numbers of the kinds that `of` takes, rounded outward."""
+        """The interval between two numbers of the kinds that `of` takes, rounded outward.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between(1, "2.5")
+        Enclosure[1, 2.5]
+        """
         return cls(cls.of(lower, bits).raw_lower, cls.of(upper, bits).raw_upper)
 
     @property
@@ -105,19 +120,41 @@ class Enclosure:
         return int(max(self.raw_lower[3], self.raw_upper[3], 53))
 
     def contains(self, value: Any) -> bool:
-        """Whether `value`, of a kind that `of` takes, is proved to lie in the interval."""
+        """Whether `value`, of a kind that `of` takes, is proved to lie in the interval.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between(0, 1).contains("0.5"), 2 in rb.Enclosure.between(0, 1)
+        (True, False)
+        """
         return Enclosure.of(value, self.bits + 64).is_within(self)
 
     __contains__ = contains
 
     def is_within(self, other: Enclosure) -> bool:
+        """Whether every point is also one of `other`.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between(1, 2).is_within(rb.Enclosure.between(0, 2))
+        True
+        """
         return bool(mpf_le(other.raw_lower, self.raw_lower) and mpf_le(self.raw_upper, other.raw_upper))
 
     def overlaps(self, other: Enclosure) -> bool:
+        """Whether they share a point, as two enclosures of one number must.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between(0, 1).overlaps(rb.Enclosure.between(1, 2))
+        True
+        """
         return bool(mpf_le(self.raw_lower, other.raw_upper) and mpf_le(other.raw_lower, self.raw_upper))
 
     def is_below(self, other: Enclosure) -> bool:
-        """Whether every point is less than every point of `other`. False means "not proved"."""
+        """Whether every point is less than every point of `other`. False means "not proved".
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between(0, 1).is_below(rb.Enclosure.between(1, 2))
+        False
+        """
         return bool(mpf_lt(self.raw_upper, other.raw_lower))
 
     def __lt__(self, other: Any) -> bool:
@@ -136,17 +173,39 @@ class Enclosure:
         return not self < other
 
     def intersection(self, other: Enclosure) -> Enclosure:
+        """The points in both. Intervals that do not overlap raise ValueError.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between(0, 2).intersection(rb.Enclosure.between(1, 3))
+        Enclosure[1, 2]
+        """
         return Enclosure(greatest(self.raw_lower, other.raw_lower), least(self.raw_upper, other.raw_upper))
 
     def capped(self, cap: int) -> Enclosure:
-        """Enclose min(value, cap)."""
+        """Enclose min(value, cap).
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between(0, 3).capped(1)
+        Enclosure[0, 1]
+        """
         return Enclosure(least(self.raw_lower, from_int(cap)), least(self.raw_upper, from_int(cap)))
 
     def nonnegative(self) -> Enclosure:
-        """Enclose max(value, 0)."""
+        """Enclose max(value, 0).
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between(-1, 3).nonnegative()
+        Enclosure[0, 3]
+        """
         return Enclosure(greatest(self.raw_lower, fzero), greatest(self.raw_upper, fzero))
 
     def plus(self, other: Enclosure) -> Enclosure:
+        """Enclose the sum, rounded outward to 128 bits or more.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between(0, 1).plus(rb.Enclosure.between(2, 3))
+        Enclosure[2, 4]
+        """
         bits = max(self.bits, other.bits, 128)
         return Enclosure(
             mpf_add(self.raw_lower, other.raw_lower, bits, DOWN),
@@ -158,7 +217,12 @@ class Enclosure:
         return width
 
     def has_digits(self, digits: int, *, margin: int = 1) -> bool:
-        """Whether margin · (upper - lower) ≤ 10^-digits · |upper|."""
+        """Whether margin · (upper - lower) ≤ 10^-digits · |upper|.
+
+        >>> import rabound_exact as rb
+        >>> [rb.Enclosure.between(999, 1000).has_digits(digits) for digits in (3, 4)]
+        [True, False]
+        """
         scaled_width = mpf_mul(self._width(), from_int(margin * 10**digits))
         return self.is_finite and bool(mpf_le(scaled_width, mpf_abs(self.raw_upper)))
 
@@ -174,7 +238,13 @@ class Enclosure:
         return max(0.0, log2_ratio * math.log10(2))
 
     def widened(self, fraction: Fraction) -> Enclosure:
-        """Move each end outward by `fraction` of its own size."""
+        """Move each end outward by `fraction` of its own size.
+
+        >>> import rabound_exact as rb
+        >>> from fractions import Fraction
+        >>> rb.Enclosure.of(4).widened(Fraction(1, 4))
+        Enclosure[3, 5]
+        """
         bits = self.bits + fraction.denominator.bit_length()
         factor = from_rational(fraction.numerator, fraction.denominator, 32, UP)
         lower, upper = self.raw_lower, self.raw_upper
@@ -184,21 +254,42 @@ class Enclosure:
         )
 
     def rounded(self, bits: int) -> Enclosure:
+        """The same interval with ends of at most `bits` bits, rounded outward.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.of(7).rounded(2)
+        Enclosure[6, 8]
+        """
         return Enclosure(mpf_pos(self.raw_lower, bits, DOWN), mpf_pos(self.raw_upper, bits, UP))
 
     def decimal_ends(self, significant: int = 17) -> tuple[str, str]:
-        """Both ends as decimal text, rounded outward."""
+        """Both ends as decimal text, rounded outward.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.of(1234).decimal_ends(2)
+        ('1.2e3', '1.3e3')
+        """
         return decimal_text(self.raw_lower, significant, DOWN), decimal_text(self.raw_upper, significant, UP)
 
     def nearest_ends(self, significant: int) -> tuple[str, str]:
-        """Both ends rounded to nearest: it recovers the short decimals that an interval was made from."""
+        """Both ends rounded to nearest: it recovers the short decimals that an interval was made from.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between("0.1", "0.3").nearest_ends(10)
+        ('1e-1', '3e-1')
+        """
         lower, upper = (
             _nearest(end, significant, DOWN, keep_zeros=False) for end in (self.raw_lower, self.raw_upper)
         )
         return lower, upper
 
     def float_ends(self) -> tuple[float, float]:
-        """Both ends as doubles, rounded outward, also past the range of doubles."""
+        """Both ends as doubles, rounded outward, also past the range of doubles.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.of("1e-400").float_ends()
+        (0.0, 5e-324)
+        """
         return _directed_float(self.raw_lower, DOWN), _directed_float(self.raw_upper, UP)
 
     def __float__(self) -> float:
@@ -207,17 +298,24 @@ class Enclosure:
         return lower + (upper - lower) / 2 if self.is_finite and upper < math.inf else upper
 
     def certified_text(self, most: int = 3000) -> str:
-        """The value correctly rounded to as many digits as are proved, or else the interval."""
+        """The value correctly rounded to as many digits as are proved, or else the interval.
+
+        >>> import rabound_exact as rb
+        >>> rb.Enclosure.between("1.23451", "1.23459").certified_text()
+        '1.235'
+        """
         if self.is_exact and self.is_finite:
-            lower, upper = self.decimal_ends(most)
-            if lower == upper:
-                return lower
+            text, rounded_up = self.decimal_ends(most)
+            if text == rounded_up:
+                return text
         start = int(min(most, self.digits))
-        for significant in range(start, max(0 if most == 1 else 1, start - 4), -1) if self.is_finite else ():
-            ends = ((self.raw_lower, DOWN), (self.raw_upper, UP))
-            texts = {_nearest(end, significant, way, keep_zeros=True) for end, way in ends}
-            if len(texts) == 1:
-                return texts.pop()
+        if self.is_finite:
+            # A lone digit says less than the interval does, so it is shown only if asked for.
+            fewest = max(min(most, 2), start - 3)
+            for significant in range(start, fewest - 1, -1):
+                text = _nearest(self.raw_lower, significant, DOWN, keep_zeros=True)
+                if text == _nearest(self.raw_upper, significant, UP, keep_zeros=True):
+                    return text
         return "[{}, {}]".format(*self.decimal_ends(start + 3))
 
     def __str__(self) -> str:

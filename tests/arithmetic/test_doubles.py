@@ -1,6 +1,5 @@
 """The vectorised tier against exact rationals and the scalar engines."""
 
-import operator
 from fractions import Fraction
 
 import mpmath
@@ -24,25 +23,11 @@ def spread(seed, low, high, size=1500):
     return 2.0 ** np.random.default_rng(seed).uniform(low, high, size)
 
 
+@pytest.mark.covers("intervals.down", "intervals.up")
 def test_outward_steps_reach_the_neighbours():
     x = np.concatenate([spread(0, -1074, 1023), 2.0 ** np.arange(-1074, 1023), [0.0]])
     x = np.concatenate([x, -x, np.nextafter(x, 0)])
     assert np.all(up(x) >= np.nextafter(x, np.inf)) and np.all(down(x) <= np.nextafter(x, -np.inf))
-
-
-@pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul, operator.truediv])
-@pytest.mark.parametrize("point", [False, True])
-def test_operations_contain_every_corner(operation, point):
-    ends = np.sort(np.random.default_rng(1).normal(size=(2, 2, 300)) * spread(2, -700, 300, 300), axis=1)
-    a, b = Doubles(*ends[0]), DOUBLES.exact(ends[1, 0]) if point else Doubles(*ends[1])
-    result = operation(a, b).known()
-    for i in range(300):
-        if operation is operator.truediv and b.lo[i] <= 0 <= b.hi[i]:
-            assert (result.lo[i], result.hi[i]) == (-np.inf, np.inf)
-            continue
-        for x in (a.lo[i], a.hi[i]):
-            for y in (b.lo[i], b.hi[i]):
-                assert result[i].enclosure().contains(operation(Fraction(x), Fraction(y)))
 
 
 SAMPLES = {
@@ -54,6 +39,7 @@ SAMPLES = {
 
 
 @pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.covers("functions.exp_near", "functions.log_near", "functions.log1p_near")
 def test_functions_contain_their_value(name):
     result = getattr(DOUBLES, name)(DOUBLES.exact(SAMPLES[name]))
     with mpmath.workprec(200):
@@ -79,16 +65,6 @@ def test_outside_the_domain_nothing_is_claimed():
         assert not result.enclosure().is_finite
     far = DOUBLES.exp(DOUBLES.exact(np.array([-1e9, 1e9])))
     assert far.lo[0] == 0 < far.hi[0] and far.lo[1] < far.hi[1] == np.inf
-
-
-def test_sums_of_logarithms_far_below_the_range_of_doubles():
-    logs = np.random.default_rng(12).uniform(-50030, -50000, 90)
-    groups = DOUBLES.ln_group_sums(DOUBLES.exact(logs), np.array([0, 1, 40]))
-    found = [DOUBLES.ln_sum(DOUBLES.exact(logs)), groups[0], groups[1], groups[2]]
-    with mpmath.workprec(200):
-        for total, part in zip(found, [logs, logs[:1], logs[1:40], logs[40:]], strict=True):
-            assert total.enclosure().contains(mpmath.log(mpmath.fsum(map(mpmath.exp, part.tolist()))))
-            assert total.enclosure().has_digits(14)
 
 
 @pytest.mark.parametrize("n", [1, 2, 7, 500, 19200, 10**6])

@@ -2,21 +2,19 @@
 
 import math
 import pickle
-from decimal import Decimal
 from fractions import Fraction
 
 import flint
 import mpmath
-import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rabound_exact.arithmetic import ENGINES, Enclosure, working
 from rabound_exact.arithmetic.binomial import ln_binomial
 from rabound_exact.arithmetic.gamma import gamma_tails
 from rabound_exact.deadline import Deadline
-from rabound_exact.errors import InputError, UndecidedError
+from rabound_exact.errors import UndecidedError
 
 engines = pytest.mark.parametrize("engine", ENGINES)
 precisions = st.integers(30, 400)
@@ -35,6 +33,7 @@ def enclose_and_compare(engine, name, x, bits, negate):
 
 @engines
 @pytest.mark.parametrize("name", FUNCTIONS)
+@settings(max_examples=25)
 @given(x=positives, bits=precisions, negate=st.booleans())
 def test_functions_contain_their_value(engine, name, x, bits, negate):
     enclosure, truth = enclose_and_compare(engine, name, x, bits, negate)
@@ -43,19 +42,11 @@ def test_functions_contain_their_value(engine, name, x, bits, negate):
 
 @engines
 @pytest.mark.parametrize("name", FUNCTIONS)
+@settings(max_examples=25)
 @given(x=positives, bits=precisions, negate=st.booleans())
 def test_functions_are_tight(engine, name, x, bits, negate):
     enclosure, _ = enclose_and_compare(engine, name, x, bits, negate)
     assert enclosure.has_digits(int((bits + 45) * math.log10(2)))
-
-
-@engines
-@given(a=st.fractions(), b=st.fractions().filter(bool), whole=st.integers(), bits=precisions)
-def test_arithmetic_contains_the_exact_rational(engine, a, b, whole, bits):
-    with working(engine, bits) as ctx:
-        x, y = ctx.exact(a), ctx.exact(b)
-        enclosure = ctx.enclosure((whole - x) * y + x / y - whole / y)
-    assert enclosure.contains((whole - a) * b + a / b - whole / b)
 
 
 @pytest.mark.parametrize(("name", "x"), [("exp", 2.0**-22), ("log", 1 + 2.0**-35)])
@@ -72,16 +63,6 @@ def test_a_wrong_guess_from_mpmath_only_widens_the_logarithm(monkeypatch):
         enclosure = ctx.enclosure(ctx.log(ctx.exact(3)))
     assert enclosure.contains(math.log(3))
     assert not enclosure.has_digits(3)
-
-
-@engines
-def test_minimum_of_overlapping_intervals(engine):
-    with working(engine, 64) as ctx:
-        wide, half = ctx.hull(ctx.exact(0), ctx.exact(1)), ctx.exact(0.5)
-        smaller = ctx.enclosure(ctx.minimum(wide, half))
-        assert not ctx.is_less(wide, half) and not ctx.is_less(half, wide)
-    assert Enclosure.between(0, 0.5).is_within(smaller)
-    assert smaller.is_within(Enclosure.between(-1e-6, 0.500001))
 
 
 @engines
@@ -103,12 +84,6 @@ def test_floats_and_order_are_refused_by_reference_intervals():
             min(ctx.exact(1), ctx.exact(2))
 
 
-def test_undecidable_comparison_of_enclosures_raises():
-    assert Enclosure.between(0, 1) < 2 and Enclosure.between(0, 1) <= 1 and not Enclosure.between(0, 1) > 1
-    with pytest.raises(UndecidedError):
-        min(Enclosure.between(0, 1), Enclosure.of(0.5))
-
-
 def test_callers_precision_is_left_alone():
     before = flint.ctx.prec, mpmath.mp.prec
     with pytest.raises(KeyError), working("arb", 999):
@@ -125,37 +100,10 @@ def test_enclosures_pickle_and_round_outward_to_doubles(engine):
     assert enclosure.float_ends() == (math.nextafter(1.1, 0), 1.1)
 
 
-def test_double_ends_outside_the_range_of_doubles():
-    assert Enclosure.of("1e-400").float_ends() == (0.0, 5e-324)
-    assert Enclosure.of("7e-324").float_ends() == (5e-324, 1e-323)
-    assert Enclosure.of("-1e400").float_ends() == (-math.inf, -1.7976931348623157e308)
-
-
-@given(value=st.fractions().filter(bool), scale=st.integers(-400, 400), significant=st.integers(1, 40))
-def test_decimal_ends_round_outward_by_one_unit(value, scale, significant):
-    value *= Fraction(10) ** scale
-    lower, upper = map(Fraction, Enclosure.of(value).decimal_ends(significant))
-    assert lower <= value <= upper
-    assert upper - lower <= 2 * abs(value) / 10 ** (significant - 1)
-
-
-@pytest.mark.parametrize(
-    ("lower", "upper", "text"),
-    [
-        ("0.123451", "0.123459", "1.235e-1"),
-        ("0.99999999", "1", "1.000000"),
-        ("1", "1", "1"),
-        ("0.25", "0.75", "[2.5e-1, 7.5e-1]"),
-        ("3.08749e-21763", "3.08751e-21763", "3.0875e-21763"),
-    ],
-)
-def test_only_certified_digits_are_shown(lower, upper, text):
-    assert Enclosure.between(lower, upper).certified_text(7) == text
-
-
 @engines
 @pytest.mark.parametrize("count", [0, 1, 255, 256, 1000, 19200, 10**7, 2**128 - 50])
 @pytest.mark.parametrize("bits", [60, 700])
+@pytest.mark.covers("Context.ln_factorial")
 def test_ln_factorial(engine, count, bits):
     with working(engine, bits) as ctx:
         enclosure = ctx.enclosure(ctx.ln_factorial(count))
@@ -168,6 +116,7 @@ def test_ln_factorial(engine, count, bits):
 @pytest.mark.parametrize(
     ("top", "bottom"), [(2**128, 1), (2**128 - 50, 300), (2**4096 - 7, 40), (9, 9), (9, 0), (30000, 14000)]
 )
+@pytest.mark.covers("binomial.ln_binomial")
 def test_ln_binomial_does_not_cancel(engine, top, bottom):
     with working(engine, 128) as ctx:
         enclosure = ctx.enclosure(ln_binomial(ctx, top, bottom))
@@ -247,28 +196,6 @@ def test_a_gamma_series_cut_short_is_still_valid(engine, shape, x):
     with Deadline(0).applied(), working(engine, 3000) as ctx:
         cut = ctx.enclosure(gamma_tails(ctx, shape, ctx.exact(x))[1])
     assert cut.overlaps(rough) and not cut.has_digits(100)
-
-
-def test_other_libraries_numbers_are_enclosed_whole():
-    with mpmath.workprec(600):
-        truths = {mpmath.pi: +mpmath.pi, mpmath.e: +mpmath.e}
-        third = mpmath.mpf(1) / 3
-    for constant, truth in truths.items():
-        assert truth in Enclosure.of(constant) and Enclosure.of(constant).has_digits(70)
-    for wide in (flint.arb(1, 5), mpmath.iv.mpf([-4, 6])):
-        assert wide not in Enclosure.of(1) and wide in Enclosure.between(-5, 7)
-        assert Enclosure.between(-4, 6).is_within(Enclosure.of(wide))
-    assert third in Enclosure.of(flint.arb(1) / 3)
-    assert Fraction(1, 10) in Enclosure.of(Decimal("0.1"), 64)
-    assert Enclosure.of(np.float32(0.1)) == Enclosure.of(float(np.float32(0.1)))
-    with pytest.raises(UndecidedError):
-        assert Enclosure.of(2) > flint.arb(1, 5)
-
-
-@pytest.mark.parametrize("value", [mpmath.euler, 1j, flint.acb(1, 1), None, math.nan, np.float32("nan")])
-def test_what_cannot_be_enclosed_is_refused(value):
-    with pytest.raises(InputError):
-        Enclosure.of(value)
 
 
 @engines

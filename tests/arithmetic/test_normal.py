@@ -16,6 +16,7 @@ def true_tail(x):
     return mp.erfc(mp.mpf(x) / mp.sqrt(2)) / 2
 
 
+@pytest.mark.covers("normal.normal_tail", "Context.own_normal_tail")
 def test_the_tail_is_contained_and_tight(engine):
     draw = random.Random(1)
     # The whole numbers straddle the change from the series to the continued fraction.
@@ -38,6 +39,7 @@ def test_the_tail_of_an_interval_holds_both_ends(engine):
 
 
 @pytest.mark.parametrize("bits", [64, 300])
+@pytest.mark.covers("normal.inverse_normal_tail")
 def test_the_inverse_is_contained_and_tight(engine, bits):
     shares = [Fraction(1, 2), Fraction(3, 7), Fraction(999, 1000), Fraction(50, 2**128)]
     for p in [*shares, Fraction(1, 2**1009), Fraction(1, 2**1011), Fraction(3, 2**8192)]:

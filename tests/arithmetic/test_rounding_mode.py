@@ -49,13 +49,16 @@ def test_every_other_mode_is_named_and_refused_until_it_is_restored(enter):
 
 def test_no_row_or_point_is_blamed_for_it(tmp_path):
     calls = [
-        lambda: rb.bound(**SYSTEM, ebn0_db=6),
-        lambda: rb.bound(**SYSTEM, ebn0_db=[6, 7]),
+        lambda: rb.bound(**SYSTEM, ebn0_db=6, power_fraction=0.8),
+        lambda: rb.bound(**SYSTEM, ebn0_db=[6, 7], power_fraction=0.8),
         lambda: rb.enclose_many("floor_md", [SYSTEM]),
         lambda: rb.check_table([SYSTEM | {"floor_md": 0.1}]),
-        lambda: rb.sweep(tmp_path / "a.csv", **SYSTEM, ebn0_db=6),
+        lambda: rb.sweep(tmp_path / "a.csv", **SYSTEM, ebn0_db=6, power_fraction=0.8),
     ]
     for call in calls:
+        # So that no module is first imported in that mode.
+        call()
+        (tmp_path / "a.csv").unlink(missing_ok=True)
         with pytest.raises(RoundingModeError), processor(MODES["upward"]):
             call()
     assert rb.read_sweep(tmp_path / "a.csv") == []
