@@ -11,13 +11,13 @@ from rabound_exact.proofs.checker.domain import Domain, condition
 from rabound_exact.proofs.checker.functions import spelled_out
 from rabound_exact.proofs.checker.goals import Goal, Phrase
 from rabound_exact.proofs.checker.methods import METHODS
-from rabound_exact.proofs.checker.reading.parser import Parser
+from rabound_exact.proofs.checker.reading.parser import expression_from
 from rabound_exact.proofs.checker.refutation import Hunt
 from rabound_exact.proofs.checker.search import Effort, Search
 
 
 def written(text):
-    return Parser(text).expression()
+    return expression_from(text)
 
 
 def term(text):

@@ -12,19 +12,18 @@ from rabound_exact.cli import status
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome
-from rabound_exact.proofs.checker.reading.statements import WrittenStep, steps_in
+from rabound_exact.proofs.checker.reading.statements import RELATION, WrittenStep, steps_in
 from rabound_exact.proofs.checker.steps import DEFAULT_SECONDS
 from rabound_exact.tables.text import decode
 
 _LARGEST_FILE = 2**20
-_RELATION = re.compile("[<>=≤≥⩽⩾≠→]")
 
 
 class _TakesFormulas(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """A step may begin with a minus sign."""
         shielded = [
-            " " + each if re.match("-[^-]", each) and _RELATION.search(each) else each for each in args
+            " " + each if re.match("-[^-]", each) and RELATION.search(each) else each for each in args
         ]
         return super().parse_args(ctx, shielded)
 
@@ -52,7 +51,7 @@ def _steps_from(path: str, where: tuple[str, ...]) -> list[WrittenStep]:
 
 
 def _is_file(argument: str) -> bool:
-    return not _RELATION.search(argument) and (
+    return not RELATION.search(argument) and (
         argument == "-" or os.path.exists(argument) or bool(re.search(r"\.[a-z]+$", argument))
     )
 

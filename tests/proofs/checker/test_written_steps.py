@@ -72,11 +72,11 @@ def test_text_means_what_it_says(text):
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ("__import__('os').getcwd() <= 1", "no meaning"),
+        ("__import__('os').getcwd() <= 1", "no known function"),
         ("x.real <= 1", "no meaning"),
         ("eval(x) <= 1", "no known function"),
         ("lgo(x) <= 1", "is it log"),
-        ("2x <= 1", r"needs its \*"),
+        ("2 3 <= 1", r"needs its \*"),
         ("log(x, 2, 3) <= 1", "3 arguments"),
         ("log(1 + x)", "expected a relation"),
         ("(x <= 1", r"expected \)"),
@@ -85,8 +85,7 @@ def test_text_means_what_it_says(text):
         ("x <= 1 where x > 2, x < 1", "no value for x"),
         ("x <= 1 where x > 1/2, x < 1/3", "no value for x"),
         ("3!=7", "may be a factorial"),
-        ("½ <= 1", "no meaning"),
-        ("2ˣ > 0", "no meaning"),
+        ("2½ <= 1", "no meaning"),
         ("p*q < 1 where 0 < p, q < 1", "both unknowns"),
         ("x -> x as x -> 0", "free of x"),
         ("1e999999999 >= 1", "at most 400 digits"),
@@ -126,7 +125,7 @@ def test_printed_terms_read_back_the_same(text):
 
 def test_a_proof_shows_its_chain_in_text_and_as_mathematics():
     outcome = check("binomial(2*n, n) <= 4^n/sqrt(pi*n) where n in 1..oo")
-    lines = str(outcome).splitlines()
+    lines = str(outcome).splitlines()[1:]
     assert lines[0] == outcome.summary == "proved by induction (using Stirling's series)"
     assert "take logarithms" in lines[1] and lines[2].startswith("    ") and "induction on n" in lines[2]
     assert r"$\binom{2 n}{n} \le \frac{4^{n}}{\sqrt{\pi n}}$" in outcome._repr_markdown_()
@@ -137,7 +136,7 @@ def test_a_proof_shows_its_chain_in_text_and_as_mathematics():
 @pytest.mark.slow
 def test_an_undecided_step_says_what_was_tried_and_seen(short_search):
     text = str(check(BEYOND_REACH))
-    assert text.startswith("undecided") and re.search("tried: evident signs, ", text)
+    assert "\nundecided" in text and re.search("tried: evident signs, ", text)
     assert "the margin was least at n = " in text and "sampling found no counterexample" in text
 
 

@@ -1,0 +1,245 @@
+"""What a step claims: relations, limits, and the places of maxima and minima."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rabound_exact.errors import InputError
+from rabound_exact.proofs.checker.algebra.nodes import INFINITIES, Term
+from rabound_exact.proofs.checker.algebra.printing import TEXT
+from rabound_exact.proofs.checker.convergence import Convergence
+from rabound_exact.proofs.checker.decision import Decision
+from rabound_exact.proofs.checker.domain import Domain
+from rabound_exact.proofs.checker.functions import as_end
+from rabound_exact.proofs.checker.maximum import decide_maximiser, decide_minimiser
+from rabound_exact.proofs.checker.outcome import Outcome
+from rabound_exact.proofs.checker.reading.conditions import Conditions
+from rabound_exact.proofs.checker.reading.grammar import Surroundings
+from rabound_exact.proofs.checker.reading.operators import is_indexed_by
+from rabound_exact.proofs.checker.reading.parser import Parser
+from rabound_exact.proofs.checker.reading.tokens import END, RELATIONS
+
+_SIDES = {"+": 1, "-": -1, "↓": 1, "↑": -1, "'right'": 1, "'left'": -1}
+
+
+@dataclass(frozen=True)
+class Relation:
+    left: Term
+    relation: str
+    right: Term
+
+    @property
+    def unknowns(self) -> frozenset[Term]:
+        return self.left.symbols | self.right.symbols
+
+    def __str__(self) -> str:
+        return TEXT.comparison(self.left, self.relation, self.right)
+
+    def decide(self, domain: Domain) -> Outcome:
+        return Decision(self.left, self.relation, self.right, domain).outcome()
+
+
+class _Approach(NamedTuple):
+    x: Term
+    to: Term
+    # 1 is from above, and None from both.
+    side: int | None
+
+
+@dataclass(frozen=True)
+class Tendency:
+    term: Term
+    approach: _Approach
+    value: Term
+
+    def __post_init__(self) -> None:
+        x, to, _ = self.approach
+        if x in self.value.symbols | to.symbols:
+            raise InputError(f"the limit, and the place where it is taken, must be free of {x.value}")
+        if any(is_indexed_by(each, x) for each in self.term.symbols if x not in self.term.symbols):
+            raise InputError(f"how this depends on {x.value} is not stated: write out the sequence's term")
+
+    @property
+    def unknowns(self) -> frozenset[Term]:
+        return self.term.symbols | self.value.symbols | self.approach.to.symbols | {self.approach.x}
+
+    def __str__(self) -> str:
+        x, to, side = self.approach
+        place = TEXT.comparison(x, "->", to) + {1: "+", -1: "-", None: ""}[side]
+        return f"{TEXT.comparison(self.term, '->', as_end(self.value))} as {place}"
+
+    def decide(self, domain: Domain) -> Outcome:
+        x, to, side = self.approach
+        sides = [1, -1] if side is None else [side]
+        return Convergence(
+            self.term, as_end(self.value), x, to, sides, domain, each_side=side is None
+        ).outcome()
+
+
+@dataclass(frozen=True)
+class Optimiser:
+    # max or min
+    kind: str
+    objective: Term
+    x: Term
+    candidate: Term
+
+    def __post_init__(self) -> None:
+        if self.x not in self.objective.symbols or self.x in self.candidate.symbols:
+            raise InputError(f"the objective must depend on {self.x.value}, and the candidate must not")
+
+    @property
+    def unknowns(self) -> frozenset[Term]:
+        return self.objective.symbols | self.candidate.symbols
+
+    def __str__(self) -> str:
+        return (
+            f"arg{self.kind}({TEXT.term(self.objective)}, {TEXT.term(self.x)}) = {TEXT.term(self.candidate)}"
+        )
+
+    def decide(self, domain: Domain) -> Outcome:
+        decide = decide_maximiser if self.kind == "max" else decide_minimiser
+        return decide(self.objective, self.candidate, self.x, domain)
+
+
+Claim = Relation | Tendency | Optimiser
+
+
+class _Limit(NamedTuple):
+    term: Term
+    approach: _Approach
+
+    def equal_to(self, value: Term) -> Claim:
+        return Tendency(self.term, self.approach, value)
+
+
+class _Optimum(NamedTuple):
+    kind: str
+    objective: Term
+    x: Term
+
+    def equal_to(self, value: Term) -> Claim:
+        return Optimiser(self.kind, self.objective, self.x, value)
+
+
+def _place(parser: Parser, x: Term, side: str | None) -> _Approach:
+    with parser.inside(Surroundings(is_place=True)):
+        to = as_end(parser.expression())
+    if parser.accept_all("^", "{"):
+        side = parser.expect("+", "-")
+        parser.expect("}")
+    side = parser.accept("+", "-") or side
+    return _Approach(x, to, None if to in INFINITIES else _SIDES.get(side or ""))
+
+
+def _approach(parser: Parser, closer: str | None = None) -> _Approach:
+    found = _place(parser, parser.unknown(), parser.expect("->", "↓", "↑"))
+    if closer:
+        parser.expect(closer)
+    return found
+
+
+def _called_limit(parser: Parser) -> _Limit:
+    """limit(f, x, a), with MATLAB's 'left' or 'right'."""
+    parser.position += 2
+    term = parser.expression()
+    parser.expect(",")
+    x = parser.unknown()
+    parser.expect(",")
+    approach = _place(parser, x, None)
+    if parser.accept(","):
+        approach = approach._replace(side=_SIDES[parser.expect("'left'", "'right'")])
+    parser.expect(")")
+    return _Limit(term, approach)
+
+
+def _optimum(parser: Parser, kind: str, conditions: Conditions) -> _Optimum:
+    if parser.accept("("):
+        objective = parser.expression()
+        parser.expect(",")
+        x = parser.unknown()
+        parser.expect(")")
+        return _Optimum(kind, objective, x)
+    parser.expect("_")
+    script = parser.group_at(0)
+    parser.position += len(script) + 2
+    own = Conditions()
+    if len(script) == 1:
+        x = Parser(script, parser.scope).unknown()
+        return _Optimum(kind, parser.expression(), x)
+    own.read(Parser(script, parser.scope))
+    objective = parser.expression()
+    if len(own.symbols) != 1:
+        parser.fail(f"write the range of arg{kind} in one variable, and any other conditions apart")
+    conditions.add(own)
+    return _Optimum(kind, objective, own.symbols.pop())
+
+
+def _side(parser: Parser, conditions: Conditions) -> Term | _Limit | _Optimum:
+    for kind in ("max", "min"):
+        if parser.accept_all("arg", kind) or parser.accept(f"arg{kind}"):
+            return _optimum(parser, kind, conditions)
+    if parser.sees("limit", "("):
+        return _called_limit(parser)
+    for opening, closer in ((("lim", "_", "{"), "}"), (("lim", "("), ")")):
+        if parser.accept_all(*opening):
+            approach = _approach(parser, closer)
+            return _Limit(parser.expression(), approach)
+    term = parser.expression()
+    if not parser.accept("->"):
+        return term
+    if parser.accept_all("_", "{"):
+        return _Limit(term, _approach(parser, "}"))
+    start = parser.position
+    while not parser.accept("as"):
+        if parser.peek().kind == END:
+            parser.fail("a limit needs its variable, as in 1/n -> 0 as n -> oo")
+        parser.position += 1
+    approach = _approach(parser)
+    if parser.peek().kind != END:
+        parser.fail("expected the end of the step, or `where` and its conditions")
+    parser.position = start
+    return _Limit(term, approach)
+
+
+def claims_of(parser: Parser, conditions: Conditions) -> list[Claim]:
+    """The links of one chain. The range under an argmax is added to the conditions."""
+    sides, relations = [_side(parser, conditions)], []
+    while relation := _relation(parser, sides[-1]):
+        relations.append(relation)
+        sides.append(_side(parser, conditions))
+    if not relations:
+        parser.fail("expected a relation such as <= or ==")
+    if parser.peek().kind != END and not (
+        parser.sees("as") and any(isinstance(each, _Limit) for each in sides)
+    ):
+        parser.fail("expected the end of the step, or `where` and its conditions")
+    claims: list[Claim] = []
+    for place, relation in enumerate(relations):
+        left, right = sides[place : place + 2]
+        if isinstance(left, Term) and isinstance(right, Term):
+            claims.append(Relation(left, relation, right))
+        else:
+            claims.append(_with_value(sides, relations, place))
+    return claims
+
+
+def _relation(parser: Parser, last: Term | _Limit | _Optimum) -> str | None:
+    if isinstance(last, _Limit) and parser.peek().text not in (*RELATIONS, ""):
+        return "=="
+    if parser.sees("!=") and parser.peek().is_joined and parser.peek().near.startswith("!"):
+        parser.fail("this may be a factorial: write a! == b, or a != b with a space")
+    relation = parser.accept(*RELATIONS)
+    return "==" if relation == "=" else relation
+
+
+def _with_value(sides: list[Term | _Limit | _Optimum], relations: list[str], place: int) -> Claim:
+    """In lim f = lim g = c, both tend to c."""
+    left, right = sides[place : place + 2]
+    if relations[place] == "==" and isinstance(left, Term) and not isinstance(right, Term):
+        return right.equal_to(left)
+    for relation, side in zip(relations[place:], sides[place + 1 :], strict=True):
+        if relation != "==":
+            break
+        if isinstance(side, Term) and not isinstance(left, Term):
+            return left.equal_to(side)
+    raise InputError("a limit, an argmax or an argmin is read only where it is said to equal an expression")

@@ -1,0 +1,212 @@
+"""What the letters of a step are: one name or a product, an unknown or a constant."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from rabound_exact.proofs.checker.algebra.nodes import EULER, INFINITY, ONE, PI, Term, node, symbol
+from rabound_exact.proofs.checker.reading import library
+from rabound_exact.proofs.checker.reading.doubts import Doubts
+from rabound_exact.proofs.checker.reading.tokens import (
+    GREEK,
+    KINDS,
+    LETTERS,
+    LOWERED,
+    NAME,
+    RELATIONS,
+    Syntax,
+    Token,
+    Tokens,
+)
+
+_E = node("exp", ONE)
+_CONSTANTS = {"pi": PI, "e": _E, "E": _E, "EulerGamma": EULER, "euler_gamma": EULER, "eulergamma": EULER}
+_CONSTANTS |= dict.fromkeys(("oo", "inf", "Inf", "infty", "infinity", "Infinity"), INFINITY)
+# Unknowns that may be meant as constants, if no condition speaks of them.
+_NEAR_CONSTANTS = {"Pi": "pi", "PI": "pi", "Euler": "EulerGamma", "euler": "e", "INF": "oo", "Infty": "oo"}
+_LETTER = re.compile(rf"[^\W\d_](?:_.*|[0-9{LOWERED}]*'*)")
+_GLUED_FUNCTIONS = ("ln", "log", "log2", "log₂", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt")
+_LONGEST_PRODUCT = 12
+_BOUNDARIES = ("", ",", ":=", "in", "|", *RELATIONS, *KINDS)
+TYPESET = (Syntax.UNICODE, Syntax.LATEX)
+
+
+def plain(name: str) -> str:
+    """With a subscript after an underscore."""
+    return re.sub(f"[{LOWERED}]+", lambda run: "_" + unicodedata.normalize("NFKC", run[0]), name)
+
+
+def _in_words(name: str) -> str:
+    return "".join(GREEK.get(each, each) for each in plain(name))
+
+
+def _identity(name: str) -> str:
+    """The same for ρ, \\rho, \\varrho and rho."""
+    return re.sub("^var(?=epsilon|theta|rho|phi)", "", _in_words(name))
+
+
+def likeness(name: str) -> str:
+    """The same for K_a and Ka, or for eps and epsilon."""
+    return re.sub(r"[\W_]", "", _identity(name)).lower().replace("epsilon", "eps").replace("lambda", "lam")
+
+
+def _in_context(tokens: Tokens) -> Iterator[tuple[str, Token, str]]:
+    texts = ["", *(each.text for each in tokens), ""]
+    for before, token, after in zip(texts, tokens, texts[2:], strict=False):
+        if token.kind in (NAME, LETTERS):
+            yield before, token, after
+
+
+def _standing(texts: Sequence[Tokens]) -> set[str]:
+    """The names that stand somewhere with no bracket after them, and so are no functions."""
+    return {
+        _identity(token.text)
+        for tokens in texts
+        for _, token, after in _in_context(tokens)
+        if after not in ("(", "[") and not (after == "^" and token.text in library.LETTER_FUNCTIONS)
+    }
+
+
+class Names:
+    def __init__(self, claim: Tokens, conditions: Sequence[Tokens], doubts: Doubts) -> None:
+        self._doubts = doubts
+        self.syntax = claim[0].syntax if claim else Syntax.TEXT
+        self._is_typeset = self.syntax in TYPESET or any(
+            token.syntax is Syntax.LATEX for tokens in conditions for token in tokens
+        )
+        self._subjects = {
+            _identity(token.text)
+            for tokens in conditions
+            for before, token, after in _in_context(tokens)
+            if before in _BOUNDARIES and after in _BOUNDARIES
+        }
+        self._known = _standing([claim, *conditions]) | {"pi"}
+        self.claim = self._separated(claim)
+        self.conditions = [self._separated(each) for each in conditions]
+        self._standing = _standing([self.claim, *self.conditions])
+        self._in_claim = {token.text for _, token, _ in _in_context(self.claim)}
+        self._conditioned = {_identity(each.text) for tokens in self.conditions for each in tokens}
+        self._declared = {
+            token.text
+            for tokens in self.conditions
+            for before, token, after in _in_context(tokens)
+            if before in KINDS or after in (*KINDS, "in")
+        }
+        self._spellings: dict[str, str] = {}
+        for tokens in (self.claim, *self.conditions):
+            for _, token, _ in _in_context(tokens):
+                self._spellings.setdefault(_identity(token.text), self._own_spelling(token))
+        self.constants: dict[str, Term] = {}
+
+    @staticmethod
+    def _own_spelling(token: Token) -> str:
+        return _in_words(token.text) if token.syntax is Syntax.LATEX else token.text
+
+    def spelling(self, token: Token) -> str:
+        """A condition may spell a name of the claim in another syntax."""
+        own = self._own_spelling(token)
+        is_distinct = token.text in self._in_claim and token.syntax is self.syntax
+        return own if is_distinct else self._spellings.get(_identity(token.text), own)
+
+    def is_variable(self, token: Token) -> bool:
+        return _identity(token.text) in self._standing
+
+    def is_constant(self, token: Token) -> bool:
+        name = token.text
+        if name == "E" and Syntax.LATEX in (self.syntax, token.syntax):
+            return False
+        if name in ("e", "E"):
+            is_code = self.syntax in (Syntax.MATLAB, Syntax.PYTHON)
+            return name not in self._declared and not (is_code and name == "E" and name in self._subjects)
+        return name in _CONSTANTS
+
+    @property
+    def has_exponential(self) -> bool:
+        """Beside e or exp, and no ln, a logarithm is most likely natural."""
+        return bool(self._in_claim & {"e", "exp"}) and "ln" not in self._in_claim
+
+    def is_conditioned(self, name: str) -> bool:
+        return _identity(name) in self._conditioned
+
+    @property
+    def has_bounded_e(self) -> bool:
+        return "E" in self.constants and "E" in self._in_claim and "E" in self._conditioned
+
+    def value(self, token: Token) -> Term:
+        name = token.text
+        if self.is_constant(token):
+            return self.constants.setdefault(name, _CONSTANTS[name])
+        if not self.is_conditioned(name):
+            meant = _NEAR_CONSTANTS.get(name)
+            if _identity(name) == "gamma" and self._in_claim & {
+                "harmonic",
+                "digamma",
+                "ψ",
+                "∑",
+                "Sum",
+                "lim",
+            }:
+                meant = "EulerGamma"
+            advice = f"Write {meant} for the constant, or give the unknown a condition"
+            if meant and self._doubts.choose(name, ("an unknown", f"the constant {meant}"), 1, advice):
+                return _CONSTANTS[meant]
+        return symbol(self.spelling(token))
+
+    def _separated(self, tokens: Tokens) -> list[Token]:
+        found: list[Token] = []
+        for token, after in zip(tokens, [*(each.text for each in tokens[1:]), ""], strict=False):
+            if token.kind != LETTERS:
+                found.append(token)
+                continue
+            first, *rest = self._pieces(token, after)
+            found.append(token._replace(kind=NAME, text=first))
+            found += [token._replace(kind=NAME, text=each, is_joined=True) for each in rest]
+        return found
+
+    def _pieces(self, token: Token, after: str) -> Sequence[str]:
+        name, is_subject = token.text, _identity(token.text) in self._subjects
+        is_word = re.split("[_'0-9]", name)[0] in GREEK.values() and (
+            len(name) > 2 or token.syntax is not Syntax.LATEX
+        )
+        if _LETTER.fullmatch(name) or is_word or (after == "(" and plain(name) in library.NAMES):
+            return [name]
+        if token.syntax is Syntax.LATEX:
+            letters = _LETTER.findall(name)
+            is_whole = is_subject and not all(each in self._known for each in letters)
+            return [name] if is_whole or name in ("pi", "lim") else letters
+        found = None if name in (*_CONSTANTS, *_GLUED_FUNCTIONS) else self._product(name, after)
+        if found is None or (is_subject and found[0]):
+            return [name]
+        strangers, pieces = found
+        is_typeset = self._is_typeset or token.syntax in TYPESET
+        if (is_typeset and not strangers) or any(each in _GLUED_FUNCTIONS for each in pieces):
+            return pieces
+        readings = [pieces, [name]] if is_typeset else [[name], pieces]
+        options = ["one name" if len(each) == 1 else "*".join(each) for each in readings]
+        advice = f"Write {'*'.join(pieces)} for the product, or give the name another spelling"
+        return readings[self._doubts.choose(name, options, 1, advice)]
+
+    def _product(self, name: str, after: str) -> tuple[int, tuple[str, ...]] | None:
+        """The name as a product of known ones and at most one other letter, and whether it needs that one."""
+
+        def is_known(piece: str, is_last: bool) -> bool:
+            if piece in _GLUED_FUNCTIONS:
+                return after == "(" if is_last else self._is_typeset
+            if piece in ("e", "E"):
+                return is_last and after == "^"
+            return _identity(piece) in self._known or (piece[0] in GREEK and bool(_LETTER.fullmatch(piece)))
+
+        @cache
+        def best(start: int) -> tuple[int, tuple[str, ...]] | None:
+            found = []
+            for end in range(start + 1, len(name) + (start > 0)):
+                piece, rest = name[start:end], (0, ()) if end == len(name) else best(end)
+                if rest is not None and is_known(piece, end == len(name)):
+                    found.append((rest[0], (piece, *rest[1])))
+                elif rest is not None and _LETTER.fullmatch(piece) and piece not in ("e", "E"):
+                    found.append((rest[0] + 1, (piece, *rest[1])))
+            return min(found, key=lambda each: (each[0], len(each[1])), default=None)
+
+        found = best(0) if len(name) <= _LONGEST_PRODUCT else None
+        return found if found and found[0] <= 1 else None
