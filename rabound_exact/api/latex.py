@@ -35,6 +35,9 @@ _ESCAPES = {sign: "\\" + sign for sign in "#$%&_{}"} | {
     "≤": r"$\le$",
     "≥": r"$\ge$",
     "≈": r"$\approx$",
+    "≠": r"$\ne$",
+    "→": r"$\to$",
+    "∞": r"$\infty$",
 }
 # The letters past ASCII that pdflatex sets in its default font encoding.
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"

@@ -20,7 +20,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     tidied,
 )
 from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NONZERO, NULL, POSITIVE, Point
-from rabound_exact.proofs.checker.algebra.printing import TEXT
+from rabound_exact.proofs.checker.algebra.printing import TEXT, notation_of
 from rabound_exact.proofs.checker.algebra.regions import Fact, Region
 from rabound_exact.proofs.checker.algebra.rewriting import rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of
@@ -88,6 +88,10 @@ class Convergence:
         self._others, self._search = domain.without(x), Search()
 
     def outcome(self) -> Outcome:
+        with notation_of(self._as_written.term, self._value_as_written):
+            return self._decided()
+
+    def _decided(self) -> Outcome:
         if not any(self._others.samples(600)):
             return Outcome(UNDECIDED, detail=NO_POINT)
         finite = [each for each in (self._to, self._right) if each not in INFINITIES]
@@ -125,8 +129,11 @@ class Convergence:
         except UnableError:
             pass
         else:
-            proofs = [*closed_forms, proof]
-            outcome = proved(proofs, [each.reason() for each in proofs], self._search.noted, has_symbols=True)
+            shown = claim._replace(term=as_written.term, to=as_written.to)
+            statement = self._statement(shown, self._value_as_written, self._others.given)
+            reason = replace(proof, statement=statement).reason()
+            reason = replace(reason, premises=(*(each.reason() for each in closed_forms), *reason.premises))
+            outcome = proved([*closed_forms, proof], [reason], self._search.noted, has_symbols=True)
             return as_written.held(replace(outcome, detail=self._direction.strip()), self._value_as_written)
         points = list(itertools.islice(self._others.samples(100), 24 if is_sampling() else 0))
         for point in points:

@@ -3,17 +3,20 @@
 import itertools
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from rabound_exact.deadline import Overrun
 from rabound_exact.proofs.checker import outcome as kinds
-from rabound_exact.proofs.checker.algebra.nodes import Term, UnableError, tidied
+from rabound_exact.proofs.checker.algebra.nodes import Term, UnableError, parts, tidied
 from rabound_exact.proofs.checker.algebra.points import NULL, Point, is_exact
-from rabound_exact.proofs.checker.algebra.printing import TEXT
+from rabound_exact.proofs.checker.algebra.polynomials import collected
+from rabound_exact.proofs.checker.algebra.printing import TEXT, notation_of
+from rabound_exact.proofs.checker.algebra.rewriting import rewritten
 from rabound_exact.proofs.checker.algebra.signs import CONSTANT_BITS
 from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
 from rabound_exact.proofs.checker.budget import budget_ended, is_sampling
 from rabound_exact.proofs.checker.domain import Domain, condition
-from rabound_exact.proofs.checker.functions import spelled_out
+from rabound_exact.proofs.checker.functions import difference, spelled_out
 from rabound_exact.proofs.checker.gate.conflicts import Relation
 from rabound_exact.proofs.checker.goals import Comparison, Goal, Phrase, Proof, where
 from rabound_exact.proofs.checker.methods import METHODS, Method
@@ -61,11 +64,22 @@ class Decision:
         self._hunt = Hunt(condition(self._left, relation, self._right), domain)
 
     def outcome(self) -> Outcome:
-        try:
-            outcome = self._decided()
-            return self._as_written.held_proved(outcome) if outcome else outcome
-        except Overrun:
-            return self._undecided(budget_ended())
+        with notation_of(self._as_written.left, self._as_written.right):
+            try:
+                outcome = self._decided()
+                return self._as_written.held_proved(outcome) if outcome else outcome
+            except Overrun:
+                return self._undecided(budget_ended())
+
+    def _worked_out(self) -> list[Reason]:
+        """What each derivative, sum and integral in the step comes to."""
+        found = []
+        for part in parts(difference(self._as_written.left, self._as_written.right)):
+            if part.op == "derivative":
+                with suppress(UnableError):
+                    value = collected(rewritten(tidied(spelled_out(part)), self._domain.region))
+                    found.append(Phrase("the derivative {} equals {}", part, value).reason())
+        return found + [each.reason() for each in self._closed_forms]
 
     def _decided(self) -> Outcome:
         self._left, self._right = (
@@ -105,10 +119,9 @@ class Decision:
         if not (proof := self._search.prove(goal, effort)):
             return None
         proofs = [*self._closed_forms, proof]
-        if self._closed_forms:
-            reason = Phrase("{}: put in the closed forms", self._statement).reason(
-                [each.reason() for each in proofs]
-            )
+        if worked_out := self._worked_out():
+            words = "{}: put in the closed forms" if self._closed_forms else "{}: work out the derivatives"
+            reason = Phrase(words, self._statement).reason([*worked_out, proof.reason()])
         else:
             reason = Proof(self._statement, proof.plan, proof.premises).reason()
         return proved(proofs, [reason], self._search.noted, bool(self._domain.symbols))
@@ -122,7 +135,7 @@ class Decision:
 
     def _refuted(self, point: Point) -> Outcome:
         detail = f"the sides are {side_values(point, self._left, self._right)}"
-        reasons = tuple(each.reason() for each in self._closed_forms)
+        reasons = tuple(self._worked_out())
         outcome = Outcome(
             REFUTED, self._arithmetic(point), detail, coordinates(point), reasons, self._lemmas()
         )
@@ -162,9 +175,7 @@ class Decision:
                 self._arithmetic(only),
                 f"the sides are {side_values(only, self._left, self._right)}",
             )
-        reason = Phrase("{}: " + because, self._statement).reason(
-            [each.reason() for each in self._closed_forms]
-        )
+        reason = Phrase("{}: " + because, self._statement).reason(self._worked_out())
         return Outcome(PROVED, method, detail, reasons=(reason,), lemmas=self._lemmas())
 
     def _undecided(self, detail: str) -> Outcome:

@@ -1,12 +1,14 @@
 """What the search works with: goals, plans that reduce a goal to others, and finished proofs."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, repeat
 from typing import NamedTuple, Protocol
 
-from rabound_exact.proofs.checker.algebra.nodes import ZERO, Term
+from rabound_exact.proofs.checker.algebra.nodes import ZERO, Term, UnableError
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, Signs
+from rabound_exact.proofs.checker.algebra.polynomials import factored
 from rabound_exact.proofs.checker.algebra.printing import LATEX, TEXT, Printer
 from rabound_exact.proofs.checker.algebra.regions import Fact, Region
 from rabound_exact.proofs.checker.algebra.rewriting import rewritten
@@ -63,10 +65,31 @@ class Phrase:
         return Reason(self.printed(TEXT), self.printed(LATEX), tuple(premises))
 
 
-_Piece = Term | Fact | Comparison | Region | Goal | Phrase | int
+class Factorisation(NamedTuple):
+    """Words that show a term's factors, if they are hidden. They are worked out only to be printed."""
+
+    term: Term
+    # With {} for the product.
+    words: str
+    otherwise: str
+
+    def phrase(self) -> Phrase:
+        with suppress(UnableError):
+            product = factored(self.term)
+            if (
+                product.term is not self.term
+                and sum(abs(n) for each, n in product.powers if each.symbols) > 1
+            ):
+                return Phrase(self.words, product.term)
+        return Phrase(self.otherwise)
+
+
+_Piece = Term | Fact | Comparison | Region | Goal | Phrase | Factorisation | int
 
 
 def _printed(piece: _Piece, printer: Printer) -> str:
+    if isinstance(piece, Factorisation):
+        return piece.phrase().printed(printer)
     if isinstance(piece, int | Phrase):
         return str(piece) if isinstance(piece, int) else piece.printed(printer)
     if isinstance(piece, Goal):
@@ -98,7 +121,7 @@ class Role(NamedTuple):
 
     @classmethod
     def margin(cls, place: Phrase) -> "Role":
-        return cls(place, Phrase("{}, the margin", place))
+        return cls(Phrase("{},", place), Phrase("{}, the margin", place))
 
     @classmethod
     def at(cls, x: Term, value: Term, *, closed: bool = True) -> "Role":
@@ -107,8 +130,10 @@ class Role(NamedTuple):
         return cls.margin(Phrase("in the limit {}", Comparison(x, "->", value)))
 
     @classmethod
-    def named(cls, name: str) -> "Role":
-        return cls(Phrase(f"for {name}"), Phrase(name))
+    def change(cls, name: str, side: int = 1) -> "Role":
+        """Of a derivative or a difference, which the goal has times `side`."""
+        sign = "negative" if side > 0 else "positive"
+        return cls(Phrase(f"{name} is not {sign}, as"), Phrase(name if side > 0 else f"minus {name}"))
 
 
 class Plan(NamedTuple):
@@ -154,7 +179,7 @@ class Proof:
                 0, Reason(f"{len(shown) - _MOST_PREMISES} earlier cases are proved, and not shown")
             )
         line = Phrase("{}: {}", goal, self.plan.because)
-        return (line if role is None else Phrase("{}, {}", role.opening, line)).reason(premises)
+        return (line if role is None else Phrase("{} {}", role.opening, line)).reason(premises)
 
 
 class Oracle(Protocol):

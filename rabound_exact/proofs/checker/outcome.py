@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from rabound_exact.api.latex import escaped
+
 PROVED, REFUTED, UNDECIDED = "proved", "refuted", "undecided"
 
 REDUCTION = "symbolic reduction"
@@ -14,6 +16,20 @@ SUBDIVISION = "interval subdivision"
 ENUMERATION = "exhaustive enumeration"
 EXACT = "exact arithmetic"
 INTERVALS = "interval arithmetic"
+
+
+_HOW_TO_READ = "Each line rests on those indented below it. The margin is the larger side less the smaller."
+_DEEPEST_INDENT = 8
+
+
+def latex_text(text: str) -> str:
+    """Text that TeX prints and does not run. Spaces at its ends are kept."""
+    return escaped(f".{text}.")[1:-1]
+
+
+def latex_document(body: str) -> str:
+    opening = [r"\documentclass{article}", r"\usepackage{amsmath,amssymb}", r"\begin{document}"]
+    return "\n".join([*opening, body, r"\end{document}"])
 
 
 def _markdown_text(text: str) -> str:
@@ -38,6 +54,11 @@ class Reason:
         yield depth, self
         for premise in self.premises:
             yield from premise.walk(depth + 1)
+
+    def to_latex(self) -> str:
+        # Every other piece is mathematics. It is ours, and holds users' names only as letters.
+        pieces = self.markdown.split("$") if self.markdown else [self.text]
+        return "$".join(each if place % 2 else latex_text(each) for place, each in enumerate(pieces))
 
     def to_json(self) -> dict[str, Any]:
         return {"text": self.text, "premises": [each.to_json() for each in self.premises]}
@@ -91,6 +112,31 @@ class Outcome:
         )
         opening = [f"Read as: {_markdown_text(self.reading)}", ""] if self.reading else []
         return "\n".join([*opening, f"**{_markdown_text(self.summary)}**", "", *items])
+
+    def to_latex(self, *, standalone: bool = False) -> str:
+        r"""The verdict and its numbered reasons, for a paper that loads amsmath; or as a whole document.
+
+        >>> import rabound_exact.proofs as proofs
+        >>> print(proofs.WrittenStep("2*x*y <= x^2 + y^2").check().to_latex())
+        \begingroup...
+        ...$2 x y \le x^{2} + y^{2}$...by the signs of the factors of $\left(...\right)^{2}$.\par
+        \endgroup
+        """
+        lines = [r"\begingroup\raggedright\setlength{\parindent}{0pt}\setlength{\parskip}{0.5ex}"]
+        if self.reading:
+            lines.append(rf"Read as: {latex_text(self.reading)}.\par")
+        lines.append(rf"\textbf{{{latex_text(self.summary[0].upper() + self.summary[1:])}.}}\par\nobreak")
+        if self and any(each.premises for each in self.reasons):
+            lines.append(rf"{_HOW_TO_READ}\par")
+        label: list[int] = []
+        for depth, each in self._links():
+            label = [*label[:depth], label[depth] + 1 if depth < len(label) else 1]
+            indent, number = min(depth, _DEEPEST_INDENT), ".".join(map(str, label))
+            lines.append(
+                rf"\hangindent={indent + 2}em\hspace*{{{indent}em}}({number})~{each.to_latex()}.\par"
+            )
+        fragment = "\n".join([*lines, r"\endgroup"])
+        return latex_document(fragment) if standalone else fragment
 
     def to_json(self) -> dict[str, Any]:
         point = self.counterexample

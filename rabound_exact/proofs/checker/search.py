@@ -13,7 +13,7 @@ from rabound_exact.proofs.checker.algebra.rewriting import is_zero
 from rabound_exact.proofs.checker.algebra.sampling import is_plausible, seen_signs
 from rabound_exact.proofs.checker.algebra.signs import signs_of
 from rabound_exact.proofs.checker.budget import remembered, tick, work_done
-from rabound_exact.proofs.checker.goals import Goal, Phrase, Plan, Proof
+from rabound_exact.proofs.checker.goals import Factorisation, Goal, Phrase, Plan, Proof
 from rabound_exact.proofs.checker.methods import METHODS, Method
 from rabound_exact.proofs.checker.outcome import INTERVALS, REDUCTION
 
@@ -58,7 +58,14 @@ def _evident(goal: Goal) -> Plan | None:
     if not signs_of(term, region) <= signs:
         return None
     if term.symbols:
-        return Plan(Phrase("by the signs of its factors and terms"))
+        return Plan(
+            Phrase(
+                "{}",
+                Factorisation(
+                    term, "by the signs of the factors of {}", "by the signs of its factors and terms"
+                ),
+            )
+        )
     return Plan(Phrase("by interval arithmetic"), kind=INTERVALS)
 
 

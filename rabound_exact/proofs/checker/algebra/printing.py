@@ -1,25 +1,30 @@
 """Terms and regions as plain text and as LaTeX."""
 
 import re
-from contextlib import suppress
-
-from sympy import Symbol, latex
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from typing import NamedTuple
 
 from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     HALF,
     ONE,
+    TWO,
     ZERO,
     Rational,
     Term,
     UnableError,
     add,
     base_and_exponent,
+    build,
     factors,
     mul,
     node,
     number,
     rational,
+    sqrt,
     summands,
     tidied,
 )
@@ -37,11 +42,100 @@ _NAMES = {
     "infinity": ("∞", r"\infty"),
     "minus infinity": ("-∞", r"-\infty"),
     "log": ("log", r"\ln"),
+    "log2": ("log2", r"\log_2"),
+    "log10": ("log10", r"\log_{10}"),
+    "log to a base": ("log", ""),
+    "ceiling": ("ceil", ""),
     "gamma": ("gamma", r"\Gamma"),
     "lgamma": ("loggamma", r"\ln\Gamma"),
     "uppergamma": ("uppergamma", r"\Gamma"),
     "lowergamma": ("lowergamma", r"\gamma"),
+    "asin": ("asin", r"\arcsin"),
+    "acos": ("acos", r"\arccos"),
+    "atan": ("atan", r"\arctan"),
+    "beta": ("beta", r"\mathrm{B}"),
+    "zeta": ("zeta", r"\zeta"),
+    "Q": ("Q", "Q"),
+    "Qinv": ("Qinv", "Q^{-1}"),
+    "Phi": ("Phi", r"\Phi"),
+    "phi": ("phi", r"\phi"),
+    "entropy": ("entropy", "h"),
+    "entropy2": ("entropy2", "h_2"),
 }
+# In LaTeX, with the arguments put in for #1, #2 and #3.
+_LAYOUTS = {
+    "abs": r"\left|#1\right|",
+    "floor": r"\left\lfloor #1\right\rfloor",
+    "ceiling": r"\left\lceil #1\right\rceil",
+    "binomial": r"\binom{#1}{#2}",
+    "log to a base": r"\log_{#2}\left(#1\right)",
+    "polygamma": r"\psi^{(#1)}\left(#2\right)",
+    "divergence": r"d\left(#1\,\middle\Vert\,#2\right)",
+    "divergence2": r"d_2\left(#1\,\middle\Vert\,#2\right)",
+    "cases": r"\begin{cases}#2 & #1 \ge 0 \\ #3 & \text{otherwise}\end{cases}",
+}
+_GREEK = {
+    unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").lower(): letter
+    for letter in "αβγδεζηθικλμνξπρστυφχψω"
+}
+_GREEK |= {name.title(): letter.upper() for name, letter in _GREEK.items() if letter in "γδθλξπσφψω"}
+_COMMANDS = {spelling: "\\" + name for name, letter in _GREEK.items() for spelling in (name, letter)}
+_COMMANDS |= {name: "\\" + name for name in ("ell", "varepsilon", "vartheta", "varphi", "varrho")}
+_E = node("exp", ONE)
+
+
+class _Notation(NamedTuple):
+    has_q: bool = False
+    has_powers_of_e: bool = False
+
+
+_notation = ContextVar("notation", default=_Notation())  # noqa: B039
+
+
+def _raises_e(term: Term) -> bool:
+    return "exp" in term.ops and ((term.op == "pow" and term.args[0] is _E) or any(map(_raises_e, term.args)))
+
+
+@contextmanager
+def notation_of(*written: Term) -> Iterator[None]:
+    """Print Q for erfc, and e^x for exp(x), if these terms do."""
+    ops = frozenset[str]().union(*(each.ops for each in written))
+    has_q = not ops.isdisjoint(("Q", "Qinv", "Phi")) and ops.isdisjoint(("erf", "erfc", "erfinv", "erfcinv"))
+    token = _notation.set(_Notation(has_q, any(map(_raises_e, written))))
+    try:
+        yield
+    finally:
+        _notation.reset(token)
+
+
+def _with_q(term: Term) -> Term:
+    if not _notation.get().has_q or term.ops.isdisjoint(("erfc", "erfcinv")):
+        return term
+    args = [_with_q(each) for each in term.args]
+    if term.op == "erfc":
+        return 2 * node("Q", add(*(sqrt(TWO) * each for each in summands(args[0]))))
+    return node("Qinv", args[0] / 2) / sqrt(TWO) if term.op == "erfcinv" else build(term.op, *args)
+
+
+def _latex_word(word: str) -> str:
+    """Any other character than a letter that TeX knows is given by its number, so that names stay apart."""
+    if word in _COMMANDS:
+        return _COMMANDS[word]
+    letters = [
+        each
+        if each.isascii() and each.isalnum()
+        else _COMMANDS.get(each, rf"\mathrm{{u{ord(each):x}}}") + " "
+        for each in word
+    ]
+    return rf"\mathit{{{''.join(letters)}}}" if len(word) > 1 and not word.isdigit() else "".join(letters)
+
+
+def _latex_name(name: str) -> str:
+    stem = unicodedata.normalize("NFKC", name.rstrip("'"))
+    head, *subscripts = re.sub(r"^([^\W\d_]+)(\d+)$", r"\1_\2", stem).split("_")
+    below = f"_{{{','.join(map(_latex_word, subscripts))}}}" if subscripts else ""
+    primes = "'" * (len(name) - len(name.rstrip("'")))
+    return (_latex_word(head) or "{}") + below + primes
 
 
 def number_text(value: Rational) -> str:
@@ -74,6 +168,12 @@ def _familiar(factor: Term) -> Term:
     return plain if exponent > 0 else node("pow", plain, number(-1))
 
 
+def _is_exponential(factor: Term) -> bool:
+    """Whether it is a power of exp(u) that is best gathered with others into one."""
+    base = base_and_exponent(factor)[0]
+    return base.op == "exp" and base is not _E and base.args[0].op != "add"
+
+
 def _place_in_sum(term: Term) -> tuple[bool, ...]:
     """What is added comes first, from 1 to the other constants."""
     return _is_negative(term), not term.symbols and term is not ONE, term is not ONE
@@ -94,16 +194,14 @@ class Printer:
         return text if own >= level else self._bracketed(text)
 
     def term(self, term: Term) -> str:
-        return self._printed(term)[0]
+        return self._printed(_with_q(term))[0]
 
     def _symbol(self, name: str) -> str:
         # An index of a sum or an integral carries its depth after a null character.
         name = name.split("\0")[0]
         if not self.is_latex:
             return "".join(each if each.isprintable() else "?" for each in name)
-        if re.fullmatch(r"\w+'*", name):
-            return str(latex(Symbol(name.rstrip("'")))) + "'" * name.count("'")
-        return r"\text{" + re.sub(r"[^\w' ]|_", "?", name) + "}"
+        return _latex_name(name)
 
     def _product(self, term: Term) -> tuple[str, int]:
         coefficient, above, below, exponents = rational(1), [], [], []
@@ -111,7 +209,7 @@ class Printer:
             base, exponent = base_and_exponent(each)
             if each.is_number and each.value.height_bits() < 400:
                 coefficient *= each.value
-            elif base.op == "exp" and base.args[0].op != "add":
+            elif _is_exponential(each):
                 exponents.append(
                     base.args[0] if exponent == 1 else node("mul", number(exponent), base.args[0])
                 )
@@ -121,7 +219,9 @@ class Printer:
                 above.append(each)
         top, bottom = ([self._factor(each) for each in side] for side in (above, below))
         if exponents:
-            top.append(self._function(node("exp", node("add", *exponents))))
+            top.append(
+                self._function(node("exp", node("add", *exponents) if exponents[1:] else exponents[0]))
+            )
         if abs(coefficient.p) != 1 or not top:
             top.insert(0, str(abs(coefficient.p)))
         if coefficient.q != 1:
@@ -129,11 +229,13 @@ class Printer:
         upper, lower = (self._joined(side) for side in (top, bottom))
         if bottom:
             plain = f"{upper}/{lower}" if len(bottom) == 1 else f"{upper}/({lower})"
-            upper, lower = (re.sub(r"^\\left\(([^()]*)\\right\)$", r"\1", each) for each in (upper, lower))
+            if self.is_latex:
+                upper = self.term(above[0]) if len(top) == 1 and above else upper
+                lower = self.term(below[0]) if len(bottom) == 1 and below else lower
             upper = self._pick(plain, rf"\frac{{{upper}}}{{{lower}}}")
         if coefficient < 0:
             return "-" + upper, _SUM
-        return upper, _PRODUCT if len(top) > 1 or bottom else _POWER if above else _ATOM
+        return upper, _PRODUCT if len(top) > 1 or bottom else _POWER if above or exponents else _ATOM
 
     def _joined(self, texts: list[str]) -> str:
         if not self.is_latex:
@@ -149,30 +251,43 @@ class Printer:
             return self._bracketed(number_text(term.value))
         return self._function(term) if term.op == "exp" else self._at_least(_POWER, term)
 
+    def _operator(self, term: Term) -> str:
+        """A sum, a product, an integral or a derivative."""
+        body, index, first, last = map(self.term, term.args)
+        operand = self._at_least(_PRODUCT, term.args[0])
+        if term.op == "derivative":
+            order = "" if last == "1" else self._pick(f"^{last}", f"^{{{last}}}")
+            place = "" if first == index else self._pick(f" at {index} = {first}", rf"_{{{index}={first}}}")
+            variable = f"{{{index}}}{order}" if self.is_latex else index + order
+            mathematics = rf"\frac{{d{order}}}{{d{variable}}}\left[{body}\right]{place}"
+            return self._pick(f"d{order}/d{variable}[{body}{place}]", mathematics)
+        if term.op == "integral":
+            mathematics = rf"\int_{{{first}}}^{{{last}}} {operand}\,d{index}"
+        else:
+            sign = r"\sum" if term.op == "sum" else r"\prod"
+            mathematics = rf"{sign}_{{{index}={first}}}^{{{last}}} {operand}"
+        return self._pick(f"{term.op.title()}({body}, ({index}, {first}, {last}))", mathematics)
+
+    def _raised(self, base: str, exponent: Term) -> str:
+        return f"{base}^{self._pick(self._at_least(_ATOM, exponent), f'{{{self.term(exponent)}}}')}"
+
     def _function(self, term: Term) -> str:
-        op, args = term.op, [self.term(each) for each in term.args]
-        if op in BINDERS:
-            body, index, first, last = args
-            if op == "sum":
-                mathematics = rf"\sum_{{{index}={first}}}^{{{last}}} {self._at_least(_PRODUCT, term.args[0])}"
-            else:
-                mathematics = (
-                    rf"\int_{{{first}}}^{{{last}}} {self._at_least(_PRODUCT, term.args[0])}\,d{index}"
-                )
-            return self._pick(
-                f"{op.title()}({body}, ({index}, {first}, {last}))", self._bracketed(mathematics)
-            )
+        op = term.op
+        if op in (*BINDERS, "product", "derivative"):
+            return self._operator(term)
+        if term is _E:
+            return "e"
+        if op == "exp" and _notation.get().has_powers_of_e:
+            return self._raised("e", term.args[0])
+        if op == "factorial":
+            return self._at_least(_ATOM, term.args[0]) + "!"
+        args = [self.term(each) for each in term.args]
+        if self.is_latex and op in _LAYOUTS:
+            return re.sub(r"#(\d)", lambda place: args[int(place[1]) - 1], _LAYOUTS[op]).replace("^{(0)}", "")
         if op == "abs":
-            return self._pick(f"|{args[0]}|", rf"\left|{args[0]}\right|")
+            return f"|{args[0]}|"
         if op == "cases":
-            rows = rf"{args[1]} & {args[0]} \ge 0 \\ {args[2]} & \text{{otherwise}}"
-            return self._pick(
-                f"({args[1]} if {args[0]} ≥ 0 else {args[2]})", rf"\begin{{cases}}{rows}\end{{cases}}"
-            )
-        if self.is_latex and op == "binomial":
-            return rf"\binom{{{args[0]}}}{{{args[1]}}}"
-        if self.is_latex and op == "polygamma":
-            return (r"\psi" if args[0] == "0" else rf"\psi^{{({args[0]})}}") + self._bracketed(args[1])
+            return f"({args[1]} if {args[0]} ≥ 0 else {args[2]})"
         name = self._pick(*_NAMES.get(op, (op, rf"\operatorname{{{op}}}")))
         return name + self._bracketed(", ".join(args)) if args else name
 
@@ -189,15 +304,17 @@ class Printer:
             )
             return text, _SUM
         base, exponent = base_and_exponent(term)
-        if term.op in ("mul", "number") or exponent < 0 or (base.op == "exp" and base.args[0].op != "add"):
+        if term.op in ("mul", "number") or exponent < 0 or _is_exponential(term):
             return self._product(term)
+        if term.op in (*BINDERS, "product") and self.is_latex:
+            return self._operator(term), _PRODUCT
         if term.op != "pow":
-            return self._function(term), _ATOM
+            is_postfix = term.op == "factorial" or (term.op == "exp" and term is not _E)
+            return self._function(term), _POWER if is_postfix else _ATOM
         base, raised = term.args
         if raised is HALF:
             return self._pick(f"sqrt({self.term(base)})", rf"\sqrt{{{self.term(base)}}}"), _POWER
-        upper = self._pick(self._at_least(_ATOM, raised), f"{{{self.term(raised)}}}")
-        return f"{self._at_least(_ATOM, base)}^{upper}", _POWER
+        return self._raised(self._at_least(_ATOM, base), raised), _POWER
 
     def comparison(self, left: Term, relation: str, right: Term) -> str:
         return (
@@ -208,8 +325,12 @@ class Printer:
         """With what is subtracted moved to the right."""
         with suppress(UnableError):
             term = tidied(term)
+        term, relation = _with_q(term), RELATION_TO_ZERO[signs]
         right = add(*(-each for each in summands(term) if _is_negative(each)))
-        return self.comparison(term + right, RELATION_TO_ZERO[signs], right)
+        left = term + right
+        if left.is_number and right.symbols:
+            return self.comparison(right, relation.replace(">", "<"), left)
+        return self.comparison(left, relation, right)
 
     def _range(self, x: Term, span: Range) -> str:
         name = self.term(x)

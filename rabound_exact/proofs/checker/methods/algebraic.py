@@ -47,7 +47,7 @@ from rabound_exact.proofs.checker.algebra.regions import Fact, Range
 from rabound_exact.proofs.checker.algebra.sampling import seen_signs
 from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
 from rabound_exact.proofs.checker.budget import remembered
-from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan
+from rabound_exact.proofs.checker.goals import Factorisation, Goal, Oracle, Phrase, Plan
 from rabound_exact.proofs.checker.methods.cases import split_at
 from rabound_exact.proofs.checker.methods.roots import roots
 
@@ -86,38 +86,46 @@ def _is_exponential(factor: Term) -> bool:
     return bool(base.symbols) and (base.op == "exp" or exponent.q != 1)
 
 
+def _factoring(goal: Goal, then: Phrase) -> Phrase:
+    return Phrase("{}{}", Factorisation(goal.term, "the margin factors as {}; ", ""), then)
+
+
 def clearing(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     if core(goal) is not goal.term:
-        yield Plan(Phrase("clear the factors whose sign is evident"), [goal.about(core(goal))])
+        yield Plan(
+            _factoring(goal, Phrase("clear the factors whose sign is evident")), [goal.about(core(goal))]
+        )
 
 
 def factor_by_factor(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     sign, remaining = _open_factors(goal)
     if len(remaining) == 1 and remaining[0][1] % 2 == 0:
-        yield Plan(Phrase("it is a square"), [Goal.of(remaining[0][0], goal.region, NONZERO)])
+        yield Plan(
+            _factoring(goal, Phrase("it is a square")), [Goal.of(remaining[0][0], goal.region, NONZERO)]
+        )
     if len(remaining) < 2:
         return
     factor, count = min(remaining, key=lambda each: each[0].key)
     others = mul(number(sign), *(each ** (2 - own % 2) for each, own in remaining if each is not factor))
-    seen = seen_signs(factor, goal.region)
+    seen, one_by_one = seen_signs(factor, goal.region), _factoring(goal, Phrase("factor by factor"))
     if count % 2 == 0:
-        yield Plan(Phrase("factor by factor"), [Goal.of(factor, goal.region, NONZERO), goal.about(others)])
+        yield Plan(one_by_one, [Goal.of(factor, goal.region, NONZERO), goal.about(others)])
     elif not seen >= NONZERO:
         side = -1 if -1 in seen else 1
-        yield Plan(Phrase("factor by factor"), [goal.about(side * factor), goal.about(side * others)])
+        yield Plan(one_by_one, [goal.about(side * factor), goal.about(side * others)])
     elif count < 0 or not goal.is_strict:
         goals = [
             Goal.of(side * others, assume(goal.region, side * factor, POSITIVE), goal.signs)
             for side in (1, -1)
         ]
-        yield Plan(Phrase("by cases on the sign of the factor {}", factor), goals)
+        yield Plan(_factoring(goal, Phrase("by cases on the sign of the factor {}", factor)), goals)
 
 
 def not_zero(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
     coefficient, powers = factored(goal.term)
     if coefficient != 0 and len(powers) > 1:
         goals = [Goal.of(each, goal.region, NONZERO) for each, count in powers if count > 0]
-        yield Plan(Phrase("no factor vanishes"), goals)
+        yield Plan(_factoring(goal, Phrase("no factor vanishes")), goals)
     for side in (1, -1):
         yield Plan(Phrase("it keeps one sign"), [Goal.of(side * goal.term, goal.region, POSITIVE)])
 

@@ -33,7 +33,7 @@ from rabound_exact.proofs.checker.outcome import INDUCTION
 from rabound_exact.proofs.checker.preconditions import Level, continuous_value, is_regular
 
 _HIGHEST_ORDER = 10
-_RISE, _FALL = Role.named("the rise"), Role.named("the fall")
+_RISE, _FALL = Role.change("its derivative"), Role.change("its derivative", -1)
 _Along = Callable[[Goal, Fibre, Oracle], Iterator[Plan]]
 
 
@@ -172,10 +172,11 @@ def single_hump(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
                     "the margin is concave in {}, so it is least at {} or {}", x, low.at, high.at
                 )
             else:
-                words = "the margin's slope in {} has the sign of {}, which falls, so it is least at {} or {}"
-                because = Phrase(words, x, shape, low.at, high.at)
+                turning = Phrase("the margin's derivative in {} has the sign of {}, which falls", x, shape)
+                because = Phrase("{}, so the margin is least at {} or {}", turning, low.at, high.at)
             roles = [Role.at(x, end.at, closed=end.closed) for end in (low, high)]
-            roles.append(Role.named("the concavity") if shape is slope.term else _FALL)
+            bending = "its second derivative" if shape is slope.term else "the derivative of that"
+            roles.append(Role.change(bending, -1))
             for of_value, of_bend in _shares_of_strictness(goal, low, high):
                 ends = [_tidy_goal(each, along.base, of_value) for each in values]
                 yield Plan(because, [*ends, _tidy_goal(bend, path, of_bend)], roles=roles)
@@ -202,7 +203,11 @@ def tangency(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
                 "by Taylor's theorem: the margin vanishes to order {} where {} is {}", order, x, end.at
             )
             rest = Goal.of(term, _path(along, End(end.at, closed=False), side, oracle), goal.signs)
-            yield Plan(because, [rest], roles=[Role.named(f"the derivative of order {order}")])
+            yield Plan(
+                because,
+                [rest],
+                roles=[Role.change(f"its derivative of order {order}", side**order)],
+            )
 
 
 @along_each_symbol
@@ -231,5 +236,5 @@ def induction(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
             because = Phrase(f"by induction on {{}}, {'up' if side > 0 else 'down'} from {{}}", x, end.at)
             for of_value, of_change in _shares_of_strictness(goal, end):
                 goals = [_tidy_goal(value, along.base, of_value), _tidy_goal(change, steps, of_change)]
-                roles = [Role.at(x, end.at, closed=not is_infinite), Role.named("the gain at each step")]
+                roles = [Role.at(x, end.at, closed=not is_infinite), Role.change("the gain at each step")]
                 yield Plan(because, goals, kind=INDUCTION, roles=roles)

@@ -134,7 +134,7 @@ def subdivision(most_boxes: int, most_cuts: int) -> Callable[[Goal, Oracle], Ite
         if 0 < len(goal.region.ranges) <= _MOST_SYMBOLS and (boxes := _cover(goal, most_boxes, most_cuts)):
             words = f"by interval arithmetic on {counted(len(boxes), 'box', 'boxes')}"
             if is_tangent := _Settled.AT_TANGENCY in boxes:
-                words += "; where the margin is 0, intervals show that its slope leads up from there"
+                words += "; where the margin is 0, intervals show that its derivative leads up from there"
             # Calculus explains a tangency better, so it gets its turn first.
             yield Plan(Phrase(words), surcharge=2 if is_tangent else 0, kind=SUBDIVISION)
 
