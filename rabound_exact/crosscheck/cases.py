@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from rabound_exact.bounds.analyses import Conventions, selected
 from rabound_exact.bounds.model.index_sets import Window
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.exact import parse_exact
@@ -39,6 +40,10 @@ class Drawing:
         self.case: Case = {}
         self.left_out: list[str] = []
         self.messages = 0
+        choices = {
+            name: PARAMETERS[name].parse(fixed[name]) for name in ("codebook", "decoder") if name in fixed
+        }
+        self._bound = selected(choices)
 
     def has(self, name: str) -> bool:
         return self._takes is None or name in self._takes or name in self._fixed
@@ -81,9 +86,12 @@ class Drawing:
     def decibels(self) -> float:
         return round(4 * self.draw.uniform(*_DECIBELS[self.suite])) / 4
 
+    def complex_uses(self, n: int) -> float:
+        return n / 2 if PARAMETERS["real"].parse(self._fixed.get("real", False)) else n
+
     def power(self, k: int, n: int, decibels: float) -> float:
         """Set the power constraint on the axis that is asked for, and return it roughly."""
-        per_bit = k / n * (2 if PARAMETERS["real"].parse(self._fixed.get("real", False)) else 1)
+        per_bit = k / self.complex_uses(n)
         power = per_bit * 10 ** (decibels / 10)
         if self.asks_for("snr", "ebn0_db"):
             return float(self.set("snr", short(power)))
@@ -110,7 +118,8 @@ class Drawing:
         by_fraction = not self.has("p_prime") or "power_fraction" in self._fixed
         if by_fraction and any(self.asks_for(axis, "p_prime") for axis in ("ebn0_db", "snr", "snr_db")):
             self.power(k, n, decibels)
-            self.set("power_fraction", short(self.draw.uniform(0.7, 0.98)))
+            if not self._bound.has_exact_energy:
+                self.set("power_fraction", short(self.draw.uniform(0.7, 0.98)))
         else:
             self.set("p_prime", short(k / n * 10 ** (decibels / 10)))
         self.messages = 2**k
@@ -167,7 +176,7 @@ class Drawing:
         k, n = self.system()
         spread = {"typical": 5, "edge": 2, "extreme": 12}[self.suite]
         if self.asks_for("ka", "mean"):
-            self.count("ka", 1, min(_MOST_USERS[self.suite], 100, 2**k))
+            mean = self.count("ka", 1, min(_MOST_USERS[self.suite], 100, 2**k))
         else:
             mean = self.draw.choice([0.25, 1, 2] if self.suite == "edge" else [2, 3, 5])
             if "activity" not in self._fixed:
@@ -176,9 +185,16 @@ class Drawing:
             self.set("k_max", min(math.ceil(mean + spread * math.sqrt(mean)), 2**k))
         if self.follows("decoder", "penalised"):
             self.penalty(k)
-        else:
+        elif self._bound.estimates_ka:
             self.radius(2)
         power = self.power(k, n, self.decibels() + 2)
+        if (setting := self._bound.setting) and setting.is_estimated_well:
+            best = self._bound(Conventions()).rough_setting(
+                k, self.complex_uses(n), power, {math.ceil(mean): 1}
+            )
+            self.set(setting.name, short(best * self.draw.uniform(0.95, 1.05)))
+        if self._bound.has_exact_energy:
+            return
         fraction = short(1 / (1 + self.draw.uniform(3, spread + 3) / math.sqrt(n)))
         if self.asks_for("p_prime", "power_fraction"):
             self.set("p_prime", short(fraction * power))

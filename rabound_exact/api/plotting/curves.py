@@ -8,6 +8,7 @@ from typing import Any
 
 from rabound_exact.api.plotting.chart import Chart, Curve, Scale, literal_label, new_figure
 from rabound_exact.api.plotting.labels import family_of, label_of, setting_label, value_label, words_for
+from rabound_exact.bounds.analyses import SETTINGS
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError
 from rabound_exact.exact import parse_exact
@@ -19,7 +20,7 @@ _MOST_LABELS = 20
 _SMALLEST_DECADE = -290
 _SIGNED_OR_LARGE = {"ebn0_db", "snr_db", "ln_binomial", "zeta", "lambda_opt", "e0", "exponent"}
 # A table often gives these only because another column calls for them.
-_FOLLOWERS = ("k_min", "k_max", "power_fraction", "p_prime", "frame_p_prime", "penalty")
+_FOLLOWERS = ("k_min", "k_max", "power_fraction", "p_prime", "frame_p_prime", *SETTINGS)
 _USUAL_X = ("ka", "mean", "snr", "snr_db", "ebn0_db")
 _MARKERS = "osD^vPX"
 

@@ -34,6 +34,7 @@ _PARAMETERS = {
     "rho": ("Gallager's ρ", ""),
     "rho1": ("Gallager's ρ1", ""),
     "penalty": ("penalty κ", ""),
+    "threshold": ("threshold τ", ""),
     "xi_rule": ("rule for ξ", ""),
     "dt": ("q terms", ""),
     "known_ka": ("known number of users", ""),

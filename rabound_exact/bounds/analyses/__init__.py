@@ -1,6 +1,7 @@
 """The bounds, one to a file: the one place where they differ. See docs/contributing.md."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from typing import Any
 
 from rabound_exact.bounds.analyses.averaged import Averaged
 from rabound_exact.bounds.analyses.base import Analysis, Load, PerUser, Ways
@@ -25,6 +26,8 @@ __all__ = [
     "analysis_of",
     "candidates",
     "declaration_of",
+    "selected",
+    "setting_of",
 ]
 
 # The first whose conventions all hold is the one selected.
@@ -32,13 +35,19 @@ BOUNDS: tuple[type[Declaration], ...] = (InterferenceAsNoise, Binary, Penalised,
 SETTINGS = {bound.setting.name: bound.setting for bound in reversed(BOUNDS) if bound.setting}
 
 
-def selected(convention: Callable[[str], str]) -> type[Declaration]:
-    """The bound that these values of the conventions select."""
+def selected(inputs: Mapping[str, Any]) -> type[Declaration]:
+    """The bound that parsed parameters, or a result's inputs, select."""
     return next(
         bound
         for bound in BOUNDS
-        if all(convention(name) == value for name, value in bound.selected_by.items())
+        if all(inputs.get(name) == value for name, value in bound.selected_by.items())
     )
+
+
+def setting_of(inputs: Mapping[str, Any]) -> str | None:
+    """The name of the decoder's own parameter, for the inputs that a sum has resolved."""
+    setting = selected(inputs).setting
+    return setting.name if setting and "decoder" in inputs else None
 
 
 def selecting_values(name: str) -> tuple[str, ...]:
@@ -48,7 +57,7 @@ def selecting_values(name: str) -> tuple[str, ...]:
 
 
 def declaration_of(conventions: Conventions) -> Declaration:
-    return selected(lambda name: getattr(conventions, name))(conventions)
+    return selected(vars(conventions))(conventions)
 
 
 def analysis_of(conventions: Conventions) -> Analysis:

@@ -52,8 +52,7 @@ def _stated(given: Given) -> dict[str, Any]:
 
 def declared(given: Given) -> type[Declaration]:
     """The bound that the parameters select. Nothing is checked or recorded."""
-    stated = _stated(given)
-    return selected(lambda name: stated.get(name, getattr(Conventions, name)))
+    return selected(_stated(given))
 
 
 def applicable(given: Given, *, known: bool) -> type[Declaration]:

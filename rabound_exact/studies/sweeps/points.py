@@ -11,6 +11,7 @@ from rabound_exact.api.details import Bracket
 from rabound_exact.api.ebn0.required import ebn0
 from rabound_exact.api.result import Result, unused_note
 from rabound_exact.api.tail import with_lowered_tail
+from rabound_exact.bounds.analyses import SETTINGS, setting_of
 from rabound_exact.bounds.model.conventions import reasons_for_no_bound
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.deadline import Deadline
@@ -66,7 +67,7 @@ def evaluated(task: Task) -> Answer:
         return Answer({"status": FAILED, "error": str(error)}, (), is_hurried)
     except Exception as error:
         return Answer({"status": FAILED, "error": f"{type(error).__name__}: {error}"})
-    has_chosen = any(name in result.inputs.keys() - task.keywords for name in ("power_fraction", "penalty"))
+    has_chosen = any(name in result.inputs.keys() - task.keywords for name in ("power_fraction", *SETTINGS))
     is_hurried = (unhurried if is_search or has_chosen or not result.complete else whole).expired()
     return Answer(_record(task, result), _notes(result), is_hurried)
 
@@ -112,7 +113,9 @@ def columns_for(grid: Grid, names: tuple[str, ...], search: Mapping[str, Any]) -
         except InputError as error:
             errors.append(str(error))
             continue
-        inputs |= set(resolved) | ({"penalty"} if resolved.get("decoder") == "penalised" else set())
+        inputs |= set(resolved)
+        if setting := setting_of(resolved):
+            inputs.add(setting)
     if len(errors) == len(probes) and len(set(errors)) == 1:
         raise InputError(f"every point tried fails alike: {errors[0]}")
     has_variance = search.get("converse") or inputs & {"p_prime", "frame_p_prime"}

@@ -1,5 +1,6 @@
 """The binary codebook against its statement, and against the true means over words of signs."""
 
+import csv
 import math
 import random
 from fractions import Fraction
@@ -145,3 +146,21 @@ def test_the_gaussian_codebook_is_the_default_and_is_not_stated():
 def test_what_does_not_apply_is_refused_by_name(command, cause):
     outcome = run(f"{command} --k 16 --n 300 --ebn0-db 5")
     assert outcome.exit_code == 2 and cause in outcome.output
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["p_tt --decoder penalised --k-max 4", "eps_fa --decoder penalised", "pupe", "pupe --decoder tin", "p0"],
+)
+def test_its_test_vectors_are_written(flags):
+    outcome = run(f"vectors {flags} --codebook binary --suite edge")
+    assert outcome.exit_code == 0 and "codebook=binary" in outcome.stdout and outcome.stdout.count("\n") > 6
+
+
+def test_a_sweep_states_the_threshold_that_it_chose(tmp_path):
+    run(
+        "sweep pupe --k 30 --n 1000 --ka 1,2 --ebn0-db 3 --codebook binary --decoder tin -o",
+        tmp_path / "s.csv",
+    )
+    rows = list(csv.DictReader((tmp_path / "s.csv").read_text().splitlines()))
+    assert len(rows) == 2 and all(60 < float(row["threshold"]) < 120 for row in rows)
