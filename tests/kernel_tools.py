@@ -7,6 +7,7 @@ from decimal import Decimal, localcontext
 from unittest import mock
 
 from rabound_exact import kernel
+from rabound_exact.api.certificates.witnesses import Witness, witness
 
 COUNTS = ("k", "n", "k_min", "k_max", "radius", "radius_down", "radius_up", "ka")
 
@@ -30,6 +31,24 @@ def with_uppers(document, **uppers):
     """The same hints, for other claims."""
     values = document["result"]["values"] | {name: {"upper": str(upper)} for name, upper in uppers.items()}
     return document | {"result": document["result"] | {"values": values}}
+
+
+def assert_is_between(written, under):
+    verdict = written.check()
+    assert verdict, verdict
+    verdict = Witness(with_uppers(written.document, **under)).check()
+    assert {verdict.findings[name].status for name in under} == {"failed"}, verdict
+
+
+def assert_pins(inputs, values, digits):
+    above = {name: scaled(value, f"3e-{digits}") for name, value in values.items()}
+    under = {name: scaled(value, f"-3e-{digits}") for name, value in values.items()}
+    assert_is_between(witness(claim(inputs, digits, **above)), under)
+
+
+def assert_agrees_with_engine(result):
+    under = {name: scaled(result.ends(name)[0], "-1e-70") for name in result.values}
+    assert_is_between(witness(result), under)
 
 
 def run_kernel(*arguments):

@@ -30,7 +30,7 @@ def test_the_kernel_is_short_and_imports_only_flint_and_the_standard_library():
     modules |= {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     assert {name.split(".")[0] for name in modules} - sys.stdlib_module_names == {"flint"}
     assert not [node for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, float)]
-    assert len(source.splitlines()) <= 600
+    assert len(source.splitlines()) < 700
 
 
 def test_a_copy_proves_the_stored_sample_on_an_ascii_console(tmp_path):

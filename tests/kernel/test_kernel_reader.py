@@ -138,6 +138,13 @@ def test_odd_values_anywhere_never_prove_a_false_claim(seed, trials, tmp_path):
 def test_a_huge_sum_without_hints_fails_at_once(tmp_path):
     document = json.loads(gzip.decompress(SAMPLE))
     inputs = {"k": 128, "n": 10**8, "activity": "poisson:1000", "k_min": 500, "k_max": 1500}
-    document["result"]["inputs"] |= inputs | {"decoder": "penalised", "penalty": "88"}
+    inputs |= {
+        "decoder": "penalised",
+        "penalty": "88",
+        "ebn0_db": "4",
+        "power_fraction": "0.9",
+        "target": "0.1",
+    }
+    document["result"]["inputs"] = inputs
     document["hints"]["eps"] = {"estimates": [[j, j] for j in range(500, 1501)], "levels": {}, "blocks": {}}
     assert outcome(tmp_path / "w", json.dumps(document).encode())[0] == 1

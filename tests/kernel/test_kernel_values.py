@@ -6,10 +6,9 @@ import random
 
 import literal
 import mpmath
-import numpy as np
 import pytest
 from flint import arb, ctx
-from kernel_tools import claim, scaled, with_uppers
+from kernel_tools import assert_agrees_with_engine, assert_pins, scaled, with_uppers
 from samples import rows
 
 import rabound_exact as rb
@@ -17,24 +16,6 @@ from rabound_exact import kernel
 from rabound_exact.api.certificates.witnesses import Witness, verify_upper, witness
 
 SMALL = {"k": 16, "n": 300, "mean": 2, "k_min": 0, "k_max": 6, "ebn0_db": 7, "power_fraction": "0.8"}
-
-
-def assert_is_between(written, under):
-    verdict = written.check()
-    assert verdict, verdict
-    verdict = Witness(with_uppers(written.document, **under)).check()
-    assert {verdict.findings[name].status for name in under} == {"failed"}, verdict
-
-
-def assert_pins(inputs, values, digits):
-    above = {name: scaled(value, f"3e-{digits}") for name, value in values.items()}
-    under = {name: scaled(value, f"-3e-{digits}") for name, value in values.items()}
-    assert_is_between(witness(claim(inputs, digits, **above)), under)
-
-
-def assert_agrees_with_engine(result):
-    under = {name: scaled(result.ends(name)[0], "-1e-70") for name in result.values}
-    assert_is_between(witness(result), under)
 
 
 def reference_rows(name, digits):
@@ -75,27 +56,51 @@ def test_the_theorem_as_printed_is_pinned_where_the_codebook_clips_the_index_set
         assert_pins(common | case, {"eps_md": md, "eps_fa": fa}, 7)
 
 
-def test_the_averaged_term_is_the_chain_of_gaussian_and_gamma_integrals():
-    generator, power = random.Random(12), 0.05
-    for _ in range(50):
+def averaged_closed_form(d, d_prime, a, b, power, rho, rho1, lam):
+    """Lemma 5, less its counts."""
+    alpha, beta, s = d / a, d_prime / b, rho * rho1
+    false, missed = lam * b * power, rho * lam * a * power
+    d1 = 1 + false * (1 - beta**2)
+    d2 = d1 + missed * (1 - alpha**2) - false * missed * (alpha - beta) ** 2
+    d3 = d2 - s * lam * (false * (1 - beta) ** 2 + missed * (1 - alpha) ** 2)
+    total = s * math.log(d1) + rho1 * math.log(d2 / d1) + math.log(d3 / d2)
+    for size, given, tilt, factor in ((b, d_prime, lam, s), (a, d, rho * lam, rho1)):
+        if size > 1:
+            total += (
+                factor * (size - 1) * math.log1p(-tilt * power * given * (size - given) / size / (size - 1))
+            )
+    return total
+
+
+def binary_closed_form(a, b, power, rho, rho1, lam):
+    """The binary codebook's F, less its counts and its penalty."""
+    g = 1 + lam * (b - 1) * power
+    mu = rho * lam * (1 - lam * power) / g if b else rho * lam
+    d = 1 + (mu * a - rho * lam) * power if a else 1
+    total = rho1 * (max(a - 1, 0) * math.log1p(-rho * lam * power) + math.log(d))
+    if b > 1:
+        total += rho * rho1 * ((b - 1) * math.log1p(-lam * power) + math.log(g))
+    return (
+        total
+        + rho * rho1 * lam * (a + b) * power
+        + math.log1p(-rho1 * (rho * lam - mu + mu**2 * a * power / d))
+    )
+
+
+def test_the_chain_of_integrals_gives_each_theorems_closed_form():
+    generator, system = random.Random(12), {"k": 8, "n": 9, "mean": 1, "k_min": 0, "k_max": 9, "snr": "0.1"}
+    averaged = system | {"inclusion": "averaged", "radius": 0, "p_prime": "0.05"}
+    binary = system | {"codebook": "binary", "decoder": "penalised", "penalty": 0, "power_fraction": 1}
+    averaged, binary = (kernel.Bound("eps", inputs, lambda: None) for inputs in (averaged, binary))
+    for _ in range(80):
         d, d_prime = generator.choice([(0, 0), (2, 0), (0, 3), (1, 0), (0, 1)])
-        t, t_prime = generator.randint(1, 4), generator.randint(1, 4)
-        rho, rho1, lam = generator.random(), generator.random(), generator.random() / 2
-        a, b = d + t, d_prime + t_prime
-        # The margin, as a quadratic form in the standardised (z, X, Y). Integrate out the last, three times.
-        scales = np.sqrt([1, a * power, b * power])
-        own, mean = scales * [1, 1, -1], scales * [1, d / a, -d_prime / b]
-        form, ln_mgf = np.outer(mean, mean) - np.outer(own, own), 0.0
-        scatters = [(b, d_prime * t_prime, lam), (a, d * t, rho * lam), (0, 0, 0)]
-        for factor, (size, product, tilt) in zip((lam, rho, rho1), scatters, strict=True):
-            form, ln_mgf = factor * form, factor * ln_mgf
-            rest = 1 - form[-1, -1]
-            ln_mgf -= math.log(rest)
-            if product:
-                ln_mgf -= (size - 1) * math.log1p(-tilt * power * product / (size * (size - 1)))
-            form = form[:-1, :-1] + np.outer(form[-1, :-1], form[-1, :-1]) / rest
-        parts = kernel.averaged_e0(arb(power), (d, d_prime, t, t_prime), (arb(rho), arb(rho1), arb(lam)))
-        assert float(sum(c * x.log1p() for c, x in parts)) == pytest.approx(-ln_mgf, rel=1e-9, abs=1e-13)
+        t, t_prime = generator.randint(0, 3), generator.randint(0, 3)
+        point = generator.random(), generator.random(), generator.random() / 2
+        found = binary.e0(t, t_prime, (0, 0, t, t_prime), list(map(arb, point)))
+        assert float(found) == pytest.approx(binary_closed_form(t, t_prime, 0.1, *point), abs=1e-13)
+        a, b = d + t + 1, d_prime + t_prime + 1
+        found = averaged.e0(a, b, (d, d_prime, t + 1, t_prime + 1), list(map(arb, point)))
+        assert float(found) == pytest.approx(averaged_closed_form(d, d_prime, a, b, 0.05, *point), abs=1e-13)
 
 
 @pytest.mark.parametrize("n", [0.5, 1, 7.5, 300, 1000.5])

@@ -1,25 +1,28 @@
 """Estimates, in doubles, of what the kernel will make of a point. They only steer the choice of hints."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
-from scipy.special import gammainc, gammaincc, gammaln
 
 from rabound_exact import kernel
 from rabound_exact.api.quantities.sums import bound_scenario
 from rabound_exact.arithmetic import working
-from rabound_exact.arithmetic.doubles import FloatArray, IntArray
+from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, FloatArray, IntArray
+from rabound_exact.bounds.analyses import Analysis
 from rabound_exact.bounds.model.given import Given
-from rabound_exact.bounds.model.index_sets import Lists
+from rabound_exact.bounds.model.index_sets import Count, Errors
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import resolve_power
 from rabound_exact.bounds.search.newton import Point
 from rabound_exact.bounds.sums import SumProblem
 from rabound_exact.bounds.sums.tables import Tables
-from rabound_exact.bounds.term_arrays import maximisers
+
+# A search that ends at such a step tells whether a term matters.
+ROUGH_STEP = 1e-2
 
 
 class Slack(NamedTuple):
@@ -42,6 +45,8 @@ class RoughBound(kernel.Bound):
     """The kernel's pairs and cells with estimates of ξ, since proved ones would be half of the writing."""
 
     def tails(self, x: arb) -> tuple[arb, arb]:
+        from scipy.special import gammainc, gammaincc
+
         is_low = x < self.n
         smaller = float((gammainc if is_low else gammaincc)(float(self.n), float(x)))
         # SciPy loses digits at large shapes, and doubles underflow.
@@ -50,75 +55,79 @@ class RoughBound(kernel.Bound):
         return (arb(smaller), 1 - arb(smaller)) if is_low else (1 - arb(smaller), arb(smaller))
 
 
-def _ratio(top: IntArray, bottom: IntArray) -> FloatArray:
-    return top / np.maximum(bottom, 1)
+def _rough(values: Doubles) -> FloatArray:
+    """A constant that is zero has ends on both sides of it."""
+    return np.where(values.lo * values.hi > 0, (values.lo + values.hi) / 2, 0.0)
 
 
-def _ln_choose(top: IntArray, bottom: IntArray) -> FloatArray:
-    found: FloatArray = gammaln(top + 1) - gammaln(bottom + 1) - gammaln(top - bottom + 1)
-    return found
+class Blocks:
+    """Some blocks of one sum, by index. All that depends on the bound comes from its `Analysis`.
+
+    `shapes` has the rows d, d', t and t', and points have the rows ρ, ρ1 and λ. The counts `fewest` and
+    `most` are as the kernel takes them: false sets are counted at the first, and missed sets at the second.
+    """
+
+    def __init__(self, bound: kernel.Bound, inputs: Mapping[str, Any], shapes: IntArray) -> None:
+        self.bound, self.shapes, self._n = bound, shapes, float(bound.n)
+        given = Given({name: value for name, value in inputs.items() if name in PARAMETERS})
+        problem = SumProblem(bound_scenario(given, known=bound.kind == "pupe"), resolve_power(given)[0], None)
+        with working("arb", 96) as ctx:
+            tables = Tables(ctx, problem)
+        self.analysis, self._binomials = tables.analysis, tables.binomials
+        constants = self.analysis.constants(DOUBLES, tables.n, tables.p_prime, Errors(0, *shapes))
+        self._constants = np.array([np.broadcast_to(_rough(each), shapes[0].shape) for each in constants])
+
+    def _ln_sets(
+        self, ways_of: Callable[[Errors], Any], at: IntArray, fewest: Count, most: Count, rate: str = "exact"
+    ) -> tuple[Any, Any]:
+        few, many = (ways_of(Errors(ka + 0 * at, *self.shapes[:, at])) for ka in (fewest, most))
+        if few is None:
+            return 0.0, 0.0
+        return _rough(self._binomials.ln_false_sets(few, rate)), _rough(self._binomials.ln_missed_sets(many))
+
+    def terms(self, at: IntArray, fewest: Count, most: Count) -> "Terms":
+        ln_sets = self._ln_sets(self.analysis.ways, at, fewest, most, self.bound.option["rate"])
+        ln_repeats = sum(self._ln_sets(self.analysis.repeats, at, fewest, most)) + np.zeros(len(at))
+        errors, ln_caps = Errors(most + 0 * at, *self.shapes[:, at]), np.zeros(len(at))
+        for index in np.flatnonzero(self.analysis.has_exact_chance(errors)).tolist():
+            pointless = self.bound.term(tuple(self.shapes[:, at[index]].tolist()), None)
+            ln_caps[index] = ln_of(pointless(int((fewest + 0 * at)[index]), int(errors.ka[index])))
+        objective = np.concatenate([self._constants[:, at], np.array(ln_sets) / self._n])
+        return Terms(self.analysis, self._n, errors, objective, ln_repeats, ln_caps)
 
 
+@dataclass(frozen=True)
 class Terms:
-    """Shapes are arrays with the rows d, d', t and t'; points have the rows ρ, ρ1 and λ."""
+    """Blocks at given counts of users."""
 
-    def __init__(self, bound: kernel.Bound, inputs: Mapping[str, Any]) -> None:
-        self.bound, self._inputs = bound, inputs
-        self._n, self._power, self._penalty = float(bound.n), float(bound.power), float(bound.penalty)
-        self._averaged = bound.option["inclusion"] == "averaged"
-        # ln(M - j) for every j that a count of false sets can meet.
-        taken = np.arange(2 * bound.k_max + 2)
-        self._ln_unsent = np.array([math.log(max(bound.messages - j, 1)) for j in taken.tolist()])
+    analysis: Analysis
+    n: float
+    errors: Errors
+    # The analysis's constants and the two rates, as rows.
+    objective: FloatArray
+    ln_repeats: FloatArray
+    # What the kernel takes for ln p with no point.
+    ln_caps: FloatArray
 
-    def _ln_false_sets(self, ka: int, given: Any, false: IntArray, *, relaxed: bool = False) -> FloatArray:
-        if relaxed:
-            ordered = false * self._ln_unsent[ka + given]
-        else:
-            # Sums of ln((M - j) / M) stay small, and so keep their digits.
-            falling = np.concatenate([[0.0], np.cumsum(self._ln_unsent[ka:] - self._ln_unsent[0])])
-            ordered = false * self._ln_unsent[0] + falling[given + false] - falling[given]
-        found: FloatArray = ordered - gammaln(false + 1)
-        return found
+    def __getitem__(self, at: Any) -> "Terms":
+        rest = self.objective[:, at], self.ln_repeats[at], self.ln_caps[at]
+        return Terms(self.analysis, self.n, self.errors.pick(at), *rest)
 
-    def ln_p(
-        self, shapes: IntArray, points: FloatArray, fewest: int, most: int
-    ) -> tuple[FloatArray, FloatArray]:
+    def ln_p(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
         """ln p at the points, infinite where they are not feasible; and the size of the terms that cancel."""
-        (d, d_prime, t, t_prime), (rho, rho1, lam) = shapes, points
-        if self._averaged:
-            logarithms = kernel.averaged_e0(self._power, tuple(shapes), tuple(points), _ratio)
-        else:
-            logarithms = kernel.printed_e0(self._power, tuple(shapes), tuple(points))
-        given, given_prime = (0, 0) if self._averaged else (d, d_prime)
-        relaxed = self.bound.option["rate"] == "relaxed"
-        parts = [
-            rho
-            * rho1
-            * self._ln_false_sets(fewest, given_prime, d_prime + t_prime - given_prime, relaxed=relaxed),
-            rho1 * _ln_choose(np.asarray(most - given), d + t - given),
-            rho * rho1 * lam * self._penalty * (t - t_prime),
-            *(-self._n * factor * np.log1p(excess) for factor, excess in logarithms),
-        ]
-        total = sum(parts)
-        if self.bound.option["inclusion"] == "union":
-            total = total + _ln_choose(np.asarray(most), d) + self._ln_false_sets(fewest, 0, d_prime)
-        return np.where(np.isfinite(total), total, np.inf), 1 + np.sum(np.abs(parts), axis=0)
+        (rho, rho1, lam), (*constants, rate1, rate2) = points, self.objective
+        a, b = self.analysis.formulas.a_and_b(np, rho, lam, *constants)
+        parts = self.n * np.array([rho1 * rho * rate1, rho1 * rate2, -rho1 * a, -np.log1p(-rho1 * b)])
+        total = parts.sum(axis=0) + self.ln_repeats
+        return np.where(np.isfinite(total), total, np.inf), 1 + np.abs(parts).sum(axis=0)
 
     def noise(self, size: FloatArray) -> FloatArray:
         """About the largest rounding error of `ln_p`."""
-        return 1e-15 * (size + self._n)
+        return 2e-15 * (size + self.n)
 
-    def propose(self, shapes: IntArray, ka: IntArray, near: FloatArray | None = None) -> FloatArray:
-        """The best points. The search starts from `near`, where that is not NaN."""
+    def best_points(self, last_step: float, near: FloatArray | None = None) -> FloatArray:
+        """The search starts from `near`, where that is not NaN."""
         start = None if near is None else Point(*np.where(np.isnan(near) | (near[2] == 0), 0.5, near))
-        d, d_prime, t, t_prime = shapes
-        # A term depends on the list's sizes only through the initial errors.
-        size = ka - d + d_prime
-        given = Given({name: value for name, value in self._inputs.items() if name in PARAMETERS})
-        scenario = bound_scenario(given, known=self.bound.kind == "pupe")
-        with working("arb", 96) as ctx:
-            tables = Tables(ctx, SumProblem(scenario, resolve_power(given)[0], None))
-            points: FloatArray = np.abs(
-                maximisers(tables.terms(Lists(ka, size, size).errors(t, t_prime)), start)
-            )
+        found = np.array(self.analysis.propose(tuple(self.objective), self.errors, start, last_step))
+        points: FloatArray = np.abs(np.clip(np.nan_to_num(found, nan=0.5), 0, [[1.0], [1.0], [1e100]]))
         return points

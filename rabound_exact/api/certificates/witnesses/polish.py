@@ -32,8 +32,8 @@ def polished_text(bound: kernel.Bound, shape: list[int], ka: int, start: list[fl
     d, d_prime, t, t_prime = shape
 
     def value(moves: dict[int, arb]) -> arb:
-        rho, rho1, lam = (x * (1 + moves[i]) if i in moves else x for i, x in enumerate(point))
-        return bound.term_at((d, d_prime, t, t_prime), rho, rho1, lam)(ka, ka).mid().log()
+        moved = [x * (1 + moves[i]) if i in moves else x for i, x in enumerate(point)]
+        return bound.term_at((d, d_prime, t, t_prime), moved)(ka, ka).mid().log()
 
     # The constants keep the errors that they have, which only move the maximiser by as little.
     with ctx.workprec(max(ctx.prec, 10 * digits + 64)):

@@ -4,7 +4,7 @@ import gzip
 import json
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -46,20 +46,22 @@ class Witness:
     def to_json(self) -> dict[str, Any]:
         return self.document
 
+    def _unpacked(self) -> bytes:
+        return json.dumps(self.document, separators=(",", ":"), allow_nan=False).encode()
+
     def to_bytes(self) -> bytes:
         """Gzipped JSON, with no time stamp."""
-        text = json.dumps(self.document, separators=(",", ":"), allow_nan=False)
-        return gzip.compress(text.encode(), compresslevel=6, mtime=0)
+        return gzip.compress(self._unpacked(), compresslevel=6, mtime=0)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_atomically(path, self.to_bytes())
 
     def check(self, *, time_limit: float | str | None = None) -> UpperVerification:
-        """Run the kernel on the bytes that `save` writes."""
+        """Run the kernel on the JSON that `save` writes."""
         tick = partial(Deadline.after(time_limit).check, "checking the witness")
         try:
             with _in_kernel(64):
-                findings, remarks = kernel.check(kernel.parse(self.to_bytes()), tick)
+                findings, remarks = kernel.check(kernel.parse(self._unpacked()), tick)
         except kernel.NotProvedError as error:
             return _none_proved(self.document["result"], FAILED, error)
         except OutOfTimeError as error:
@@ -90,22 +92,21 @@ def _slack(result: Mapping[str, Any], name: str, target: arb | None) -> arb:
     return slack if target is None or upper <= target else slack.min(target) / 10_000
 
 
-def _hints(result: dict[str, Any], tick: Callable[[], None]) -> dict[str, Any]:
+def _hints(result: dict[str, Any], tick: kernel.Tick) -> dict[str, Any]:
     with _in_kernel(64):
-        inputs, ends = kernel.read_claims(result)
-        targets = kernel.read_targets(inputs, ends)
+        claim = kernel.Claim(result, tick)
     hints = {}
-    with _in_kernel(kernel.working_bits(ends)):
+    with _in_kernel(claim.bits):
         for kind, names in kernel.SUMS.items():
             ln_slacks, ln_relative = [math.inf, math.inf], 0.0
             for side, name in enumerate(names):
-                if name in ends:
-                    slack = _slack(result, name, kernel.ball(targets[name]) if name in targets else None)
-                    ln_slacks[side] = ln_of(slack)
-                    ln_relative = min(ln_relative, ln_slacks[side] - ln_of(arb(ends[name])))
-            if set(names) & set(ends):
-                slack_of_sum = Slack(ln_slacks[kernel.MD], ln_slacks[kernel.FA], ln_relative)
-                hints[kind] = hints_for(RoughBound(kind, inputs, tick), inputs, slack_of_sum)
+                if name in claim.ends:
+                    target = kernel.ratio(claim.targets[name]) if name in claim.targets else None
+                    ln_slacks[side] = ln_of(_slack(result, name, target))
+                    ln_relative = min(ln_relative, ln_slacks[side] - ln_of(arb(claim.ends[name])))
+            if claim.ends.keys() & names:
+                slack = Slack(ln_slacks[kernel.MD], ln_slacks[kernel.FA], ln_relative)
+                hints[kind] = hints_for(RoughBound(kind, claim.inputs, tick), claim.inputs, slack)
     return hints
 
 
