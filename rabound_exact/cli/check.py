@@ -1,7 +1,7 @@
 """rabound check"""
 
 import json
-import os
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -21,9 +21,9 @@ from rabound_exact.cli.progress import progress_bar
 from rabound_exact.crosscheck.check import check_table
 from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL
-from rabound_exact.deadline import Deadline
-from rabound_exact.errors import InputError
-from rabound_exact.files import check_writable, write_atomically
+from rabound_exact.deadline import Deadline, Overrun, reporting
+from rabound_exact.errors import OutOfTimeError
+from rabound_exact.files import check_outputs, write_atomically
 from rabound_exact.parallel import executor_for
 
 # The most that a diagnosis may take when none was asked for.
@@ -73,44 +73,58 @@ def command(
     rabound check curve.tex --k 100 --n 30000 --real --target 0.1 --plot curve.png --jobs 2
     """
     deadline = Deadline.after(options.pop("time_limit"))
-    for output in (each for each in (junit, plot) if each is not None):
-        if os.path.realpath(output) == os.path.realpath(file):
-            raise InputError(f"{output} is the file being checked, and would be overwritten")
-        check_writable(output)
+    check_outputs(junit, plot, inputs=[file])
     if plot is not None:
         check_plot_path(plot)
     options["converse"] = options.pop("converse_form") or options["converse"]
     options["renames"] = parse_renames(options["renames"])
-    jobs, scheduler = JOBS.parse(options.pop("jobs") or 1), options.pop("scheduler")
-    with executor_for(jobs, scheduler) as executor, progress_bar("Checking") as progress, deadline.applied():
-        report = check_table(file, executor=executor, progress=progress, **given(options))
+    report = _checked(file, options, deadline)
     # The verdicts are saved and made ready before the diagnosis, which may take all of the time left.
-    content = report.to_json() if as_json else {}
-    if not as_json:
-        click.echo("\n".join(report.lines(show)))
-    elif not explain:
-        _print_json(content)
-    _write_files(report, junit, plot)
-    if explain:
-        from rabound_exact.crosscheck import diagnosis
+    with reporting():
+        content = report.to_json() if as_json else {}
+        if not as_json:
+            click.echo("\n".join(report.lines(show)))
+        _write_files(report, junit, plot)
+    with suppress(Overrun, OutOfTimeError):
+        if explain:
+            from rabound_exact.crosscheck import diagnosis
 
-        explanation = diagnosis.explain(report, time_limit=deadline.left())
-        if as_json:
-            _print_json(content | {"explanation": explanation.to_json()})
-        else:
-            click.echo(str(explanation))
-    elif not as_json and not report.passed and (report.counts["above"] or report.counts["below"]):
-        _suggest_causes(report, deadline)
+            explanation = diagnosis.explain(report, time_limit=deadline.left())
+            content["explanation"] = explanation.to_json()
+            if not as_json:
+                click.echo(str(explanation))
+        elif not as_json and not report.passed and (report.counts["above"] or report.counts["below"]):
+            _suggest_causes(report, deadline)
+    if as_json:
+        with reporting():
+            _print_json(content)
     raise SystemExit(
         status.PASSED if report.passed else status.UNDECIDED if report.is_undecided else status.FAILED
     )
+
+
+def _checked(file: str, options: dict[str, Any], deadline: Deadline) -> Report:
+    jobs, scheduler = JOBS.parse(options.pop("jobs") or 1), options.pop("scheduler")
+    report = None
+    try:
+        with (
+            executor_for(jobs, scheduler) as executor,
+            progress_bar("Checking") as progress,
+            deadline.applied(),
+        ):
+            report = check_table(file, executor=executor, progress=progress, **given(options))
+    except Overrun:
+        # Workers that are slow to stop must not cost the report.
+        if report is None:
+            raise
+    return report
 
 
 def _suggest_causes(report: Report, deadline: Deadline) -> None:
     if report.conflicting and not report.is_curve:
         from rabound_exact.crosscheck.diagnosis.explanation import other_radii
 
-        for note in other_radii(report, Deadline.after(min(deadline.left() or _HINT_SECONDS, _HINT_SECONDS))):
+        for note in other_radii(report, deadline.within(_HINT_SECONDS)):
             click.echo(f"note: {note}")
     click.echo("note: --explain looks for the cause, such as another convention, radius or target")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -16,30 +17,31 @@ from rabound_exact.crosscheck.judgements import ClaimError, Judgement
 from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.table_claims import TableClaims
 from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL, Rules
-from rabound_exact.deadline import Deadline
-from rabound_exact.errors import InputError
+from rabound_exact.deadline import Deadline, Overrun, reading_until, reporting
+from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.tables import read_table
 
-# Under a time limit a long table is taken in runs of this many values.
-_RUN = 4096
+# Under a time limit a long table is taken in runs. The first are short, so that no time is too short for one.
+_FIRST_RUN, _LONGEST_RUN = 256, 4096
 # The time kept back to report each value.
 _SECONDS_TO_REPORT = 1e-4
 
 
 def _judged_in_time(judge: Judge, claims: TableClaims, total: int) -> list[Judgement]:
-    if not judge.deadline.is_set or total <= _RUN:
-        return judge.judged_rows(list(claims))
+    """The judgements on the first values. Whatever ends the work, the finished runs are kept."""
     judgements: list[Judgement] = []
     waiting = iter(claims)
-    while run := list(islice(waiting, _RUN)):
-        deadline = judge.deadline.shifted(
-            -_SECONDS_TO_REPORT * (len(judgements) + min(len(judgements), _RUN))
-        )
-        judgements += replace(judge, deadline=deadline, progress=None).judged_rows(run)
-        if judge.progress is not None:
-            judge.progress(len(judgements), total)
-        if deadline.expired():
-            break
+    is_long = judge.deadline.is_set and total > _FIRST_RUN
+    with suppress(Overrun, OutOfTimeError):
+        if not is_long:
+            return judge.judged_rows(list(waiting))
+        while run := list(islice(waiting, min(_FIRST_RUN + len(judgements), _LONGEST_RUN))):
+            deadline = judge.deadline.shifted(-_SECONDS_TO_REPORT * len(judgements))
+            judgements += replace(judge, deadline=deadline, progress=None).judged_rows(run)
+            if judge.progress is not None:
+                judge.progress(len(judgements), total)
+            if deadline.expired():
+                break
     return judgements
 
 
@@ -71,6 +73,12 @@ def check_table(
     quantity's safe side passes; with `strict`, an underflow does not. A table with an Eb/N0 column, a target
     and no error column is a curve of required Eb/N0, judged to `atol_db`. A bad row is invalid, and only a
     table of nothing else raises InputError. The report is true only if it passed.
+
+    >>> import rabound_exact as rb
+    >>> table = {"EbN0": [4, 5], "PUPE (%)": [0.98680086, 0.3]}
+    >>> report = rb.check_table(table, k=16, n=200, ka=4, power_fraction="0.8")
+    >>> [str(each.verdict) for each in report.judgements], bool(report)
+    (['agrees', 'above'], False)
     """
     rules, names = Rules.of(rtol, accept, strict, atol_db), Names(renames)
     deadline = Deadline.after(time_limit)
@@ -91,15 +99,32 @@ def check_table(
     )
     try:
         reading = read_columns(table, names, flags, deadline=deadline)
-        claims = TableClaims.of(reading, reading.flags, options, skip_empty)
-        if not (total := claims.count()):
-            raise InputError("nothing to check: it has no rows of values")
+        with reading_until(deadline):
+            claims = TableClaims.of(reading, reading.flags, options, skip_empty)
+            if not (total := claims.count()):
+                raise InputError("nothing to check: it has no rows of values")
         judgements = _judged_in_time(judge, claims, total)
-        sound = list(islice((each.claim for each in judgements if not each.is_bad_row), 100))
-        if not sound:
-            reason = str(judgements[0].reason)
-            raise ClaimError(judgements[0].claim, "; ".join([reason, *reading.doubts(reason)]))
+        with reporting():
+            return _report(claims, judgements, total, rules)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
-    unreached = total - len(judgements)
-    return Report(table.source, rules, judgements, claims.ignored(), claims.notes(sound), reading, unreached)
+
+
+def _report(claims: TableClaims, judgements: list[Judgement], total: int, rules: Rules) -> Report:
+    reading, unreached = claims.columns, total - len(judgements)
+    sound = list(islice((each.claim for each in judgements if not each.is_bad_row), 100))
+    if not sound and not unreached:
+        reason = str(judgements[0].reason)
+        raise ClaimError(
+            judgements[0].claim, "; ".join([reason, *reading.doubts(reason), *claims.remedies()])
+        )
+    return Report(
+        reading.table.source,
+        rules,
+        judgements,
+        claims.ignored(),
+        claims.notes(sound),
+        reading,
+        unreached,
+        claims.left_out(),
+    )

@@ -1,10 +1,11 @@
 """Judging many claimed values, with precision raised only for those still undecided."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from rabound_exact.api import enclose_many, evaluate, resolve_inputs
 from rabound_exact.api.quantities.registry import DIGITS_WITH_Q, QUANTITIES
@@ -14,13 +15,15 @@ from rabound_exact.arithmetic.doubles import require_rounding_to_nearest
 from rabound_exact.crosscheck.cache import EnclosureCache
 from rabound_exact.crosscheck.judgements import Claim, ClaimError, Judgement, unknown
 from rabound_exact.crosscheck.requirements import CHOSEN, judge_requirements, resolve_requirement, users_of
-from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess
-from rabound_exact.deadline import NO_LIMIT, Deadline
+from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess, assess_interval
+from rabound_exact.deadline import NO_LIMIT, Deadline, Overrun
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.parallel.tasks import Lost, run_in_order
 
 __all__ = ["Claim", "ClaimError", "Judge", "Judgement", "resolve_claim", "searched_for"]
 
+_Task = TypeVar("_Task")
+_Outcome = TypeVar("_Outcome")
 _EXTRA_DIGITS = (2, 6, 20, 60)
 _SEARCHED = ("power_fraction", "penalty")
 
@@ -128,6 +131,13 @@ class Judge:
             for at, claim in enumerate(claims)
         ]
 
+    def _answered(
+        self, work: Callable[[_Task], _Outcome], tasks: Iterable[_Task]
+    ) -> Iterator[_Outcome | Lost]:
+        """A step that runs far past the deadline ends the answers, and loses none of those before it."""
+        with suppress(Overrun):
+            yield from run_in_order(work, tasks, self.executor, self.deadline)
+
     def _requirements(self, claims: Mapping[int, Claim]) -> dict[int, Judgement]:
         points: dict[str, list[int]] = {}
         # Short rows first decide the most in a limited time; long rows first keep workers evenly busy.
@@ -139,7 +149,7 @@ class Judge:
             for point in points.values()
         )
         found: dict[int, Judgement] = {}
-        answered = run_in_order(judge_requirements, tasks, self.executor, self.deadline)
+        answered = self._answered(judge_requirements, tasks)
         for point, answers in zip(points.values(), answered, strict=False):
             if not isinstance(answers, Lost):
                 found.update(zip(point, answers, strict=True))
@@ -162,7 +172,12 @@ class Judge:
                     found[at] = Judgement.of_bad_row(claim, str(answer))
                     continue
                 truth = answer.values[claim.quantity]
-                verdict, is_final, error = assess(claim.value, truth, self.rules, claim.scale)
+                if claim.lower is None:
+                    verdict, is_final, error = assess(claim.value, truth, self.rules, claim.scale)
+                else:
+                    verdict, is_final, error = assess_interval(
+                        claim.lower, claim.value, truth, self.rules, claim.scale
+                    )
                 passes = self.rules.passes(verdict, claim.safe_side)
                 found[at] = Judgement(
                     claim, truth, verdict, passes, error, *map(answer.chosen.get, _SEARCHED)
@@ -213,7 +228,7 @@ class Judge:
             )
             for names, digits, groups in plan
         )
-        answered = run_in_order(_answers, batches, self.executor, self.deadline)
+        answered = self._answered(_answers, batches)
         for (_, digits, groups), answers in zip(plan, answered, strict=False):
             if isinstance(answers, Lost):
                 continue

@@ -10,6 +10,7 @@ from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.errors import InputError
+from rabound_exact.tables.table import printable
 
 # The Eb/N0 that a target requires. It is found by a search, so the registry of formulas does not have it.
 REQUIRED = "ebn0_db"
@@ -28,6 +29,8 @@ class Claim:
     row: int = 0
     # Why the row could not be read, if it could not.
     fault: str | None = None
+    # If this is given, the claim is only that the quantity lies between it and `value`.
+    lower: Any = None
 
     @property
     def is_requirement(self) -> bool:
@@ -97,11 +100,6 @@ def unknown(claim: Claim) -> Enclosure:
     return _ANYTHING if claim.is_requirement else _NOT_NEGATIVE
 
 
-def printable(text: object, limit: int = 200) -> str:
-    """Users' text with control characters spelled out, so that it cannot drive a terminal or break XML."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text)[:limit])
-
-
 def where(parameters: Mapping[str, Any]) -> str:
     return " ".join(f"{name}={printable(value, 40)}" for name, value in parameters.items())
 
@@ -142,7 +140,11 @@ def describe(judgement: Judgement) -> str:
     name = claim.quantity if claim.scale == "linear" else f"{claim.scale} {claim.quantity}"
     if claim.is_requirement and claim.scale != "linear":
         name = claim.scale
+    if claim.parameters.get("converse"):
+        name = f"the converse's {name}"
     value = "(empty)" if claim.value is None else printable(claim.value, 40)
+    if claim.lower is not None:
+        value = f"[{printable(claim.lower, 40)}, {value}]"
     phrases = {Verdict.AGREES: "agrees", Verdict.UNDERFLOW: "underflows"}
     text = f"{name} = {value} {phrases.get(judgement.verdict, f'is {judgement.verdict}')}"
     if claim.is_requirement:

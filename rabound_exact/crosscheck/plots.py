@@ -7,9 +7,10 @@ from typing import Any
 from rabound_exact.api.plotting import Chart, Curve, label_of
 from rabound_exact.api.plotting.labels import REQUIRED_EBN0
 from rabound_exact.bounds.model.parameters import PARAMETERS
-from rabound_exact.crosscheck.judgements import Claim, Judgement, printable, where
+from rabound_exact.crosscheck.judgements import Claim, Judgement, where
 from rabound_exact.crosscheck.requirements import claimed_decibels, users_of
 from rabound_exact.crosscheck.verdicts import Verdict
+from rabound_exact.tables.table import printable
 
 _STYLES = {
     Verdict.AGREES: ("tab:green", "o"),

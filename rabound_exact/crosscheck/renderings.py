@@ -1,38 +1,36 @@
 """A report as JUnit XML, and the released name of its plot."""
 
 from typing import Any
-from xml.etree import ElementTree
 
-from rabound_exact.crosscheck.judgements import describe, printable, where
+from rabound_exact.crosscheck.judgements import Judgement, describe, where
 from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.verdicts import Verdict
+from rabound_exact.tables.junit import TestCase, junit_suite
+
+
+def _case(judgement: Judgement) -> TestCase:
+    claim = judgement.claim
+    name = f"row {claim.row}" + ("" if claim.scale == "linear" else f" ({claim.scale})")
+    case = TestCase(f"rabound.{claim.quantity}", name)
+    if judgement.passes:
+        return case
+    return TestCase(
+        case.group, name, "failure", describe(judgement), where(claim.parameters), judgement.verdict.value
+    )
 
 
 def junit_xml(report: Report) -> bytes:
-    """One test case for each value."""
-    rest = bool(report.unreached)
-    tests, failures = len(report.judgements) + rest, len(report.failures) + rest
-    totals = {"tests": str(tests), "failures": str(failures), "errors": "0"}
-    root = ElementTree.Element("testsuites", totals)
-    suite = ElementTree.SubElement(
-        root, "testsuite", totals, name=f"rabound check {printable(report.source)}"
-    )
-    for judgement in report.judgements:
-        claim = judgement.claim
-        name = f"row {claim.row}" + ("" if claim.scale == "linear" else f" ({claim.scale})")
-        case = ElementTree.SubElement(suite, "testcase", classname=f"rabound.{claim.quantity}", name=name)
-        if not judgement.passes:
-            failure = ElementTree.SubElement(
-                case, "failure", type=judgement.verdict.value, message=describe(judgement)
-            )
-            failure.text = where(claim.parameters)
-    if rest:
-        case = ElementTree.SubElement(suite, "testcase", classname="rabound", name="the remaining rows")
+    """A test case for each value, and a skipped one for each result that was not checked."""
+    cases = list(map(_case, report.judgements))
+    if report.unreached:
         message = f"the time ended before the last {report.unreached} values"
-        ElementTree.SubElement(case, "failure", type=Verdict.UNDECIDED.value, message=message)
-    ElementTree.indent(root)
-    xml: bytes = ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
-    return xml
+        cases.append(
+            TestCase("rabound", "the remaining rows", "failure", message, kind=Verdict.UNDECIDED.value)
+        )
+    unread = "it looks like a result, but was not checked: name it with --map"
+    cases += [TestCase("rabound", f"column {name}", "skipped", unread) for name in report.result_like]
+    cases += [TestCase("rabound", f"row {row}", "skipped", "it states no value") for row in report.left_out]
+    return junit_suite(f"rabound check {report.source}", cases)
 
 
 def error_plot(report: Report) -> Any:

@@ -1,20 +1,22 @@
 """The outcome of a check, as JSON, as text with the worst rows first, and as an exit status."""
 
+import html
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from rabound_exact.api.columns import ColumnReading
+from rabound_exact.api.columns.names import TARGET_OF
 from rabound_exact.bounds.model.conventions import reasons_for_no_bound
 from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.spellings import TARGETS, USERS
 from rabound_exact.crosscheck.judgements import (
     REQUIRED,
     Claim,
     Judgement,
     describe,
-    printable,
     severity,
     where,
 )
@@ -24,8 +26,31 @@ from rabound_exact.crosscheck.verdicts import Rules, Verdict
 from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text
 from rabound_exact.tables.numbers import approximate
+from rabound_exact.tables.table import printable, rows_named
 
 FORMAT = "rabound-check/1"
+_MOST_SHOWN = 20
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"
+
+
+def html_report(
+    headline: str, names: Sequence[str], rows: Sequence[Sequence[object]], footer: Sequence[str]
+) -> str:
+    """For a notebook. Users' text stays text, and no dollar sign starts a formula."""
+
+    def text(cell: object) -> str:
+        return html.escape(printable(cell, 2000))
+
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align:left">{text(cell)}</{tag}>' for cell in cells)
+            + "</tr>"
+        )
+
+    table = f"<table>{line('th', names)}{''.join(line('td', row) for row in rows)}</table>" if rows else ""
+    small = "<br>".join(map(text, footer))
+    return f'<div class="{_NO_MATHS}"><b>{text(headline)}</b>{table}<small>{small}</small></div>'
 
 
 def _placed(judgement: Judgement) -> str:
@@ -65,6 +90,31 @@ def _unsound_conventions(claims: Iterable[Claim]) -> list[str]:
     return [f"this is not a valid bound: {reason}" for reason in sorted(reasons)]
 
 
+def _advice_on_curves(failures: Sequence[Judgement], judgements: Sequence[Judgement]) -> list[str]:
+    """Where to go with a curve that is not the bound's."""
+    wrong = [each.claim for each in failures if each.verdict in (Verdict.ABOVE, Verdict.BELOW)]
+    if not any(claim.is_requirement for claim in wrong):
+        is_simulated = any(claim.quantity in TARGET_OF for claim in wrong) and len(wrong) == len(judgements)
+        return (
+            ["if these are a scheme's simulated errors, rabound compare gives their gap to the bounds"]
+            if is_simulated
+            else []
+        )
+    flags = []
+    for name in ("k", "n", "real", "ka", "mean", "known_ka", *TARGETS):
+        stated = (each.claim.parameters.get(name) for each in judgements)
+        values = list(dict.fromkeys(str(value) for value in stated if value is not None))
+        if PARAMETERS[name].is_switch and values and PARAMETERS[name].parse(values[0]):
+            flags.append(PARAMETERS[name].flag)
+        elif values and not PARAMETERS[name].is_switch:
+            flags.append(f"{PARAMETERS[name].flag} {','.join(values[: 30 if name in USERS else 1])}")
+    return [
+        "if this is a scheme's curve, rabound compare with this file gives its gap to the bounds",
+        "if it is meant to be the bound, this gives the certified curve: "
+        f"rabound compare {' '.join(flags)} --plot benchmark.tex",
+    ]
+
+
 @dataclass(frozen=True, repr=False)
 class Report:
     """True only if it passed, which an empty one did not."""
@@ -78,6 +128,8 @@ class Report:
     columns: ColumnReading | None = field(default=None, compare=False)
     # The values of a long table that the time did not reach. They count as undecided.
     unreached: int = 0
+    # The numbers of the rows that state no value.
+    left_out: tuple[int, ...] = ()
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -147,6 +199,8 @@ class Report:
         notes += _unsound_conventions(each.claim for each in self.judgements if not each.is_bad_row)
         if bad_rows := {each.claim.row for each in self.judgements if each.is_bad_row}:
             notes.append(f"rows that could not be judged, and count as invalid: {len(bad_rows)}")
+        if self.left_out:
+            notes.append(f"left out {rows_named(self.left_out)}: no value is there")
         if self.unreached:
             notes.append(f"the time ended before the last {self.unreached} values, which are not listed")
         if (
@@ -164,7 +218,9 @@ class Report:
             )
         if self.failures and all(each.verdict == each.claim.safe_side for each in self.failures):
             notes.append("every failure is on the safe side, which --accept safe passes")
-        return [printable(note, 1000) for note in notes]
+        return [
+            printable(note, 1000) for note in (*notes, *_advice_on_curves(self.failures, self.judgements))
+        ]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -176,6 +232,7 @@ class Report:
             "passed": self.passed,
             "counts": self.counts,
             "unreached": self.unreached,
+            "left_out_rows": list(self.left_out),
             "ignored_columns": list(self.ignored),
             "unchecked_results": self.result_like,
             "suggested_rtol": None if self.is_curve else self.suggested_tolerance,
@@ -211,7 +268,8 @@ class Report:
         rules = self.rules
         tolerance = f"atol {float(rules.atol_db):g} dB" if self.is_curve else f"rtol {float(rules.rtol):g}"
         line = f"{outcome}: {printable(self.source)}: {counts or 'no values'} ({tolerance})"
-        unchecked = printable(", ".join(self.result_like))
+        rows = [rows_named(self.left_out)] if self.left_out else []
+        unchecked = printable(", ".join([*self.result_like, *rows]))
         return f"{line}; not checked: {unchecked}" if self.passed and unchecked else line
 
     def lines(self, most: int = 10) -> list[str]:
@@ -230,14 +288,22 @@ class Report:
     def _column_lines(self) -> list[str]:
         lines = self.columns.lines(self.ignored) if self.columns else []
         if self.is_curve and self.columns:
-            what = "that the converse needs" if self.judgements[0].claim.safe_side == "below" else "required"
-            lines = [
-                *lines,
-                f"no column is an error, so each row is judged as the Eb/N0 {what} for its target",
-            ]
+            is_converse = all(each.claim.safe_side == "below" for each in self.judgements)
+            what = "that the converse needs" if is_converse else "required"
+            why = "" if self.columns.values else "no column is an error, so "
+            lines.append(f"{why}each row is judged as the Eb/N0 {what} for its target")
         return lines
 
     def __str__(self) -> str:
         return "\n".join(self.lines())
 
     __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        shown = [*self.failures, *(each for each in self.judgements[:_MOST_SHOWN] if each.passes)][
+            :_MOST_SHOWN
+        ]
+        rows = [(each.claim.row or "", describe(each), where(each.claim.parameters)) for each in shown]
+        more = len(self.judgements) - len(shown)
+        footer = [*([f"... and {more} more values"] if more else []), *self._column_lines(), *self.notes]
+        return html_report(self._headline(), ("row", "verdict", "parameters"), rows, footer)

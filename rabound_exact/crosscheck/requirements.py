@@ -92,7 +92,7 @@ def claimed_decibels(claim: Claim) -> Enclosure | None:
 
 
 @dataclass(frozen=True)
-class CurvePoint:
+class RowSearch:
     """A row's question: the `Requirement` of its parameters, within a deadline."""
 
     parameters: Mapping[str, Any]
@@ -143,7 +143,7 @@ def _verdict(truth: Enclosure, least: Enclosure, greatest: Enclosure) -> Verdict
     return Verdict.AGREES if is_within else Verdict.UNDECIDED
 
 
-def _searched(claim: Claim, requirement: CurvePoint) -> Judgement:
+def _searched(claim: Claim, requirement: RowSearch) -> Judgement:
     """What the search proves, with no verdict yet."""
     open_case = Judgement(claim, unknown(claim), Verdict.UNDECIDED, False, math.nan)
     try:
@@ -160,9 +160,7 @@ def _searched(claim: Claim, requirement: CurvePoint) -> Judgement:
     )
 
 
-def _judged(
-    claim: Claim, rules: Rules, requirement: CurvePoint, search: Callable[[], Judgement]
-) -> Judgement:
+def _judged(claim: Claim, rules: Rules, requirement: RowSearch, search: Callable[[], Judgement]) -> Judgement:
     if (value := claimed_decibels(claim)) is None:
         return Judgement(claim, unknown(claim), Verdict.INVALID, False, math.nan)
     least, greatest = (value.plus(Enclosure.of(sign * rules.atol_db)) for sign in (-1, 1))
@@ -189,7 +187,7 @@ def _judged(
 def judge_requirements(task: tuple[Sequence[Claim], Rules, str, float | None]) -> list[Judgement]:
     """Judge claims that share their parameters, by the rules, with that engine and within those seconds."""
     claims, rules, engine, seconds = task
-    requirement = CurvePoint(claims[0].parameters, Deadline.after(seconds), engine)
+    requirement = RowSearch(claims[0].parameters, Deadline.after(seconds), engine)
     search = cache(lambda: _searched(claims[0], requirement))
     try:
         resolve_requirement(requirement.parameters)

@@ -161,6 +161,20 @@ def assess(value: Any, truth: Enclosure, rules: Rules, scale: str = "linear") ->
     return (verdict, is_final, error) if is_normal else (Verdict.UNDECIDED, False, error)
 
 
+def assess_interval(
+    lower: Any, upper: Any, truth: Enclosure, rules: Rules, scale: str = "linear"
+) -> tuple[Verdict, bool, float]:
+    """As `assess`, for the claim that T lies between two ends, to within the tolerance."""
+    for end, wrong in ((upper, Verdict.BELOW), (lower, Verdict.ABOVE)):
+        if (found := assess(end, truth, rules, scale))[0] in (wrong, Verdict.INVALID):
+            return found
+    over = assess(upper, Enclosure.of(truth.upper), rules, scale)[0] if truth.is_finite else Verdict.UNDECIDED
+    under = assess(lower, Enclosure.of(truth.lower), rules, scale)[0]
+    if over in (Verdict.BELOW, Verdict.UNDECIDED) or under in (Verdict.ABOVE, Verdict.UNDECIDED):
+        return Verdict.UNDECIDED, False, math.nan
+    return Verdict.UNDERFLOW if Verdict.UNDERFLOW in (over, under) else Verdict.AGREES, True, 0.0
+
+
 def _is_subnormal(x: Enclosure) -> bool:
     return bool(_SUBNORMAL.lower < x.lower and x.upper < _SUBNORMAL.upper)
 

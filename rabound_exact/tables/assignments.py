@@ -28,6 +28,7 @@ def read_assignments(text: str, request: Request) -> Table | None:
     """None unless the text sets several known names, and has no rows of numbers besides."""
     if len(text) > _LONGEST:
         return None
+    comments = [comment.lstrip("%# ") for comment in _COMMENT.findall(text)]
     text = re.sub(r"\.\.\.[ \t]*\n", " ", _COMMENT.sub("", text)) + "\n"
     text = _DISPLAYED.sub(_as_literal, text)
     statements = _STATEMENT.findall(text)
@@ -48,7 +49,9 @@ def read_assignments(text: str, request: Request) -> Table | None:
                 "save the variables to a file"
             )
         variables[name] = value
-    return tree_table(variables, request)
+    # A comment that sets one of the variables is code that was switched off.
+    remarks = [each for each in comments if re.split("[ =]", each)[0] not in variables or "=" not in each]
+    return tree_table(variables, request, remarks=remarks)
 
 
 def _as_literal(display: re.Match[str]) -> str:

@@ -2,15 +2,14 @@
 
 import csv
 import re
-from dataclasses import replace
 
 from rabound_exact.deadline import check_time, paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape
-from rabound_exact.tables.numbers import is_number, normalise_numbers
+from rabound_exact.tables.numbers import is_number, normalise_numbers, starts_with_number
 from rabound_exact.tables.printed import plain_lines
-from rabound_exact.tables.table import Request, Row, Table
+from rabound_exact.tables.table import Remark, Request, Row, Table
 
 _SPACES = " "
 _SEPARATORS = "\t;|,"
@@ -25,7 +24,7 @@ _SAMPLE_LINES = 60
 def read_delimited(text: str, request: Request) -> Table:
     check_time()
     limit_shape(text.count("\n"), max(text.count(separator) for separator in _SEPARATORS))
-    lines, separator = plain_lines(text, request)
+    lines, separator, around = plain_lines(text, request)
     comments = _blank_out_comments(lines)
     first = next((index for index, line in enumerate(lines) if line.strip()), 0)
     if declared := _DECLARED.fullmatch(lines[first]):
@@ -36,8 +35,8 @@ def read_delimited(text: str, request: Request) -> Table:
     _refuse_swallowed_rows(grid, separator)
 
     first_data = next((row.number for row in paced(grid) if any(map(is_number, row.cells))), len(lines))
-    above = [(number, line) for number, line in comments if number < first_data and line]
-    headers = [_header(number, line, separator, request) for number, line in above[-_SAMPLE_LINES:]]
+    above = [comment for comment in comments if comment.line < first_data and comment]
+    headers = [_header(each.line, each, separator, request) for each in above[-_SAMPLE_LINES:]]
     comment = max(reversed(headers), key=request.known_in, default=None)
     at = next((at for at, row in enumerate(grid) if row.number >= first_data), 0)
     for index in range(max(at - _SAMPLE_LINES, 0), at):
@@ -45,8 +44,8 @@ def read_delimited(text: str, request: Request) -> Table:
         if len(grid[index].cells) != len(grid[at].cells) and request.known_in(grid[index]) < 2:
             header = _header(number, lines[number - 1], separator, request)
             grid[index] = header if len(header.cells) == len(grid[at].cells) else grid[index]
-    table = arrange(grid, request, aligned=False, comment=comment)
-    table = replace(table, preamble=table.preamble + tuple(line for _, line in comments))
+    remarks = [*around, *comments, *_comments_after_cells(lines, separator)]
+    table = arrange(grid, request, aligned=False, comment=comment, remarks=remarks)
     return normalise_numbers(table, request, separator)
 
 
@@ -56,17 +55,30 @@ def _header(number: int, line: str, separator: str, request: Request) -> Row:
     return max(rows, key=request.known_in)
 
 
-def _blank_out_comments(lines: list[str]) -> list[tuple[int, str]]:
+def _blank_out_comments(lines: list[str]) -> list[Remark]:
     """Empty the lines that hold no cells, so that the others keep their numbers; return the comments."""
     comments = []
     for index, line in paced(enumerate(lines)):
         if line[:1].isalnum():
             continue
         if comment := _COMMENT.fullmatch(line):
-            comments.append((index + 1, comment[1].strip()))
+            comments.append(Remark(comment[1].strip()).at(index + 1))
         if comment or _DECORATION.fullmatch(line):
             lines[index] = ""
     return comments
+
+
+def _comments_after_cells(lines: list[str], separator: str) -> list[Remark]:
+    """After a row of data a comment is about that row. Elsewhere it is a heading."""
+    if separator != _SPACES:
+        return []
+    return [
+        Remark(comment.lstrip("%#/ ")).at(number, is_inline=starts_with_number(line))
+        for number, line in paced(enumerate(lines, 1))
+        if "%" in line or "#" in line or "//" in line
+        for _, comment, _ in _WORD.findall(line)
+        if comment
+    ]
 
 
 def _split(lines: list[str], separator: str) -> list[Row]:

@@ -13,7 +13,7 @@ from rabound_exact.tables.trees import tree_table
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _COMMENTS = re.compile(rf"({_STRING})|//.*|^[ \t]*(?:#|```).*|/\*(?s:.*?)(?:\*/|\Z)", re.MULTILINE)
 _LAST_COMMAS = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
-_START = re.compile(r'(?:\s|(?://|#|```).*+|/\*(?s:.*?)\*/)*+(?:\{\s*["\'}/]|\[\s*[-\[\]{"0-9/])')
+_START = re.compile(r'(?:\s|(?://|#|```).*+|/\*(?s:.*?)\*/)*+(?:\{\s*["\'}/#]|\[\s*[-\[\]{"0-9/])')
 _BETWEEN = re.compile(r"[\s,]*")
 
 
@@ -25,9 +25,11 @@ def looks_like_json(text: str) -> bool:
 
 def read_json(text: str, request: Request) -> Table:
     limit_shape(0, text.count(","))
+    comments = []
     try:
         documents, lines = _documents(text)
     except json.JSONDecodeError:
+        comments = [found[0].strip("/*#` \t") for found in _COMMENTS.finditer(text) if not found[1]]
         # What a person adds by hand: comments, and a comma after the last item. Lines keep their numbers.
         for pattern in (_COMMENTS, _LAST_COMMAS):
             text = pattern.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
@@ -42,8 +44,8 @@ def read_json(text: str, request: Request) -> Table:
     if not documents:
         raise InputError("it holds no table")
     if len(documents) > 1:
-        return tree_table(documents, request, lines=lines)
-    return tree_table(_from_data_frame(documents[0]), request)
+        return tree_table(list(map(_from_result, documents)), request, lines=lines, remarks=comments)
+    return tree_table(_from_data_frame(_from_result(documents[0])), request, remarks=comments)
 
 
 def _documents(text: str) -> tuple[list[Any], list[int]]:
@@ -80,6 +82,21 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
                     f"an object gives {quoted(key)} twice, as {quoted(value)} and {quoted(record[key])}"
                 )
     return record
+
+
+def _from_result(document: Any) -> Any:
+    """One of our own results as a record, laid out as a sweep's."""
+    if not isinstance(document, dict) or not str(document.get("format")).startswith("rabound-result/"):
+        return document
+    try:
+        ends = {
+            f"{name}_{end}": text for name, pair in document["values"].items() for end, text in pair.items()
+        }
+        search = document.get("details", {}).get("ebn0_db", {})
+        about = {"bound": search.get("converse"), "level": search.get("level"), "format": document["format"]}
+        return document["inputs"] | ends | about | {"status": "ok" if document["complete"] else "wide"}
+    except (KeyError, TypeError, AttributeError):
+        raise InputError("it says that it is one of our results, but it is damaged") from None
 
 
 def _from_data_frame(document: Any) -> Any:

@@ -9,7 +9,7 @@ _SYMBOLS = str.maketrans(
     | {"λ": "lambda", "κ": "kappa", "\u0302": "hat", "\u0304": "bar"}
 )
 _MARKUP = re.compile(
-    r"\\(?:math[a-z]+|text[a-z]*|operatorname|ensuremath|rv(?![a-z])|boldsymbol|displaystyle|(?:[dts]|nice)?frac|left|right|si|unit|var(?=eps)"
+    r"\\(?:math[a-z]+|text[a-z]*|operatorname|ensuremath|rv(?![a-z])|boldsymbol|displaystyle|(?:[dts]|nice)?frac|backslash|slash|left|right|si|unit|var(?=eps)"
     r"|(?:rm|bf|it|sf|bm|q?quad|small|large|Large|footnotesize|scriptsize)(?![a-zA-Z])|wide(?=hat))|</?su[bp]>"
 )
 
@@ -18,7 +18,7 @@ _MARKUP = re.compile(
 def bare(name: str) -> str:
     """A name without LaTeX, punctuation and spacing."""
     text = _MARKUP.sub("", unicodedata.normalize("NFKD", name)).replace("\\overline", "bar")
-    text = text.replace("\\decibel", "dB")
+    text = text.replace("\\decibel", "dB").replace("\\percent", "%")
     return re.sub(r"[^\w%]|_", "", text.translate(_SYMBOLS))
 
 

@@ -3,19 +3,28 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.numbers import is_number
-from rabound_exact.tables.table import Cell, Request, Row, Table, quoted, rows_named
+from rabound_exact.tables.statements import settings_part
+from rabound_exact.tables.table import Cell, Remark, Request, Row, Table, quoted, rows_named
+from rabound_exact.tables.units import Unit, Units, units_in, units_named
 
 _TOP_ROWS = 200  # the header is looked for among these
-_UNIT = re.compile(r"[-–—]|[(\[].*[)\]]|%|db|bits?|users?|(channel )?uses|linear|ln|log(10)?|s|sec", re.I)
-_SCALE = re.compile(r"%|percent|db|\bln\b|log|10\^|[0-9]e", re.I)
 
 
-def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Row | None = None) -> Table:
-    """Turn a grid into a table.
+def arrange(
+    grid: Sequence[Row],
+    request: Request,
+    *,
+    aligned: bool,
+    comment: Row | None = None,
+    remarks: Sequence[Remark] = (),
+) -> Table:
+    """Turn a grid, and the `remarks` that were found beside it, into a table.
 
     In an `aligned` grid (a sheet) a cell cannot slip into another column, so rows may have any length.
     `comment` is the last comment above the data, split like a row: `numpy.savetxt` puts the header there.
@@ -23,32 +32,68 @@ def arrange(grid: Sequence[Row], request: Request, *, aligned: bool, comment: Ro
     rows = [row for row in paced(grid) if any(cell is not None for cell in row.cells)]
     if not rows:
         raise InputError("it holds no table")
-    # A transposed data frame starts with its row labels.
-    is_labelled = [str(cell) for cell in rows[0].cells if cell] == [*map(str, range(_filled(rows[0])))]
-    if request.columns is None and _is_sideways(rows[is_labelled:], request):
-        return _from_sideways(rows[is_labelled:], request)
+    if request.columns is None and (sideways := _sideways(rows, request, remarks)):
+        return sideways
     header_at, data_at = _find_header(rows[:_TOP_ROWS], request)
-    header = None if header_at is None else rows[header_at]
-    body = rows[data_at:]
-    if header is None and comment is not None and _is_header_of(comment, body[0], request):
-        header = comment
-    above = rows[: data_at if header_at is None else header_at]
+    above, header, body = rows[: data_at if header_at is None else header_at], None, rows[data_at:]
+    if header_at is not None:
+        above, header, body = _whole_header(above, rows[header_at], body, request)
+    elif comment is not None and _is_header_of(comment, body[0], request):
+        header, remarks = comment, [remark for remark in remarks if remark.line != comment.number]
     notes = [f"skipped {rows_named([row.number for row in above])} above the table"] if above else []
 
     names = [] if header is None else ["" if cell is None else str(cell) for cell in _trimmed(header.cells)]
+    units: tuple[Units, ...] = ()
     if header is not None and len(body) > 1 and _is_units(body[0], names):
-        names = _with_scales(names, body[0])
+        names, units = _with_units(names, body[0])
         notes.append(f"read row {body[0].number} as units")
         body = body[1:]
-    width = len(names) or _usual_width(body[:_TOP_ROWS])
-    names = list(request.names_for(names, width))
     if request.columns is not None and header is not None:
         notes.append(f"--columns replaces the header in row {header.number}")
-    data, remarks = _data_and_remarks(body, width, names, header, request, aligned)
-    if remarks:
-        notes.append(f"skipped {rows_named([row.number for row in remarks])}: text with no data")
-    preamble = tuple(map(_as_text, [*above, *remarks]))
-    return Table(request.source, tuple(names), tuple(data), tuple(notes), preamble=preamble)
+    width = len(names) or _usual_width(body[:_TOP_ROWS])
+    table = request.named(Table(request.source, tuple(names), (Row(0, (None,) * width),), units=units))
+
+    data, between = _data_and_remarks(body, width, list(table.names), header, request, aligned)
+    if between:
+        notes.append(f"skipped {rows_named([row.number for row in between])}: text with no data")
+    preamble = (*map(as_remark, [*above, *between]), *remarks, *table.preamble)
+    return replace(table, rows=tuple(data), notes=tuple(notes), preamble=preamble)
+
+
+def _whole_header(
+    above: list[Row], header: Row, body: list[Row], request: Request
+) -> tuple[list[Row], Row, list[Row]]:
+    """Take into the header the rows of words next to it that complete its names."""
+
+    def joined(upper: Row, lower: Row) -> Row | None:
+        if (
+            _has_number(upper)
+            or _has_number(lower)
+            or _is_units(lower, [])
+            or len(upper.cells) != len(lower.cells)
+        ):
+            return None
+        pairs = zip(upper.cells, lower.cells, strict=True)
+        row = Row(header.number, tuple(joined_name(*pair, request) for pair in pairs))
+        return row if request.known_in(row) > request.known_in(header) else None
+
+    while body[1:] and (longer := joined(header, body[0])):
+        header, body = longer, body[1:]
+    while above and (longer := joined(above[-1], header)):
+        header, above = longer, above[:-1]
+    return above, header, body
+
+
+def joined_name(upper: Cell, lower: Cell, request: Request) -> str | None:
+    """The name of a column under a header of two rows, such as "floor" over "MD". No unit is lost."""
+    both = " ".join(str(cell) for cell in (upper, lower) if cell is not None)
+    choices = [both, *(str(cell) for cell in (lower, upper) if cell is not None)]
+    whole = (
+        name
+        for name in choices
+        if units_in(name) == units_in(both) and settings_part(name) == settings_part(both)
+    )
+    return next(filter(request.recognises, whole), both) or None
 
 
 def _data_and_remarks(
@@ -58,7 +103,7 @@ def _data_and_remarks(
     for row in paced(body):
         if header is not None and row.cells == header.cells:
             continue
-        if width > 1 and _is_remark(row, names, request):
+        if _is_heading(row, names, request) or (width > 1 and _is_remark(row, names, request)):
             remarks.append(row)
         elif len(row.cells) == width:
             data.append(row)
@@ -67,29 +112,35 @@ def _data_and_remarks(
     return data, remarks
 
 
-def _as_text(row: Row) -> str:
-    """A name and a number in two cells are a setting."""
+def as_remark(row: Row) -> Remark:
+    """A name with a value in the next cell is a setting."""
     cells = [str(cell) for cell in row.cells if cell is not None]
-    is_setting = len(cells) == 2 and cells[0][-1] not in "=:" and is_number(cells[1])
-    return (" = " if is_setting else " ").join(cells)
+    text = cells[0] if cells else ""
+    for before, cell in pairwise(cells):
+        is_value = not is_number(before) and before[-1] not in "=:" and "=" not in before + cell
+        is_value = is_value and (is_number(cell) or (len(cells) == 2 and " " not in before + cell))
+        text += f" = {cell}" if is_value else f" {cell}" if "=" not in cell[1:] else f", {cell}"
+    return Remark(text).at(row.number)
 
 
-def _is_sideways(rows: Sequence[Row], request: Request) -> bool:
-    """Whether each row is a name and its values, as papers print a curve."""
+def _sideways(rows: Sequence[Row], request: Request, remarks: Sequence[Remark]) -> Table | None:
+    """The table, if each row is a name and its values, as papers print a curve."""
+    # A transposed data frame starts with its row labels.
+    if [str(cell) for cell in rows[0].cells if cell] == [*map(str, range(_filled(rows[0])))]:
+        rows = rows[1:]
     if not 0 < len(rows) <= _TOP_ROWS or len({len(_trimmed(row.cells)) for row in rows}) > 1:
-        return False
+        return None
     heads = [row.cells[0] for row in rows]
     if not all(isinstance(head, str) and not is_number(head) for head in heads):
-        return False
+        return None
     has_header = request.known_in(rows[0]) > 1 or not _has_number(rows[0])
-    return not has_header and sum(request.knows(str(head)) for head in heads) > 1
-
-
-def _from_sideways(rows: Sequence[Row], request: Request) -> Table:
+    if has_header or sum(request.recognises(str(head)) for head in heads) < 2:
+        return None
     names, *columns = zip(*(_trimmed(row.cells) for row in rows), strict=True)
     data = tuple(Row(number, cells) for number, cells in paced(enumerate(columns, 2)))
     notes = ("read the table sideways; row numbers count its columns",)
-    return Table(request.source, tuple(map(str, names)), data, notes)
+    preamble = tuple(remark.at(0) for remark in remarks)
+    return Table(request.source, tuple(map(str, names)), data, notes, preamble=preamble)
 
 
 def _trimmed(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
@@ -130,7 +181,7 @@ def _find_header(rows: list[Row], request: Request) -> tuple[int | None, int]:
 
     def merit(index: int) -> tuple[int, bool, bool, int]:
         row = rows[index]
-        return request.known_in(row), not _is_units(row, []), _filled(row) >= usual, index
+        return request.known_in(row), _filled(row) >= usual, not _is_units(row, []), index
 
     if candidates:
         best = max(candidates, key=merit)
@@ -153,19 +204,35 @@ def _is_units(row: Row, names: list[str]) -> bool:
         repeats_name = (
             index < len(names) and len(text) > 1 and names[index].lower().endswith("_" + text.lower())
         )
-        return bool(_UNIT.fullmatch(text)) or repeats_name
+        return repeats_name or units_named(text) is not None or bool(re.fullmatch(r"[(\[].*[)\]]", text))
 
-    return all(cell is None or is_unit(index, str(cell)) for index, cell in enumerate(row.cells))
+    return not _has_number(row) and all(
+        cell is None or is_unit(index, str(cell)) for index, cell in enumerate(row.cells)
+    )
 
 
-def _with_scales(names: list[str], units: Row) -> list[str]:
-    """Move into the names those units that change what a number means."""
-    scaled = list(names)
-    for index, cell in enumerate(units.cells[: len(names)]):
-        unit = str(cell or "").strip("()[] ")
-        if _SCALE.search(unit) and unit.lower() not in names[index].lower():
-            scaled[index] += f" ({unit})"
-    return scaled
+def _with_units(names: list[str], row: Row) -> tuple[list[str], tuple[Units, ...]]:
+    """The names with the units that change what a number means, and each column's units."""
+    scaled, units = list(names), []
+    for index, cell in enumerate((row.cells + (None,) * len(names))[: len(names)]):
+        words = str(cell or "").strip("()[] ")
+        named = units_named(words)
+        if named is None and not names[index].lower().endswith("_" + words.lower()):
+            units.append({Unit.OTHER: words})
+            continue
+        units.append(named or {})
+        if units[-1].keys() - units_in(names[index]).keys():
+            scaled[index] += f" ({words})"
+    return scaled, tuple(units)
+
+
+def _is_heading(row: Row, names: list[str], request: Request) -> bool:
+    """A line of settings between blocks, such as k = 40, n = 2000, which the separator has cut up."""
+    first = row.cells[0]
+    if not isinstance(first, str) or not first[:1].isalpha() or (names and not request.wants(names[0])):
+        return False
+    has_sign = any("=" in str(cell) for cell in row.cells) or first.endswith(":")
+    return has_sign or (_filled(row) == 2 and request.knows(first) and is_number(row.cells[1]))
 
 
 def _is_remark(row: Row, names: list[str], request: Request) -> bool:

@@ -6,7 +6,7 @@ from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import normalise_numbers, starts_with_number
-from rabound_exact.tables.table import Request, Row, Table, quoted, rows_named
+from rabound_exact.tables.table import Remark, Request, Row, Table, quoted, rows_named
 
 _NAME = r"(?<![\w/'])[A-Za-z][\w/']*+(?:\[\w+\])?(?: ?[(\[]dB[)\]])?"
 # A value takes in any digits or arithmetic that follow it, so that no part of it is taken for the whole.
@@ -53,5 +53,6 @@ def read_log(text: str, request: Request) -> Table | None:
     rows = tuple(Row(number, tuple(map(point.get, names))) for number, point in paced(points.items()))
     others = {number: line for number, line in enumerate(lines, 1) if line.strip() and not known.get(number)}
     notes = (f"skipped {rows_named(list(others))}: no known name is set there",) if others else ()
-    table = Table(request.source, names, rows, notes, preamble=tuple(others.values()))
+    remarks = tuple(Remark(line.lstrip("#% ")).at(number) for number, line in others.items())
+    table = Table(request.source, names, rows, notes, preamble=remarks)
     return normalise_numbers(table, request)

@@ -79,4 +79,4 @@ def _pandas_columns(frame: Any) -> tuple[list[str], list[list[Cell]]]:
 
 def _from_columns(names: Sequence[str], columns: list[list[Cell]], request: Request) -> Table:
     rows = tuple(Row(number, cells) for number, cells in paced(enumerate(zip(*columns, strict=True), 1)))
-    return normalise_numbers(Table(request.source, request.names_for(names, len(columns)), rows), request)
+    return normalise_numbers(request.named(Table(request.source, tuple(names), rows)), request)

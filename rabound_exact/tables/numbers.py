@@ -2,13 +2,14 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
+from rabound_exact.tables.statements import plain_text
 from rabound_exact.tables.table import Cell, NumberText, Request, Row, Table, quoted
+from rabound_exact.tables.units import Unit
 
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?")
 _SPELLED = re.compile(
@@ -19,11 +20,11 @@ _SPELLED = re.compile(
 _NOT_FINITE = re.compile(r"[-+]?(nan(\(\w*\))?|inf(inity)?|∞|1\.#(inf|ind|qnan)0*)", re.IGNORECASE)
 _HEXADECIMAL = re.compile(r"[-+]?0x[01](\.[0-9a-f]{0,13})?p[-+]?[0-9]{1,4}", re.IGNORECASE)
 _WRAPPED = re.compile(r"np\.(?:float|int)[0-9]+\((.*)\)|=\"(.*)\"|'(.*?)'?")
-_MARKED_UP = re.compile(r"[$`\\<]|^\*\*")
-_MARKUP = re.compile(r"[$`]|^\*\*|\*\*$|\\(?:num|text\w*|math\w+|[,;! ()]|(?=%))|</sup>|[{}]")
+_MARKED_UP = re.compile(r"[$`\\<{]|^\*\*")
+_MARKUP = re.compile(
+    r"^\*\*|\*\*$|\\(?:text\w*|math\w+|bfseries|itshape|bm|boldsymbol|underline)|</sup>|[{}]"
+)
 _POWER = re.compile(r"([0-9]+)\^\{?([0-9]+)\}?")
-_SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
 # One mark before three digits: a decimal mark in one locale, a thousands separator in another.
 _EITHER = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _WHOLE_PART = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
@@ -62,19 +63,23 @@ def look_computed(cells: Iterable[Cell]) -> bool:
     return all(0 <= value <= 1 for value in values) and not all(has_few_digits(value, 2) for value in values)
 
 
+def number_in(text: str) -> float:
+    """The number that a label shows, with a decimal point; NaN if it shows none."""
+    text = re.sub(r"^10\^", "1×10^", _tidy(text, ""))
+    return approximate(_readings(text, "").get("."))
+
+
 def _tidy(text: str, column: str) -> str:
-    if not text.isascii():
-        text = _SUPERSCRIPT.sub(lambda power: "^" + power[0], text)
-        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
-    if _MARKED_UP.search(text):
-        text = _MARKUP.sub("", re.sub(r"\\(times|cdot)", "×", text.replace("<sup>", "^"))).strip()
+    if not text.isascii() or _MARKED_UP.search(text):
+        text = _MARKUP.sub("", plain_text(text.replace("<sup>", "^"))).strip()
     text = re.sub(r"^10\^(?=[({]?-)", "1×10^", text)
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[wrapped.lastindex or 0]
-    # A unit that the column's name ends in repeats it: "4 dB" under EbN0db.
-    number = text.rstrip("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")
+    # A unit that the column's name ends in repeats it: "4 dB" under EbN0db, or "5 %" under PUPE (%).
+    number = text.rstrip("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ%")
     unit = text[len(number) :].lower()
-    return number.strip() if len(unit) > 1 and column.lower().rstrip(")] ").endswith(unit) else text
+    is_repeated = (len(unit) > 1 or unit == "%") and column.lower().rstrip(")] ").endswith(unit)
+    return number.strip() if is_repeated else text
 
 
 def _readings(text: str, column: str) -> dict[str, str]:
@@ -103,8 +108,9 @@ def _readings(text: str, column: str) -> dict[str, str]:
 class _Column:
     """The distinct texts of one column: those that are settled, and those that need the decimal mark."""
 
-    def __init__(self, name: str, cells: Sequence[Cell]) -> None:
+    def __init__(self, name: str, cells: Sequence[Cell], is_percent: bool) -> None:
         self.name = name
+        heading = "%" if is_percent else name
         self.respelled: dict[Cell, Cell] = {}
         self.open: dict[str, dict[str, str]] = {}
         self.marks: set[str] = set()
@@ -114,7 +120,7 @@ class _Column:
                 if "." in text:
                     self.marks.add(".")
                 continue
-            readings = _readings(text, name)
+            readings = _readings(text, heading)
             if len(set(readings.values())) > 1:
                 self.open[text] = readings
             elif readings:
@@ -125,6 +131,8 @@ class _Column:
                 self.bracketed = text
             elif power := _POWER.fullmatch(_tidy(text, name)):
                 self.respelled[text] = f"{power[1]}^{power[2]}"
+            elif re.fullmatch(r"[-+.0-9e]+ ?dB", tidy := _tidy(text, name)):
+                self.respelled[text] = tidy
             elif _HEXADECIMAL.fullmatch(text) and int(text.lower().partition("p")[2]) < 1024:
                 self.respelled[text] = float.fromhex(text)
 
@@ -144,7 +152,9 @@ def normalise_numbers(table: Table, request: Request, separator: str = "") -> Ta
         return table
     names = table.names or ("",) * table.width
     by_column = [[row.cells[index] for row in paced(table.rows)] for index in range(table.width)]
-    columns = [_Column(name, cells) for name, cells in zip(names, by_column, strict=True)]
+    columns = [
+        _Column(names[at], cells, Unit.PERCENT in table.units_of(at)) for at, cells in enumerate(by_column)
+    ]
     wanted = [column for column in columns if not table.names or request.wants(column.name)]
     counts = [column for column in wanted if request.vocabulary and request.vocabulary.is_count(column.name)]
     file_marks = set().union(*(column.marks for column in wanted))
@@ -155,9 +165,11 @@ def normalise_numbers(table: Table, request: Request, separator: str = "") -> Ta
                 f"row {number}: {quoted(column.bracketed)} may be a spreadsheet's negative number; "
                 "write it without brackets"
             )
-        if not column.open or column not in wanted:
+        if not column.open:
             continue
         mark = request.decimal or _decimal_mark(column, file_marks, counts, separator)
+        if mark is None and column not in wanted:
+            continue
         if mark is None:
             row = next(row for row in table.rows if row.cells[index] in column.open)
             text = str(row.cells[index])

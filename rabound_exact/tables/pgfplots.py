@@ -1,195 +1,237 @@
-"""Curves in pgfplots and TikZ source. Only written numbers are read: nothing is evaluated."""
+"""Curves in pgfplots and TikZ source, as tables: which is chosen, under which legend and with which words."""
 
+import math
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from itertools import groupby
 
-from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.keys import key_of
-from rabound_exact.tables.numbers import normalise_numbers
-from rabound_exact.tables.plot_points import Data, coordinates, external_file, table_columns
-from rabound_exact.tables.table import Request, Table, quoted
-from rabound_exact.tables.tex import Scanner, items_of, options_of, without_comments
+from rabound_exact.tables.numbers import approximate, normalise_numbers, number_in
+from rabound_exact.tables.plot_document import Axis, Document, Plot
+from rabound_exact.tables.plot_keys import relabelled
+from rabound_exact.tables.plot_points import points_of
+from rabound_exact.tables.statements import settings_part
+from rabound_exact.tables.table import Remark, Request, Row, Table, quoted
+from rabound_exact.tables.tex import comments_of
+from rabound_exact.tables.units import units_in
 
-_COMMAND = re.compile(
-    r"\\(addplot3?|addlegendentry(?:expanded)?|addlegendimage|legend|nextgroupplot|pgfplotstableread|pgfplotsset)"
-    r"(?![a-zA-Z])|\\(begin|end)\s*\{(\w*axis|groupplot|filecontents\*?)\}|\b(plot)(?=\s*(?:\[|coordinates|file))"
-)
-# With these the curve that is drawn is not the numbers that are written.
-_COMPUTING = re.compile(r"[xy] (filter|coord trafo|expr)|filter point|stack plots|discard if")
-_PATH = re.compile(r"\\draw\s*(?:\[[^]]*\]\s*)?(\([^()]*\)(?:\s*--\s*\([^()]*\))+)\s*(?:;|node)")
 _MOST_LISTED = 20
+_CODE = re.compile(
+    r"\\(addplot|addlegend|legend|begin|end|node|draw|def|newcommand)\b|\b(title|[xy]label) ?="
+)
 
 
-@dataclass
-class _Axis:
-    options: dict[str, str] = field(default_factory=dict)
-    # The nth legend belongs to the nth plot that is not forgotten. None is an image with no data.
-    plots: list["_Plot | None"] = field(default_factory=list)
-    legends: list[str] = field(default_factory=list)
+class _Figure:
+    """A document's plots, each with its legend."""
 
+    def __init__(self, text: str, request: Request) -> None:
+        self._document, self._request = Document(text, request.source), request
+        self._comments = _without_code(comments_of(text))
+        self.plots = self._document.plots
+        if not self.plots:
+            raise InputError(self._document.first_fault or "it has no \\addplot with coordinates or a table")
+        self.legends: dict[Plot, str] = {}
+        # For a plot whose place in the legend is not certain, the key that is in the way.
+        self._doubts: dict[Plot, str] = {}
+        for axis in dict.fromkeys(plot.axis for plot in self.plots):
+            if any(axis.legends or []):
+                self._pair(axis)
 
-@dataclass(eq=False)
-class _Plot:
-    axis: _Axis
-    line: int
-    options: dict[str, str]
-    kind: str | None
-    data: Data
+    def _pair(self, axis: Axis) -> None:
+        """The nth entry belongs to the nth plot that is not forgotten and has a point to draw."""
+        entries, doubt = iter(axis.legends or []), ""
+        for plot in axis.plots:
+            if plot is None:
+                next(entries, "")
+                continue
+            doubt = doubt or next(iter(plot.options.refused), "")
+            if self._is_drawn(plot):
+                self.legends[plot] = next(entries, "")
+            if doubt:
+                self._doubts[plot] = doubt
 
-    @property
-    def legend(self) -> str:
-        legends = self.axis.legends or items_of(self.axis.options.get("legend entries", ""))
-        place = self.axis.plots.index(self) if self in self.axis.plots else len(legends)
-        return legends[place] if place < len(legends) else ""
+    def _is_drawn(self, plot: Plot) -> bool:
+        try:
+            rows = points_of(plot.data, plot.options, self._request.source).rows if plot.data else None
+        except InputError:
+            return True
+        return rows is None or any(all(_is_shown(plot, axis, row) for axis in (0, 1)) for row in rows)
 
-
-class _Source:
-    """The plots of a document, in order."""
-
-    def __init__(self, text: str) -> None:
-        self.plots: list[_Plot] = []
-        # The tables that the document defines, by the name of their macro or file.
-        self.stored: dict[str, Data] = {}
-        self._scanner = Scanner(without_comments(text))
-        self._shared: dict[str, str] = {}
-        self._group: dict[str, str] = {}
-        self._axis = _Axis()
-        while found := _COMMAND.search(self._scanner.text, self._scanner.position):
-            self._scanner.position = found.end()
-            if found[2]:
-                self._environment(found[3], opens=found[2] == "begin")
-            else:
-                self._command(found[1] or found[4])
-        # Beside plots, bare paths are only arrows and frames.
-        for path in () if self.plots else paced(_PATH.finditer(self._scanner.text)):
-            self._scanner.position = path.start(1)
-            data = Data(path[1].replace("--", "  "), self._scanner.line, {})
-            self.plots.append(_Plot(_Axis(), data.line, {}, "coordinates", data))
-
-    def _environment(self, name: str, opens: bool) -> None:
-        scanner = self._scanner
-        if not name.startswith("filecontents"):
-            self._group = self._shared | scanner.options() if opens else {}
-            self._axis = _Axis(dict(self._group))
-        elif opens:
-            scanner.options()
-            file, line = scanner.group(), scanner.line
-            body = scanner.text[scanner.position :].partition("\\end{filecontents")[0]
-            self.stored[str(file).strip()] = Data(body, line, {})
-
-    def _command(self, name: str) -> None:
-        scanner, axis = self._scanner, self._axis
-        if name in ("addplot", "addplot3", "plot"):
-            self._plot(name)
-        elif name == "nextgroupplot":
-            self._axis = _Axis(self._group | scanner.options())
-        elif name == "pgfplotsset":
-            options = options_of(scanner.group() or "")
-            self._shared |= options
-            axis.options |= options
-        elif name == "pgfplotstableread":
-            data = self._data(scanner.options())
-            self.stored[scanner.take(r"\\[a-zA-Z]+") or (scanner.group() or "").strip()] = data
-        elif name == "addlegendimage":
-            axis.plots.append(None)
-        elif name == "legend":
-            axis.legends = items_of(scanner.group() or "")
+    def chosen(self, wanted: str | None) -> Plot:
+        """Picking one of several unasked would let the others pass unread."""
+        is_number = wanted is not None and re.fullmatch(r"\s*[0-9]{1,9}\s*", wanted)
+        if wanted is None:
+            matches = self.plots
+        elif is_number:
+            matches = self.plots[int(wanted) - 1 : int(wanted)]
         else:
-            scanner.options()
-            axis.legends.append(" ".join((scanner.group() or "").split()))
+            matches = self._with_legend(wanted)
+        if len(matches) == 1:
+            return matches[0]
+        listed = [
+            f"{number} {quoted(self.label(plot), 60) if self.label(plot) else f'(line {plot.line})'}"
+            for number, plot in enumerate(self.plots, 1)
+            if plot in matches or not matches
+        ]
+        listing = ", ".join(listed[:_MOST_LISTED]) + (", ..." if len(listed) > _MOST_LISTED else "")
+        trouble = f"it has {len(self.plots)} curves"
+        if wanted is not None:
+            trouble = f"{'several curves match' if matches else 'there is no curve'} {quoted(wanted)}"
+        raise InputError(f"{trouble}; choose one with --curve, by number or legend: {listing}")
 
-    def _data(self, options: dict[str, str]) -> Data:
-        scanner = self._scanner
-        macro = scanner.take(r"\\[a-zA-Z]+")
-        line = scanner.line
-        return Data(macro or scanner.group() or "", line, options)
-
-    def _plot(self, command: str) -> None:
-        scanner = self._scanner
-        line = scanner.line
-        scanner.take(r"\+")
-        options = scanner.options()
-        if scanner.take(r"plot\b"):
-            options |= scanner.options()
-        kind = scanner.take(r"(coordinates|table|file)\b")
-        if kind is None and command == "plot":
-            return
-        data = self._data(scanner.options()) if kind else Data("", line, {})
-        plot = _Plot(self._axis, line, options, None if command == "addplot3" else kind, data)
-        self.plots.append(plot)
-        if "forget plot" not in options:
-            self._axis.plots.append(plot)
-
-
-def _chosen(plots: list[_Plot], wanted: str | None) -> _Plot:
-    """Picking one of several unasked would let the others pass unread."""
-    matches = plots
-    if wanted is not None and re.fullmatch(r"\s*[0-9]{1,9}\s*", wanted):
-        matches = [plot for number, plot in enumerate(plots, 1) if number == int(wanted)]
-    elif wanted is not None:
-        key = key_of(wanted)
+    def _with_legend(self, wanted: str) -> list[Plot]:
+        key, legends = key_of(wanted), self.legends.items()
         matches = (
-            [plot for plot in plots if plot.legend == wanted.strip()]
-            or [plot for plot in plots if key and key_of(plot.legend) == key]
-            or [plot for plot in plots if key and key in key_of(plot.legend)]
+            [plot for plot, legend in legends if legend == wanted.strip()]
+            or [plot for plot, legend in legends if key and key_of(legend) == key]
+            or [plot for plot, legend in legends if key and key in key_of(legend)]
         )
-    if len(matches) == 1:
-        return matches[0]
-    listed = [
-        f"{number} {quoted(plot.legend, 60) if plot.legend else f'(line {plot.line})'}"
-        for number, plot in enumerate(plots, 1)
-        if plot in (matches or plots)
-    ]
-    listing = ", ".join(listed[:_MOST_LISTED]) + (", ..." if len(listed) > _MOST_LISTED else "")
-    trouble = f"it has {len(plots)} curves"
-    if wanted is not None:
-        trouble = f"{'several curves match' if matches else 'there is no curve'} {quoted(wanted)}"
-    raise InputError(f"{trouble}; choose one with --curve, by number or legend: {listing}")
+        for plot in matches or self.plots:
+            if plot.axis.faults:
+                raise InputError(plot.axis.faults[0])
+            if plot in self._doubts:
+                raise InputError(
+                    f"the key {quoted(self._doubts[plot])} may take a curve out of the legend, so it is not "
+                    f"certain which is {quoted(wanted)}; choose it by number, or define the key in this file"
+                )
+        return matches
 
+    def label(self, plot: Plot) -> str:
+        return "" if plot in self._doubts else self.legends.get(plot, "")
 
-def _points(plot: _Plot, source: _Source, request: Request) -> Table:
-    if plot.kind is None:
-        raise InputError(
-            f"line {plot.line}: the curve is a formula or a surface; only coordinates and tables are read"
+    def table(self, plot: Plot) -> Table:
+        request, label = self._request, self.label(plot)
+        table = _without_gaps(self._points(plot))
+        if not table.rows:
+            raise InputError(f"line {plot.line}: the curve has no points")
+        labels = [
+            " ".join(filter(None, map(plot.options.get, (f"{axis}label", f"{axis} unit")))) for axis in "xy"
+        ]
+        headers = ["" if name in ("x", "y") else name for name in table.names]
+        # A label such as "Probability" leaves it to the legend to say which.
+        choices = [(labels[0], headers[0]), (labels[1], headers[1], label)]
+        names = tuple(next(filter(request.knows, each), each[0] or each[1]) for each in choices)
+        units = tuple(units_in(labels[at]) | units_in(headers[at]) for at in (0, 1))
+        notes = (*self._document.notes, *table.notes)
+        if len(self.plots) > 1:
+            legend = f", {quoted(label, 60)}" if label else ""
+            notes += (f"read curve {self.plots.index(plot) + 1} of {len(self.plots)}{legend}",)
+        remarks = [
+            *table.preamble,
+            label,
+            *map(settings_part, [*labels, *headers[:2]]),
+            *self._words_about(plot),
+        ]
+        curve = replace(
+            table,
+            names=names if any(names) else (),
+            rows=tuple(Row(row.number, row.cells[:2]) for row in table.rows),
+            notes=notes,
+            preamble=tuple(map(Remark, filter(None, remarks))),
+            units=units,
+            label=label,
         )
-    options = plot.axis.options | plot.options | plot.data.options
-    for key, value in options.items():
-        is_plain = key.endswith(" expr") and re.fullmatch(r"\\thisrow(no)? ?\{[^{}]*\}", value)
-        if _COMPUTING.match(key) and not is_plain:
+        curve = _with_other_columns(request.named(curve), table, request)
+        return normalise_numbers(curve, replace(request, decimal=request.decimal or "."))
+
+    def _points(self, plot: Plot) -> Table:
+        if plot.axis.faults:
+            raise InputError(plot.axis.faults[0])
+        if plot.data is None:
             raise InputError(
-                f"line {plot.line}: {quoted(key)} changes the points, and nothing is evaluated; "
-                "write out the numbers as they are drawn"
+                f"line {plot.line}: the curve is a formula or a surface; only coordinates and tables are read"
             )
-    data = plot.data
-    if plot.kind == "coordinates":
-        return coordinates(data, request)
-    for _ in range(2):  # a macro may stand for a file
-        if (stored := source.stored.get(data.text.strip())) is not None:
-            data, options = stored, stored.options | options
-    if not re.search(r"\n|\\\\", data.text.strip()) and not re.match(r"\s*[-+.0-9]+[\s,]", data.text):
-        data = external_file(data, request)
-    return table_columns(replace(data, options=options), request)
+        if key := next(iter(plot.options.refused), None) or relabelled(plot.options):
+            raise InputError(
+                f"line {plot.line}: {quoted(key)} may change the numbers that are drawn, and nothing is "
+                "evaluated; write out the numbers as they are drawn and remove it, or define it in this file "
+                "if it is a style or a colour"
+            )
+        return points_of(plot.data, plot.options, self._request.source)
+
+    def _words_about(self, plot: Plot) -> list[str]:
+        """Its title and caption, the comments before its axis, and those since the plot before it."""
+        axis = plot.axis
+        beside = [each for each in self.plots if each.axis is axis]
+        at = beside.index(plot)
+        since = beside[at - 1].last_line + 1 if at else axis.line
+        until = plot.last_line if len(self.plots) > 1 else math.inf
+        comments = [
+            words
+            for line, words in self._comments.items()
+            if axis.first_line <= line < axis.line or since <= line <= until
+        ]
+        return [
+            plot.options.get("title"),
+            *axis.captions,
+            *comments,
+            *(axis.annotations if len(beside) == 1 else []),
+        ]
 
 
-def read_plots(text: str, request: Request) -> Table:
-    source = _Source(text)
-    if not source.plots:
-        raise InputError("it has no \\addplot with coordinates or a table")
-    plot = _chosen(source.plots, request.curve)
-    table = _points(plot, source, request)
-    if not table.rows:
-        raise InputError(f"line {plot.line}: the curve has no points")
-    labels = [plot.axis.options.get(axis + "label", "") for axis in "xy"]
-    headers = ["" if name in ("x", "y") else name for name in table.names]
-    # A label such as "Probability" leaves it to the legend to say which.
-    choices = [(labels[0], headers[0]), (labels[1], headers[1], plot.legend)]
-    names = tuple(next(filter(request.knows, each), each[0] or each[1]) for each in choices)
-    if request.columns is not None and len(names := request.columns) != 2:
-        raise InputError(f"--columns gives {len(names)} names, but a curve has 2 columns")
-    notes = table.notes
-    if len(source.plots) > 1:
-        legend = f", {quoted(plot.legend, 60)}" if plot.legend else ""
-        notes += (f"read curve {source.plots.index(plot) + 1} of {len(source.plots)}{legend}",)
-    table = replace(table, names=names if any(names) else (), notes=notes)
-    return normalise_numbers(table, replace(request, decimal=request.decimal or "."))
+def _without_code(comments: dict[int, str]) -> dict[int, str]:
+    """Code that is commented out says nothing of the rest, nor do the comments next to a plot of it."""
+    kept: dict[int, str] = {}
+    for _, run in groupby(enumerate(comments.items()), key=lambda pair: pair[1][0] - pair[0]):
+        block = dict(item for _, item in run)
+        if not any("\\addplot" in words for words in block.values()):
+            kept |= {line: words for line, words in block.items() if not _CODE.search(words)}
+    return kept
+
+
+def _is_gap(cell: object) -> bool:
+    return bool(re.fullmatch(r"[-+]?(nan|inf)", str(cell), re.IGNORECASE))
+
+
+def _is_shown(plot: Plot, axis: int, row: Row) -> bool:
+    """A cell that is no plain number, such as 1+2, counts as shown."""
+    letter, value = "xy"[axis], approximate(row.cells[axis])
+    low, _, high = plot.options.get(f"restrict {letter} to domain").partition(":")
+    if plot.options.get(f"{letter}mode") == "log":
+        if value <= 0:
+            return False
+        value = math.log(value)
+    return not (_is_gap(row.cells[axis]) or value < number_in(low) or value > number_in(high))
+
+
+def _without_gaps(table: Table) -> Table:
+    """pgfplots draws no point where a coordinate is nan or inf."""
+    is_gap = [any(map(_is_gap, row.cells[:2])) for row in table.rows]
+    rows = tuple(row for row, gap in zip(table.rows, is_gap, strict=True) if not gap)
+    gaps = tuple(row.number for row, gap in zip(table.rows, is_gap, strict=True) if gap)
+    return replace(table, rows=rows, left_out_rows=gaps)
+
+
+def _with_other_columns(curve: Table, table: Table, request: Request) -> Table:
+    """Those columns of the plot's table that say what each point is for go with it."""
+    vocabulary, others = request.vocabulary, range(2, len(table.names))
+    kept = [
+        at
+        for at in others
+        if vocabulary and curve.names and vocabulary.qualifies(table.names[at], curve.names)
+    ]
+    rows = tuple(Row(row.number, tuple(row.cells[at] for at in (0, 1, *kept))) for row in table.rows)
+    return replace(
+        curve,
+        names=(*curve.names, *(table.names[at] for at in kept)),
+        rows=rows,
+        units=(*curve.units, *({} for _ in kept)),
+        left_out=tuple(table.names[at] for at in others if at not in kept),
+    )
+
+
+def read_plots(text: str, request: Request) -> list[Table]:
+    """The chosen curve. If the request is for every curve, all but formulas and guides with no legend."""
+    figure = _Figure(text, request)
+    if request.curve is not None or not request.wants_every_curve:
+        return [figure.table(figure.chosen(request.curve))]
+    has_legend = any(figure.legends.values())
+    curves = [plot for plot in figure.plots if plot.data and not (has_legend and plot.options.forgets)]
+    tables = [figure.table(plot) for plot in curves or figure.plots]
+    if others := [str(plot.line) for plot in figure.plots if plot not in curves]:
+        note = (
+            f"left out the formulas and the guides with no legend, on line {', '.join(others[:_MOST_LISTED])}"
+        )
+        tables[0] = replace(tables[0], notes=(*tables[0].notes, note))
+    return tables

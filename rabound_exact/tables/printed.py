@@ -10,8 +10,8 @@ from itertools import pairwise
 from rabound_exact.deadline import check_time, paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.numbers import is_number
-from rabound_exact.tables.table import Request
-from rabound_exact.tables.tex import Scanner, without_comments
+from rabound_exact.tables.table import Remark, Request
+from rabound_exact.tables.tabular import tabular_rows
 
 _SNIFFED = 50_000
 _RULED = re.compile(r"^[ \t]*+\|? *+:?-++:? *+(\| *+:?-++:? *+)+\|?[ \t]*+$", re.MULTILINE)
@@ -21,22 +21,27 @@ _NOISE = re.compile(r"\s*(>>.*|\w+ =|\d+[×x]\d+ (table|cell array)|_+(\s+_+)*|\
 _MATLAB_BLOCK = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
 _MATLAB_SCALE = re.compile(r"\s*(?:1\.0+e([-+]\d{1,3}) \*|Common scale factor is 1\.?0*e([-+]\d{1,3}))\s*")
 _MATLAB_CELL = re.compile(r"\{\[\s*([^][{}]*?)\s*\]\}|\{(['\"])([^{}]*?)\2\s*\}")
-_TEX_RULE = re.compile(
-    r"\\(hline|toprule|midrule|bottomrule|addlinespace|endhead|endfirsthead)\b|\\c(midrule(\(\w*\))?|line)\{[^}]*\}"
-)
-_MULTIROW = re.compile(r"\\multirow\{([0-9]{1,4})\}(?:\{[^{}]*\}|\*)\{(.*)\}", re.DOTALL)
 _SERIES = re.compile(r"\nName: (.+?), (Length: \d+, )?dtype: \w+\s*$")
 _WORDS = re.compile(r'"[^"]*"|\S+(?: [(\[]\w+[)\]])?')
 _CUT = re.compile(r"(?<!\S)(\.\.\.|…|⋮)(?!\S)|^\s*(:\s+)+:\s*$")
 
 
-def plain_lines(text: str, request: Request) -> tuple[list[str], str | None]:
-    """The lines, and their separator if the way of printing settles it."""
+def plain_lines(text: str, request: Request) -> tuple[list[str], str | None, list[Remark]]:
+    """The lines, their separator if the way of printing settles it, and the prose around the table."""
     start = text[:_SNIFFED]
     if re.search(r"\\begin\{(tabular|longtable|array)", start):
-        return _from_tabular(text), "\t"
+        rows, remarks = tabular_rows(text)
+        return list(map(_joined, rows)), "\t", remarks
     if _RULED.search(start):
-        return _from_markdown(text.split("\n")), "\t"
+        written = text.split("\n")
+        plain = _from_markdown(written)
+        prose = [Remark(line).at(at + 1) for at, line in enumerate(written) if line.strip() and not plain[at]]
+        return plain, "\t", prose
+    return *_from_display(text, request), []
+
+
+def _from_display(text: str, request: Request) -> tuple[list[str], str | None]:
+    start = text[:_SNIFFED]
     if "│" in start:
         text = text.translate(_BOX_SIDES)
         return ["" if _BOX_RULE.fullmatch(line) else line for line in paced(text.split("\n"))], "|"
@@ -100,39 +105,6 @@ def _from_markdown(lines: list[str]) -> list[str]:
 
 def _joined(cells: list[str]) -> str:
     return "\t".join('"' + " ".join(cell.split()).replace('"', '""') + '"' for cell in cells)
-
-
-def _from_tabular(text: str) -> list[str]:
-    text = without_comments(text)
-    starts = list(re.finditer(r"\\begin\{(tabular[x*]?|longtable|array)\}", text))
-    if len(starts) != 1:
-        raise InputError(f"it holds {len(starts)} LaTeX tables; keep one in a file")
-    scanner = Scanner(text, starts[0].end())
-    scanner.options()
-    for _ in range(2 if starts[0][1][-1] in "x*" else 1):
-        scanner.group()
-    body = _TEX_RULE.sub("", text[scanner.position :].partition(f"\\end{{{starts[0][1]}")[0])
-    lines = [""] * (scanner.line - 1)
-    number = scanner.line
-    spans: dict[int, tuple[int, str]] = {}
-    for row in paced(re.split(r"\\\\(?:\[[^]]*\])?", body)):
-        first = number + row.count("\n", 0, len(row) - len(row.lstrip()))
-        number += row.count("\n")
-        if row.strip():
-            lines += [""] * (first - 1 - len(lines))
-            lines.append(_joined(_with_spans(re.split(r"(?<!\\)&", row), spans)))
-    return lines
-
-
-def _with_spans(cells: list[str], spans: dict[int, tuple[int, str]]) -> list[str]:
-    """A multirow's value holds in all its rows. `spans` has, by column, the rows left and the value."""
-    for index, cell in enumerate(cells):
-        left, value = spans.pop(index, (0, ""))
-        if merged := _MULTIROW.fullmatch(cell.strip()):
-            left, value = int(merged[1]), merged[2]
-        if merged or (left > 0 and not cell.strip()):
-            cells[index], spans[index] = value, (left - 1, value)
-    return cells
 
 
 def _side_by_side(lines: list[str], starts: list[int], skipped: int = 0) -> list[str]:

@@ -32,7 +32,7 @@ _MAT_V4 = re.compile(
 _PRINTED_ARRAY = re.compile(r"\s*\[\[ *[-+.0-9e]+ +[-+.0-9]")
 _POINTS = re.compile(r"\s*+(?:coordinates\s*+)?\{?((?:\s*+\([^(),]*+,[^(),]*+\))++)\s*+\}?;?\s*+")
 _ASSIGNMENT = re.compile(r"[\w)\]] *[=:]\s*(?:[-\[0-9]|n(?:um)?py?\.array\(|Columns? )")
-_PLOT = re.compile(r"\\addplot|plot\s*(?:\[[^]]{0,300}\]\s*)?(?:coordinates|file)\s*\{")
+_PLOT = re.compile(r"\\(?:addplot|draw|begin\{\w{0,10}axis\})")
 
 
 def read_table(
@@ -56,12 +56,29 @@ def read_table(
     Whatever is ambiguous, damaged or too large raises `InputError`. Passing the `deadline`, which may be
     a value of time.monotonic, raises `OutOfTimeError`.
     """
+    options: dict[str, Any] = {"sheet": sheet, "decimal": decimal, "axes": axes, "curve": curve}
+    return read_tables(
+        source, columns, **options, vocabulary=vocabulary, deadline=deadline, every_curve=False
+    )[0]
+
+
+def read_tables(
+    source: Any,
+    columns: Sequence[str] | str | None = None,
+    *,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    axes: Sequence[str] | str | None = None,
+    curve: str | int | None = None,
+    vocabulary: Vocabulary | None = None,
+    deadline: Deadline | float | None = None,
+    every_curve: bool = True,
+) -> list[Table]:
+    """As `read_table`, but a figure gives a table for each of its curves unless one is chosen."""
     if isinstance(source, Table):
-        return source
-    name, is_file = (
-        "the table",
-        isinstance(source, str | os.PathLike) or callable(getattr(source, "read", None)),
-    )
+        return [source]
+    name = "the table"
+    is_file = isinstance(source, str | os.PathLike) or callable(getattr(source, "read", None))
     if isinstance(source, str | os.PathLike):
         name = "standard input" if source == "-" else os.fspath(source)
     elif is_file:
@@ -69,14 +86,16 @@ def read_table(
     if decimal not in _DECIMAL_MARKS:
         raise InputError(f"decimal must be point or comma, not {quoted(decimal)}")
     chosen = None if curve is None else str(curve)
-    request = Request(name, _names(columns), sheet, _DECIMAL_MARKS[decimal], _names(axes), vocabulary, chosen)
+    request = Request(
+        name, _names(columns), sheet, _DECIMAL_MARKS[decimal], _names(axes), vocabulary, chosen, every_curve
+    )
     try:
         with reading_until(deadline):
             if is_file:
                 return _read(read_bytes(source), request)
             from rabound_exact.tables.memory import read_object
 
-            return read_object(source, request)
+            return [read_object(source, request)]
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     except RecursionError as error:
@@ -98,7 +117,7 @@ def _names(names: Sequence[str] | str | None) -> tuple[str, ...] | None:
     return tuple("" if name.strip() in ("-", "_") else name.strip() for name in names)
 
 
-def _read(content: bytes, request: Request) -> Table:
+def _read(content: bytes, request: Request) -> list[Table]:
     if content.startswith(b"\x1f\x8b"):
         content = _gunzip(content)
     if not content or content.isspace():
@@ -107,28 +126,27 @@ def _read(content: bytes, request: Request) -> Table:
         if content.startswith(magic):
             raise InputError(f"it is {what}")
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return _read_archive(content, request)
+        return [_read_archive(content, request)]
     if content.startswith(b"\x93NUMPY"):
         from rabound_exact.tables.numpy_files import read_npy
 
-        return read_npy(content, request)
+        return [read_npy(content, request)]
     if re.match(rb"MATLAB [57]\.[03] MAT-file", content) or _MAT_V4.match(content):
         from rabound_exact.tables.matlab import read_mat
 
-        return read_mat(content, request)
-    return _read_text(decode(content), request)
+        return [read_mat(content, request)]
+    text = decode(content)
+    if points := _POINTS.fullmatch(text):
+        text = f"\\addplot coordinates {{{points[1]}}};"
+    if "\\" in text and _PLOT.search(text):
+        from rabound_exact.tables.pgfplots import read_plots
+
+        return read_plots(text, request)
+    return [_read_text(text, request)]
 
 
 def _read_text(text: str, request: Request) -> Table:
     check_time()
-    if ("plot" in text and _PLOT.search(text)) or "\\draw" in text:
-        from rabound_exact.tables.pgfplots import read_plots
-
-        return read_plots(text, request)
-    if points := _POINTS.fullmatch(text):
-        from rabound_exact.tables.pgfplots import read_plots
-
-        return read_plots(f"\\addplot coordinates {{{points[1]}}};", request)
     if request.curve is not None:
         raise InputError("--curve chooses among the plots of pgfplots or TikZ source, and this has none")
     if re.search(r"^\s*[\[{]", text[:10_000], re.MULTILINE) and not _PRINTED_ARRAY.match(text):

@@ -5,18 +5,21 @@ import re
 import warnings
 from contextlib import closing
 from dataclasses import replace
+from decimal import Decimal
+from typing import Any
 
 import openpyxl
 from openpyxl.utils import range_boundaries
 
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError, OutOfTimeError
-from rabound_exact.tables.layout import arrange
+from rabound_exact.tables.layout import arrange, as_remark, joined_name
 from rabound_exact.tables.limits import limit_shape, open_zip
 from rabound_exact.tables.numbers import is_number, normalise_numbers
-from rabound_exact.tables.table import Cell, NumberText, Request, Row, Table, quoted
+from rabound_exact.tables.table import Cell, NumberText, Remark, Request, Row, Table, quoted
 
 _MERGED = re.compile(rb"<(?:\w+:)?mergeCell [^>]*?ref=.([A-Z]+[0-9]+:[A-Z]+[0-9]+)")
+_TOP_ROWS = 200
 
 
 def read_workbook(content: bytes, request: Request, has_formulas: bool) -> Table:
@@ -29,7 +32,10 @@ def read_workbook(content: bytes, request: Request, has_formulas: bool) -> Table
         placeholder = "0" if re.search(rb"fullCalcOnLoad=.(1|true)", book) else None
         grids = {title: _with_formulas(grid, written[title], placeholder) for title, grid in grids.items()}
     title = _choose_sheet(grids, request)
-    table = arrange(_with_merges(grids[title], merges[title], request), request, aligned=True)
+    # The sheets with no table may hold its settings.
+    others = [as_remark(row).at(0) for name in grids if name != title for row in grids[name][:_TOP_ROWS]]
+    grid = _with_merges(grids[title], merges[title], request)
+    table = arrange(grid, request, aligned=True, remarks=[Remark(title), *others])
     for row in table.rows:
         for name, cell in zip(table.names or ("",) * table.width, row.cells, strict=True):
             if isinstance(cell, _Uncomputed) and request.wants(name):
@@ -48,11 +54,14 @@ class _Uncomputed(str):
     __slots__ = ()
 
 
-def _cell(value: object) -> Cell:
+def _cell(cell: Any) -> Cell:
+    value = cell.value
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, int | float):
         # A sheet's 0.96 is the decimal that was typed, which is the shortest one that gives its double.
+        if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
+            return f"{Decimal(repr(value)).scaleb(2):e}%"
         return NumberText(repr(value))
     return None if value is None else str(value).strip() or None
 
@@ -76,7 +85,7 @@ def _grids(
                 for sheet in sheets:
                     sheet.reset_dimensions()  # the declared size is often wrong
                     grid = grids[sheet.title] = []
-                    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+                    for number, values in enumerate(sheet.iter_rows(), 1):
                         cells += len(values)
                         limit_shape(number, cells)
                         if values:
@@ -133,11 +142,7 @@ def _join_header(upper: list[Cell], lower: list[Cell], ranges: list[list[int]], 
     for at, (above, below) in enumerate(zip(upper, lower, strict=False)):
         if below is None:
             continue
-        joined = f"{above or ''} {below}".strip()
-        name = next(
-            (str(each) for each in (joined, below, above) if each and request.knows(str(each))), joined
-        )
-        if name != above:
+        if (name := joined_name(above, below, request)) != above:
             upper[at], lower[at] = name, None
 
 
@@ -145,10 +150,10 @@ def _choose_sheet(grids: dict[str, list[Row]], request: Request) -> str:
     """The one sheet with a table. Picking one of several would let the others pass unread."""
 
     def has_numbers(grid: list[Row]) -> bool:
-        return any(sum(map(is_number, row.cells)) > 1 for row in grid[:200])
+        return any(sum(map(is_number, row.cells)) > 1 for row in grid[:_TOP_ROWS])
 
     def has_header(grid: list[Row]) -> bool:
-        return any(request.known_in(row) > 1 for row in grid[:200])
+        return any(request.known_in(row) > 1 for row in grid[:_TOP_ROWS])
 
     titles = [title for title, grid in grids.items() if any(any(row.cells) for row in grid)]
     titles = titles or [next(iter(grids))]

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.statements import settings_part
+from rabound_exact.tables.units import Units, units_in
 
 # A number that was written in decimal stays text, spelled like "-1.25e-3", so that it stays exact.
 # A float is a number that was stored in binary. None is an empty cell.
@@ -16,6 +18,20 @@ class NumberText(str):
     """Text that the format marks as a number, so that no locale can have touched it."""
 
     __slots__ = ()
+
+
+class Remark(str):
+    """Words beside the numbers: a title, a heading, a comment. They may state a setting or a unit."""
+
+    # The row number from which it holds. 0 is the whole table.
+    line = 0
+    # Whether it holds for that row alone.
+    is_inline = False
+
+    def at(self, line: int, *, is_inline: bool = False) -> "Remark":
+        placed = Remark(self)
+        placed.line, placed.is_inline = line, is_inline
+        return placed
 
 
 class Row(NamedTuple):
@@ -39,9 +55,20 @@ class Table:
     # Variables that the vocabulary does not know and that are not among the columns.
     left_out: tuple[str, ...] = ()
     # Titles, headings and comments.
-    preamble: tuple[str, ...] = ()
+    preamble: tuple[Remark, ...] = ()
     # Those of `left_out` whose values look like computed probabilities.
     left_out_probabilities: tuple[str, ...] = ()
+    # By column, the units that the file states elsewhere than in `names`.
+    units: tuple[Units, ...] = ()
+    # The legend of a plotted curve.
+    label: str = ""
+    # The numbers of the rows that hold no point, such as the gaps in a plotted curve.
+    left_out_rows: tuple[int, ...] = ()
+
+    def units_of(self, index: int) -> Units:
+        """Every unit that the file states for a column."""
+        named = units_in(self.names[index]) if self.names else {}
+        return named | self.units[index] if self.units else named
 
     @property
     def width(self) -> int:
@@ -76,6 +103,12 @@ class Vocabulary:
     informs: Callable[[str], bool] = lambda name: False
     # Whether a known name is also common for other things, so that a structure may bear it.
     is_common: Callable[[str], bool] = lambda name: False
+    # Whether a variable that is not known is kept all the same, where it fits.
+    keeps: Callable[[str], bool] = lambda name: False
+    # Whether the column holds values to judge.
+    is_result: Callable[[str], bool] = lambda name: False
+    # Given a curve's two names, whether a third column of its table says what each point is for.
+    qualifies: Callable[[str, Sequence[str]], bool] = lambda name, axes: False
 
 
 @dataclass(frozen=True)
@@ -89,22 +122,35 @@ class Request:
     axes: tuple[str, ...] | None = None
     vocabulary: Vocabulary | None = None
     curve: str | None = None
+    wants_every_curve: bool = False
 
     def knows(self, name: str) -> bool:
         return self.vocabulary is not None and self.vocabulary.knows(name)
 
-    def known_in(self, row: Row) -> int:
-        return sum(isinstance(cell, str) and self.knows(cell) for cell in row.cells)
+    def recognises(self, name: str) -> bool:
+        return self.vocabulary is not None and (self.vocabulary.knows(name) or self.vocabulary.informs(name))
 
-    def names_for(self, names: Sequence[str], width: int) -> tuple[str, ...]:
-        """The file's own names, unless the caller gives others."""
-        if self.columns is not None and len(self.columns) != width:
-            raise InputError(f"--columns gives {len(self.columns)} names, but the table has {width} columns")
-        return tuple(names) if self.columns is None else self.columns
+    def known_in(self, row: Row) -> int:
+        return sum(isinstance(cell, str) and self.recognises(cell) for cell in row.cells)
+
+    def named(self, table: Table) -> Table:
+        """The table under the caller's names, if there are any. What its own names state still holds."""
+        if self.columns is None:
+            return table
+        if len(self.columns) != table.width:
+            raise InputError(
+                f"--columns gives {len(self.columns)} names, but the table has {table.width} columns"
+            )
+        units = tuple(map(table.units_of, range(table.width)))
+        preamble = (*table.preamble, *map(Remark, filter(None, map(settings_part, table.names))))
+        return replace(table, names=self.columns, units=units, preamble=preamble)
 
     def expects_numbers(self, name: str) -> bool:
         """Whether a structure under this name is a fault."""
         return self.vocabulary is not None and self.knows(name) and not self.vocabulary.is_common(name)
+
+    def is_result(self, name: str) -> bool:
+        return self.vocabulary is not None and self.vocabulary.is_result(name)
 
     def wants(self, name: str) -> bool:
         """Whether the column matters. Without a vocabulary every column does."""
@@ -114,6 +160,11 @@ class Request:
 def is_missing(value: object) -> bool:
     """None, or the NaN that stands for it in a data frame's records."""
     return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def printable(text: object, limit: int = 200) -> str:
+    """Users' text with control characters spelled out, so that it cannot drive a terminal or break XML."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in str(text)[:limit])
 
 
 def quoted(text: object, limit: int = 40) -> str:

@@ -1,6 +1,6 @@
 """Nested data (JSON, MATLAB structs, NumPy archives) as a table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,15 +12,20 @@ from rabound_exact.tables.arrays import as_array, cell_of, cells_of, fit_togethe
 from rabound_exact.tables.headed import with_headers_applied
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape
-from rabound_exact.tables.numbers import look_computed, normalise_numbers
-from rabound_exact.tables.table import Cell, Request, Row, Table, quoted
+from rabound_exact.tables.numbers import is_number, look_computed, normalise_numbers
+from rabound_exact.tables.table import Cell, Remark, Request, Row, Table, quoted
 
 Node = Mapping[str, Any]
 _CONTAINERS = (Mapping, list, tuple, np.ndarray)
 
 
 def tree_table(
-    tree: object, request: Request, *, column_major: bool = False, lines: list[int] | None = None
+    tree: Any,
+    request: Request,
+    *,
+    column_major: bool = False,
+    lines: list[int] | None = None,
+    remarks: Sequence[str] = (),
 ) -> Table:
     """Read a list of records, a list of rows, or a mapping of scalars, arrays and further records.
 
@@ -32,12 +37,14 @@ def tree_table(
     if (matrix := _lone_matrix(tree, request)) is not None:
         numbers = lines or range(1, len(matrix) + 1)
         grid = [Row(number, tuple(cells)) for number, cells in paced(zip(numbers, matrix, strict=True))]
-        return normalise_numbers(arrange(grid, request, aligned=False), request)
+        return normalise_numbers(
+            arrange(grid, request, aligned=False, remarks=list(map(Remark, remarks))), request
+        )
     if request.columns is not None:
         raise InputError("its values have names, so --columns does not apply; rename one with --map")
     walk = _Walk(request, column_major)
     numbered: list[tuple[int, dict[str, Cell]]] = []
-    for index, node in enumerate(tree if isinstance(tree, list | tuple) else [tree]):
+    for index, node in enumerate(_flat(tree) if lines is None else tree):
         if not isinstance(node, Mapping):
             raise InputError(f"row {lines[index] if lines else index + 1} is {quoted(node)}, not a record")
         for record in paced(walk.records(node, {})):
@@ -45,7 +52,8 @@ def tree_table(
     names = tuple(dict.fromkeys(name for _, record in paced(numbered) for name in record))
     limit_shape(len(numbered), len(numbered) * len(names))
     rows = tuple(_row(number, record, names) for number, record in paced(numbered))
-    table = Table(request.source, names, rows, tuple(dict.fromkeys(walk.notes)))
+    preamble = tuple(map(Remark, dict.fromkeys([*remarks, *walk.remarks])))
+    table = Table(request.source, names, rows, tuple(dict.fromkeys(walk.notes)), preamble=preamble)
     left_out = tuple(name for name in walk.left_out if name not in names)
     probable = tuple(name for name in left_out if walk.left_out[name])
     return normalise_numbers(replace(table, left_out=left_out, left_out_probabilities=probable), request)
@@ -78,7 +86,16 @@ def _without_row_labels(tree: Any) -> Any:
 
 
 def _is_records(value: object) -> bool:
-    return isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value)
+    return isinstance(value, list | tuple) and any(
+        isinstance(item, Mapping) or _is_records(item) for item in value
+    )
+
+
+def _flat(records: Any) -> list[Any]:
+    """The items of an array of any number of dimensions."""
+    if not isinstance(records, list | tuple):
+        return [records]
+    return [item for part in paced(records) for item in _flat(part)]
 
 
 def _lone_matrix(tree: object, request: Request) -> list[list[Cell]] | None:
@@ -101,6 +118,11 @@ def _lone_matrix(tree: object, request: Request) -> list[list[Cell]] | None:
     return None
 
 
+def _is_words(value: object) -> bool:
+    """Text, which may name the curve or state a setting."""
+    return isinstance(value, str) and not is_number(value)
+
+
 class _Walk:
     """Flattens a tree. Records inherit the values that stand beside the list that holds them."""
 
@@ -108,6 +130,7 @@ class _Walk:
         self.request = request
         self.column_major = column_major
         self.notes: list[str] = []
+        self.remarks: list[str] = []
         # For each name, whether its values look like computed probabilities.
         self.left_out: dict[str, bool] = {}
         self.count = 0
@@ -117,9 +140,19 @@ class _Walk:
         for name in leaves.keys() & inherited.keys():
             if isinstance(inherited[name], _CONTAINERS):
                 self._require_same(name, inherited[name], leaves[name])
+        has_results = any(map(self.request.is_result, leaves))
         leaves = {**inherited, **leaves}
-        if children:
-            return [record for child in children for record in self.records(child, leaves)]
+        if not children:
+            return self._own_records(leaves)
+        below = [record for child in children for record in self.records(child, leaves)]
+        # A result that the records below replace with their own is a record too.
+        replaced = (
+            {str(name) for child in children for name in self._gather(child)[0]} if has_results else set()
+        )
+        is_record = any(name in replaced and self.request.is_result(name) for name in leaves)
+        return self._own_records(leaves) + below if is_record else below
+
+    def _own_records(self, leaves: Node) -> list[dict[str, Cell]]:
         if any(isinstance(value, _CONTAINERS) for value in leaves.values()):
             records = self._spread(leaves)
         else:
@@ -146,8 +179,8 @@ class _Walk:
                 leaves[name] = value
             elif not self._matters(value):
                 self._leave_out(name, value)
-            elif all(isinstance(item, Mapping) for item in value):
-                children.extend(value)
+            elif all(isinstance(item, Mapping) for item in _flat(value)):
+                children.extend(_flat(value))
             else:
                 raise InputError(f"{quoted(name)} mixes records with other values")
         parts = [self._gather(group) for group in groups]
@@ -163,7 +196,10 @@ class _Walk:
 
     def _matters(self, value: object) -> bool:
         if isinstance(value, Mapping):
-            return any(self.request.wants(str(key)) or self._matters(item) for key, item in value.items())
+            names = map(str, value)
+            return any(self.request.wants(name) or name == "quantity" for name in names) or self._matters(
+                [*value.values()]
+            )
         return isinstance(value, list | tuple) and any(map(self._matters, value))
 
     def _leave_out(self, name: str, value: object) -> None:
@@ -172,6 +208,7 @@ class _Walk:
         self.left_out[name] = False
         if isinstance(value, Mapping):
             self.left_out.update(dict.fromkeys(map(str, value), False))
+            self.remarks += filter(_is_words, value.values())
 
     def _require_same(self, name: str, first: object, second: object) -> None:
         if self.request.wants(name) and not np.array_equal(np.array(first, object), np.array(second, object)):
@@ -182,7 +219,12 @@ class _Walk:
     def _spread(self, leaves: Node) -> list[dict[str, Cell]]:
         vocabulary = self.request.vocabulary
         kept = [
-            name for name in leaves if self.request.wants(name) or (vocabulary and vocabulary.informs(name))
+            name
+            for name, value in leaves.items()
+            if self.request.wants(name)
+            or self.request.recognises(name)
+            or _is_words(value)
+            or (vocabulary and vocabulary.keeps(name))
         ]
         essential = vocabulary.essential(kept) if vocabulary else set(kept)
         arrays = {}

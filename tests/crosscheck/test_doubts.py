@@ -38,7 +38,8 @@ def test_a_pass_names_the_columns_that_may_be_results():
         ("Ka,EbN0\n2,6.2\n", {"radius": 2}, "--map Ka=mean"),
         ("mean,list_radius,EbN0\n2,2,6.2\n", {}, "--map list_radius=radius"),
         ("load,EbN0\n2,6.2\n", {}, "--map load=ka"),
-        ("Ka,RCU\n2,6.2\n", {}, "--map RCU=ebn0_db"),
+        ("Ka,mine,trials\n2,6.2,100\n", {}, "--map mine=ebn0_db"),
+        ("Ka,mine,theirs\n2,6.2,7\n", {}, "--map NAME=ebn0_db"),
     ],
 )
 def test_a_curve_in_doubt_is_refused_with_its_remedy(text, flags, remedy):
@@ -47,9 +48,10 @@ def test_a_curve_in_doubt_is_refused_with_its_remedy(text, flags, remedy):
 
 
 @pytest.mark.parametrize("text", ["# Ka = 8\n{0}\n{1}\n", "Ka,8\n{0}\n{1}\n{1}\n", "{0}\n{1}\nKa = 8\n{1}\n"])
-def test_a_setting_that_contradicts_its_flag_is_pointed_out(text):
+def test_a_setting_that_contradicts_its_flag_is_refused(text):
     table = io.StringIO(text.format("EbN0,pupe,n", "4,0.00986800862,200"))
-    assert "--ka says otherwise" in str(rb.check_table(table, **SETTING))
+    with pytest.raises(rb.InputError, match="--ka 4 says otherwise"):
+        rb.check_table(table, **SETTING)
 
 
 def test_a_report_as_a_frame_and_a_picture():

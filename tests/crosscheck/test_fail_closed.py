@@ -66,7 +66,7 @@ def test_tables_from_python(tmp_path):
 
 
 def test_the_rows_that_the_time_does_not_reach_are_counted(monkeypatch):
-    monkeypatch.setattr(check, "_RUN", 2)
+    monkeypatch.setattr(check, "_FIRST_RUN", 2)
     monkeypatch.setattr(check, "_SECONDS_TO_REPORT", 1e6)
     report = rb.check_table({"p_tt": [GOOD] * 9}, p_prime=0.0075, t=1, time_limit=1000, **TERM)
     assert (

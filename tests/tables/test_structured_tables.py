@@ -100,7 +100,11 @@ SHEET = [
 
 def test_a_workbook_gives_typed_decimals_from_its_one_table():
     table = read(workbook(Notes=[["Made in", 2024]], Data=SHEET))
-    assert known(table) == [{"k": "8", "p": "0.96"}, {"k": "1200", "p": "12.5e-2"}, {"k": "9", "p": "1.234"}]
+    assert known(table) == [
+        {"k": "8", "p": "9.6e-1"},
+        {"k": "1200", "p": "12.5e-2"},
+        {"k": "9", "p": "1.234"},
+    ]
     assert [row.number for row in table.rows] == [4, 5, 6]
 
 

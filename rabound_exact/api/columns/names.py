@@ -9,11 +9,13 @@ from typing import Literal
 
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.power import POWER_AXES
 from rabound_exact.bounds.model.spellings import SPELLINGS, USERS, Spelling, is_listed, usual_meaning
 from rabound_exact.errors import InputError
 from rabound_exact.tables import Vocabulary
 from rabound_exact.tables.keys import bare, key_of
 from rabound_exact.tables.table import quoted
+from rabound_exact.tables.units import without_units
 
 Scale = Literal["linear", "ln", "log10"]
 SCALES: tuple[Scale, ...] = ("linear", "ln", "log10")
@@ -54,7 +56,28 @@ OTHER_BOUNDS = {
         r"(n|num|numberof)?(rx|receive|bs)?antennas|nrx|numrx|nant"
     ),
 }
-_COUNTS = {"k", "n", "k_min", "k_max", "ka", "ka_est", "t", "t_prime", "slots", "b"}
+# The words for a curve of one of the bounds. A converse's are under the name of its form.
+ACHIEVABLE = "achievable"
+_BOUNDS = {
+    "fano": "fano|multiuserconverse",
+    "single-user": "singleuser(converse|bound)|conversesingleuser",
+    "best": "converse|conv$",
+    ACHIEVABLE: "achievab(ility|le)|ach$|rcu|randomcoding|polyanskiys?",
+}
+_BOUND_CURVE = re.compile(f"({'|'.join(_BOUNDS.values())}|ebn[0o]|required|min(imum)?|bound)+")
+# What our own files have beside the parameters. `END` matches the columns of an interval.
+OUR_COLUMNS = frozenset(
+    ["format", "sweep", "index", "digits", "engine", "status", "error", "bound", "best", "level", "quantity"]
+)
+OUR_COLUMNS |= {"version", "suite", "safe_side", "valid_bound"}
+END = re.compile(rf"(?:({'|'.join(QUANTITIES)}|ebn0_db|ln)_)?(lower|upper)")
+# These are the parameters of one decoder, and otherwise the names of other things.
+DECODER_OF = {"threshold": "tin", "kappa": "penalised"}
+TARGET_OF = {"pupe": "target", "eps_md": "target_md", "eps_fa": "target_fa"}
+_SIMULATED = re.compile(
+    "(^|_| )(mean|avg|average|sim|simulated|simulation|emp|empirical|measured|mc|hat)(?=$|_| )", re.I
+)
+COUNTS = {"k", "n", "k_min", "k_max", "ka", "ka_est", "t", "t_prime", "slots", "b"}
 _CURVE = ("pupe", "slot_md")
 _CAPITALS = ("K", "B", "M", "L", "P")
 
@@ -78,7 +101,7 @@ _RESULTS = {
     for alias in (name, *RESULT_SPELLINGS.get(name, ()))
 }
 # Only these are watched for misspellings: looser names, such as bits, resemble too many ordinary words.
-_WATCHED = " ".join([*PARAMETERS, *QUANTITIES]) + (
+_WATCHED = " ".join(name for name in (*PARAMETERS, *QUANTITIES) if name not in ("threshold", "codebook")) + (
     " E_Ka mean_Ka Ka_mean Ka_prime Ka_hat K_lower K_upper Ka_min Ka_max EbNodb rad decoding_radius"
     " rad_l rad_u rad_lower rad_upper radius_lower radius_upper p_MD p_FA epsilon_MD epsilon_FA"
 )
@@ -87,6 +110,30 @@ _ORDINARY = ("lower", "upper", "lambda", "name", "time", "detail", "details")
 
 @lru_cache(maxsize=4096)
 def _standard(column: str) -> Meaning | None:
+    return _named(column) or _named(without_units(column))
+
+
+def bound_named(text: str) -> str | None:
+    """`ACHIEVABLE` or a converse's form, if a name or a legend says which bound it is."""
+    key = key_of(without_units(text))
+    return next((bound for bound, words in _BOUNDS.items() if re.search(words, key)), None)
+
+
+def names_a_bound(column: str) -> bool:
+    """Whether the name says nothing else than which bound it is, and perhaps that it is an Eb/N0."""
+    return len(column) < 100 and bool(
+        bound_named(column) and _BOUND_CURVE.fullmatch(key_of(without_units(column)))
+    )
+
+
+def simulated_error(column: str) -> str | None:
+    """The error that a name such as Pe_mean says was simulated."""
+    stem = re.sub(r"[][()]", " ", without_units(column)).strip()
+    meaning = _standard(_SIMULATED.sub("", stem)) if _SIMULATED.search(stem) else None
+    return meaning.name if meaning and meaning.name in TARGET_OF and meaning.scale == "linear" else None
+
+
+def _named(column: str) -> Meaning | None:
     key = key_of(column)
     if key in _RESULTS:
         return _RESULTS[key]
@@ -125,6 +172,9 @@ class Names:
         is_ours = column in PARAMETERS or column in QUANTITIES
         if similar is None and _standard(column) is None:
             similar = next((theirs for theirs in self._renames if key_of(theirs) == key_of(column)), None)
+        if similar is None and (stem := without_units(column)) != column and not is_ours:
+            # A row of units lengthens a name, and a map may leave its unit out.
+            similar = next((theirs for theirs in self._renames if bare(theirs) == bare(stem)), None)
         return None if is_ours else similar
 
     def is_mapped(self, column: str) -> bool:
@@ -140,12 +190,12 @@ class Names:
 
     def spelling(self, column: str) -> Spelling | None:
         """The column's name as a parameter's, with its unit."""
-        return usual_meaning(self.spelled(column))
+        return usual_meaning(self.spelled(column)) or usual_meaning(without_units(self.spelled(column)))
 
     def near_miss(self, column: str, present: set[str]) -> str | None:
         """The absent name that an unknown column was probably meant to have."""
         key = key_of(column)
-        if self.is_mapped(column) or not 3 <= len(key) <= 40 or key in _ORDINARY:
+        if self.is_mapped(column) or not 3 <= len(key) <= 40 or key in _ORDINARY or simulated_error(column):
             return None
         if "radius" in key and "radius" not in present and not present & {"radius_down", "radius_up"}:
             return "radius"  # ignoring it would put the default in its place
@@ -167,7 +217,7 @@ class Names:
         """The parameters that can bear on a table with these meanings."""
         quantities = self.quantities or [meaning.name for meaning in meanings if meaning.is_value]
         found = {meaning.name for meaning in meanings}
-        if not quantities and found & USERS and "ebn0_db" in found:
+        if not quantities and found & USERS and found & {*POWER_AXES}:
             quantities = _CURVE
         return accepted_by(quantities) if quantities else set(PARAMETERS)
 
@@ -184,13 +234,15 @@ class Names:
             if not (is_listed(column) and meaning in single) or self.is_mapped(column)
         }
         relevant = self.relevant(known.values())
+        if Meaning("decoder") not in known.values():
+            relevant -= {"threshold", "codebook"}
         if any(QUANTITIES[meaning.name].is_sum for meaning in known.values() if meaning.is_value):
             relevant |= {"slots", "index_coding"}
         plain = {meaning.name for column, meaning in known.items() if column not in _CAPITALS}
         # A capital letter counts only where nothing else gives what it might, and that is needed.
         has_power = bool(plain & {"ebn0_db", "snr_db", "p_prime"})
         needs = {"K": not plain & USERS, "P": not has_power}
-        return {
+        return {column for column in columns if "_" in column and END.fullmatch(column)} | {
             column
             for column, meaning in known.items()
             if self.is_mapped(column)
@@ -227,19 +279,35 @@ class Names:
 
         def informs(column: str) -> bool:
             patterns = (LAW, *OTHER_BOUNDS.values())
-            return not self.is_mapped(column) and any(each.fullmatch(key_of(column)) for each in patterns)
+            is_ours = column in OUR_COLUMNS or END.fullmatch(column) or names_a_bound(column)
+            return not self.is_mapped(column) and bool(
+                is_ours or any(each.fullmatch(key_of(column)) for each in patterns)
+            )
+
+        def is_result(column: str) -> bool:
+            return name_of(column) in (*QUANTITIES, "ebn0_db") and not is_vague(column)
+
+        def qualifies(column: str, axes: Sequence[str]) -> bool:
+            name, taken = name_of(column), {*POWER_AXES, *map(name_of, axes)}
+            if taken & USERS:
+                taken |= USERS
+            return (
+                name in PARAMETERS and name not in taken and (len(bare(column)) > 1 or column in ("k", "n"))
+            )
 
         return Vocabulary(
-            lambda column: name_of(column) is not None,
-            lambda column: name_of(column) in _COUNTS,
+            lambda column: name_of(column) is not None or bool(END.fullmatch(column) and "_" in column),
+            lambda column: name_of(column) in COUNTS,
             usual_axes,
             self._essential,
             self._intermediate,
             informs,
-            lambda column: len(column) == 1 or is_vague(column),
+            lambda column: len(column) == 1 or is_vague(column) or column in ("threshold", "codebook"),
+            is_result=is_result,
+            qualifies=qualifies,
         )
 
 
 def is_vague(column: str) -> bool:
     """Whether the name is a result's only for want of a better one: it is also used for differences."""
-    return key_of(column) in ("err", "error")
+    return key_of(without_units(column)) in ("err", "error")

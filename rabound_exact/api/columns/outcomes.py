@@ -2,8 +2,21 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
-from rabound_exact.api.columns.names import LAW, OTHER_BOUNDS, Meaning, is_vague
+from rabound_exact.api.columns.measures import power_in
+from rabound_exact.api.columns.names import (
+    ACHIEVABLE,
+    DECODER_OF,
+    LAW,
+    OTHER_BOUNDS,
+    TARGET_OF,
+    Meaning,
+    bound_named,
+    is_vague,
+    names_a_bound,
+    simulated_error,
+)
 from rabound_exact.api.columns.survey import Column, Survey, map_option, question
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
@@ -12,8 +25,8 @@ from rabound_exact.errors import InputError
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate, has_few_digits, is_number, look_computed
 from rabound_exact.tables.table import quoted
+from rabound_exact.tables.units import Unit
 
-_TARGET_OF = {"pupe": "target", "eps_md": "target_md", "eps_fa": "target_fa"}
 # The results that a target of each kind may stand beside.
 _MD, _FA = {"eps_md", "slot_md", "frame_md"}, {"eps_fa", "slot_fa", "frame_fa"}
 _ANSWERS = {"target": {"pupe", *_MD, *_FA}, "target_md": _MD, "target_fa": _FA}
@@ -21,7 +34,7 @@ _RESULT_NAME = re.compile(
     r"eps|err|pupe|prob|bound|floor|result|rcu|converse|achiev|eb.?n[0o].*(conv|bound|sim|[lu]b)"
     r"|(?<![a-z])(p?md|p?fa|pe|[bf]er|bler)(?![a-z])|^p_|^value"
 )
-_BOOKKEEPING = re.compile(r"time|sec|elapsed|seed|index|iter|trial|unnamed|^(i|id|row|run)$", re.IGNORECASE)
+BOOKKEEPING = re.compile(r"time|sec|elapsed|seed|index|iter|trial|unnamed|^(i|id|row|run)$", re.IGNORECASE)
 _SAMPLE = 200
 
 
@@ -62,6 +75,14 @@ def drop_namesakes(survey: Survey) -> None:
         if column.ours in PARAMETERS and PARAMETERS[column.ours].choices:
             if (cells := set(survey.cells(column))) and all(map(is_number, cells)):
                 column.read_as(None, "it holds numbers, unlike the convention of that name")
+            elif (
+                column.ours == "codebook"
+                and not column.is_mapped
+                and not _names(cells, *PARAMETERS["codebook"].choices)
+            ):
+                column.read_as(None, "it names none of the bounds' codebooks")
+        elif column.ours == "threshold" and not column.is_mapped and not has_decoder_of(survey, "threshold"):
+            column.read_as(None, "only --decoder tin has a threshold")
         elif column.name == "R" and not all(value.is_integer() for value in survey.numbers(column)):
             column.read_as(None, "its values are not whole, so it is no radius")
         elif is_vague(column.name) and not column.is_mapped:
@@ -72,9 +93,18 @@ def drop_namesakes(survey: Survey) -> None:
             column.read_as(None, "nothing gives the Eb/N0 that an error would need")
 
 
+def _names(cells: Iterable[object], *words: str) -> bool:
+    return any(str(cell).lower().replace("ized", "ised") in words for cell in cells)
+
+
+def has_decoder_of(survey: Survey, parameter: str) -> bool:
+    cells = {cell for column in survey.giving(["decoder"]) for cell in survey.cells(column)}
+    return _names([*cells, survey.flags.get("decoder")], DECODER_OF[parameter])
+
+
 def _is_about_terms(survey: Survey) -> bool:
     """Whether it has terms or floors, and no power at which an error could be evaluated."""
-    has_terms = any(column.is_result and column.ours not in _TARGET_OF for column in survey.columns)
+    has_terms = any(column.is_result and column.ours not in TARGET_OF for column in survey.columns)
     return has_terms and not survey.source_of([*POWER_AXES, "power_fraction"])
 
 
@@ -82,8 +112,8 @@ def _is_doubtful(column: Column) -> bool:
     """Whether the field uses the name for targets as much as for results."""
     if column.is_mapped or column.meaning is None or column.meaning.scale != "linear":
         return False
-    key = key_of(column.name)
-    return column.ours in _TARGET_OF and bool(re.fullmatch(r"epsilon(md|fa)?|eps|pe|.*(?<!user)err.*", key))
+    key = column.stem.lower()
+    return column.ours in TARGET_OF and bool(re.fullmatch(r"epsilon(md|fa)?|eps|pe|.*(?<!user)err.*", key))
 
 
 def _could_be_targets(values: list[float]) -> bool:
@@ -110,11 +140,11 @@ def _are_a_curves_targets(survey: Survey, columns: list[Column]) -> bool:
 
 
 def settle_targets(survey: Survey) -> None:
-    candidates = [column for column in survey.open if column.meaning in [*map(Meaning, _TARGET_OF)]]
+    candidates = [column for column in survey.open if column.meaning in [*map(Meaning, TARGET_OF)]]
     if _are_a_curves_targets(survey, candidates):
         for column in candidates:
             column.read_as(
-                _TARGET_OF[str(column.ours)],
+                TARGET_OF[str(column.ours)],
                 "a target, since it is round and repeats as Eb/N0 follows the users",
             )
         return
@@ -143,7 +173,7 @@ def _settle(
     survey: Survey, column: Column, values: list[float], results: list[Column], others: list[list[float]]
 ) -> None:
     result = str(column.ours)
-    target, is_round = _TARGET_OF[result], _could_be_targets(values)
+    target, is_round = TARGET_OF[result], _could_be_targets(values)
     answers = [other for other in results if other.ours in _ANSWERS[target]]
     targets = survey.giving({target, "target"}, but=column)
     # Targets repeat or are very round. Results that were printed with two digits are neither.
@@ -171,7 +201,7 @@ def _settle_round(
 ) -> None:
     """Round values, with no target and no result of their own kind beside them."""
     result = str(column.ours)
-    target = _TARGET_OF[result]
+    target = TARGET_OF[result]
     errors = [other for other in results if other.ours in _ANSWERS["target"]]
     if survey.names.seeks_ebn0:
         column.read_as(target, "a target, since its values are round")
@@ -215,20 +245,46 @@ def doubt_curves(survey: Survey) -> None:
             )
 
 
-def doubt_converses(survey: Survey) -> None:
-    """Beside a target, a converse is more often published as the Eb/N0 that it requires."""
-    converses = [column for column in survey.open if str(column.ours).startswith("converse")]
-    is_curve = survey.source_of(TARGETS) and all(
-        each in converses for each in survey.columns if each.is_result
-    )
-    if not is_curve or survey.names.quantities:
+def settle_bounds(survey: Survey) -> None:
+    """Beside a target, a column that is named after a bound is the Eb/N0 that this bound requires."""
+    named = [column for column in survey.open if names_a_bound(column.name)]
+    has_errors = any(column.is_result and column not in named for column in survey.columns)
+    if has_errors or survey.names.quantities or not survey.source_of(TARGETS):
         return
-    for column in converses:
-        if all(0 <= value <= 1 for value in survey.numbers(column)):
-            raise question(
-                column, "may be an error probability, or an Eb/N0 in dB", str(column.ours), "ignore"
-            )
-        column.read_as(None, "its values are no probabilities")
+    has_power = (
+        any(column not in named for column in survey.giving(POWER_AXES)) or survey.flags.keys() & POWER_AXES
+    )
+    for column in named:
+        says_so = column.unit is Unit.DECIBELS or re.search("ebn[0o]", key_of(column.name))
+        if not survey.numbers(column):
+            continue
+        if has_power and not says_so and all(0 <= value <= 1 for value in survey.numbers(column)):
+            if column.is_result:
+                doubt = "may be an error probability, or an Eb/N0 (then write dB in its name)"
+                raise question(column, doubt, str(column.ours), "ignore")
+            continue
+        column.meaning, column.spelling = Meaning("ebn0_db"), power_in(column.unit, "ebn0_db")
+    for column in survey.giving(POWER_AXES):
+        label = survey.table.label if column.index == 1 else ""
+        column.bound = bound_named(column.name) or bound_named(label)
+        if column.bound not in (None, ACHIEVABLE):
+            column.why = "the Eb/N0 that a converse needs, as its name says"
+
+
+def refuse_simulations(survey: Survey) -> None:
+    """A scheme's simulated errors are no values of a bound."""
+    simulated = [column for column in survey.open if column.meaning is None and simulated_error(column.name)]
+    if (
+        simulated
+        and not survey.quantities
+        and not any(column.is_mapped for column in survey.giving(POWER_AXES))
+    ):
+        name = simulated[0].name
+        raise InputError(
+            f"{quoted(name)} holds simulated errors, which are no bound's values: rabound compare gives "
+            f"their gap to the bounds. If they are a bound's, say "
+            f"{map_option(name, str(simulated_error(name)))}"
+        )
 
 
 def looks_like_result(survey: Survey, column: Column) -> bool:
@@ -241,7 +297,7 @@ def looks_like_result(survey: Survey, column: Column) -> bool:
     values = set(map(approximate, filter(is_number, cells)))
     # Decibels have no telling range, so whatever follows the users may be another curve.
     is_curve = survey.is_curve and (len(values) > 1 or bool(re.search("ebn[0o]", key_of(column.name))))
-    return (is_curve or look_computed(cells)) and not _BOOKKEEPING.search(column.name)
+    return (is_curve or look_computed(cells)) and not BOOKKEEPING.search(column.name)
 
 
 def has_result_name(name: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from rabound_exact.api.columns.names import Meaning
+from rabound_exact.api.columns.names import OUR_COLUMNS, Meaning
 from rabound_exact.api.columns.survey import Column
 from rabound_exact.api.evaluating import resolve_inputs
 from rabound_exact.api.quantities.registry import QUANTITIES
@@ -51,6 +51,14 @@ class ColumnReading:
     # The parameters that can bear on what the table is about.
     relevant: set[str]
     _foreign: dict[str, set[int]] = field(default_factory=dict, repr=False)
+    # For each quantity that is given as an interval, the places of its lower and upper ends.
+    ends: Mapping[Meaning, tuple[int, int]] = field(default_factory=dict)
+    # Whether we wrote the table. Then a blank is a parameter that its row has no use for.
+    is_ours: bool = False
+
+    def our_cell(self, row: Row, name: str) -> Cell:
+        """What a row of one of our own files has under a name that is no parameter's."""
+        return row.cells[self.table.names.index(name)] if self.is_ours and name in self.table.names else None
 
     @cached_property
     def meanings(self) -> dict[int, Meaning]:
@@ -63,7 +71,10 @@ class ColumnReading:
     @property
     def ignored(self) -> tuple[str, ...]:
         unknown = (column.name for column in self.columns if column.name and column.meaning is None)
-        return (*unknown, *self.table.left_out)
+        ours = {self.table.names[at] for pair in self.ends.values() for at in pair}
+        if self.is_ours:
+            ours |= OUR_COLUMNS
+        return tuple(name for name in (*unknown, *self.table.left_out) if name not in ours)
 
     def lines(self, unused: Collection[str] = ()) -> list[str]:
         """How each column was read: one line for the plain ones, and one for each that needs a reason."""
@@ -136,7 +147,7 @@ class ColumnReading:
     ) -> None:
         for column in columns:
             name = str(column.ours)
-            if name in parameters or _is_covered(name, parameters):
+            if self.is_ours or name in parameters or _is_covered(name, parameters):
                 continue
             if quantity is not None and self._belongs_to_others(row, column, quantity, parameters):
                 continue
@@ -178,6 +189,8 @@ def _is_covered(name: str, parameters: Mapping[str, Any]) -> bool:
     """Whether a row with these parameters has no need of `name`."""
     if name == "penalty":
         return not str(parameters.get("decoder", "window")).lower().startswith("penal")
+    if name == "threshold":
+        return str(parameters.get("decoder")).lower() != "tin"
     if name == "dt_max_ka":
         return str(parameters.get("dt", "none")).lower() == "none"
     return any(all(other in parameters for other in others) for others in _STAND_INS.get(name, ()))

@@ -1,32 +1,33 @@
 """From a table to its reading."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from rabound_exact.api.columns import outcomes, sizes
+from rabound_exact.api.columns import measures, outcomes, sizes
 from rabound_exact.api.columns.curves import named_curve
-from rabound_exact.api.columns.names import Meaning, Names
+from rabound_exact.api.columns.names import TARGET_OF, Meaning, Names
+from rabound_exact.api.columns.own_files import settle_own_file
 from rabound_exact.api.columns.reading import ColumnReading
+from rabound_exact.api.columns.settings import Settings
 from rabound_exact.api.columns.survey import Column, Survey, map_option
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
 from rabound_exact.bounds.model.spellings import TARGETS, is_listed, standard_keywords
 from rabound_exact.deadline import Deadline, paced, reading_until
 from rabound_exact.errors import InputError
-from rabound_exact.tables import Cell, Row, Table, read_table
+from rabound_exact.tables import Table, read_table
 from rabound_exact.tables.keys import key_of
-from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.table import quoted
 
 # In this order: each rule may rely on what those before it settled.
 _RULES = (
     outcomes.refuse_other_bounds,
     outcomes.drop_namesakes,
+    sizes.drop_strays,
     outcomes.settle_law,
     outcomes.settle_targets,
-    outcomes.doubt_converses,
+    outcomes.settle_bounds,
+    outcomes.refuse_simulations,
     sizes.settle_users_and_bits,
     sizes.settle_binomial,
     sizes.settle_slots,
@@ -42,33 +43,50 @@ def read_columns(
     flags: Mapping[str, Any] | None = None,
     *,
     deadline: Deadline | float | None = None,
+    about: Collection[str] | None = None,
 ) -> ColumnReading:
-    """Settle every column's meaning by its name, the other columns, its values and the `flags`."""
+    """Settle every column's meaning by its name, the other columns, its values and the `flags`.
+
+    The settings that the table's words state become columns too: those that can bear on its values, or else
+    those of the parameters that the caller is `about`.
+    """
     names = names or Names()
     flags = {name: value for name, value in (flags or {}).items() if value is not None}
     with reading_until(deadline):
-        table, reasons = named_curve(table, names, flags)
+        settings = Settings(table, names, flags)
+        stated = settings.as_flags | flags
+        table, reasons = named_curve(table, names, stated)
         if not table.names:
             example = "ka,ebn0_db" if table.width == 2 else "k,n,mean,radius,floor_md"
             raise InputError(f"it has no header: name its columns, as in --columns {example}")
-        if unmatched := names.unmatched_renames(table.names + table.left_out):
+        if unmatched := names.unmatched_renames((*table.names, *table.left_out, *settings.written)):
             raise InputError(f"--map names {quoted(unmatched[0])}, but there is no such column")
-        survey = Survey(table, names, flags)
+        survey = Survey(table, names, stated)
         for index, reason in reasons.items():
             survey.columns[index].why = reason
+        settle_own_file(survey, settings.written)
+        unfit = measures.apply_units(survey)
         for rule in _RULES:
             rule(survey)
         _drop_loop_variables(survey)
         _refuse_repeats(survey)
         _refuse_near_misses(survey)
-        _note_unread_settings(survey)
+        measures.refuse_unfit_units(unfit, survey.relevant)
+        measures.convert_cells(survey)
+        result_like = _result_like(survey)
+        if about is None:
+            # Slots make a slot's errors of those under the usual names.
+            about = survey.relevant | {"slots"} if survey.quantities & TARGET_OF.keys() else survey.relevant
+        settings.apply(survey, about)
         return ColumnReading(
-            _in_our_units(survey),
+            survey.table,
             tuple(survey.columns),
             survey.implied | flags,
-            _result_like(survey),
+            result_like,
             (*table.notes, *survey.notes),
             survey.relevant,
+            ends=survey.ends,
+            is_ours=survey.is_ours,
         )
 
 
@@ -102,6 +120,7 @@ def _refuse_repeats(survey: Survey) -> None:
         if (
             column.meaning
             and column.ours not in unused
+            and column.bound is None
             and (other := first.setdefault(column.meaning, column)) is not column
         ):
             if _is_synonym(survey, column, other):
@@ -118,7 +137,7 @@ def _refuse_near_misses(survey: Survey) -> None:
     present = {meaning.name for meaning in meanings} | set(survey.flags)
     present |= {usual.name for column in survey.columns if (usual := survey.names.meaning(column.name))}
     present |= set(PARAMETERS) - survey.relevant
-    for name in survey.table.names + survey.table.left_out:
+    for name in (*(column.name for column in survey.open), *survey.left_out):
         if survey.names.meaning(name) is None and (close := survey.names.near_miss(name, present)):
             raise InputError(
                 f"column {quoted(name)} looks like {close}: say {map_option(name, close)} if it is, "
@@ -126,23 +145,13 @@ def _refuse_near_misses(survey: Survey) -> None:
             )
 
 
-def _note_unread_settings(survey: Survey) -> None:
-    """A title such as "radius = 2" is not read, and must not turn into the default unnoticed."""
-    settings = re.findall(r"(\w+) *[=:] *([-\w.^]+)", " ".join(survey.table.preamble[:50]))
-    for written, value in dict.fromkeys(settings):
-        meaning = survey.names.meaning(written)
-        if not meaning or meaning.name not in survey.relevant or survey.giving([meaning.name]):
-            continue
-        setting, flag = quoted(f"{written} = {value}"), PARAMETERS[meaning.name].flag
-        if meaning.name not in survey.flags:
-            survey.notes.append(f"{setting} above the table is not read; if it holds, give {flag}")
-        elif abs(approximate(value) - approximate(str(survey.flags[meaning.name]))) > 0:
-            survey.notes.append(f"{setting} in the file is not read, and {flag} says otherwise")
-
-
 def _result_like(survey: Survey) -> tuple[str, ...]:
     table = survey.table
     ignored = [column for column in survey.columns if column.name and column.meaning is None]
+    if survey.is_ours or survey.ends:
+        ignored = [
+            column for column in ignored if not column.is_mapped or survey.names.is_mapped(column.name)
+        ]
     # A target beside floors alone: the Eb/N0 that it requires is not judged.
     has_curve = survey.source_of(TARGETS) and "ebn0_db" not in survey.relevant
     return (
@@ -156,29 +165,6 @@ def _result_like(survey: Survey) -> tuple[str, ...]:
             or ((usual := survey.names.meaning(name)) and usual.is_value)
         ),
     )
-
-
-def _in_our_units(survey: Survey) -> Table:
-    converted: dict[int, dict[Cell, Cell]] = {}
-    for column in survey.columns:
-        spelling = column.spelling
-        if spelling and spelling.name == column.ours and (spelling.unit != "ours" or "db" in spelling.name):
-            try:
-                changes = {cell: spelling.ours(cell) for cell in paced(set(survey.cells(column)))}
-            except InputError as error:
-                raise InputError(f"column {quoted(column.name)}: {error}") from None
-            if any(cell != ours for cell, ours in changes.items()):
-                converted[column.index] = changes
-    if not converted:
-        return survey.table
-
-    def rewritten(row: Row) -> Row:
-        cells = list(row.cells)
-        for index, changes in converted.items():
-            cells[index] = changes.get(cells[index])
-        return row._replace(cells=tuple(cells))
-
-    return replace(survey.table, rows=tuple(map(rewritten, paced(survey.table.rows))))
 
 
 def parameter_rows(

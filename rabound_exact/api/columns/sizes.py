@@ -3,6 +3,7 @@
 import math
 
 from rabound_exact.api.columns.names import Meaning, accepted_by
+from rabound_exact.api.columns.outcomes import has_decoder_of
 from rabound_exact.api.columns.survey import Column, Survey, question
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.bounds.model.spellings import BITS, USERS, Spelling
@@ -10,9 +11,28 @@ from rabound_exact.errors import InputError
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.table import quoted
+from rabound_exact.tables.units import Unit
 
 _WITHOUT_BITS = {"xi", "zeta", "gamma_upper", "gamma_lower", "ln_binomial"}
 _AVERAGED = {"eps_md", "eps_fa", "pupe"}
+
+
+def drop_strays(survey: Survey) -> None:
+    """A table that is complete under our own names has no use for a second name of anything."""
+    letters = [column for column in survey.open if column.stem in ("M", "B", "L", "kappa") and column.meaning]
+    others = [column for column in survey.columns if column.meaning and column not in letters]
+    is_plain = all(key_of(column.name) == key_of(str(column.ours)) or column.is_mapped for column in others)
+    if not is_plain or not all(map(survey.source_of, (BITS, ["n"], USERS))):
+        return
+    has_bits = any(column.ours == "k" and column.name != "K" for column in others)
+    is_slotted = "slots" in accepted_by(survey.quantities) | survey.flags.keys() or survey.source_of(
+        ["index_coding"]
+    )
+    is_needed = {"k": not has_bits, "slots": is_slotted, "penalty": has_decoder_of(survey, "kappa")}
+    for column in letters:
+        if not is_needed[str(column.ours)]:
+            column.read_as(None, "the table is complete without it")
+            column.is_mapped = True
 
 
 def settle_users_and_bits(survey: Survey) -> None:
@@ -153,7 +173,7 @@ def settle_power(survey: Survey) -> None:
             column.read_as(None, f"it is {quoted(twin.name)} as a ratio")
         elif column.ours == "ebn0_db" and column.spelling == Spelling("ebn0_db", "linear"):
             column.why = "converted to dB"
-        elif column.ours == "ebn0_db" and "db" not in key_of(column.name):
+        elif column.ours == "ebn0_db" and column.unit is None and not column.why:
             column.why = "in dB, as is usual"
         elif column.ours in ("snr", "snr_db") and "snr" in survey.relevant:
             _settle_snr(survey, column)
@@ -163,7 +183,7 @@ def _twin_in_decibels(survey: Survey, column: Column) -> Column | None:
     """A script keeps EbN0 = 10^(EbN0db / 10) beside EbN0db."""
     for other in survey.giving(["ebn0_db"], but=column):
         ratios, decibels = survey.numbers(column), survey.numbers(other)
-        if "db" in key_of(other.name) and ratios and len(ratios) == len(decibels):
+        if other.unit is Unit.DECIBELS and ratios and len(ratios) == len(decibels):
             pairs = zip(ratios, decibels, strict=True)
             if all(ratio > 0 and abs(10 * math.log10(ratio) - value) < 1e-3 for ratio, value in pairs):
                 return other
@@ -187,7 +207,7 @@ def _settle_snr(survey: Survey, column: Column) -> None:
         )
     elif key_of(column.name).startswith("esn0") and survey.source_of(["real"]):
         raise question(column, "may be P or P / 2 on a real channel; if it is P", column.ours or "snr")
-    elif column.ours == "snr_db" or "lin" in key_of(column.name):
+    elif column.ours == "snr_db" or column.unit is Unit.LINEAR:
         return
     elif in_decibels or any(value <= 0 for value in values):
         column.read_as(

@@ -3,8 +3,8 @@
 import math
 import re
 import shlex
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rabound_exact.api.columns.names import Meaning, Names
@@ -16,6 +16,7 @@ from rabound_exact.tables import Cell, Table
 from rabound_exact.tables.keys import bare
 from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.table import quoted
+from rabound_exact.tables.units import Unit, without_units
 
 
 @dataclass(eq=False)
@@ -26,10 +27,19 @@ class Column:
     meaning: Meaning | None
     why: str = ""
     index: int = -1
-    # The user's word, which nothing overrules.
+    # By the user's word or by one of our own formats, which no rule overrules.
     is_mapped: bool = False
     # Its unit, where that may differ from ours.
     spelling: Spelling | None = None
+    # The unit that the file states for it.
+    unit: Unit | None = None
+    # For a required Eb/N0 whose name says which bound it is: `ACHIEVABLE`, or a converse's form.
+    bound: str | None = None
+
+    @property
+    def stem(self) -> str:
+        """Its name without units and markup."""
+        return bare(without_units(self.name))
 
     @property
     def ours(self) -> str | None:
@@ -58,6 +68,10 @@ class Survey:
         # Parameters that follow from the table, although no column gives them.
         self.implied: dict[str, Any] = {}
         self.notes: list[str] = []
+        # For each quantity that is given as an interval, the places of its lower and upper ends.
+        self.ends: dict[Meaning, tuple[int, int]] = {}
+        # Whether we wrote the table. Then a blank is a parameter that its row has no use for.
+        self.is_ours = False
 
     @property
     def open(self) -> list[Column]:
@@ -85,7 +99,7 @@ class Survey:
         return self.names.relevant([column.meaning for column in self.columns if column.meaning])
 
     def lettered(self, letter: str) -> Column | None:
-        return next((column for column in self.open if bare(column.name) == letter), None)
+        return next((column for column in self.open if column.stem == letter), None)
 
     def giving(self, names: Collection[str], *, but: Column | None = None) -> list[Column]:
         return [column for column in self.columns if column.ours in names and column is not but]
@@ -102,6 +116,22 @@ class Survey:
 
     def numbers(self, column: Column) -> list[float]:
         return [value for value in map(approximate, paced(self.cells(column))) if not math.isnan(value)]
+
+    def rewrite(self, column: Column, convert: Callable[[Any], Cell]) -> None:
+        """Convert the column's cells that are not empty."""
+        try:
+            changes = {cell: convert(cell) for cell in paced(set(self.cells(column)))}
+        except InputError as error:
+            raise InputError(f"column {quoted(column.name)}: {error}") from None
+        if any(cell != ours for cell, ours in changes.items()):
+            at = column.index
+            rows = (
+                row._replace(
+                    cells=(*row.cells[:at], changes.get(row.cells[at], row.cells[at]), *row.cells[at + 1 :])
+                )
+                for row in paced(self.table.rows)
+            )
+            self.table = replace(self.table, rows=tuple(rows))
 
     def repeats_flag(self, column: Column, *names: str) -> bool:
         """Whether every cell equals the flag for one of these parameters."""

@@ -29,7 +29,7 @@ _WRITTEN = {
     "snr": "snr_lin snr_linear P_lin EsN0",
     "snr_db": "P_dB snr_in_dB power_dB EsN0_dB",
     "p_prime": "P1 Pp",
-    "power_fraction": "P1_over_P P1_ratio",
+    "power_fraction": "P1_over_P P1_ratio P'/P",
     "t_prime": "tp",
     "slots": "nSlot nSlots num_slots",
     "index_coding": "SlotIdxCoding slot_index_coding",
@@ -128,7 +128,7 @@ _CAPITALS = {
 # Axis labels, as keys.
 _COUNT_OF = "(total)?(number|num|no|n)?(of)?(simultaneous(ly)?)?"
 _ACTIVE = f"{_COUNT_OF}(active|transmitting)?(users|devices|ues|nodes|transmitters)"
-_NEEDED = "(required|req|minimum|minimal|min|needed|star){0,2}"
+_NEEDED = "(required|req|minimum|minimal|min|needed|star|threshold){0,2}"
 # How scripts name the vector that they loop over, and the achievability curve among others.
 _LIST = "(s|list|vec|vector|vals|values|range|arr|array|grid)"
 _CURVE = f"({_LIST}|ach|achievable|achievability|rcu|{_NEEDED})"
@@ -137,14 +137,15 @@ _PHRASES = {
     "mean": f"(eka)?(average|avg|mean|expected){_ACTIVE}(e?ka)?|{_ACTIVE}eka|eka{_LIST}",
     "ka": f"(ka)?{_ACTIVE}(ka?|num(users|active))?|(k|n|num)act(ive)?|ka{_LIST}",
     "ebn0_db": f"{_NEEDED}(energyperbit(ebn[0o])?|(energyefficiency|10log10)?ebn[0o]){_CURVE}"
-    f"((in)?db{_CURVE})?((for|at)(pe|pupe|eps|epsilon)(le|leq)?[0-9]+)?",
+    f"((in)?db{_CURVE})?",
     "snr_db": f"{_NEEDED}snr{_NEEDED}(in)?db{_LIST}?",
     "snr": f"{_NEEDED}snr{_NEEDED}",
     **{
         f"target_{side}": f"target{_ERROR}{side}|{_ERROR}(target{side}|{side}target)" for side in ("md", "fa")
     },
-    "n": "(blocklength|framelength|(numberof)?channeluses)n?",
-    "k": "(payload|messagelength|messagesize|(numberof)?(information)?bits)[kb]?(bits)?|[kb]bits",
+    "n": "(blocklength|frame(length|size)|(numberof)?channeluses|degreesoffreedom)n?",
+    "k": "(payload(size|length)?|message(length|size)|(numberof)?(information|info|message|payload)?bits)"
+    "[kb]?(bits)?|[kb]bits",
 }
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rabound_exact.crosscheck.judgements import Judgement, printable
+from rabound_exact.crosscheck.judgements import Judgement
+from rabound_exact.tables.table import printable
 
 # How much likelier a failure must be inside a region than outside it, and how sure that must be.
 _LEAST_CONTRAST = 0.5

@@ -11,9 +11,10 @@ from rabound_exact.bounds.model.conventions import reasons_for_no_bound
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.spellings import Spelling
 from rabound_exact.crosscheck.claims import resolve_claim
-from rabound_exact.crosscheck.diagnosis.trial import RESIDUE, Hypothesis, Trial
+from rabound_exact.crosscheck.diagnosis.trial import RESIDUE, Hypothesis, Trial, ln_upper
 from rabound_exact.crosscheck.judgements import Claim, Judgement
 from rabound_exact.crosscheck.requirements import CHOSEN, error_quantities
+from rabound_exact.crosscheck.verdicts import Verdict
 
 Change = Callable[[Claim], Claim | None]
 
@@ -29,6 +30,7 @@ _MEANINGS = {
     ("preset", "figures"): "the conventions of the paper's figures",
     ("decoder", "penalised"): "the penalised decoder",
 }
+_SLIP_RESIDUE = 0.005
 _HABITS = {"power_constraint": "none", "collisions": "none", "rate": "undivided", "real": True}
 # What a choice has no use for.
 _DISPLACES = {
@@ -152,13 +154,13 @@ def _axis(
 
 def _axes(trial: Trial, residue: float = RESIDUE, /, **choices: str) -> Iterator[Hypothesis]:
     for column, meant, name, words in (
-        ("ebn0_db", Spelling("snr_db"), "snr_axis", "the Eb/N0 column is the SNR P in dB: map it to snr_db"),
-        ("ebn0_db", Spelling("snr"), "snr_axis", "the Eb/N0 column is the linear SNR P: map it to snr"),
+        ("ebn0_db", Spelling("snr_db"), "snr_axis", "the Eb/N0 column is the SNR P in dB: name it snr_db"),
+        ("ebn0_db", Spelling("snr"), "snr_axis", "the Eb/N0 column is the linear SNR P: name it snr"),
         ("ebn0_db", Spelling("ebn0_db", "linear"), "linear_ebn0", "the Eb/N0 column is linear, not in dB"),
-        ("snr", Spelling("snr_db"), "snr_axis", "the SNR column is in dB: map it to snr_db"),
-        ("snr_db", Spelling("snr"), "snr_axis", "the SNR column is linear: map it to snr"),
-        ("snr_db", Spelling("ebn0_db"), "ebn0_axis", "the SNR column is Eb/N0 in dB: map it to ebn0_db"),
-        ("snr", Spelling("ebn0_db"), "ebn0_axis", "the SNR column is Eb/N0 in dB: map it to ebn0_db"),
+        ("snr", Spelling("snr_db"), "snr_axis", "the SNR column is in dB: name it snr_db"),
+        ("snr_db", Spelling("snr"), "snr_axis", "the SNR column is linear: name it snr"),
+        ("snr_db", Spelling("ebn0_db"), "ebn0_axis", "the SNR column is Eb/N0 in dB: name it ebn0_db"),
+        ("snr", Spelling("ebn0_db"), "ebn0_axis", "the SNR column is Eb/N0 in dB: name it ebn0_db"),
     ):
         yield _axis(trial, column, meant, name, words, residue, **choices)
 
@@ -217,6 +219,31 @@ def _radius(trial: Trial, radius: int) -> Hypothesis:
     return convention(f"radius={radius}", statement, change, trial, is_local=True)
 
 
+def _swapped(claim: Claim) -> Claim | None:
+    stem, side = claim.quantity[:-2], claim.quantity[-2:]
+    return replace(claim, quantity=stem + ("fa" if side == "md" else "md")) if side in ("md", "fa") else None
+
+
+def slips(trial: Trial) -> Iterator[Hypothesis]:
+    """The values are right, and the table is not."""
+
+    def scaled(name: str, words: str, factor: float) -> Hypothesis:
+        def fits(judgement: Judgement) -> bool | None:
+            if judgement.claim.scale != "linear" or judgement.verdict is Verdict.AGREES:
+                return None
+            return trial.is_close(judgement, ln_upper(judgement.enclosure) + math.log(factor), _SLIP_RESIDUE)
+
+        return Hypothesis(name, words, fits)
+
+    yield scaled(
+        "percent", "the values are 100 times too high, as in percent: write (%) in the column's name", 100
+    )
+    yield scaled(
+        "percent", "the values are 100 times too low: they are not in percent, or were divided twice", 0.01
+    )
+    yield convention("swapped", "MD and FA are swapped", _swapped, trial, residue=_SLIP_RESIDUE)
+
+
 def radii(trial: Trial) -> Iterator[Hypothesis]:
     return (_radius(trial, radius) for radius in range(5))
 
@@ -239,6 +266,7 @@ def rare(trial: Trial) -> Iterator[Hypothesis]:
     yield setting(trial, preset="figures", fa_weight="figure3")
     yield setting(trial, power_constraint="none", collisions="none")
     yield setting(trial, power_constraint="none", real=True)
+    yield setting(trial, power_constraint="none", dt="t1")
     # Any power that reaches the error floor fits roughly, so an exact fit goes first.
     for residue in (0, RESIDUE):
         yield from _noise_densities(trial, residue)

@@ -12,7 +12,7 @@ from rabound_exact.bounds.model.spellings import TARGETS
 from rabound_exact.crosscheck.diagnosis.conventions import changed, convention
 from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial, decibels_of
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement
-from rabound_exact.crosscheck.requirements import CONVERSES, CurvePoint, claimed_decibels
+from rabound_exact.crosscheck.requirements import CONVERSES, RowSearch, claimed_decibels
 from rabound_exact.crosscheck.verdicts import Verdict, claimed
 from rabound_exact.errors import InputError, UndecidedError
 
@@ -36,9 +36,9 @@ def axes(trial: Trial) -> Iterator[Hypothesis]:
 
         return convention(name, words, change, trial)
 
-    yield on_scale("snr_db", "snr_axis", "the values are the SNR P in dB: map the column to snr_db")
-    yield on_scale("snr", "snr_axis", "the values are the linear SNR P: map the column to snr")
-    yield on_scale("linear", "ebn0_axis", "the values are Eb/N0 in dB: map the column to ebn0_db")
+    yield on_scale("snr_db", "snr_axis", "the values are the SNR P in dB: name the column snr_db")
+    yield on_scale("snr", "snr_axis", "the values are the linear SNR P: name the column snr")
+    yield on_scale("linear", "ebn0_axis", "the values are Eb/N0 in dB: name the column ebn0_db")
     yield converted("linear_ebn0", "the values are Eb/N0 as a ratio, not in dB", None)
     doubling = 10 * math.log10(2)
     yield converted("noise_density", "the values are 3.01 dB high: N0 / 2 is taken for N0", -doubling)
@@ -139,7 +139,7 @@ def under_the_converse(judgement: Judgement, trial: Trial) -> str | None:
     trial.deadline.check("explaining")
     unslotted = changed(claim, ("slots", "index_coding", "level"), converse="best")
     with suppress(InputError, UndecidedError):
-        limit = CurvePoint(unslotted.parameters, trial.deadline).search().values.get(REQUIRED)
+        limit = RowSearch(unslotted.parameters, trial.deadline).search().values.get(REQUIRED)
         value = claimed_decibels(claim)
         if limit is not None and value is not None and value.is_below(limit):
             return (

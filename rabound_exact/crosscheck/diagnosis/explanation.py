@@ -10,7 +10,7 @@ from rabound_exact.crosscheck.diagnosis.curves import under_the_converse
 from rabound_exact.crosscheck.diagnosis.hypotheses import hypotheses, last_resorts
 from rabound_exact.crosscheck.diagnosis.inquiry import MOST_SUMS, MOST_TERMS, Cause, Inquiry, spread
 from rabound_exact.crosscheck.diagnosis.trial import Trial
-from rabound_exact.crosscheck.report import Report
+from rabound_exact.crosscheck.report import Report, html_report
 from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import OutOfTimeError
@@ -21,8 +21,10 @@ __all__ = ["Cause", "Explanation", "explain", "other_radii"]
 _MOST_CLUSTERED = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Explanation:
+    """The causes that fit the values that differ. They are estimates, and change no verdict."""
+
     differing: int
     examined: int
     causes: list[Cause]
@@ -54,6 +56,13 @@ class Explanation:
     def __str__(self) -> str:
         return "\n".join(self.lines())
 
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        headline, *lines = self.lines()
+        rows = [(each.values, each.hypothesis, each.statement, rows_named(each.rows)) for each in self.causes]
+        return html_report(headline, ("values", "hypothesis", "meaning", "where"), rows, lines[len(rows) :])
+
 
 def other_radii(report: Report, deadline: Deadline) -> list[str]:
     """A note for each radius that fits some of `report.conflicting`, as far as the time allows."""
@@ -64,7 +73,13 @@ def other_radii(report: Report, deadline: Deadline) -> list[str]:
 
 
 def explain(report: Report, *, time_limit: float | str | None = None) -> Explanation:
-    """Say why the report's values differ, as far as a named hypothesis fits, and else where they do."""
+    """Say why the report's values differ, as far as a named hypothesis fits, and else where they do.
+
+    >>> import rabound_exact as rb
+    >>> report = rb.check_table({"EbN0": [4], "PUPE": [0.98680086]}, k=16, n=200, ka=4, power_fraction="0.8")
+    >>> [cause.hypothesis for cause in rb.explain(report).causes]
+    ['percent']
+    """
     judgements, deadline = report.judgements, Deadline.after(time_limit)
     differs = [
         not (each.verdict in (Verdict.AGREES, Verdict.UNDECIDED) or each.is_bad_row) for each in judgements

@@ -109,6 +109,7 @@ def _of_values(trial: Trial) -> Iterator[Hypothesis]:
     underflow = "the value underflows in doubles; work with its logarithm"
     yield Hypothesis("underflow", underflow, _underflow, is_local=True)
     yield Hypothesis("uncapped", "the sum is over 1, where ours is capped", _uncapped, is_local=True)
+    yield from conventions.slips(trial)
     yield q_terms.normal_law(trial)
     yield from conventions.common(trial)
     yield _missing_p0(trial)

@@ -15,7 +15,7 @@ from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.crosscheck.claims import searched_for
 from rabound_exact.crosscheck.judgements import Claim, Judgement
 from rabound_exact.crosscheck.requirements import (
-    CurvePoint,
+    RowSearch,
     claimed_decibels,
     error_quantities,
     setting_of,
@@ -124,7 +124,7 @@ class Trial:
         if "power_fraction" in claim.parameters:
             # Sums at the higher power are the quicker.
             return self._is_met(claim, value + tolerance) and not self._is_met(claim, value - tolerance)
-        result = CurvePoint(claim.parameters, self.deadline).search(prove_lower=False)
+        result = RowSearch(claim.parameters, self.deadline).search(prove_lower=False)
         if (bracket := result.values.get(claim.quantity)) is not None and not bracket.is_finite:
             raise OutOfTimeError("the time limit ran out while explaining")
         return bracket is not None and abs(float(bracket) - value) <= tolerance

@@ -42,7 +42,7 @@ def meanings(reading):
         ("Ka,EbN0,PUPE / 8,4.2,0.05 / 16,4.7,0.05", {}, "ka ebn0_db target"),
         ("Ka,EbN0,PUPE / 8,4,0.05 / 8,5,0.05", {}, "ka ebn0_db pupe"),
         ("E_Ka,EbN0,p_MD,p_FA / 8,4.2,0.1,0.1 / 16,4.7,0.1,0.1", {}, "mean ebn0_db target_md target_fa"),
-        ("Ka,EbN0,converse / 8,4.2,-0.9", {"target": 0.1}, "ka ebn0_db -"),
+        ("Ka,EbN0,converse / 8,4.2,-0.9", {"target": 0.1}, "ka ebn0_db ebn0_db"),
         ("Ka,EbN0,Fano / 8,-2,0.123", {}, "ka ebn0_db converse_fano"),
         ("Ka,Es/N0 (dB),pupe / 8,-20,0.123", {}, "ka snr_db pupe"),
         ("Ka,EbN0,eps / 8,4.2,0.05", {"target": "0.05"}, "ka ebn0_db target"),
@@ -135,11 +135,6 @@ def test_a_blank_is_no_gap_where_the_row_says_it_otherwise_or_has_no_use_for_it(
     assert [len(reading.parameters(row, "eps_md")) for row in reading.table.rows] == [2, 2]
     mixed = read([{"mean": 5, "floor_md": 0.1}, {"ka": 5, "t": 1, "radius": 0, "k_min": 0, "p_t": 0.1}])
     assert mixed.parameters(mixed.table.rows[0], "floor_md") == {"mean": 5}
-
-
-def test_a_setting_above_the_table_is_pointed_out():
-    (note,) = read("# k = 8, radius = 2, seed = 1 / mean,floor_md / 5,0.1", {"k": 8}).notes
-    assert "'radius = 2' above the table is not read" in note
 
 
 def test_a_number_in_brackets_is_not_taken_as_positive():

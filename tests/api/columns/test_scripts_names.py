@@ -44,6 +44,8 @@ def test_an_array_that_is_computed_further_is_refused():
         points(io.StringIO("Ka = np.array([2, 3])\nEbN0 = np.array([2.41, 2.47]) + 3\n"))
 
 
-def test_a_second_curve_is_named_as_unchecked():
-    table = read_table({"Ka": [2, 3], "EbN0": [2.41, 2.47], "EbN0_conv": [1, 2], "EbN0_converse": [1, 2]})
-    assert read_columns(table, Names(), {"target": "0.1"}).result_like == ("EbN0_conv", "EbN0_converse")
+def test_a_second_curve_is_read_as_its_name_says_or_named_as_unchecked():
+    table = read_table({"Ka": [2, 3], "EbN0": [2.41, 2.47], "EbN0_conv": [1, 2], "EbN0_sim": [1, 2]})
+    reading = read_columns(table, Names(), {"target": "0.1"})
+    assert [column.bound for column in reading.columns] == [None, None, "best", None]
+    assert reading.result_like == ("EbN0_sim",)

@@ -1,0 +1,432 @@
+"""Settings in titles, comments, headings and legends. Each acts as its flag would, or the file is refused."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from rabound_exact.api.columns.measures import USES, hundredth, power_in, units_that_fit
+from rabound_exact.api.columns.names import DECODER_OF, LAW, OTHER_BOUNDS, TARGET_OF, Meaning, Names
+from rabound_exact.api.columns.survey import Column, Survey, map_option
+from rabound_exact.api.quantities.registry import QUANTITIES, RADII
+from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.power import POWER_AXES
+from rabound_exact.bounds.model.spellings import TARGETS, USERS, Spelling
+from rabound_exact.deadline import paced
+from rabound_exact.errors import InputError
+from rabound_exact.exact import exact_text, parse_exact
+from rabound_exact.tables import Table
+from rabound_exact.tables.keys import bare, key_of
+from rabound_exact.tables.numbers import is_number
+from rabound_exact.tables.statements import Statement, plain_text, settings_part, statements_in
+from rabound_exact.tables.table import Remark, quoted
+from rabound_exact.tables.units import Unit, Units, units_in
+
+_LONGEST_NAME, _MOST_LABELS = 7, 200
+# With one of these a statement is about a column's range, and not about each row.
+_OF_A_RANGE = re.compile(
+    r"\b(max|min|(max|min)imum|first|last|initial|start|stop|step|from|to|until|best)\b", re.I
+)
+# After a number, these show that it counts something else.
+_OTHER_COUNT = re.compile(
+    r"(of )?(monte|mc\b|independent|trials|runs|samples|frames|iterations|realizations|seeds|points|precision"
+    r"|floats?|crc|arithmetic|digits|sec|s\b|ms\b|min)",
+    re.IGNORECASE,
+)
+_CHANNEL = re.compile(
+    r"\b(real|complex)(?:[- ]valued)? (?:awgn|gaussian (?:mac|channel|multi)|channel|g?mac"
+    r"|uses|degrees|dimensions|dof)"
+    r"|(?:^|[,;(] ?|--|(?:channel|signal+ing) ?[:=] ?)(real|complex)(?:[- ]valued)? ?(?:$|[,;)]| --)",
+    re.IGNORECASE,
+)
+_OTHER_LAW = re.compile("binomial|uniform|geometric|fixed|deterministic", re.IGNORECASE)
+# The field uses each of these letters for several things.
+_LETTERS = ("K", "B", "M", "L", "P", "R", "r", "N")
+_SAME_NUMBER = 1e-6
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    # In our units. Several if it lists them, and none if they cannot be read.
+    values: tuple[Any, ...]
+    remark: Remark
+    written: str
+    text: str
+    # Whether it may only describe a column that varies.
+    is_loose: bool = False
+    # For n, whether it is said to count real channel uses.
+    is_real: bool | None = None
+
+    def refusal(self, trouble: str) -> InputError:
+        place = f"line {self.remark.line}: " if self.remark.line else ""
+        return InputError(
+            f"{place}the file says {quoted(self.text, 60)}, {trouble}; if that is no setting of the table, "
+            f"say {map_option(self.written, 'ignore')}"
+        )
+
+
+def rivals_of(name: str) -> Collection[str]:
+    """The parameters that say something of the same thing."""
+    if name in TARGETS[1:] or name in RADII[1:]:
+        return (name, name.partition("_")[0])
+    return next((group for group in (TARGETS, RADII, USERS, POWER_AXES) if name in group), (name,))
+
+
+def are_equal(name: str, value: Any, other_name: str, other: Any) -> bool:
+    try:
+        first, second = PARAMETERS[name].parse(value), PARAMETERS[other_name].parse(other)
+    except InputError:
+        return False
+    if name != other_name:
+        if name in POWER_AXES:
+            return False
+        first, second = (getattr(each, "mean", each) for each in (first, second))
+    if isinstance(first, str | bool) or not hasattr(first, "numerator"):
+        return bool(first == second)
+    return bool(
+        abs(first - second) <= _SAME_NUMBER * abs(second) and (first == second or type(first) is not int)
+    )
+
+
+def _remarks_of(table: Table, names: Names) -> list[Remark]:
+    """All of a table's words: around it, in its header, and in its columns of text."""
+    remarks = [*table.preamble, *(Remark(settings_part(name)) for name in table.names)]
+    for at, name in enumerate(table.names):
+        if names.meaning(name) is not None or names.is_mapped(name) or name in ("error", "activity"):
+            continue
+        texts = {cell for row in paced(table.rows) if isinstance(cell := row.cells[at], str) and cell > " "}
+        texts = {
+            text
+            for text in paced(texts)
+            if "=" in text or (len(texts) <= _MOST_LABELS and not is_number(text))
+        }
+        texts = {text for text in paced(texts) if statements_in(text) or _CHANNEL.search(text)}
+        remarks += [
+            Remark(row.cells[at]).at(row.number, is_inline=True)
+            for row in paced(table.rows)
+            if row.cells[at] in texts
+        ]
+    return [remark for remark in remarks if remark]
+
+
+class Settings:
+    """What a table's words state. `flags` are the caller's."""
+
+    def __init__(self, table: Table, names: Names, flags: Mapping[str, Any]) -> None:
+        self._names, self._flags = names, flags
+        self._in_columns = {meaning.name for name in table.names if (meaning := names.meaning(name))}
+        self._has_results = any(name in QUANTITIES for name in self._in_columns)
+        # Every name that is given a value, known or not.
+        self.written: dict[str, str] = {}
+        found = [setting for remark in _remarks_of(table, names) for setting in self._in(remark)]
+        found += self._in_header(table)
+        self._all = self._on_one_channel(list(self._without_namesakes(found)))
+
+    def _in(self, remark: Remark) -> Iterator[Setting]:
+        found: dict[str, Setting] = {}
+        for statement in statements_in(remark):
+            self.written.setdefault(statement.words[-1], statement.values[0])
+            if setting := self._setting(statement, remark):
+                # One name with two values in a sentence lists them.
+                earlier = found.get(key := f"{setting.written} {setting.is_real}", setting)
+                found[key] = replace(earlier, values=tuple(dict.fromkeys(earlier.values + setting.values)))
+        yield from found.values()
+        if not any(setting.is_real is not None for setting in found.values()):
+            for channel in _CHANNEL.finditer(plain_text(remark[:2000])):
+                word = channel[1] or channel[2]
+                self.written.setdefault(word, word)
+                if not self._names.is_mapped(word):
+                    yield Setting("real", (word.lower() == "real",), remark, word, channel[0].strip(",;()- "))
+
+    def _in_header(self, table: Table) -> Iterator[Setting]:
+        for at, name in enumerate(table.names):
+            if (meaning := self._names.meaning(name)) and meaning.name != "real":
+                units = table.units_of(at) | units_in(self._names.spelled(name))
+                yield from (
+                    Setting("real", (USES[unit],), Remark(), name, name) for unit in units if unit in USES
+                )
+
+    def _name_in(self, words: Sequence[str]) -> tuple[str, Meaning | None] | None:
+        """The longest name that ends the words, and what it means. None if they end in no name."""
+        for start in range(max(len(words) - _LONGEST_NAME, 0), len(words)):
+            name = " ".join(words[start:]).lstrip("-#% ")
+            if start and words[start - 1][-1] in "/*+^×":
+                break
+            if self._names.is_mapped(name):
+                self.written[name] = ""
+                return name, self._names.meaning(name)
+            # "False alarm target" ends in "target", but is not that.
+            meanings = (self._names.meaning(name), self._names.meaning(re.sub(r"(?i)\btarget\b", "", name)))
+            if meaning := meanings[0] or meanings[1]:
+                return name, meaning
+        return None
+
+    def _setting(self, statement: Statement, remark: Remark) -> Setting | None:
+        if _OTHER_COUNT.match(statement.after):
+            return None
+        if (named := self._name_in(statement.words)) is None:
+            self._refuse_other_bounds(statement, remark)
+            return None
+        written, meaning = named
+        if meaning is not None and meaning.is_value:
+            # Beside errors, only a word that the field uses for targets states one.
+            is_target = not self._has_results or re.search("target|eps|ε", written, re.IGNORECASE)
+            meaning = Meaning(TARGET_OF[meaning.name]) if is_target and meaning.name in TARGET_OF else None
+        if meaning is None or (statement.is_loose and bare(written) in _LETTERS):
+            return None
+        is_loose = statement.is_loose or bool(_OF_A_RANGE.search(" ".join(statement.words[-3:])))
+        setting = Setting(meaning.name, (), remark, written, statement.text.strip(), is_loose)
+        return self._with_values(setting, statement)
+
+    def _with_values(self, setting: Setting, statement: Statement) -> Setting | None:
+        """None for words that describe a parameter, and for a number under the name of a convention."""
+        units = units_in(f"({statement.after.removeprefix('in ').partition(' ')[0]})")
+        units |= units_in(setting.written)
+        name, parameter = setting.name, PARAMETERS[setting.name]
+        is_real = next((USES[unit] for unit in units if unit in USES), None) if name == "n" else None
+        unit = next((unit for unit in units if unit not in USES), None)
+        spelling = power_in(unit, name) if name in POWER_AXES else self._names.spelling(setting.written)
+        spelling = spelling if spelling and (name in POWER_AXES or spelling.name == name) else Spelling(name)
+        setting = replace(setting, name=spelling.name, is_real=is_real)
+        with suppress(InputError):
+            if unit is None or unit in units_that_fit(name):
+                return replace(
+                    setting, values=tuple(_value(text, spelling, unit) for text in statement.values)
+                )
+        is_numeric = not (parameter.choices or parameter.is_switch or statement.values[0][0].isalpha())
+        # A rate is no radius, and one antenna is what the bounds are for.
+        is_other = bare(setting.written) in ("R", "r") or statement.text.replace(" ", "").endswith("M=1")
+        return setting if is_numeric and not is_other and not statement.is_loose else None
+
+    def _refuse_other_bounds(self, statement: Statement, remark: Remark) -> None:
+        written, value = statement.words[-1], statement.values[0]
+        setting = Setting("", (), remark, written, statement.text)
+        if statement.is_loose:
+            return
+        for what, pattern in OTHER_BOUNDS.items():
+            if pattern.fullmatch(key_of(written)) and is_number(value) and value != "1":
+                raise setting.refusal(f"which marks another bound than these: it is {what}")
+        if (
+            LAW.fullmatch(key_of(written))
+            and _OTHER_LAW.fullmatch(value)
+            and "mean" in self._in_columns | self._flags.keys()
+        ):
+            raise setting.refusal("but a mean stands for a Poisson law: give --activity")
+
+    def _without_namesakes(self, found: list[Setting]) -> Iterator[Setting]:
+        """Settle K by the rest, and drop a threshold or a kappa whose decoder nothing names."""
+        stated = (
+            {each.name for each in found if bare(each.written) != "K"} | self._in_columns | self._flags.keys()
+        )
+        decoders = {
+            self._flags.get("decoder"),
+            *(value for each in found if each.name == "decoder" for value in each.values),
+        }
+        for each in found:
+            is_open = not self._names.is_mapped(each.written)
+            decoder = DECODER_OF.get(key_of(each.written))
+            if is_open and decoder and decoder not in decoders and "decoder" not in self._in_columns:
+                continue
+            if is_open and bare(each.written) == "K":
+                each = self._capital_k(each, stated, found)
+            yield each
+
+    def _capital_k(self, setting: Setting, stated: set[str], found: list[Setting]) -> Setting:
+        """The users or the bits: what it equals, or else what nothing else gives."""
+        given = [
+            *self._flags.items(),
+            *(
+                (each.name, value)
+                for each in found
+                if each is not setting and bare(each.written) != "K"
+                for value in each.values
+            ),
+        ]
+        for name, value in given:
+            if name in ("k", "ka", "mean") and any(
+                are_equal(name, own, name, value) for own in setting.values
+            ):
+                return replace(setting, name=name)
+        is_bits = bool(self._in_columns & USERS) or ("k" not in stated and bool(stated & USERS))
+        return replace(setting, name="k" if is_bits else "ka")
+
+    def _on_one_channel(self, found: list[Setting]) -> list[Setting]:
+        """15000 complex channel uses are 30000 real ones. Each n is put in the unit that holds."""
+        sized = [each for each in found if each.is_real is not None and each.values]
+        if not sized:
+            return found
+        if "real" in self._flags:
+            is_real = PARAMETERS["real"].parse(self._flags["real"])
+        elif "n" in self._flags:
+            is_real = any(
+                each.is_real and are_equal("n", each.values[0], "n", self._flags["n"]) for each in sized
+            )
+        else:
+            is_real = bool(sized[0].is_real)
+        factor = Fraction(2) if is_real else Fraction(1, 2)
+        converted = [replace(sized[0], name="real", values=(is_real,), is_loose=False)]
+        for each in found:
+            if each in sized and each.is_real != is_real:
+                each = replace(
+                    each, values=tuple(exact_text(parse_exact(n, "n") * factor) for n in each.values)
+                )
+            converted.append(each)
+        return converted
+
+    @property
+    def as_flags(self) -> dict[str, Any]:
+        """The first value of each setting that no column gives, for the rules that settle the columns."""
+        return {
+            each.name: each.values[0]
+            for each in reversed(self._all)
+            if len(each.values) == 1
+            and self._in_columns.isdisjoint(rivals_of(each.name))
+            and self._flags.keys().isdisjoint(rivals_of(each.name))
+            and not self._is_doubtful_l(each)
+            and (each.name, each.values[0]) != ("real", False)
+        }
+
+    def _is_doubtful_l(self, setting: Setting) -> bool:
+        """L also counts a code's sections, or the entries of a list."""
+        is_slotted = any(
+            re.match("slot|frame_|index_", name) for name in self._in_columns | self._flags.keys()
+        )
+        return bare(setting.written) == "L" and not is_slotted and not self._names.is_mapped("L")
+
+    def apply(self, survey: Survey, relevant: Collection[str]) -> None:
+        """Refuse what contradicts a flag or a column, and add a column for the rest."""
+        by_name: dict[str, list[Setting]] = {}
+        for each in self._all:
+            is_beside_ebn0 = each.name in ("snr", "snr_db") and survey.source_of(["ebn0_db"])
+            if self._is_doubtful_l(each):
+                if "slots" in relevant:
+                    raise each.refusal(
+                        f"which may be the slots of a frame: if so, say {map_option('L', 'slots')}"
+                    )
+            elif not is_beside_ebn0 and any(name in relevant for name in rivals_of(each.name)):
+                by_name.setdefault(each.name, []).append(each)
+        for name, settings in by_name.items():
+            self._apply(survey, name, settings)
+
+    def _apply(self, survey: Survey, name: str, settings: list[Setting]) -> None:
+        columns = survey.giving(rivals_of(name))
+        flags = {rival: self._flags[rival] for rival in rivals_of(name) if rival in self._flags}
+        if any(len(set(survey.cells(column))) > 1 for column in columns):
+            # Such words describe the column, and what follows the table may sum it up.
+            last = survey.table.rows[-1].number
+            settings = [
+                each
+                for each in settings
+                if len(each.values) == 1 and not each.is_loose
+                if not (
+                    each.remark.line > last and any(_is_among(each, survey, column) for column in columns)
+                )
+            ]
+        single = [each for each in settings if len(each.values) == 1]
+        others = [
+            *flags.items(),
+            *((str(each.ours), cell) for each in columns for cell in set(survey.cells(each))),
+        ]
+        for each in settings:
+            _refuse_contradiction(each, flags, [*others, *((name, other.values[0]) for other in single)])
+        by_row = _by_row(single, survey.table)
+        for column in columns:
+            _refuse_other_cells(by_row, survey, column)
+        if (
+            single
+            and not columns
+            and not flags
+            and any(each.values != (False,) or name != "real" for each in single)
+        ):
+            _add_column(survey, name, by_row, single[0].text)
+
+
+def _value(text: str, spelling: Spelling, unit: Unit | None) -> Any:
+    value = spelling.ours(hundredth(text) if unit is Unit.PERCENT and "/100" not in text else text)
+    parsed = PARAMETERS[spelling.name].parse(value)
+    if isinstance(parsed, str | bool):
+        return parsed
+    return value if spelling.name == "activity" else exact_text(parse_exact(parsed, spelling.name))
+
+
+def _is_among(setting: Setting, survey: Survey, column: Column) -> bool:
+    cells = set(survey.cells(column))
+    return any(are_equal(setting.name, setting.values[0], str(column.ours), cell) for cell in paced(cells))
+
+
+def _refuse_contradiction(setting: Setting, flags: Mapping[str, Any], given: list[tuple[str, Any]]) -> None:
+    """A setting must agree with each flag. One that lists values must have the one that holds among them."""
+    name = setting.name
+    if not setting.values:
+        raise setting.refusal(f"which is not read as a value of {name}")
+    for rival, value in flags.items():
+        if not any(are_equal(name, own, rival, value) for own in setting.values) and not _spans(
+            setting, value
+        ):
+            stated = PARAMETERS[rival].flag + ("" if value is True else f" {value}")
+            raise setting.refusal(f"but {stated} says otherwise: leave out the flag, or correct the file")
+    if len(setting.values) > 1 and not given:
+        raise setting.refusal(f"which is several values: choose one with {PARAMETERS[name].flag}")
+
+
+def _spans(setting: Setting, value: Any) -> bool:
+    """Whether the value lies in a range of users or of power."""
+    if (
+        len(setting.values) < 2
+        or setting.name not in ("ka", "mean", *POWER_AXES)
+        or not is_number(str(value))
+    ):
+        return False
+    ends = [parse_exact(each, setting.name) for each in setting.values]
+    return min(ends) <= parse_exact(value, setting.name) <= max(ends)
+
+
+def _by_row(settings: list[Setting], table: Table) -> list[Setting | None]:
+    """A heading holds down to the next. What has no place, or follows the last row, holds for all."""
+    numbers = [row.number for row in table.rows]
+    starts: dict[int, Setting] = {}
+    inline: dict[int, Setting] = {}
+    whole: list[Setting] = []
+    for each in settings:
+        at = bisect_left(numbers, each.remark.line)
+        if each.remark.line == 0 or at == len(numbers):
+            whole.append(each)
+        else:
+            _require_same((inline if each.remark.is_inline else starts).setdefault(at, each), each)
+    if whole:
+        for each in settings:
+            _require_same(whole[0], each)
+    found, heading = [], next(iter(whole), None)
+    for at in paced(range(len(numbers))):
+        heading = starts.get(at, heading)
+        found.append(inline.get(at, heading))
+    return found
+
+
+def _require_same(first: Setting, second: Setting) -> None:
+    if not are_equal(first.name, first.values[0], second.name, second.values[0]):
+        raise second.refusal(f"but it also says {quoted(first.text, 60)}")
+
+
+def _refuse_other_cells(by_row: list[Setting | None], survey: Survey, column: Column) -> None:
+    seen = set()
+    for setting, row in paced(zip(by_row, survey.table.rows, strict=True)):
+        cell = row.cells[column.index]
+        if setting is None or cell is None or (setting.values, cell) in seen:
+            continue
+        seen.add((setting.values, cell))
+        if not are_equal(setting.name, setting.values[0], str(column.ours), cell):
+            raise setting.refusal(f"but row {row.number} has {quoted(cell)} for {quoted(column.name)}")
+
+
+def _add_column(survey: Survey, name: str, by_row: list[Setting | None], text: str) -> None:
+    table = survey.table
+    values = (None if each is None else str(each.values[0]) for each in by_row)
+    rows = (row._replace(cells=(*row.cells, value)) for row, value in zip(table.rows, values, strict=True))
+    units: tuple[Units, ...] = (*table.units, {}) if table.units else ()
+    survey.table = replace(table, names=(*table.names, text), rows=tuple(paced(rows)), units=units)
+    survey.columns.append(Column(text, Meaning(name), "the file states it", len(table.names), is_mapped=True))

@@ -1,0 +1,127 @@
+"""What words beside a table state, as in "k = 100 bits, target PUPE of 5 %". The names stay as written."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+_TEX = (
+    (
+        r"\\(?:SI|qty|num|tablenum)\s*(?:\[[^]]*\])?\s*\{([^{}]*)\}(?:\{((?:\\[a-zA-Z]+|dB|\\%| )*)\})?",
+        r"\1 \2",
+    ),
+    (r"\\(?:si|unit)\s*(?:\[[^]]*\])?\s*\{([^{}]*)\}", r"\1"),
+    (r"\\(?:decibel|dB)(?![a-zA-Z])", "dB"),
+    (r"\\percent(?![a-zA-Z])|\\%", "%"),
+    (r"\\(?:le|leq|leqslant)(?![a-zA-Z])|<=", "≤"),
+    (r"\\(?:approx|triangleq|coloneqq)(?![a-zA-Z])|:=|==|≈", "="),
+    (r"\\(?:times|cdot)(?![a-zA-Z])|·", "×"),
+    (r"\\(?:text(?!backslash)\w*|math(?:rm|bf|it|default)|mbox|emph|ensuremath)\s*\{([^{}]*)\}", r"\1"),
+    (r"\\(?:displaystyle|rm|bf|it)(?![a-zA-Z]) ?|\\[!()]|[$`]|\*\*(?![-0-9(])", ""),
+    (r"\\[,;: ]|\\q?quad\b|~", " "),
+    (r"\{(,|=|≤)\}|\\(_)", r"\1\2"),
+)
+_SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
+
+_GROUPED = r"[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+(?![0-9]|\.[0-9])"
+_DIGITS = rf"(?:{_GROUPED}|(?<![0-9],)[0-9]+,[0-9]++(?![.,][0-9])|[0-9]*\.?[0-9]++)(?:[eE][-+]?[0-9]+)?"
+_POWER = r"(?:(?:\^|\*\*)(?:[-+]?[0-9]+|[({][-+]?[0-9]+[)}]))?"
+_NUMBER = rf"[-+]?{_DIGITS}{_POWER}(?: ?[×*x/] ?{_DIGITS}{_POWER})?(?: ?(?:%|percent\b))?"
+_COUNTED = r"(?:(?:real|complex)(?:-valued)? )?(?:channel )?uses|(?:active )?users|(?:\w+ )?bits|slots"
+_BETWEEN = rf", ?(?!{_NUMBER} ?[a-zA-Z])| ?(?::|\.\.+|-) ?|,? ?\.\.\.,? ?|,? (?:to|and|or) "
+_NUMBERS = rf"{_NUMBER}(?:(?:{_BETWEEN}){_NUMBER}){{0,50}}"
+# As in "30000 real channel uses".
+_COUNT = (
+    rf"(?<![\w.^=≤:-])(?<![=≤:] )(?P<count>{_NUMBERS})(?: (?P<what>{_COUNTED})\b|-bit (?=payload|message))"
+)
+# A relation, or only a space, and numbers. Whatever is glued to them goes with them, but 2^k is a formula.
+_RELATION = (
+    rf"(?:(?P<sign> ?[=≤<:] ?)|(?<=\S) (?:(?:is|of|at) )?(?!{_NUMBERS}(?: (?:{_COUNTED})\b|-bit)))"
+    rf"(?!2\^\{{?[kKB])[\[({{\"']?(?P<numbers>{_NUMBERS})"
+    rf"(?P<glued>(?!dB|bits?\b)[\w^]+| ?[×*]? ?[A-Z]\b(?! ?[=≤:_']))?"
+)
+# A word is no value if it is the next relation's name.
+_WORD = r" ?[=:] ?[\"']?(?P<word>[A-Za-z][\w/-]*+(?::[\w.,:/-]*\w)?+)(?![^\s,;]* ?[=≤<]| (?:of )?[-+.0-9])"
+_STATED = re.compile(f"{_COUNT}|{_RELATION}|{_WORD}")
+_CLAUSE_END = re.compile(r"[,;|:\t\"]|\. |\((?![^()]*\))|\[(?![^][]*\])")
+_LONGEST = 5000
+
+
+@dataclass(frozen=True)
+class Statement:
+    # The words before the value. The name is their last few.
+    words: tuple[str, ...]
+    # Each as `parse_exact` reads it, if it is a number. A list or a range has several.
+    values: tuple[str, ...]
+    # The few words after it, which may be a unit.
+    after: str
+    # Whether only a space or a word such as "of" ties the value to the name.
+    is_loose: bool
+    text: str
+
+
+def plain_text(text: str) -> str:
+    """Text without TeX's markup, siunitx's commands and typographic signs."""
+    if not text.isascii():
+        text = _SUPERSCRIPT.sub(lambda power: "^" + power[0], text)
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    for pattern, plain in _TEX:
+        text = re.sub(pattern, plain, text)
+    return " ".join(text.split())
+
+
+def _exact(number: str) -> str:
+    number = re.sub(_GROUPED, lambda grouped: re.sub("[^0-9]", "", grouped[0]), number)
+    number = number.translate(str.maketrans("×x{},", "**().", " ")).replace("percent", "%")
+    return number.replace("%", "/100")
+
+
+def _values(numbers: str) -> tuple[str, ...]:
+    # The dash of a range is no sign.
+    return tuple(map(_exact, re.findall(_NUMBER, re.sub(r"(?<=[0-9%]) ?-|\.\.+", ";", numbers))))
+
+
+@lru_cache(maxsize=4096)
+def statements_in(text: str) -> tuple[Statement, ...]:
+    text, found, start = plain_text(text[:_LONGEST]), [], 0
+    for match in _STATED.finditer(text):
+        before = _CLAUSE_END.split(text[start : match.start()])[-1]
+        start = match.end()
+        after = " ".join(_CLAUSE_END.split(re.sub("[(\\[]", " ", text[start : start + 60]))[0].split()[:3])
+        if match["count"]:
+            words = (*before.split()[-2:], match["what"] or "bits")
+            found.append(Statement(words, _values(match["count"]), after, True, match[0]))
+            continue
+        values = (match["word"],) if match["word"] else _values(match["numbers"])
+        if match["glued"]:
+            values = (match["numbers"] + match["glued"],)
+        # In a chain such as a = b = 1, each name has the value.
+        for name in re.split("[=≤<]", before):
+            if words := tuple(name.split()):
+                shown = " ".join(words[-3:]) + match[0]
+                found.append(Statement(words, values, after, not (match["sign"] or match["word"]), shown))
+    return tuple(found)
+
+
+_CONDITION = re.compile(
+    r"(?:\s*[(\[,;]|\s+(?:for|at|with|when|@)\s|\s*@)[^(\[,;]*[=≤<] ?[-+.0-9][^)\]]*[)\]]?"
+)
+
+
+def _with_conditions(name: str) -> str:
+    """The plain name, with a script's EbN0_at_pupe_005 written out."""
+    return re.sub(
+        r"[ _](?:for|at)[ _]([A-Za-z]+)[ _]?0[.p]?([0-9]+)", r" for \1 = 0.\2", plain_text(name[:_LONGEST])
+    )
+
+
+def settings_part(name: str) -> str:
+    """The conditions in a column's name, as in "Eb/N0 for PUPE = 0.05"."""
+    return "; ".join(part.strip(" ,;()[]@") for part in _CONDITION.findall(_with_conditions(name)))
+
+
+@lru_cache(maxsize=4096)
+def name_part(name: str) -> str:
+    """A column's name without its conditions."""
+    return _CONDITION.sub("", _with_conditions(name)).strip()
