@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from command_line import run
 
-from rabound_exact.bounds.formulas import averaged, penalised
+from rabound_exact.bounds.formulas import averaged, binary, penalised
 
 HEADER = "n,p_prime,k_other,ka,ka_est,t,t_prime,radius,rho,rho1,zeta,lambda_opt,e0"
 # The last has a tiny leading coefficient, and the second none at all.
@@ -81,6 +81,14 @@ def test_the_new_bounds_are_exported_as_they_are_generated():
         assert constants == module.constants(np, *counts)
         point = (0.5, 0.75, 0.25, *constants, 0.125, 0.25)
         assert namespace[f"{prefix}_tangent"](*point) == pytest.approx(module.tangent(np, *point), rel=1e-14)
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="GNU Octave is not installed")
+def test_a_maximum_is_exported_to_octave(tmp_path):
+    run("export octave binary_theta_max -o", tmp_path / "formulas.m")
+    constants = (*binary.constants(np, 4.0, 2, 1, 0, 1, 0, 1, 1), 1)
+    script = f"formulas; assert(binary_theta_max{tuple(map(float, constants))}, 0.25);"
+    subprocess.run(["octave", "--no-gui", "--norc", "--quiet", "--eval", script], cwd=tmp_path, check=True)
 
 
 def test_latex_and_unknown_names():

@@ -5,6 +5,7 @@ from dataclasses import replace
 from rabound_exact.proofs.claims.claim import Claim
 from rabound_exact.proofs.claims.own import (
     averaging,
+    binary,
     converses,
     densities,
     estimate,
@@ -15,7 +16,7 @@ from rabound_exact.proofs.claims.own import (
     worst_first,
 )
 
-_PARTS = estimate, averaging, exponents, worst_first, maximum, lower_end, densities, converses, frame
+_PARTS = estimate, averaging, exponents, worst_first, maximum, lower_end, densities, converses, frame, binary
 
 
 def claims() -> list[Claim]:
