@@ -1,6 +1,5 @@
 """rabound sweep"""
 
-import os
 from typing import Any
 
 import click
@@ -17,8 +16,9 @@ from rabound_exact.cli.options import (
     table_options,
 )
 from rabound_exact.cli.progress import progress_bar
-from rabound_exact.deadline import Deadline
+from rabound_exact.deadline import Deadline, reporting
 from rabound_exact.errors import InputError
+from rabound_exact.files import check_outputs
 from rabound_exact.parallel import executor_for
 from rabound_exact.studies.sweeps import Summary, read_sweep, run, sweep
 
@@ -50,7 +50,7 @@ def _plot(summary: Summary, output: str, plot: str) -> None:
 @table_options
 @axes_option
 @click.option("--choose-radius", is_flag=True, help="For ebn0_db: search the radius too.")
-@click.option("--best", is_flag=True, help="For ebn0_db: the lowest proved bound over both decoders.")
+@click.option("--best", is_flag=True, help="For ebn0_db: the lowest proved bound of all.")
 @click.option(
     "--converse",
     is_flag=False,
@@ -73,8 +73,7 @@ def command(
     rabound sweep ebn0_db --k 128 --n 19200 --mean 25:100:25 --target 0.1 -o required.jsonl
     """
     deadline = Deadline.after(options.pop("time_limit"))
-    if table is not None and os.path.realpath(table) in map(os.path.realpath, filter(None, (output, plot))):
-        raise InputError(f"{table} is the table of points, and would be overwritten")
+    check_outputs(output, plot, inputs=[table])
     if plot is not None:
         check_plot_path(plot)
     options["renames"] = parse_renames(options["renames"])
@@ -94,7 +93,8 @@ def command(
         click.echo(f"note: {note}", err=True)
     click.echo(f"{output}: {summary}")
     if plot is not None:
-        _plot(summary, output, plot)
+        with reporting():
+            _plot(summary, output, plot)
     if summary.statuses.get(run.FAILED):
         raise SystemExit(status.FAILED)
     raise SystemExit(status.PASSED if summary else status.UNDECIDED)

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 
 import parso
 from cosmic_ray.mutating import mutate_code
-from cosmic_ray.operators.boolean_replacer import AddNot, ReplaceAndWithOr, ReplaceOrWithAnd
+from cosmic_ray.operators.boolean_replacer import ReplaceAndWithOr, ReplaceOrWithAnd
 from cosmic_ray.operators.operator import Operator
 
 _PAIRS = (
@@ -59,14 +59,13 @@ class NegatedComparison(Rewriting):
             yield _code(node.children[1])
 
 
-class NegatedCondition(AddNot):
-    """Only where `NegatedComparison` does not give the same."""
+class NegatedCondition(Rewriting):
+    """Only where the other operators do not give the same."""
 
-    def mutation_positions(self, node):
-        if node.type in ("if_stmt", "while_stmt", "test"):
-            condition = node.children[2 if node.type == "test" else 1]
-            if condition.type not in ("comparison", "not_test", "and_test", "or_test"):
-                yield from super().mutation_positions(node)
+    def texts(self, node):
+        is_condition = node.parent is not None and node.get_previous_sibling() in ("if", "elif", "while")
+        if is_condition and node.type not in ("comparison", "not_test", "and_test", "or_test"):
+            yield f"not ({_code(node)})" if node.type == "namedexpr_test" else f"not {_code(node)}"
 
 
 class DroppedAddend(Rewriting):

@@ -268,7 +268,8 @@ def run_part(name, only, count_only):
     ]
     options += ["-p", "no:logging", "--basetemp", str(PROGRESS / f"{name}-files")]
     status = pytest.main([*options, *PARTS[name]["tests"]], plugins=[session])
-    print(f"{tally}, {len(session.mutants)} tried, {len(session.survivors)} survived")
+    if status == pytest.ExitCode.OK:
+        print(f"{tally}, {len(session.mutants)} tried, {len(session.survivors)} survived")
     return bool(status or stale or session.survivors)
 
 

@@ -37,8 +37,9 @@ class Grid:
         as_written: bool = False,
     ) -> None:
         """`as_written` takes a list or a range as it stands, even where another was likelier meant."""
-        for name in {*parameters, *(name for row in rows for name in row)} - set(PARAMETERS):
-            raise unknown_name("parameter", name, PARAMETERS)
+        columns = {name for row in rows for name in row}
+        if unknown := (columns | parameters.keys()) - PARAMETERS.keys():
+            raise unknown_name("parameter", min(unknown), PARAMETERS)
         self.axes = {
             name: axis_of(name, parameters[name], as_written)
             for name in PARAMETERS
@@ -47,20 +48,19 @@ class Grid:
         self.size = len(rows) * math.prod(map(len, self.axes.values()))
         check_size(self.size, "the grid")
         for name, axis in self.axes.items():
-            self.axes[name] = (
-                [canonical(name, each) for each in paced(axis)] if isinstance(axis, list) else axis
-            )
-        self.rows = [{name: canonical(name, cell) for name, cell in row.items()} for row in paced(rows)]
-        self.names = {*self.axes, *(name for row in rows for name in row)}
-        for name in self.axes:
-            if len(self.axes[name]) > 1 and any(name in row for row in rows):
+            if len(axis) > 1 and name in columns:
                 raise InputError(f"{name} is both a column of the table and a list of values")
+            if isinstance(axis, list):
+                self.axes[name] = [canonical(name, each) for each in paced(axis)]
+        self.rows = [{name: canonical(name, cell) for name, cell in row.items()} for row in paced(rows)]
+        self.names = columns | self.axes.keys()
 
     def lines(self) -> list[str]:
         """The axes as they were understood: the fixed values, then a line for each that varies."""
         texts = {name: f"{name} = {described(axis)}" for name, axis in self.axes.items()}
         fixed = "; ".join(text for name, text in texts.items() if len(self.axes[name]) == 1)
-        return [fixed] * bool(fixed) + [text for name, text in texts.items() if len(self.axes[name]) > 1]
+        varied = [text for name, text in texts.items() if len(self.axes[name]) > 1]
+        return [fixed, *varied] if fixed else varied
 
     def point(self, index: int) -> dict[str, Any]:
         point = {}

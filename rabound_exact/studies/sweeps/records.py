@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from rabound_exact.errors import InputError
-from rabound_exact.files import spreadsheet_safe
+from rabound_exact.files import Pathname, spreadsheet_safe
 
 FORMAT = "rabound-sweep/1"
+OK, WIDE, FAILED = "ok", "wide", "failed"
 Record = dict[str, Any]
 
 
@@ -24,7 +25,7 @@ class Layout:
     columns: Sequence[str]
 
     @classmethod
-    def for_file(cls, path: str | os.PathLike[str], columns: Sequence[str]) -> "Layout":
+    def for_file(cls, path: Pathname, columns: Sequence[str]) -> "Layout":
         suffix = Path(path).suffix.lower()
         if suffix not in (".csv", ".jsonl", ".ndjson"):
             raise InputError(f"a sweep's file must end in .csv or .jsonl, unlike {path}")
@@ -56,20 +57,29 @@ class Layout:
         return record | {"index": int(record.get("index", -1))}
 
 
-def read_sweep(path: str | os.PathLike[str]) -> list[Record]:
-    """The finished rows of a sweep's file. Numbers that are not counts stay exact text."""
+def read_sweep(path: Pathname) -> list[Record]:
+    """The finished rows of a sweep's file. Numbers that are not counts stay exact text.
+
+    >>> import tempfile
+    >>> import rabound_exact as rb
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     summary = rb.sweep(f"{folder}/ways.csv", "ln_binomial", a=9, b="1:3", digits=3)
+    ...     rows = rb.read_sweep(f"{folder}/ways.csv")
+    >>> [(row["b"], row["ln_binomial_upper"][:4]) for row in rows]
+    [('1', '2.19'), ('2', '3.58'), ('3', '4.43')]
+    """
     try:
         with open(path, "rb") as file:
             lines = [line for line in file if line.endswith(b"\n")]
         layout = Layout.for_file(path, lines[0].decode().strip().split(",") if lines else [])
-        return [layout.record(line) for line in lines[layout.is_csv :]]
+        return [layout.record(line) for line in (lines[1:] if layout.is_csv else lines)]
     except InputError:
         raise
     except (OSError, ValueError, csv.Error) as error:
         raise InputError(f"cannot read the sweep {path}: {error}") from None
 
 
-def stored_digest(path: str | os.PathLike[str]) -> str | None:
+def stored_digest(path: Pathname) -> str | None:
     """The digest in the first row, if the file has one."""
     if not os.path.isfile(path):
         return None
@@ -79,7 +89,7 @@ def stored_digest(path: str | os.PathLike[str]) -> str | None:
     return None
 
 
-def _lock(file: IO[bytes], path: str | os.PathLike[str]) -> None:
+def _lock(file: IO[bytes], path: Pathname) -> None:
     # Windows has no flock. The lock ends with the process, however it ends.
     with suppress(ImportError):
         import fcntl
@@ -91,16 +101,21 @@ def _lock(file: IO[bytes], path: str | os.PathLike[str]) -> None:
 
 
 @dataclass
-class Earlier:
-    """What an earlier run left."""
+class Tally:
+    """The rows that a file has."""
 
     statuses: list[str]
     first_failed: Record | None = None
 
+    def add(self, record: Record) -> None:
+        self.statuses.append(str(record.get("status")))
+        if self.first_failed is None and "error" in record:
+            self.first_failed = record
 
-def _finished(file: IO[bytes], layout: Layout, digest: str) -> Earlier:
+
+def _finished(file: IO[bytes], layout: Layout, digest: str) -> Tally:
     """The rows already there. A last line that a kill tore is cut off."""
-    earlier = Earlier([])
+    earlier = Tally([])
     # A header alone holds no work, and does not say which sweep it was for.
     if layout.is_csv and re.fullmatch(rb"format,sweep,index,[\w,]+,status,error\n", file.read(4096)):
         file.truncate(0)
@@ -120,9 +135,7 @@ def _finished(file: IO[bytes], layout: Layout, digest: str) -> Earlier:
         record = layout.record(line)
         if record["index"] != len(earlier.statuses):
             raise ValueError("its rows are out of order")
-        earlier.statuses.append(str(record.get("status")))
-        if earlier.first_failed is None and "error" in record:
-            earlier.first_failed = record
+        earlier.add(record)
         kept += len(line)
     file.truncate(kept)
     file.seek(kept)
@@ -130,7 +143,7 @@ def _finished(file: IO[bytes], layout: Layout, digest: str) -> Earlier:
 
 
 @contextmanager
-def resumed(path: str | os.PathLike[str], layout: Layout, digest: str) -> Iterator[tuple[IO[bytes], Earlier]]:
+def resumed(path: Pathname, layout: Layout, digest: str) -> Iterator[tuple[IO[bytes], Tally]]:
     """The file, locked and ready for its next row, and the rows that it has."""
     try:
         with os.fdopen(

@@ -75,7 +75,7 @@ def _plan(request: Request) -> Plan:
     ignored = [*columns.ignored, *(column.name for column in columns.columns if column.is_result)]
     return Plan(
         _grid(request, rows),
-        [f"{len(rows)} row{'s' * (len(rows) != 1)} from {table.source}", *columns.lines()],
+        [f"{len(rows)} {'row' if len(rows) == 1 else 'rows'} from {table.source}", *columns.lines()],
         [*columns.notes, *([f"ignored columns: {', '.join(map(quoted, ignored))}"] if ignored else [])],
     )
 

@@ -1,32 +1,36 @@
 """Evaluating a grid."""
 
+import html
 import os
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rabound_exact.api.columns.names import Names
 from rabound_exact.api.quantities.registry import quantity_named
+from rabound_exact.api.result import REQUIRED as REQUIRED_EBN0
+from rabound_exact.bounds.analyses import Conventions
 from rabound_exact.bounds.model.parameters import DIGITS, ENGINE, PARAMETERS
 from rabound_exact.bounds.model.spellings import standard_keywords
-from rabound_exact.deadline import Deadline, reading_until
+from rabound_exact.deadline import Deadline, reading_until, reporting
 from rabound_exact.errors import InputError
+from rabound_exact.files import Pathname
 from rabound_exact.parallel.tasks import Lost, run_in_order
 from rabound_exact.studies.sweeps.grid import Grid
-from rabound_exact.studies.sweeps.points import (
+from rabound_exact.studies.sweeps.points import Answer, Work, evaluated
+from rabound_exact.studies.sweeps.records import (
     FAILED,
+    FORMAT,
     OK,
-    REQUIRED_EBN0,
     WIDE,
-    Answer,
-    Task,
-    columns_for,
-    evaluated,
+    Layout,
+    Record,
+    resumed,
+    stored_digest,
 )
-from rabound_exact.studies.sweeps.records import FORMAT, Layout, Record, resumed, stored_digest
-from rabound_exact.studies.sweeps.request import Request, planned
+from rabound_exact.studies.sweeps.request import Plan, Request, planned
 
 __all__ = ["FAILED", "OK", "REQUIRED_EBN0", "WIDE", "Summary", "sweep"]
 
@@ -46,6 +50,7 @@ class Summary:
     quantities: tuple[str, ...] = ()
     # The parameters that the caller set.
     swept: frozenset[str] = frozenset()
+    output: str | None = field(default=None, compare=False)
 
     @property
     def finished(self) -> int:
@@ -60,6 +65,17 @@ class Summary:
         resumed = f", {self.resumed} of them from an earlier run" if self.resumed else ""
         failure = "" if self.first_failure is None else f"\nFirst failure: {self.first_failure}"
         return f"{self.finished} of {self.points} points ({counts or 'none'}){resumed}.{rest}{failure}"
+
+    def _lines(self) -> list[str]:
+        heading = f"Sweep of {', '.join(self.quantities)} into {self.output}"
+        return [heading, *self.axes, *str(self).splitlines(), *(f"Note: {note}" for note in self.notes)]
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text("\n".join(self._lines()))
+
+    def _repr_html_(self) -> str:
+        heading, *lines = map(html.escape, self._lines())
+        return f"<p><b>{heading}</b><br>{'<br>'.join(lines)}</p>"
 
 
 def _quantities(names: str | Sequence[str]) -> tuple[str, ...]:
@@ -83,8 +99,40 @@ def _failure(grid: Grid, record: Record) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
+def _search_options(
+    choose_radius: bool, best: bool | Collection[str], converse: bool | str
+) -> dict[str, Any]:
+    if isinstance(best, Collection):
+        best = [best] if isinstance(best, str) else sorted(best)
+    options = {
+        "choose_radius": choose_radius,
+        "best": best,
+        "converse": "best" if converse is True else converse,
+    }
+    return {name: value for name, value in options.items() if value}
+
+
+def _as_begun(output: Pathname, request: Request, work: Work) -> tuple[Plan, Work]:
+    """A file that is already begun goes on as it was begun, which its digest tells."""
+    if (begun := stored_digest(output)) is None:
+        return planned(request, None), work
+    first = replace(work, has_first_candidates=work.search.get("best") is True)
+    plan = planned(request, lambda grid: begun in (work.digest(grid), first.digest(grid)))
+    if first == work or first.digest(plan.grid) != begun:
+        return plan, work
+    note = (
+        "this file goes on with the Gaussian codebook alone, as it was begun. A new file compares every bound"
+    )
+    return replace(plan, notes=[*plan.notes, note]), first
+
+
+def _record(grid: Grid, digest: str, index: int, answer: Answer) -> Record:
+    point = {name: cell for name, cell in sorted(grid.point(index).items()) if name not in answer.record}
+    return {"format": FORMAT, "sweep": digest, "index": index} | point | answer.record
+
+
 def sweep(
-    output: str | os.PathLike[str],
+    output: Pathname,
     quantities: str | Sequence[str] = ("eps_md", "eps_fa"),
     *,
     table: Any = None,
@@ -95,7 +143,7 @@ def sweep(
     axes: Sequence[str] | str | None = None,
     curve: str | int | None = None,
     choose_radius: bool = False,
-    best: bool = False,
+    best: bool | Collection[str] = False,
     converse: bool | str = False,
     digits: int | str | None = None,
     engine: str = "auto",
@@ -112,63 +160,64 @@ def sweep(
     to `curve` say how to read it, as for `check_table`. `choose_radius`, `best` and `converse` are as for
     `ebn0`. `echo` gets the axes before the work starts.
     If `output` holds part of the same sweep, only the rest is evaluated.
+
+    >>> import tempfile
+    >>> import rabound_exact as rb
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     print(rb.sweep(f"{folder}/floors.csv", "floor_md", k=16, n=300, mean=[1, 2], radius="0:1"))
+    4 of 4 points (4 ok).
     """
-    deadline, names, parameters = (
-        Deadline.after(time_limit),
-        _quantities(quantities),
-        standard_keywords(parameters),
-    )
+    deadline, names = Deadline.after(time_limit), _quantities(quantities)
     effort = {"digits": None if digits is None else DIGITS.parse(digits), "engine": ENGINE.parse(engine)}
-    options = {
-        "choose_radius": choose_radius,
-        "best": best,
-        "converse": "best" if converse is True else converse,
-    }
-    search = {name: value for name, value in options.items() if value}
+    search = _search_options(choose_radius, best, converse)
     if search and names != (REQUIRED_EBN0,):
         raise InputError(f"{min(search)} applies only to a sweep of ebn0_db")
-
-    def digest_of(grid: Grid) -> str:
-        return grid.digest(names, effort | search)
+    parameters = standard_keywords(parameters)
+    if (
+        not best
+        and isinstance(codebook := parameters.get("codebook"), str)
+        and codebook == Conventions.codebook
+    ):
+        # Stating the default makes no other sweep. For `best` it narrows the choice.
+        del parameters["codebook"]
 
     reading = {"columns": columns, "sheet": sheet, "decimal": decimal, "axes": axes, "curve": curve}
     request = Request(names, parameters, table, renames or {}, reading | {"deadline": deadline})
-    begun = stored_digest(output)
     with reading_until(deadline):
-        plan = planned(request, None if begun is None else lambda grid: digest_of(grid) == begun)
-        grid, digest, notes = plan.grid, digest_of(plan.grid), list(plan.notes)
-    if names == (REQUIRED_EBN0,) and "slots" in grid.names:
+        plan, work = _as_begun(output, request, Work(names, effort, search))
+        digest = work.digest(plan.grid)
+    if names == (REQUIRED_EBN0,) and "slots" in plan.grid.names:
         raise InputError("ebn0_db is not swept over slotted frames: use  rabound aloha  for each point")
-    layout = Layout.for_file(output, columns_for(grid, names, search))
-    lines = (*grid.lines(), *plan.lines)
+    grid, notes = plan.grid, list(plan.notes)
+    layout, lines = Layout.for_file(output, work.columns(grid)), (*grid.lines(), *plan.lines)
     if echo is not None:
         echo("\n".join(lines))
 
-    def task(index: int) -> Task:
-        # A running point cannot be stopped from outside, so it is told when to stop.
-        return Task(names, grid.point(index) | effort | search | {"time_limit": deadline.left()})
-
-    with resumed(output, layout, digest) as (file, earlier):
-        statuses, pending = Counter(earlier.statuses), range(len(earlier.statuses), grid.size)
-        failed = earlier.first_failed
-        answers = run_in_order(evaluated, map(task, pending), executor, deadline)
-        for index, answer in zip(pending, answers, strict=False):
+    with resumed(output, layout, digest) as (file, tally):
+        pending = range(len(tally.statuses), grid.size)
+        tasks = (work.task(grid.point(index), deadline) for index in pending)
+        for index, answer in zip(pending, run_in_order(evaluated, tasks, executor, deadline), strict=False):
             if isinstance(answer, Lost):
                 answer = Answer({"status": FAILED, "error": f"its worker died each time ({answer.reason})"})
             elif answer.is_hurried:
                 break
-            point = {
-                name: cell for name, cell in sorted(grid.point(index).items()) if name not in answer.record
-            }
-            record: Record = {"format": FORMAT, "sweep": digest, "index": index} | point | answer.record
+            record = _record(grid, digest, index, answer)
             file.write(layout.line(record))
             file.flush()
-            statuses[record["status"]] += 1
-            notes += [note for note in answer.notes if note not in notes]
-            failed = failed or (record if record["status"] == FAILED else None)
+            tally.add(record)
+            notes += answer.notes
             if progress is not None:
                 progress(index + 1, grid.size)
-        os.fsync(file.fileno())
-    failure = None if failed is None else _failure(grid, failed)
-    swept = frozenset(grid.names)
-    return Summary(grid.size, pending.start, dict(statuses), failure, lines, tuple(notes), names, swept)
+        with reporting():
+            os.fsync(file.fileno())
+    return Summary(
+        points=grid.size,
+        resumed=pending.start,
+        statuses=dict(Counter(tally.statuses)),
+        first_failure=None if tally.first_failed is None else _failure(grid, tally.first_failed),
+        axes=lines,
+        notes=tuple(dict.fromkeys(notes)),
+        quantities=names,
+        swept=frozenset(grid.names),
+        output=os.fspath(output),
+    )

@@ -82,6 +82,18 @@ def test_a_summary_is_true_only_if_every_point_is_done(tmp_path, clock):
     assert not rb.sweep(tmp_path / "c.csv", "floor_md", mean=[1, 2], time_limit=1e-9, **SMALL)
 
 
+def test_a_summary_reads_well_in_a_notebook(tmp_path):
+    formatters = pytest.importorskip("IPython.core.formatters")
+    summary = rb.sweep(tmp_path / "a.csv", "floor_md", mean=[1, "<b>"], **SMALL)
+    shown = formatters.DisplayFormatter().format(summary)[0]
+    assert shown["text/plain"].splitlines()[1:4] == [
+        "k = 16; n = 300",
+        "mean = 1, <b> (2 values)",
+        "2 of 2 points (1 failed, 1 ok).",
+    ]
+    assert "<b>Sweep of floor_md into" in shown["text/html"] and "mean = 1, &lt;b&gt;" in shown["text/html"]
+
+
 def test_every_kind_of_table_gives_the_same_file(tmp_path):
     pd = pytest.importorskip("pandas")
     frame = pd.DataFrame({"E_Ka": [1, 2], "r": [0, 1]})

@@ -1,4 +1,4 @@
-"""Sweeps that the first release began resume with the same command, whatever is read otherwise now."""
+"""Sweeps that an earlier release began resume with the same command, whatever is read otherwise now."""
 
 import pytest
 from command_line import run
@@ -52,3 +52,40 @@ def test_another_sweeps_file_does_not_excuse_a_blank(tmp_path):
 def test_a_header_alone_is_begun_anew(tmp_path):
     (path := tmp_path / "a.csv").write_text("format,sweep,index,k,n,status,error\n")
     assert run(f"{FLOOR} --mean 1 -o", path).exit_code == 0 and len(rb.read_sweep(path)) == 1
+
+
+BEST = {"best.csv": {"mean": "1,2"}, "best-known.jsonl": {"ka": "1:3"}}
+
+
+@pytest.mark.parametrize("name", BEST)
+def test_a_best_sweep_goes_on_with_the_candidates_that_it_began_with(tmp_path, name):
+    whole, grid = DATA / "formats" / f"sweep-1-{name}", {"k": 16, "n": 300, "target": "0.1"} | BEST[name]
+    (path := tmp_path / name).write_bytes(
+        begun := b"".join(whole.read_bytes().splitlines(keepends=True)[:-1])
+    )
+    summary = rb.sweep(path, "ebn0_db", best=True, **grid)
+    assert summary and "Gaussian codebook alone" in summary.notes[0] and path.read_bytes().startswith(begun)
+    ours, theirs = rb.read_sweep(path)[-1], rb.read_sweep(whole)[-1]
+    assert ours.keys() == theirs.keys() and ours.get("decoder") == theirs.get("decoder")
+    assert float(ours["ebn0_db"]) == pytest.approx(float(theirs["ebn0_db"]), abs=1e-3)
+
+
+def test_a_new_best_sweep_compares_every_bound_and_resumes_so(tmp_path):
+    path, grid = tmp_path / "a.csv", {"k": 16, "n": 300, "target": "0.1", "ka": "1:3"}
+    with pytest.raises(ZeroDivisionError):
+        rb.sweep(path, "ebn0_db", best=True, progress=lambda *_: 1 / 0, **grid)
+    summary = rb.sweep(path, "ebn0_db", best=True, **grid)
+    assert summary and summary.resumed == 1 and not summary.notes
+    old = rb.read_sweep(DATA / "formats" / "sweep-1-best-known.jsonl")
+    for ours, theirs in zip(rb.read_sweep(path), old, strict=True):
+        assert ours["sweep"] != theirs["sweep"] and float(ours["ebn0_db"]) < float(theirs["ebn0_db"])
+        assert ours["codebook"] == "binary" and ("threshold" in ours) == (ours.get("decoder") == "tin")
+
+
+@pytest.mark.parametrize("defaults", [{}, {"codebook": "gaussian", "threshold": None}])
+def test_neither_a_later_option_at_its_default_nor_the_version_changes_a_file(tmp_path, defaults):
+    rb.sweep(tmp_path / "a.csv", "floor_md", k=8, n=300, mean="1,2", k_max="9,300", digits=5, **defaults)
+    ours, theirs = (
+        path.read_text().splitlines() for path in (tmp_path / "a.csv", DATA / "formats" / "sweep-1.csv")
+    )
+    assert ours[0] == theirs[0] and ours[1].split(",")[:3] == theirs[1].split(",")[:3]

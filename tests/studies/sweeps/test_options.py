@@ -24,6 +24,8 @@ def restated(row):
         (ERRORS, AT_7_DB | {"fa_weight": "theorem,figure3", "radius": 1, "power_fraction": "0.8"}),
         (("pupe",), {"ka": 2, "snr": "-7:-6dB", "power_constraint": "charged,none"}),
         (("pupe",), {"ka": 2, "snr": "0.2", "n": "600:601", "real": True, "collisions": "none"}),
+        (("pupe",), {"ka": 2, "ebn0_db": 3, "codebook": "gaussian,binary"}),
+        (("pupe",), {"ka": 2, "ebn0_db": "3,4", "codebook": "binary", "decoder": "tin"}),
         (("slot_md",), AT_7_DB | {"nSlot": 2, "P1": "0.2,0.21"}),
         (("converse", "converse_fano"), {"ka": 2, "ebn0_db": "-3,-2"}),
     ],
