@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from rabound_exact.crosscheck.diagnosis import explain
     from rabound_exact.studies.figures import reproduce
     from rabound_exact.studies.simulation import simulate
+    from rabound_exact.studies.solving import solve
     from rabound_exact.studies.sweeps import read_sweep, sweep
 
 __all__ = [
@@ -50,6 +51,7 @@ __all__ = [
     "resolve_inputs",
     "save_results",
     "simulate",
+    "solve",
     "sweep",
     "verify",
     "witness",
@@ -65,6 +67,7 @@ _HOMES = {
     "api.quantities.registry": ("QUANTITIES",),
     "api.ebn0.required": ("ebn0",),
     "studies.sweeps": ("read_sweep", "sweep"),
+    "studies.solving": ("solve",),
     "studies.simulation": ("simulate",),
     "api.ebn0.slotted": ("aloha",),
     "api.result": ("Result",),

@@ -23,6 +23,7 @@ COMMANDS = {
     "bound": "Enclose the bounds on misdetection and false alarm.",
     "floor": "Enclose their error floors.",
     "ebn0": "Find the Eb/N0 that provably meets an error target.",
+    "solve": "Find the most users, largest payload or shortest frame at an Eb/N0.",
     "aloha": "Bound slotted ALOHA with multi-packet reception.",
     "sweep": "Evaluate a grid of parameters into a file.",
     "check": "Judge a table of your numbers against certified ones.",

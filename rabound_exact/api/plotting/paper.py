@@ -24,7 +24,7 @@ from rabound_exact.files import check_writable, write_atomically
 _WIDTH, _HEIGHT, _LEGEND_ROW = 3.5, 2.3, 0.135
 # Of a label, in a legend of two columns.
 _MOST_LETTERS = 27
-_FONTS = {"font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 8}
+_FONTS: dict[Any, Any] = {"font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 8}
 _LINES = {"-": "solid", "--": "dashed", "-.": "dashdotted", ":": "densely dotted"}
 _MARKS = {
     "": "none",
