@@ -18,7 +18,10 @@ Constants: TypeAlias = tuple[Any, ...]
 _MAX_STEPS = 150
 _DIFFERENCE = 1e-7
 # ρ moves only once λ is this near its peak. Newton's step corrects for the rest to first order.
-_LAM_STEP = 1e-3
+# A search that has not ended in its first steps goes on with more care.
+_FIRST_REACH, _REACH_DECAY, _LEAST_REACH = 0.2, 0.6, 1e-3
+# With this many terms, every so manieth is solved first. If those move this far, the others start from them.
+_WORTH_NEIGHBOURS, _NEIGHBOURS, _WORTH_MOVING = 2000, 8, 0.005
 _FAR = 100
 # A larger λ would gain under 1e-50.
 _LARGEST_LAM = 1e60
@@ -70,66 +73,106 @@ class _Search(NamedTuple):
     lam_high: FloatArray
     move_rho: BoolArray
     last_step: FloatArray
+    lam_reach: FloatArray
+
+
+def _within(x: FloatArray, least: FloatArray | float, most: FloatArray | float) -> FloatArray:
+    return np.minimum(np.maximum(x, least), most)
+
+
+def _or(x: FloatArray, default: float) -> FloatArray:
+    return np.where(np.isnan(x), default, x)
 
 
 def _lam_step(now: _Search, slope: FloatArray, curvature: FloatArray) -> tuple[FloatArray, _Search]:
     """Newton's step in ln λ, or the bracket's middle where that strays."""
     step = np.where(curvature < 0, -slope / curvature, 2 * np.sign(slope))
-    reach = np.where(now.lam > _FAR, 12, 2)
-    step = np.clip(np.nan_to_num(step, nan=-0.7), -reach, reach)
+    reach = np.where(now.lam > _FAR, 12.0, 2.0)
+    step = _within(_or(step, -0.7), -reach, reach)
     low, high = np.where(step > 0, now.lam, now.lam_low), np.where(step < 0, now.lam, now.lam_high)
     # Halving also when a step lands near the far end keeps Newton from bouncing across a kink.
     strays = (np.abs(step) > 0.75 * np.log(high / low)) & (np.abs(step) > 1e-6)
-    step = np.where(strays, np.log(np.sqrt(low * high) / now.lam), step)
-    return np.where(now.lam < _LARGEST_LAM, step, np.minimum(step, 0)), now._replace(
-        lam_low=low, lam_high=high
-    )
+    if strays.any():
+        step = np.where(strays, np.log(np.sqrt(low * high) / now.lam), step)
+    step = np.where(now.lam < _LARGEST_LAM, step, np.minimum(step, 0))
+    return step, now._replace(lam_low=low, lam_high=high)
 
 
 def _rho_step(
-    now: _Search, slope: FloatArray, curvature: FloatArray, rho1: FloatArray
+    now: _Search, slope: FloatArray, curvature: FloatArray, rho1: FloatArray, doubt: FloatArray
 ) -> tuple[FloatArray, _Search]:
-    """Where ρ goes. `slope` is zero for the terms whose ρ stays."""
+    """Where ρ goes. `slope` is zero where ρ stays, and its sign is not sure for a move under `doubt` · ρ."""
     # At ρ = 0 the peak in λ may be at infinity, so ρ falls by steps until it hardly matters.
-    least = np.where((now.rho > _NEARLY_ZERO) | (rho1 > 0), now.rho / 16, 0.0)
-    aim = np.clip(now.rho + slope / np.fmax(-curvature, 1e-300), least, 1.0)
-    # A tiny slope may have the wrong sign, by what is left of λ's error.
-    sure = np.abs(aim - now.rho) > 1e-4 * now.rho
+    least = np.where((now.rho > _NEARLY_ZERO) | (rho1 > 0), now.rho / np.where(rho1 > 0, 16, 256), 0.0)
+    aim = _within(now.rho + slope / np.fmax(-curvature, 1e-300), least, 1.0)
+    move = np.abs(aim - now.rho)
+    sure = move > doubt * now.rho
     low = np.where(sure & (slope > 0), now.rho, now.rho_low)
     high = np.where(sure & (slope < 0), now.rho, now.rho_high)
-    strays = sure & ((aim <= low) | (aim >= high) | (np.abs(aim - now.rho) > 0.9 * (high - low)) & (aim > 0))
-    # Once ρ = 0 has been tried, the peak may be many decades down.
-    middle = np.where(
-        low == 0, high / 8, np.where(high > 8 * low, np.sqrt(np.abs(low) * high), (low + high) / 2)
-    )
-    middle = np.where(low < 0, high / 2, middle)
-    return np.where(strays, np.clip(middle, 0.0, 1.0), aim), now._replace(rho_low=low, rho_high=high)
+    is_falling_to_zero = (rho1 == 0) & (aim == least) & (low < 0) & (now.rho < 0.1)
+    strays = sure & ((aim <= low) | (aim >= high) | (move > 0.9 * (high - low)) & ~is_falling_to_zero)
+    if strays.any():
+        # Once ρ = 0 has been tried, the peak may be many decades down.
+        middle = np.where(high > 8 * low, np.sqrt(np.abs(low) * high), (low + high) / 2)
+        middle = np.where(low < 0, high / 3, np.where(low == 0, high / 8, middle))
+        aim = np.where(strays, _within(middle, 0.0, 1.0), aim)
+    return aim, now._replace(rho_low=low, rho_high=high)
 
 
 def _advanced(formulas: Formulas, objective: Constants, now: _Search) -> tuple[_Search, BoolArray]:
     """One step for each term, and whether it needs another."""
-    rho1, theta, s, along_rho1 = _slopes(formulas, objective, now.rho, now.lam)
     # Differences look towards smaller λ and ρ, which is into the domain.
-    _, theta_less, s_less, _ = _slopes(formulas, objective, now.rho, now.lam * (1 - _DIFFERENCE))
-    theta_lam, s_lam = (theta - theta_less) / _DIFFERENCE, (s - s_less) / _DIFFERENCE
+    nudge = _DIFFERENCE * np.where(now.rho > 0, now.rho, -1 / (1 + now.lam))
+    rhos = np.array([now.rho, now.rho, now.rho - nudge])
+    lams = np.array([now.lam, now.lam * (1 - _DIFFERENCE), now.lam])
+    (rho1, _, _), thetas, esses, (along_rho1, _, _) = _slopes(formulas, objective, rhos, lams)
+    theta, s = thetas[0], esses[0]
+    theta_lam, s_lam = (theta - thetas[1]) / _DIFFERENCE, (s - esses[1]) / _DIFFERENCE
     step, now = _lam_step(now, theta, theta_lam)
-    ready = now.move_rho & (np.abs(step) <= _LAM_STEP) & np.isfinite(theta)
-    aim = now.rho
-    if ready.any():
-        nudge = _DIFFERENCE * np.where(now.rho > 0, now.rho, -1 / (1 + now.lam))
-        _, theta_less, s_less, _ = _slopes(formulas, objective, now.rho - nudge, now.lam)
-        drift = np.nan_to_num((theta_less - theta) / nudge / theta_lam) * (now.lam < _LARGEST_LAM)
-        # Any ray along which the plane falls to every corner proves that the maximum is zero.
-        is_done = (rho1 == 0) & (along_rho1 + np.maximum(s, 0) < -1e-3 * (np.abs(s) + np.abs(along_rho1)))
-        slope = np.where(ready & ~is_done, np.nan_to_num(s + s_lam * step), 0.0)
-        aim, now = _rho_step(now, slope, (s - s_less) / nudge + s_lam * drift, rho1)
-        step = step + np.clip(np.nan_to_num(drift * (aim - now.rho)), -1, 1)
+
+    ready = now.move_rho & (np.abs(step) <= now.lam_reach) & np.isfinite(theta)
+    drift = _or((thetas[2] - theta) / nudge / theta_lam, 0.0) * (now.lam < _LARGEST_LAM)
+    # Any ray along which the plane falls to every corner proves that the maximum is zero.
+    rise = along_rho1 + np.maximum(s, 0)
+    is_done = (rho1 == 0) & (rise < now.last_step**2 / 100 - 1e-3 * np.abs(along_rho1))
+    slope = np.where(ready & ~is_done, _or(s + s_lam * step, 0.0), 0.0)
+    aim, now = _rho_step(now, slope, (s - esses[2]) / nudge + s_lam * drift, rho1, 1e-4 + 30 * np.abs(step))
+    step = step + _within(_or(drift * (aim - now.rho), 0.0), -1, 1)
+
     moved = aim != now.rho
     going = (np.abs(step) > now.last_step) | (np.abs(aim - now.rho) > now.last_step * now.rho)
     going |= now.move_rho & ~ready
     lam = np.minimum(now.lam * np.exp(step), _LARGEST_LAM)
     low, high = np.where(moved, 0.0, now.lam_low), np.where(moved, np.inf, now.lam_high)
-    return now._replace(rho=aim, lam=lam, lam_low=low, lam_high=high), going
+    reach = np.maximum(now.lam_reach * _REACH_DECAY, _LEAST_REACH)
+    return now._replace(rho=aim, lam=lam, lam_low=low, lam_high=high, lam_reach=reach), going
+
+
+def on_ray(formulas: Formulas, objective: Constants, rho: FloatArray, lam: FloatArray) -> list[FloatArray]:
+    """The best ρ1 on each ray, and the objective there: -1 off the domain."""
+    *constants, rate1, rate2 = objective
+    a, b = formulas.a_and_b(np, rho, lam, *constants)
+    surplus = a - rho * rate1 - rate2
+    rho1 = best_rho1(surplus, b)
+    return [rho1, np.fmax(rho1 * surplus + np.log1p(-rho1 * b), -1.0)]
+
+
+def _from_neighbours(
+    formulas: Formulas, objective: Constants, move_rho: BoolArray, start: Point
+) -> tuple[FloatArray, FloatArray]:
+    """A sum's terms come in order. Solve a few, and start the others between those where that is better."""
+    some, every = np.arange(0, len(move_rho), _NEIGHBOURS), np.arange(len(move_rho))
+    few = tuple(x[some] for x in objective), move_rho[some], Point(*(x[some] for x in start))
+    solved = propose(formulas, *few, 1e-2)
+    moves = np.abs(solved.rho - few[2].rho) + np.abs(solved.lam - few[2].lam) / (1 + solved.lam)
+    if moves.mean() < _WORTH_MOVING:
+        return start.rho, start.lam
+    rho = np.where(move_rho, np.interp(every, some, solved.rho), 1.0)
+    lam = np.interp(every, some, solved.lam)
+    is_better = (
+        on_ray(formulas, objective, rho, lam)[1] > on_ray(formulas, objective, start.rho, start.lam)[1]
+    )
+    return np.where(is_better, rho, start.rho), np.where(is_better, lam, start.lam)
 
 
 def propose(
@@ -141,20 +184,26 @@ def propose(
         rho, lam = ones.copy(), np.fmin(formulas.theta_max(np, *objective[:-2]) / 2, 0.5)
         if start is not None:
             rho, lam = np.where(move_rho, start.rho, 1.0), np.where(start.lam > 0, start.lam, lam)
+            if len(ones) > _WORTH_NEIGHBOURS:
+                rho, lam = _from_neighbours(formulas, objective, move_rho, Point(rho, rho, lam))
         # Where F falls from θ = 0, its maximum is zero.
-        rises = _slopes(formulas, objective, ones, 0 * ones)[1] > 0
+        rises = formulas.tangent(np, 1.0, 0.0, 0.0, *objective)[1] > 0
         lam = np.where(rises, lam, 0.0)
         # The brackets of ρ start just outside [0, 1], so that each end gets tried.
         brackets = -1e-300 * ones, (1 + 1e-15) * ones, 0 * ones, np.inf * ones
-        now = _Search(np.arange(len(ones)), rho, lam, *brackets, move_rho, last_step * ones)
+        now = _Search(
+            np.arange(len(ones)), rho, lam, *brackets, move_rho, last_step * ones, _FIRST_REACH * ones
+        )
         pending, going = objective, rises
         for _ in range(_MAX_STEPS):
             if not going.any():
                 break
-            now, pending = _Search._make(x[going] for x in now), tuple(x[going] for x in pending)
+            if not going.all():
+                kept = np.flatnonzero(going)
+                now, pending = _Search._make(x[kept] for x in now), tuple(x[kept] for x in pending)
             now, going = _advanced(formulas, pending, now)
             rho[now.index], lam[now.index] = now.rho, now.lam
-        return Point(rho, _slopes(formulas, objective, rho, lam)[0], lam)
+        return Point(rho, on_ray(formulas, objective, rho, lam)[0], lam)
 
 
 def _on_ray(ctx: Context, formulas: Formulas, objective: Constants, rho: Number, lam: Number) -> list[Number]:
