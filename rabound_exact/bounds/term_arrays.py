@@ -89,7 +89,7 @@ def _ln_exact_chance(
         return ctx.enclosure(ctx.log(chance)).float_ends()
 
 
-def _ln_unions(terms: TermArrays) -> Doubles:
+def ln_unions(terms: TermArrays) -> Doubles:
     """ln of the number of sets times their exact chance, for terms that have one."""
     n, low, high, *counts = np.broadcast_arrays(
         terms.n.lo, terms.p_prime.lo, terms.p_prime.hi, *terms.errors[1:]
@@ -120,7 +120,7 @@ def ln_probabilities(
         for whole, coordinate in zip(found, points, strict=True):
             whole[batch] = coordinate
     if len(exact := np.flatnonzero(terms.analysis.has_exact_chance(terms.errors))):
-        result[exact] = DOUBLES.minimum(result[exact], _ln_unions(terms[exact]))
+        result[exact] = DOUBLES.minimum(result[exact], ln_unions(terms[exact]))
     return result, found
 
 

@@ -19,6 +19,7 @@ from rabound_exact.bounds.model.given import Given, unknown_name
 from rabound_exact.bounds.model.power import POWER_AXES, resolve_constraint
 from rabound_exact.bounds.model.spellings import VARIANCES
 from rabound_exact.bounds.requirement.goal import Goal
+from rabound_exact.bounds.search.choices.power import follows_power
 from rabound_exact.bounds.search.choices.radius import best_radius
 from rabound_exact.bounds.search.choices.trials import Trial, try_for_error
 from rabound_exact.bounds.sums import FA, MD, SumProblem
@@ -120,10 +121,10 @@ def best_routes(keywords: Mapping[str, Any], best: bool | Collection[str] = True
         route = route_of(own | dict(candidate.options), choose_radius=not set(RADII) & set(own))
         routes.append(replace(route, candidate=candidate))
 
-    def rank(route: Route) -> tuple[bool, bool]:
+    def rank(route: Route) -> tuple[bool, bool, bool]:
         # The likeliest winner comes first, so that one cheap sum each disposes of the others.
         problem = route.goal.problem
-        return problem.estimates_ka, problem.charges_power
+        return follows_power(problem), problem.estimates_ka, problem.charges_power
 
     return sorted(routes, key=rank)
 

@@ -4,12 +4,17 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import numpy as np
+
+from rabound_exact.arithmetic.doubles import FloatArray
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.model.power import Level
 from rabound_exact.bounds.requirement.exclusion import is_missed_at, is_missed_at_every_power
 from rabound_exact.bounds.requirement.goal import Goal
 from rabound_exact.bounds.requirement.minorant import Minorant
+from rabound_exact.bounds.search.power import NEPER_PER_DB, Sampler
 from rabound_exact.bounds.sums import Total
+from rabound_exact.bounds.sums.ledger import rough_ln
 from rabound_exact.errors import UndecidedError
 
 GRID_DB = Fraction(1, 10_000)
@@ -18,6 +23,8 @@ SEARCHED_DB = (-40, 120)
 # A proof that fails at the usual bracket gets one more try, still within 0.001 dB.
 _WIDE_BRACKET_DB = 9 * GRID_DB
 _MAX_CERTIFICATIONS = 24
+# How much of the change that a model foresees is counted on.
+_MODEL_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,8 @@ class Estimate:
     # How fast ln of the errors falls with ln P' there.
     steepness: float = 1.0
     minorant: Minorant | None = None
+    # A cheap model of ln of the sums against ln P', if the search had one.
+    model: Sampler | None = None
     # Whether it is good to about 1e-5 dB, or as good as it gets.
     is_sharp: bool = False
 
@@ -38,8 +47,8 @@ class Estimate:
 class Attained:
     """At `ebn0_db` and `fraction` the targets are proved to be met.
 
-    At `lower_db` that fraction does not meet them, and if `is_excluded` no other does. It is None where the
-    time ended first.
+    At `lower_db` the search found that fraction not to meet them, and if `is_excluded` it is proved that none
+    does. It is None where the time ended first.
     """
 
     goal: Goal
@@ -60,9 +69,28 @@ def certify_roughly(estimate: Estimate, effort: Effort) -> Attained | None:
     return None
 
 
-def _is_plainly_missed(estimate: Estimate, ebn0_db: Fraction, fraction: Fraction) -> bool:
-    p_prime, minorant = estimate.goal.power(ebn0_db) / Level(1 / fraction), estimate.minorant
-    return minorant is not None and is_missed_at(estimate.goal, fraction, minorant.ln_cells(p_prime))
+def _rough_excess(goal: Goal, totals: dict[int, Total]) -> FloatArray:
+    """ln of each error over its target."""
+    ln_errors = [rough_ln(totals[side].enclosure.raw_upper) for side in goal.problem.sides]
+    return np.array(ln_errors) - goal.rough_ln_targets
+
+
+def _seems_missed_below(estimate: Estimate, met: Attained) -> bool:
+    """Whether the targets are plainly missed one bracket lower, which spares a sum there."""
+    goal, headroom = met.goal, Level(1 / met.fraction)
+    here, below = (goal.power(met.ebn0_db - drop) / headroom for drop in (0, BRACKET_DB))
+    if estimate.minorant is not None:
+        return is_missed_at(goal, met.fraction, estimate.minorant.ln_cells(below))
+    if estimate.model is None:
+        return False
+    now, then = (np.exp(estimate.model(math.log(at)) - goal.rough_ln_targets) for at in (here, below))
+    return bool((np.exp(_rough_excess(goal, met.totals)) + _MODEL_SHARE * (then - now) > 1).any())
+
+
+def _steps_to_meet(estimate: Estimate, totals: dict[int, Total]) -> int:
+    """Newton's step on the grid, where the errors are steep enough to trust it."""
+    ln_power = _rough_excess(estimate.goal, totals).max() / max(estimate.steepness, 1)
+    return math.ceil(min(ln_power / NEPER_PER_DB, 0.1) / GRID_DB + 1 / 3)
 
 
 def certify_requirement(estimate: Estimate, effort: Effort) -> Attained | None:
@@ -80,7 +108,7 @@ def certify_requirement(estimate: Estimate, effort: Effort) -> Attained | None:
         if goal.is_met_by(totals):
             met = Attained(goal, step * GRID_DB, fraction, totals)
             is_open = unmet is None or step - unmet > bracket
-            if is_open and _is_plainly_missed(estimate, met.ebn0_db - BRACKET_DB, fraction):
+            if is_open and _seems_missed_below(estimate, met):
                 unmet = step - bracket
         elif met is not None and (goal.is_missed_by(totals) or not effort.expired()):
             unmet = step
@@ -89,9 +117,9 @@ def certify_requirement(estimate: Estimate, effort: Effort) -> Attained | None:
         if effort.expired():
             return met
         if met is None:
-            step += 4**attempt
+            step += max(_steps_to_meet(estimate, totals), 4**attempt)
             if goal.problem.charges_power:
-                # Half of the rise goes to the headroom, since a sum near its floor gains nothing from P'.
+                # Some of the rise goes to the headroom, since a sum near its floor gains nothing from P'.
                 fraction = Fraction(f"{fraction * 10 ** (-(4**attempt) * float(GRID_DB) / 20):.6e}")
         elif unmet is None:
             step, stride = step - stride, 4 * stride

@@ -189,7 +189,11 @@ def least_power(
 
 
 def balance(
-    sampler: Sampler, ln_scales: FloatArray, span: tuple[float, float, float], expired: Callable[[], bool]
+    sampler: Sampler,
+    ln_scales: FloatArray,
+    span: tuple[float, float, float],
+    step: float,
+    expired: Callable[[], bool],
 ) -> float:
     """The x that minimises the largest scaled sum. `span` is the lowest, the first and the highest x."""
 
@@ -198,7 +202,7 @@ def balance(
 
     lowest, x, highest = span
     with quiet():
-        samples, step = _Samples(sampler, cost, expired), 0.03
+        samples = _Samples(sampler, cost, expired)
         samples.add(x)
         # The first side grows with x and the second falls, so go where the larger one shrinks.
         upward = np.argmax(samples.ln_sums[x] - ln_scales) == 1

@@ -13,12 +13,14 @@ from rabound_exact.bounds.model.activity import Activity, Binomial, Poisson
 from rabound_exact.bounds.model.limits import MAX_POWER_DECADES
 from rabound_exact.bounds.model.power import Level
 from rabound_exact.bounds.requirement.minorant import Minorant
+from rabound_exact.bounds.search.choices.sketch import Sketch, TooLargeError
 from rabound_exact.bounds.sums import SumProblem
 from rabound_exact.bounds.sums.ledger import rough_ln
 from rabound_exact.bounds.sums.passes import Pass
 
 # The q terms cost far more for each digit.
 _DIGITS_WITH_Q = 3
+_ROUGH_DIGITS = 3
 _LN_POWER_LIMIT = MAX_POWER_DECADES * math.log(10)
 _LN_ZERO = -1e9
 
@@ -42,7 +44,7 @@ def rough_ln_least_power(problem: SumProblem) -> float:
     return math.log(math.expm1(min(rate, 10)) / users)
 
 
-def stride_for(problem: SumProblem) -> int:
+def _stride(problem: SumProblem) -> int:
     """Under a smooth law, every so manieth Ka stands for its neighbours."""
     activity = problem.scenario.activity
     if not isinstance(activity, Poisson | Binomial):
@@ -50,28 +52,74 @@ def stride_for(problem: SumProblem) -> int:
     return max(1, int(_deviation(activity) / 2))
 
 
-class Estimator:
-    """Whole passes at few digits, relative to exp(rough_ln_size) if the sums are smaller than that."""
+def _sampled(problem: SumProblem, ln_p_prime: float, stride: int) -> SumProblem:
+    residue = round(problem.scenario.activity.mean) % stride, stride
+    return replace(problem, p_prime=level_of(ln_p_prime), headroom=None, residue=residue)
 
-    def __init__(
-        self, effort: Effort, digits: int, rough_ln_size: float = -math.inf, stride: int = 1
-    ) -> None:
-        self._effort, self._digits, self._size, self._stride = effort, digits, rough_ln_size, stride
-        self._calls = 0
+
+class Estimator:
+    """Whole passes at few digits, relative to exp(rough_ln_size) if the sums are smaller than that.
+
+    It serves one problem, at any P' and setting.
+    """
+
+    def __init__(self, effort: Effort, digits: int, rough_ln_size: float = -math.inf) -> None:
+        self._effort, self._digits, self._size = effort, digits, rough_ln_size
+        self._known: dict[tuple[Fraction | None, float], FloatArray] = {}
+
+    @property
+    def is_cheap(self) -> bool:
+        """Whether a sum costs far less than a pass."""
+        return False
+
+    def _by_pass(self, problem: SumProblem, ln_p_prime: float, stride: int) -> FloatArray:
+        digits = min(self._digits, _DIGITS_WITH_Q) if problem.uses_q else self._digits
+        effort, size = Effort(digits, "arb", self._effort.deadline), self._size - math.log(stride)
+        with quiet(), working("arb", 96) as ctx:
+            ledger = Pass(ctx, _sampled(problem, ln_p_prime, stride), effort, digits, size).run()
+            totals = [ledger.total(side) for side in problem.sides]
+            bases = [rough_ln(total.base.raw_upper) for total in totals]
+            cells = [rough_ln(total.cells.capped(1).raw_upper) + math.log(stride) for total in totals]
+            return np.logaddexp(bases, cells)
+
+    def _ln_sums(self, problem: SumProblem, ln_p_prime: float) -> FloatArray:
+        return self._by_pass(problem, ln_p_prime, 1)
 
     def rough_ln_sums(self, problem: SumProblem, ln_p_prime: float) -> FloatArray:
-        digits = min(self._digits, _DIGITS_WITH_Q) if problem.uses_q else self._digits
-        residue = round(problem.scenario.activity.mean) % self._stride, self._stride
-        sampled = replace(problem, p_prime=level_of(ln_p_prime), headroom=None, residue=residue)
-        with quiet(), working("arb", 96) as ctx:
-            effort, size = Effort(digits, "arb", self._effort.deadline), self._size - math.log(self._stride)
-            totals = list(map(Pass(ctx, sampled, effort, digits, size).run().total, problem.sides))
-            bases = [rough_ln(total.base.raw_upper) for total in totals]
-            cells = [rough_ln(total.cells.capped(1).raw_upper) + math.log(self._stride) for total in totals]
+        key = problem.scenario.conventions.setting, round(ln_p_prime, 10)
+        if key not in self._known:
+            self._known[key] = np.clip(self._ln_sums(problem, ln_p_prime), _LN_ZERO, 0.0)
             # The number of samples is not known ahead, so the bar only approaches its end.
-            self._calls += 1
-            self._effort.report(self._calls, self._calls + 4)
-            return np.clip(np.logaddexp(bases, cells), _LN_ZERO, 0.0)
+            self._effort.report(len(self._known), len(self._known) + 4)
+        return self._known[key]
+
+
+class RoughEstimator(Estimator):
+    """By a sketch where one pays, and else by passes over a few values of Ka.
+
+    A sketch of a decoder that estimates Ka serves only one P', so it pays only for a single sum: `once`.
+    """
+
+    def __init__(self, effort: Effort, rough_ln_size: float = -math.inf, *, once: bool = False) -> None:
+        super().__init__(effort, _ROUGH_DIGITS, rough_ln_size)
+        self._once, self._is_too_large = once, False
+        self._sketch: Sketch | None = None
+
+    @property
+    def is_cheap(self) -> bool:
+        return self._sketch is not None
+
+    def _ln_sums(self, problem: SumProblem, ln_p_prime: float) -> FloatArray:
+        pays = self._once if problem.estimates_ka else not problem.scenario.known
+        if pays and not (problem.uses_q or self._is_too_large):
+            # Under heavy load the errors rise in a step for each Ka, so a sketch that steers needs them all.
+            sampled = _sampled(problem, ln_p_prime, _stride(problem) if problem.estimates_ka else 1)
+            try:
+                self._sketch = self._sketch or Sketch(sampled, self._size)
+                return self._sketch.rough_ln_sums(sampled)
+            except TooLargeError:
+                self._is_too_large = True
+        return self._by_pass(problem, ln_p_prime, _stride(problem))
 
 
 def rough_ln_sums_near(minorant: Minorant, ln_p_prime: float) -> FloatArray:

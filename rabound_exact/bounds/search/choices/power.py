@@ -16,19 +16,19 @@ from rabound_exact.bounds.requirement.goal import Goal, ln_of, rough_power_loss
 from rabound_exact.bounds.requirement.minorant import Minorant
 from rabound_exact.bounds.search.choices.estimates import (
     Estimator,
+    RoughEstimator,
     level_of,
     rough_ln_least_power,
     rough_ln_sums_near,
-    stride_for,
 )
 from rabound_exact.bounds.search.power import NEPER_PER_DB, Sampler, balance, best_headroom, least_power
 from rabound_exact.bounds.sums import SumProblem
 
 _DIGITS = 5
-_ROUGH_DIGITS = 3
 _ALTERNATIONS = 4
 # In ln P': how far from where it was made a minorant still gives good estimates, for a steepness of 1.
 _REACH = 0.1
+_MODEL_REACH_DB = 0.01
 _LN_SETTINGS = math.log(1e-3), math.log(1e12)
 
 
@@ -63,11 +63,11 @@ def with_best_setting(
 
     start = problem.scenario.conventions.setting or problem.rough_setting(float(level_of(ln_p_prime)))
     span = _LN_SETTINGS[0], math.log(start), _LN_SETTINGS[1]
-    return at(balance(lambda x: estimator.rough_ln_sums(at(x), ln_p_prime), ln_scales, span, effort.expired))
-
-
-def rough_estimator(problem: SumProblem, effort: Effort, rough_ln_size: float = -math.inf) -> Estimator:
-    return Estimator(effort, _ROUGH_DIGITS, rough_ln_size, stride_for(problem))
+    # The errors change by a factor of about e for each unit of a penalty.
+    step = min(0.03, 1 / float(start))
+    return at(
+        balance(lambda x: estimator.rough_ln_sums(at(x), ln_p_prime), ln_scales, span, step, effort.expired)
+    )
 
 
 def _ln_scales(scales: Sequence[Fraction]) -> FloatArray:
@@ -76,7 +76,7 @@ def _ln_scales(scales: Sequence[Fraction]) -> FloatArray:
 
 def settled_at(problem: SumProblem, p_prime: Level, scales: Sequence[Fraction], effort: Effort) -> SumProblem:
     """The problem with the best setting for this P'."""
-    estimator = rough_estimator(problem, effort)
+    estimator = RoughEstimator(effort)
     return with_best_setting(problem, math.log(p_prime), _ln_scales(scales), estimator, effort)
 
 
@@ -192,7 +192,7 @@ def estimate_requirement(goal: Goal, effort: Effort, first_db: float = math.inf)
         # The q terms are dear, and gain little on the bound without them.
         plain = estimate_requirement(replace(goal, problem=problem.without_q()), effort, first_db)
         first, step_db, tolerance_db = first if plain is None else _ln_p_prime(plain), 0.1, 3e-4
-    estimator = rough_estimator(problem, effort, float(goal.rough_ln_targets.min()))
+    estimator: Estimator = RoughEstimator(effort, float(goal.rough_ln_targets.min()))
     best = _least_power(goal, partial(estimator.rough_ln_sums, problem), first, step_db, tolerance_db, effort)
     if best is None and not effort.expired():
         # A target just over the floor takes more digits.
@@ -202,24 +202,55 @@ def estimate_requirement(goal: Goal, effort: Effort, first_db: float = math.inf)
         return None
     # The q terms have no more digits to give.
     best = replace(best, is_sharp=problem.uses_q)
-    return _with_balanced_setting(best, estimator, effort) if is_open else best
+    if is_open:
+        best = _with_balanced_setting(best, estimator, effort)
+    model = partial(estimator.rough_ln_sums, best.goal.problem) if estimator.is_cheap else None
+    return replace(best, model=model)
+
+
+def _digits_to_sharpen(estimate: Estimate, ln_precision: float) -> int:
+    return min(max(math.ceil(-math.log10(ln_precision * max(estimate.steepness, 1e-3))), 3), 8)
+
+
+def _on_model(estimate: Estimate, model: Sampler, effort: Effort) -> Estimate | None:
+    """Solve again on the cheap model, scaled to agree with one whole pass."""
+    goal, first = estimate.goal, _ln_p_prime(estimate)
+    exact = Estimator(effort, _digits_to_sharpen(estimate, 1e-4), float(goal.rough_ln_targets.min()))
+    shift = exact.rough_ln_sums(goal.problem, first) - model(first)
+
+    def scaled(ln_p_prime: float) -> FloatArray:
+        return np.minimum(model(ln_p_prime) + shift, 0.0)
+
+    found = _least_power(goal, scaled, first, 0.002, 2e-5, effort)
+    if found is None:
+        return None
+    is_near = abs(_ln_p_prime(found) - first) < _MODEL_REACH_DB * NEPER_PER_DB
+    return replace(found, model=scaled, is_sharp=is_near)
+
+
+def _on_minorant(estimate: Estimate, effort: Effort) -> Estimate | None:
+    """Solve again on the cells that are heavy here. The proof of the lower end starts from them too."""
+    goal, first, steepness = estimate.goal, _ln_p_prime(estimate), max(estimate.steepness, 1e-3)
+    digits, size = max(_digits_to_sharpen(estimate, 2e-5), 4), float(goal.rough_ln_targets.min())
+    minorant = Minorant(goal.problem, level_of(first), digits, size, effort)
+    # A remembered term still serves at a lower P', so one call from above spares redoing them all.
+    minorant.ln_cells(level_of(first + min(0.3 / steepness, 0.01)), only=goal.problem.sides[0])
+    step_db = min(0.1 / steepness, 0.02)
+    found = _least_power(goal, partial(rough_ln_sums_near, minorant), first, step_db, 3e-5, effort)
+    if found is None:
+        return None
+    is_near = abs(_ln_p_prime(found) - first) < min(_REACH / steepness, 0.01)
+    return replace(found, minorant=minorant, is_sharp=is_near)
 
 
 def sharpened(estimate: Estimate, effort: Effort) -> Estimate:
-    """The estimate to about 1e-5 dB, with the minorant that gave it."""
-    goal = estimate.goal
+    """The estimate to a fraction of the bracket's grid."""
     for _ in range(6):
         if estimate.is_sharp:
             break
-        first, steepness = _ln_p_prime(estimate), max(estimate.steepness, 1e-3)
-        digits = min(max(math.ceil(-math.log10(2e-5 * steepness)), 4), 8)
-        minorant = Minorant(goal.problem, level_of(first), digits, float(goal.rough_ln_targets.min()), effort)
-        # A remembered term still serves at a lower P', so one call from above spares redoing them all.
-        minorant.ln_cells(level_of(first + min(0.3 / steepness, 0.01)), only=goal.problem.sides[0])
-        step_db = min(0.1 / steepness, 0.02)
-        found = _least_power(goal, partial(rough_ln_sums_near, minorant), first, step_db, 3e-5, effort)
+        model = estimate.model
+        found = _on_minorant(estimate, effort) if model is None else _on_model(estimate, model, effort)
         if found is None or effort.expired():
             break
-        is_near = abs(_ln_p_prime(found) - first) < min(_REACH / steepness, 0.01)
-        estimate = replace(found, minorant=minorant, is_sharp=is_near)
+        estimate = found
     return estimate

@@ -13,14 +13,16 @@ from rabound_exact.bounds.model.power import Level
 from rabound_exact.bounds.requirement.bracket import Estimate
 from rabound_exact.bounds.requirement.floor import is_proved_under_floor
 from rabound_exact.bounds.requirement.goal import Goal, ln_of, rough_power_loss
-from rabound_exact.bounds.search.choices.estimates import Estimator
+from rabound_exact.bounds.search.choices.estimates import Estimator, RoughEstimator
 from rabound_exact.bounds.search.choices.power import (
     best_choice_under,
     estimate_requirement,
-    rough_estimator,
     with_best_setting,
 )
 from rabound_exact.bounds.search.power import NEPER_PER_DB
+
+# In ln: how far a rough sum may be too high.
+_DOUBT = 0.02
 
 
 class Trial(NamedTuple):
@@ -38,21 +40,21 @@ Attempt: TypeAlias = Callable[[Goal, float], Trial]
 
 def _excess(goal: Goal, ln_power: float, ln_limits: FloatArray, effort: Effort) -> float:
     """ln of the largest sum over its limit, at a headroom too small to pay for. It rules out most choices."""
-    problem, estimator = goal.problem, rough_estimator(goal.problem, effort, float(ln_limits.min()))
+    problem, estimator = goal.problem, RoughEstimator(effort, float(ln_limits.min()), once=True)
     ln_p_prime = ln_power - rough_power_loss(problem).ln_headroom(ln_limits.max(keepdims=True))[0]
     if problem.open_setting:
         problem = with_best_setting(problem, ln_p_prime, ln_limits, estimator, effort)
-    return float((estimator.rough_ln_sums(problem, ln_p_prime) - ln_limits).max())
+    return float((estimator.rough_ln_sums(problem, ln_p_prime) - ln_limits).max()) - _DOUBT
 
 
 def try_for_ebn0(effort: Effort, goal: Goal, to_beat: float) -> Trial:
     """The cost is the Eb/N0 that meets the goal."""
-    if is_proved_under_floor(goal, Effort(3, "arb", effort.deadline)):
-        return Trial(excess=math.inf)
     if to_beat < math.inf:
         ln_power = ln_of(goal.unit_power) + to_beat * NEPER_PER_DB
         if (excess := _excess(goal, ln_power, goal.rough_ln_targets, effort)) >= 0:
             return Trial(excess=excess)
+    if is_proved_under_floor(goal, Effort(3, "arb", effort.deadline)):
+        return Trial()
     # A setting depends a little on where its search starts, and must not depend on the rivals.
     estimate = estimate_requirement(goal, effort, math.inf if goal.problem.open_setting else to_beat)
     return Trial() if estimate is None else Trial(estimate.ebn0_db, estimate)
