@@ -7,7 +7,7 @@ from fractions import Fraction
 from rabound_exact.arithmetic import Context, Number
 from rabound_exact.bounds.formulas import exponent as formulas
 from rabound_exact.bounds.model.power import Level
-from rabound_exact.bounds.search.roots import positive_root
+from rabound_exact.bounds.search.maximisers import positive_root
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,7 @@ from rabound_exact.arithmetic.binomial import ln_binomial
 from rabound_exact.bounds.analyses import Ways, analysis_of
 from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.model.term import Term
-from rabound_exact.bounds.search.exponent import LAST_STEP
-from rabound_exact.bounds.search.general import Constants, Formulas
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import LAST_STEP, Constants, Formulas, Point
 from rabound_exact.bounds.tangent import value_and_ceiling
 
 _ANY_EXPONENT = Enclosure.between(0, math.inf)

@@ -7,8 +7,7 @@ Its tangent plane there lies above it, and peaks at a corner of a prism that hol
 from typing import Any
 
 from rabound_exact.bounds.formulas import exponent as formulas
-from rabound_exact.bounds.search.general import Constants, Formulas
-from rabound_exact.bounds.search.newton import Objective, Point
+from rabound_exact.bounds.search.maximisers import Constants, Formulas, Objective, Point
 
 
 def objective_of(

@@ -13,9 +13,7 @@ from rabound_exact.arithmetic import Enclosure, working
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray, down, ln_one_less, up
 from rabound_exact.bounds.analyses import Analysis
 from rabound_exact.bounds.model.index_sets import Errors
-from rabound_exact.bounds.search.exponent import LAST_STEP
-from rabound_exact.bounds.search.general import Constants, best_rho1
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import LAST_STEP, Constants, Point, best_rho1
 from rabound_exact.bounds.tangent import value_and_ceiling
 
 # Arrays of this length stay in the processor's cache.

@@ -10,7 +10,7 @@ import pytest
 from samples import nearly
 
 import rabound_exact as rb
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import Point
 
 DATA = Path(__file__).parents[1] / "data"
 BASE = {"k": 12, "n": 150, "activity": "poisson:2", "k_min": 0, "k_max": 5, "power_fraction": 0.75}
@@ -134,9 +134,9 @@ def test_bad_estimates_widen_a_sum_and_never_move_it(monkeypatch, case, fault):
         return raised(self, cells, shares + noise.normal(0, 6, len(shares)))
 
     if fault == "points":
-        monkeypatch.setattr("rabound_exact.bounds.search.general.propose", wild_points)
+        monkeypatch.setattr("rabound_exact.bounds.search.maximisers.propose", wild_points)
         monkeypatch.setattr(
-            "rabound_exact.bounds.search.general.polished", lambda *given, move_rho: given[-1]
+            "rabound_exact.bounds.search.maximisers.polished", lambda *given, move_rho: given[-1]
         )
     else:
         monkeypatch.setattr(Levels, "raised", wild_levels)

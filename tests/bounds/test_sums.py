@@ -15,7 +15,7 @@ from samples import nearly
 import rabound_exact as rb
 from rabound_exact.arithmetic import working
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import Point
 
 BASE = {
     "k": 12,
@@ -107,12 +107,12 @@ def test_the_fast_path_contains_the_plain_sum(seed):
 def test_bad_proposals_widen_a_sum_and_never_move_it(monkeypatch, spread):
     truth, noise = rb.bound(digits=20, **CASES[1]), np.random.default_rng(0)
 
-    def wild(objective, start, last_step):
-        return Point(*(0.6 * np.exp(noise.normal(0, spread, len(objective.p2))) for _ in range(3)))
+    def wild(formulas, objective, move_rho, start, last_step):
+        return Point(*(0.6 * np.exp(noise.normal(0, spread, len(move_rho))) for _ in range(3)))
 
-    monkeypatch.setattr("rabound_exact.bounds.search.exponent.propose", wild)
+    monkeypatch.setattr("rabound_exact.bounds.search.maximisers.propose", wild)
     monkeypatch.setattr(
-        "rabound_exact.bounds.search.newton.polished", lambda ctx, objective, point, move_rho: point
+        "rabound_exact.bounds.search.maximisers.polished_printed", lambda *given, move_rho: given[-1]
     )
     monkeypatch.setattr("rabound_exact.bounds.sums.driver._RETRIES", 0)
     result = rb.bound(digits=6, **CASES[1])

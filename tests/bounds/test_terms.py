@@ -15,7 +15,7 @@ from rabound_exact.arithmetic import ENGINES, working
 from rabound_exact.bounds.exponents import enclose_exponent
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.term import resolve_terms
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import Point
 
 
 def random_term(draw, *, wild=False):

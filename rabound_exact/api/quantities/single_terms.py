@@ -20,7 +20,7 @@ from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_K
 from rabound_exact.bounds.model.power import require_whole_uses, resolve_power
 from rabound_exact.bounds.model.term import resolve_errors, resolve_lists, resolve_terms
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import Point
 from rabound_exact.errors import InputError
 
 

@@ -6,7 +6,7 @@ from rabound_exact.bounds.analyses.base import Analysis, Ways
 from rabound_exact.bounds.analyses.declaration import Candidate
 from rabound_exact.bounds.formulas import averaged
 from rabound_exact.bounds.model.index_sets import Errors, positive_part
-from rabound_exact.bounds.search.general import Constants, Formulas
+from rabound_exact.bounds.search.maximisers import Constants, Formulas
 
 
 class Averaged(Analysis):

@@ -16,9 +16,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 from rabound_exact.arithmetic import Context, Number
 from rabound_exact.bounds.analyses.declaration import Declaration
 from rabound_exact.bounds.model.index_sets import Count, Errors
-from rabound_exact.bounds.search import general
-from rabound_exact.bounds.search.general import Constants, Formulas
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search import maximisers
+from rabound_exact.bounds.search.maximisers import Constants, Formulas, Point
 
 
 class Ways(NamedTuple):
@@ -75,13 +74,13 @@ class Analysis(Declaration, ABC):
 
     def propose(self, objective: Constants, errors: Errors, start: Point | None, last_step: Any) -> Point:
         """Untrusted maximisers for arrays of terms. `objective` is the constants and the two rates."""
-        return general.propose(
+        return maximisers.propose(
             self.formulas, objective, (errors.t > 0) & (errors.t_prime > 0), start, last_step
         )
 
     def polished(self, ctx: Context, objective: Constants, point: Point, *, move_rho: bool) -> Point:
         """One untrusted Newton step at working precision."""
-        return general.polished(ctx, self.formulas, objective, point, move_rho=move_rho)
+        return maximisers.polished(ctx, self.formulas, objective, point, move_rho=move_rho)
 
 
 class Load(NamedTuple):

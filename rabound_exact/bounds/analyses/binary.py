@@ -9,7 +9,7 @@ from rabound_exact.bounds.analyses.declaration import RADII, Candidate
 from rabound_exact.bounds.analyses.penalised import Penalised
 from rabound_exact.bounds.formulas import binary
 from rabound_exact.bounds.model.index_sets import Errors, indicator
-from rabound_exact.bounds.search.general import Constants, Formulas
+from rabound_exact.bounds.search.maximisers import Constants, Formulas
 
 
 class Binary(Penalised):

@@ -10,7 +10,7 @@ from rabound_exact.bounds.analyses.base import Analysis, Ways
 from rabound_exact.bounds.analyses.declaration import KNOWN_OPTIONS, LOSS_OPTIONS, RADII, Candidate, Setting
 from rabound_exact.bounds.formulas import penalised
 from rabound_exact.bounds.model.index_sets import Errors, indicator
-from rabound_exact.bounds.search.general import Constants, Formulas
+from rabound_exact.bounds.search.maximisers import Constants, Formulas
 
 
 @dataclass(frozen=True)

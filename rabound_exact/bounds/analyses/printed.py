@@ -6,10 +6,8 @@ from rabound_exact.arithmetic import Context
 from rabound_exact.bounds.analyses.base import Analysis, Ways
 from rabound_exact.bounds.formulas import exponent
 from rabound_exact.bounds.model.index_sets import Count, Errors
-from rabound_exact.bounds.search import exponent as search
-from rabound_exact.bounds.search import newton
-from rabound_exact.bounds.search.general import Constants, Formulas
-from rabound_exact.bounds.search.newton import Objective, Point
+from rabound_exact.bounds.search import maximisers
+from rabound_exact.bounds.search.maximisers import Constants, Formulas, Objective, Point
 
 
 class _Formulas:
@@ -43,11 +41,10 @@ class Printed(Analysis):
     def allows_q(self, errors: Errors) -> Any:
         return errors.t >= 0
 
-    def propose(self, objective: Constants, errors: Errors, start: Point | None, last_step: Any) -> Point:
-        return search.propose(Objective(*objective), start, last_step)
-
     def polished(self, ctx: Context, objective: Constants, point: Point, *, move_rho: bool) -> Point:
-        return newton.polished(ctx, Objective(*objective), point, move_rho=move_rho)
+        return maximisers.polished_printed(
+            ctx, self.formulas, Objective(*objective), point, move_rho=move_rho
+        )
 
 
 class Union(Printed):

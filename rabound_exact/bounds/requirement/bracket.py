@@ -72,7 +72,7 @@ def certify_roughly(estimate: Estimate, effort: Effort) -> Attained | None:
 def _rough_excess(goal: Goal, totals: dict[int, Total]) -> FloatArray:
     """ln of each error over its target."""
     ln_errors = [rough_ln(totals[side].enclosure.raw_upper) for side in goal.problem.sides]
-    return np.array(ln_errors) - goal.rough_ln_targets
+    return np.asarray(np.array(ln_errors) - goal.rough_ln_targets)
 
 
 def _seems_missed_below(estimate: Estimate, met: Attained) -> bool:

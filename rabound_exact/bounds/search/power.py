@@ -219,4 +219,4 @@ def balance(
                 break
             samples.add(max(x - step, lowest) if x == min(samples.ln_sums) else min(x + step, highest))
             step *= 2
-        return samples.minimise(1e-3)[0]
+        return samples.minimise(3e-4)[0]

@@ -12,7 +12,7 @@ from rabound_exact.bounds.estimation import xi
 from rabound_exact.bounds.exponents import enclose_exponent, ln_sets, probability
 from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.model.term import Term
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import Point
 from rabound_exact.bounds.sums.arrays import lightest, rough_ln_widths
 from rabound_exact.bounds.sums.cells import Cells, ln_fraction
 from rabound_exact.bounds.sums.pairs import Pairs

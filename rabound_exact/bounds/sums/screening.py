@@ -13,7 +13,7 @@ import numpy as np
 
 from rabound_exact.arithmetic.doubles import BoolArray, FloatArray, IntArray, up
 from rabound_exact.bounds.model.index_sets import Errors, indicator
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import Point
 from rabound_exact.bounds.sums.arrays import distinct, lightest, pieces, run_starts, spread
 from rabound_exact.bounds.sums.ledger import Ledger
 from rabound_exact.bounds.sums.pairs import Pairs

@@ -8,7 +8,7 @@ import numpy as np
 
 from rabound_exact.arithmetic.doubles import Doubles, FloatArray, IntArray
 from rabound_exact.bounds.model.index_sets import Errors
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import Point
 from rabound_exact.bounds.sums.arrays import distinct, shared_tolerances
 from rabound_exact.bounds.sums.pairs import Pairs
 from rabound_exact.bounds.sums.screening import Candidates

@@ -16,7 +16,7 @@ from scipy import special
 from rabound_exact.api import resolve_inputs
 from rabound_exact.arithmetic.doubles import FloatArray, quiet
 from rabound_exact.bounds.formulas import estimator, exponent
-from rabound_exact.bounds.search.newton import Objective
+from rabound_exact.bounds.search.maximisers import Objective
 from rabound_exact.crosscheck.diagnosis.float_models import largest_root
 from rabound_exact.crosscheck.diagnosis.power_searches import golden_search
 from rabound_exact.crosscheck.diagnosis.trial import Hypothesis, Trial, ln_claimed

@@ -15,7 +15,7 @@ from rabound_exact.bounds.model.limits import MAX_K
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import resolve_power
 from rabound_exact.bounds.model.term import resolve_errors, resolve_lists, resolve_terms
-from rabound_exact.bounds.search.newton import Objective
+from rabound_exact.bounds.search.maximisers import Objective
 from rabound_exact.bounds.tangent import objective_of
 from rabound_exact.crosscheck.judgements import Claim
 

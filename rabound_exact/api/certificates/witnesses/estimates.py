@@ -17,7 +17,7 @@ from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.index_sets import Count, Errors
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import resolve_power
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import Point
 from rabound_exact.bounds.sums import SumProblem
 from rabound_exact.bounds.sums.tables import Tables
 

@@ -15,7 +15,7 @@ from rabound_exact import kernel
 from rabound_exact.api.certificates.witnesses.estimates import ROUGH_STEP, Blocks, Slack, Terms, ln_of
 from rabound_exact.api.certificates.witnesses.polish import polished_text
 from rabound_exact.arithmetic.doubles import BoolArray, FloatArray, IntArray
-from rabound_exact.bounds.search.exponent import LAST_STEP
+from rabound_exact.bounds.search.maximisers import LAST_STEP
 
 # The digits of a proposal in doubles that can be relied on.
 _PROPOSED_DIGITS = 11

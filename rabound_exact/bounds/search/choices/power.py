@@ -25,10 +25,11 @@ from rabound_exact.bounds.search.power import NEPER_PER_DB, Sampler, balance, be
 from rabound_exact.bounds.sums import SumProblem
 
 _DIGITS = 5
-_ALTERNATIONS = 4
+_ALTERNATIONS = 8
 # In ln P': how far from where it was made a minorant still gives good estimates, for a steepness of 1.
 _REACH = 0.1
-_MODEL_REACH_DB = 0.01
+# The same for a scaled model, in dB; and in ln, the most by which it may need scaling.
+_MODEL_REACH_DB, _MODEL_MISFIT = 0.01, 0.3
 _LN_SETTINGS = math.log(1e-3), math.log(1e12)
 
 
@@ -175,7 +176,7 @@ def _with_balanced_setting(best: Estimate, estimator: Estimator, effort: Effort)
         if found is None or found.ebn0_db >= best.ebn0_db:
             break
         gain, best = best.ebn0_db - found.ebn0_db, found
-        if gain < 3e-3:
+        if gain < (5e-4 if estimator.is_cheap else 3e-3):
             break
     return best
 
@@ -212,8 +213,8 @@ def _digits_to_sharpen(estimate: Estimate, ln_precision: float) -> int:
     return min(max(math.ceil(-math.log10(ln_precision * max(estimate.steepness, 1e-3))), 3), 8)
 
 
-def _on_model(estimate: Estimate, model: Sampler, effort: Effort) -> Estimate | None:
-    """Solve again on the cheap model, scaled to agree with one whole pass."""
+def _on_model(estimate: Estimate, model: Sampler, effort: Effort) -> Estimate:
+    """Solve again on the cheap model, scaled to agree with one whole pass. A misfit model is dropped."""
     goal, first = estimate.goal, _ln_p_prime(estimate)
     exact = Estimator(effort, _digits_to_sharpen(estimate, 1e-4), float(goal.rough_ln_targets.min()))
     shift = exact.rough_ln_sums(goal.problem, first) - model(first)
@@ -222,8 +223,8 @@ def _on_model(estimate: Estimate, model: Sampler, effort: Effort) -> Estimate | 
         return np.minimum(model(ln_p_prime) + shift, 0.0)
 
     found = _least_power(goal, scaled, first, 0.002, 2e-5, effort)
-    if found is None:
-        return None
+    if found is None or np.abs(shift).min() > _MODEL_MISFIT:
+        return replace(estimate, model=None)
     is_near = abs(_ln_p_prime(found) - first) < _MODEL_REACH_DB * NEPER_PER_DB
     return replace(found, model=scaled, is_sharp=is_near)
 

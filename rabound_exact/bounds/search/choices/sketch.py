@@ -12,8 +12,7 @@ import numpy as np
 from rabound_exact.arithmetic import working
 from rabound_exact.arithmetic.doubles import DOUBLES, FloatArray, IntArray, quiet
 from rabound_exact.bounds.analyses import MD
-from rabound_exact.bounds.search.general import Constants, on_ray
-from rabound_exact.bounds.search.newton import Point
+from rabound_exact.bounds.search.maximisers import Constants, Point, on_ray
 from rabound_exact.bounds.sums import SumProblem
 from rabound_exact.bounds.sums.arrays import distinct, lightest, rough_ln_sum, run_starts, spread
 from rabound_exact.bounds.sums.ledger import Ledger, rough_ln
@@ -22,9 +21,10 @@ from rabound_exact.bounds.sums.tables import Tables
 from rabound_exact.bounds.term_arrays import TermArrays, batches, ln_unions
 
 _MOST_TERMS = 500_000
-# The pairs are chosen as by a pass of these digits. In ln: the share of a sum under which a term is left out,
-# and how far under the largest term the lesser side may lie.
-_DIGITS, _LN_NEGLIGIBLE, _LN_SIDES_APART = 2, -14, 7
+# The pairs are chosen as by a pass of these digits.
+_DIGITS = 2
+# A term under this share of a sum is left out.
+_LN_NEGLIGIBLE = -14
 # A Newton step this small leaves an error that a sketch does not see.
 _LAST_STEP = 0.03
 # A block of counts is about this share of its distance from where the lattice starts: from t = 0, from the
@@ -47,7 +47,7 @@ def _edges(share: float) -> IntArray:
 
 
 def _blocks(start: IntArray, step: int, length: IntArray, share: float) -> IntArray:
-    """Cut ranges that run from `start` into ever wider blocks. The rows are each one's range, middle and size."""
+    """Cut ranges that run from `start` into ever wider blocks. The rows are their range, middle and size."""
     edges = _edges(share)
     owner, place = spread(0 * length, np.searchsorted(edges, length))
     first, stop = edges[place], np.minimum(edges[place + 1], length[owner])
@@ -74,7 +74,7 @@ def _heavy_pairs(tables: Tables, ledger: Ledger) -> Pairs:
 
 
 class Sketch:
-    """The lattice for a problem's cells at its P'. Without an estimate of Ka it serves every P' and setting."""
+    """The lattice for a problem's cells. Without an estimate of Ka it serves every P' and setting."""
 
     def __init__(self, problem: SumProblem, rough_ln_size: float) -> None:
         self._sides, self._ln_stride = problem.sides, math.log(problem.residue[1])
@@ -117,7 +117,7 @@ class Sketch:
             0.0 if repeats is None else np.where(errors.t + errors.t_prime > 0, repeats.hi, 0.0)
         )
         counts = (tables.problem.error_fraction(side, errors) for side in self._sides)
-        self._fractions = [wrong / np.maximum(out_of, 1) for wrong, out_of in counts]
+        self._ln_fractions = [np.log(wrong / np.maximum(out_of, 1)) for wrong, out_of in counts]
 
     def _objective(self, problem: SumProblem, index: IntArray) -> Constants:
         assert problem.p_prime is not None
@@ -173,16 +173,16 @@ class Sketch:
             kept, ln_count = kept[starts], ln_count[starts]
         else:
             ln_count = ln_count + self._ln_columns[kept]
-        pair, fraction = self._pair[kept], self._fractions[place][kept]
+        pair, ln_fraction = self._pair[kept], self._ln_fractions[place][kept]
         ln_chance = np.minimum(ln_chance, self._ln_xi[pair]) + ln_count
         if problem.scenario.conventions.sum_rule == "worst-first":
-            order = np.argsort(4 * pair - fraction, kind="stable")
-            pair, fraction, ln_chance = pair[order], fraction[order], ln_chance[order]
+            order = np.argsort(4 * pair - np.exp(ln_fraction), kind="stable")
+            pair, ln_fraction, ln_chance = pair[order], ln_fraction[order], ln_chance[order]
             shares, starts = np.exp(ln_chance - self._ln_xi[pair]), run_starts(pair)
             spent = np.cumsum(shares) - shares
             spent -= np.repeat(spent[starts], np.diff(starts, append=len(pair)))
             ln_chance = np.minimum(ln_chance, self._ln_xi[pair] + np.log(np.maximum(1 - spent, 0)))
-        return rough_ln_sum(self._ln_weight[pair] + np.log(fraction) + ln_chance)
+        return rough_ln_sum(self._ln_weight[pair] + ln_fraction + ln_chance)
 
     def rough_ln_sums(self, problem: SumProblem) -> FloatArray:
         """ln of each side's sum without the power loss, at the problem's P' and setting."""
@@ -196,12 +196,12 @@ class Sketch:
             while True:
                 ln_p = np.minimum(-(self._roots**2), ln_ceilings) + self._ln_repeats
                 ln_sizes = self._ln_shares + np.minimum(ln_p, ln_xi)
-                ln_scale = max(self._ln_size, min(ln_sizes.max(), 0.0) - _LN_SIDES_APART)
-                heavy = np.flatnonzero(ln_sizes > ln_scale + _LN_NEGLIGIBLE)
+                ln_largest = min((ln_sizes + each).max() for each in self._ln_fractions)
+                heavy = np.flatnonzero(ln_sizes > max(self._ln_size, min(ln_largest, 0.0)) + _LN_NEGLIGIBLE)
                 if not (steps := steps_left[heavy].max(initial=0)):
                     break
                 pending = heavy[steps_left[heavy] == steps]
                 self._measure(problem, pending, improve=steps == 1)
                 steps_left[pending] -= 1
             ln_cells = [self._ln_sum(problem, place, heavy, ln_p) for place in range(len(self._sides))]
-            return np.logaddexp(self._ln_bases, ln_cells)
+            return np.asarray(np.logaddexp(self._ln_bases, ln_cells))

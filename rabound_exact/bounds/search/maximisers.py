@@ -1,9 +1,10 @@
-"""Maximisers for any analysis, from its tangent plane alone.
+"""The terms' maximisers: in doubles for arrays of any analysis, and polished at working precision.
 
 Along a ray of fixed (ρ, λ) the best ρ1 has a closed form. What is left has one peak in λ, and then one in ρ.
 Newton's steps find both, with second derivatives by differences, inside brackets.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -11,10 +12,12 @@ import numpy as np
 
 from rabound_exact.arithmetic import Context, Number
 from rabound_exact.arithmetic.doubles import BoolArray, FloatArray, quiet
-from rabound_exact.bounds.search.newton import Point, clipped
+from rabound_exact.bounds.formulas import exponent as printed
 
 Constants: TypeAlias = tuple[Any, ...]
 
+# Steps are relative; after one this small, the next would be lost in rounding.
+LAST_STEP = 1e-9
 _MAX_STEPS = 150
 _DIFFERENCE = 1e-7
 # ρ moves only once λ is this near its peak. Newton's step corrects for the rest to first order.
@@ -26,6 +29,23 @@ _FAR = 100
 # A larger λ would gain under 1e-50.
 _LARGEST_LAM = 1e60
 _NEARLY_ZERO = 1e-13
+_OCTAVES = 1 << 15
+
+
+class Point(NamedTuple):
+    rho: Any
+    rho1: Any
+    lam: Any
+
+
+class Objective(NamedTuple):
+    """The constants of the paper's E(t, t'): P' t, P' t', P2, t' R1 and R2."""
+
+    g_md: Any
+    g_fa: Any
+    p2: Any
+    rate1: Any
+    rate2: Any
 
 
 class Formulas(Protocol):
@@ -134,7 +154,9 @@ def _advanced(formulas: Formulas, objective: Constants, now: _Search) -> tuple[_
     drift = _or((thetas[2] - theta) / nudge / theta_lam, 0.0) * (now.lam < _LARGEST_LAM)
     # Any ray along which the plane falls to every corner proves that the maximum is zero.
     rise = along_rho1 + np.maximum(s, 0)
-    is_done = (rho1 == 0) & (rise < now.last_step**2 / 100 - 1e-3 * np.abs(along_rho1))
+    # The finest search goes on to ρ = 0, where the plane can prove it exactly.
+    slack = np.where(now.last_step > LAST_STEP, now.last_step**2 / 100, 0.0)
+    is_done = (rho1 == 0) & (rise < slack - 1e-3 * np.abs(along_rho1))
     slope = np.where(ready & ~is_done, _or(s + s_lam * step, 0.0), 0.0)
     aim, now = _rho_step(now, slope, (s - esses[2]) / nudge + s_lam * drift, rho1, 1e-4 + 30 * np.abs(step))
     step = step + _within(_or(drift * (aim - now.rho), 0.0), -1, 1)
@@ -206,16 +228,42 @@ def propose(
         return Point(rho, on_ray(formulas, objective, rho, lam)[0], lam)
 
 
-def _on_ray(ctx: Context, formulas: Formulas, objective: Constants, rho: Number, lam: Number) -> list[Number]:
+def _clipped(ctx: Context, x: Number) -> Number:
+    x, zero, one = ctx.midpoint(x), ctx.exact(0), ctx.exact(1)
+    return zero if not ctx.is_less(zero, x) else x if ctx.is_less(x, one) else one
+
+
+def _no_lower_than_a_quarter(ctx: Context, lam: Number, aim: Number) -> Number:
+    aim = ctx.midpoint(aim)
+    return aim if ctx.is_less(lam / 4, aim) else ctx.midpoint(lam / 4)
+
+
+def _best_rho1(
+    ctx: Context, formulas: Formulas, objective: Constants, rho: Number, lam: Number
+) -> tuple[Number, Number]:
+    """The best ρ1 on the ray, and b there."""
     *constants, rate1, rate2 = objective
     a, b = formulas.a_and_b(ctx, rho, lam, *constants)
     surplus = a - rho * rate1 - rate2
     rho1 = ctx.exact(0)
     if ctx.is_less(b, surplus):
         # Without noise b is zero.
-        rho1 = clipped(ctx, 1 / b - 1 / surplus) if ctx.is_less(rho1, b) else ctx.exact(1)
+        rho1 = _clipped(ctx, 1 / b - 1 / surplus) if ctx.is_less(rho1, b) else ctx.exact(1)
+    return rho1, b
+
+
+def _exact_slopes(
+    ctx: Context, formulas: Formulas, objective: Constants, rho: Number, lam: Number
+) -> list[Number]:
+    rho1 = _best_rho1(ctx, formulas, objective, rho, lam)[0]
     _, along_theta, *others = formulas.tangent(ctx, rho, rho1, lam, *objective)
     return [rho1, *map(ctx.midpoint, (along_theta * (1 + rho * lam), *others))]
+
+
+def _proves_zero(ctx: Context, rho1: Number, along_s: Number, along_rho1: Number) -> bool:
+    """Whether the plane falls from the origin to every corner, so that ρ need not move."""
+    zero = ctx.exact(0)
+    return not ctx.is_less(zero, rho1) and ctx.is_less(along_rho1 + ctx.maximum(along_s, zero), zero)
 
 
 def polished(
@@ -224,21 +272,70 @@ def polished(
     """One Newton step at working precision, which doubles the digits of a good point."""
     rho, _, lam = point
     zero, small = ctx.exact(0), ctx.exact(Fraction(1, 2 ** (ctx.bits // 2)))
-    rho1, theta, s, along_rho1 = _on_ray(ctx, formulas, objective, rho, lam)
-    _, theta_less, s_less, _ = _on_ray(ctx, formulas, objective, rho, lam - lam * small)
+    rho1, theta, s, along_rho1 = _exact_slopes(ctx, formulas, objective, rho, lam)
+    _, theta_less, s_less, _ = _exact_slopes(ctx, formulas, objective, rho, lam - lam * small)
     theta_lam, s_lam = (theta - theta_less) / small, (s - s_less) / small
     if not ctx.is_less(theta_lam, zero):
         return point
     step, next_rho = -theta / theta_lam, rho
-    is_done = not ctx.is_less(zero, rho1) and ctx.is_less(along_rho1 + ctx.maximum(s, zero), zero)
-    if move_rho and ctx.is_less(zero, rho) and not is_done:
-        _, theta_less, s_less, _ = _on_ray(ctx, formulas, objective, rho - rho * small, lam)
+    if move_rho and ctx.is_less(zero, rho) and not _proves_zero(ctx, rho1, s, along_rho1):
+        _, theta_less, s_less, _ = _exact_slopes(ctx, formulas, objective, rho - rho * small, lam)
         drift = (theta_less - theta) / (rho * small * theta_lam)
         curvature = (s - s_less) / (rho * small) + s_lam * drift
         if ctx.is_less(curvature, zero):
-            next_rho = clipped(ctx, rho - (s + s_lam * step) / curvature)
+            next_rho = _clipped(ctx, rho - (s + s_lam * step) / curvature)
             step = step + drift * (next_rho - rho)
-    next_lam = ctx.midpoint(lam + lam * step)
-    if not ctx.is_less(lam / 4, next_lam):
-        next_lam = ctx.midpoint(lam / 4)
-    return Point(next_rho, _on_ray(ctx, formulas, objective, next_rho, next_lam)[0], next_lam)
+    next_lam = _no_lower_than_a_quarter(ctx, lam, lam + lam * step)
+    return Point(next_rho, _best_rho1(ctx, formulas, objective, next_rho, next_lam)[0], next_lam)
+
+
+def polished_printed(
+    ctx: Context, formulas: Formulas, objective: Objective, point: Point, *, move_rho: bool
+) -> Point:
+    """`polished` for the paper's term, whose generated second derivatives cost less than differences.
+
+    The rest of the problem reaches ρ and λ through the tilt P2 / (1 - ρ1 P2 b), which moves with them only on
+    the face ρ1 = 1: it is P2 at the origin, and stationary at an interior maximum.
+    """
+    rho, _, lam = point
+    rho1, scaled_b = _best_rho1(ctx, formulas, objective, rho, lam)
+    tilt = printed.tilt(ctx, rho1, scaled_b / objective.p2, objective.p2)
+    arguments = ctx, rho, lam, tilt, objective.g_md, objective.g_fa
+    gain, loss = printed.theta_slope_parts(*arguments)
+    gain_lam, loss_lam, theta_rho, s_lam, s_rho, s_tilt, b_lam, b_rho = printed.slope_jacobian(*arguments)
+    pull = ctx.exact(0) if ctx.is_less(rho1, ctx.exact(1)) else tilt
+    theta_lam = gain_lam - loss_lam - loss * pull * b_lam
+    # With λ kept optimal, it moves by offset + drift · (ρ's move).
+    offset, drift = (loss - gain) / theta_lam, (loss * pull * b_rho - theta_rho) / theta_lam
+    s_lam = s_lam + s_tilt * pull * tilt * b_lam
+    slope = printed.s_slope(*arguments, objective.rate1) + s_lam * offset
+    curvature, next_rho = s_rho + s_tilt * pull * tilt * b_rho + s_lam * drift, rho
+    if move_rho and not ctx.is_less(ctx.exact(0), rho1):
+        move_rho = not _proves_zero(ctx, rho1, *_exact_slopes(ctx, formulas, objective, rho, lam)[2:])
+    if move_rho and ctx.is_less(curvature, ctx.exact(0)):
+        next_rho = _clipped(ctx, rho - slope / curvature)
+    next_lam = _no_lower_than_a_quarter(ctx, lam, lam + offset + drift * (next_rho - rho))
+    return Point(next_rho, _best_rho1(ctx, formulas, objective, next_rho, next_lam)[0], next_lam)
+
+
+def _value_and_slope(coefficients: Sequence[Number], x: Number) -> tuple[Number, Number]:
+    value, slope = coefficients[0], 0 * x
+    for coefficient in coefficients[1:]:
+        value, slope = value * x + coefficient, slope * x + value
+    return value, slope
+
+
+def positive_root(ctx: Context, coefficients: Sequence[Number]) -> Number:
+    """A point near the one positive root of a polynomial that falls through zero there.
+
+    Cardano's formula would fail at a tiny leading coefficient.
+    """
+    low, high = ctx.exact(Fraction(1, 2**_OCTAVES)), ctx.exact(2**_OCTAVES)
+    for _ in range(_OCTAVES.bit_length() + 12):
+        root = ctx.midpoint(ctx.sqrt(low * high))
+        before = ctx.is_less(ctx.exact(0), _value_and_slope(coefficients, root)[0])
+        low, high = (root, high) if before else (low, root)
+    for _ in range(ctx.bits.bit_length()):
+        value, slope = _value_and_slope(coefficients, root)
+        root = ctx.midpoint(root - value / slope)
+    return root
