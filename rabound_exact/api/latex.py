@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 
-_SYMBOLS = {
+SYMBOLS = {
     "ln_binomial": r"\ln\binom{a}{b}",
     "gamma_upper": r"\Gamma(n,x)/\Gamma(n)",
     "gamma_lower": r"\gamma(n,x)/\Gamma(n)",
@@ -75,7 +75,7 @@ def result_latex(ends: Mapping[str, tuple[str, str]], *, is_converse: bool = Fal
     """One line of inline mathematics for each value, from its outward-rounded decimal ends."""
     lines = []
     for name, (lower, upper) in ends.items():
-        symbol = _SYMBOLS.get(name) or r"\mathrm{" + name.replace("_", r"\_") + "}"
+        symbol = SYMBOLS.get(name) or r"\mathrm{" + name.replace("_", r"\_") + "}"
         low, high = (latex_number(end, is_decibels=name == "ebn0_db") for end in (lower, upper))
         if lower == upper:
             lines.append(f"${symbol} = {high}$")

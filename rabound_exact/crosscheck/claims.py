@@ -9,12 +9,16 @@ from typing import Any, NamedTuple, TypeVar
 
 from rabound_exact.api import enclose_many, evaluate, resolve_inputs
 from rabound_exact.api.quantities.registry import DIGITS_WITH_Q, QUANTITIES
-from rabound_exact.api.result import Result
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.arithmetic.doubles import require_rounding_to_nearest
 from rabound_exact.crosscheck.cache import EnclosureCache
 from rabound_exact.crosscheck.judgements import Claim, ClaimError, Judgement, unknown
-from rabound_exact.crosscheck.requirements import CHOSEN, judge_requirements, resolve_requirement, users_of
+from rabound_exact.crosscheck.requirements import (
+    judge_requirements,
+    resolve_requirement,
+    searched_for,
+    users_of,
+)
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess, assess_interval
 from rabound_exact.deadline import NO_LIMIT, Deadline, Overrun
 from rabound_exact.errors import InputError, UndecidedError
@@ -25,7 +29,6 @@ __all__ = ["Claim", "ClaimError", "Judge", "Judgement", "resolve_claim", "search
 _Task = TypeVar("_Task")
 _Outcome = TypeVar("_Outcome")
 _EXTRA_DIGITS = (2, 6, 20, 60)
-_SEARCHED = ("power_fraction", "penalty")
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,6 @@ class _Answer(NamedTuple):
     values: Mapping[str, Enclosure]
     # What searches chose.
     chosen: Mapping[str, str] = {}
-
-
-def searched_for(result: Result, point: Mapping[str, Any]) -> dict[str, str]:
-    """The inputs of the result that searches chose."""
-    has_p_prime = not point.keys().isdisjoint(CHOSEN) or result.inputs.get("power_constraint") == "none"
-    names = ["penalty"] if has_p_prime else _SEARCHED
-    return {name: result.inputs[name] for name in names if name in result.inputs and name not in point}
 
 
 def _answers(batch: _Batch) -> list[_Answer | InputError | None]:
@@ -179,9 +175,7 @@ class Judge:
                         claim.lower, claim.value, truth, self.rules, claim.scale
                     )
                 passes = self.rules.passes(verdict, claim.safe_side)
-                found[at] = Judgement(
-                    claim, truth, verdict, passes, error, *map(answer.chosen.get, _SEARCHED)
-                )
+                found[at] = Judgement(claim, truth, verdict, passes, error).with_chosen(answer.chosen)
                 # An enclosure that fell short of its digits would not narrow if asked for more.
                 if not is_final and truth.has_digits(asked[at]):
                     pending.append(at)

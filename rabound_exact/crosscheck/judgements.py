@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from rabound_exact.api.columns.names import Scale
@@ -14,6 +14,7 @@ from rabound_exact.tables.table import printable
 
 # The Eb/N0 that a target requires. It is found by a search, so the registry of formulas does not have it.
 REQUIRED = "ebn0_db"
+_SEARCHED = ("power_fraction", "penalty", "threshold")
 # A required Eb/N0 may be stated as the power P.
 Axis = Literal["snr", "snr_db"]
 
@@ -62,6 +63,7 @@ class Judgement:
     chosen_penalty: str | None = None
     # What is wrong with the row, or why there is no enclosure.
     reason: str | None = None
+    chosen_threshold: str | None = None
 
     @classmethod
     def of_bad_row(cls, claim: Claim, reason: str) -> "Judgement":
@@ -74,8 +76,19 @@ class Judgement:
     @property
     def parameters_used(self) -> dict[str, Any]:
         """The claim's parameters, and those that searches chose."""
-        chosen = {"power_fraction": self.chosen_fraction, "penalty": self.chosen_penalty}
-        return {**self.claim.parameters, **{name: each for name, each in chosen.items() if each is not None}}
+        return {**self.claim.parameters, **self.chosen}
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        """What searches chose, by the parameter's name."""
+        found = (self.chosen_fraction, self.chosen_penalty, self.chosen_threshold)
+        return {name: each for name, each in zip(_SEARCHED, found, strict=True) if each is not None}
+
+    def with_chosen(self, chosen: Mapping[str, str]) -> "Judgement":
+        if not chosen:
+            return self
+        fraction, penalty, threshold = map(chosen.get, _SEARCHED)
+        return replace(self, chosen_fraction=fraction, chosen_penalty=penalty, chosen_threshold=threshold)
 
     def __bool__(self) -> bool:
         return self.passes

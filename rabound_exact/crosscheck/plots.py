@@ -6,6 +6,7 @@ from typing import Any
 
 from rabound_exact.api.plotting import Chart, Curve, label_of
 from rabound_exact.api.plotting.labels import REQUIRED_EBN0
+from rabound_exact.bounds.analyses import SETTINGS
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.crosscheck.judgements import Claim, Judgement, where
 from rabound_exact.crosscheck.requirements import claimed_decibels, users_of
@@ -22,9 +23,9 @@ _STYLES = {
 }
 _LEAST_ERROR, _GREATEST_ERROR = 1e-17, 1e3
 _USERS = ("ka", "mean", "activity")
-_OTHER_AXES = ("target", "target_md", "target_fa", "n", "k", "slots", "radius", "penalty")
+_OTHER_AXES = ("target", "target_md", "target_fa", "n", "k", "slots", "radius", *SETTINGS)
 # These are chosen point by point, so they do not tell one curve from another.
-_TUNED = ("k_min", "k_max", "slots", "radius", "radius_down", "radius_up", "penalty")
+_TUNED = ("k_min", "k_max", "slots", "radius", "radius_down", "radius_up", *SETTINGS)
 
 
 def _by_verdict(
@@ -84,7 +85,7 @@ def _ours(judgement: Judgement) -> float:
 
 def curve_plot(judgements: Sequence[Judgement], source: str) -> Any:
     """Our curve as a line, and the user's points on it, marked by their verdicts."""
-    points = [each for each in judgements if not each.is_bad_row]
+    points = [each for each in judgements if each.claim.is_requirement and not each.is_bad_row]
     claims = [each.claim for each in points]
     names = dict.fromkeys(name for claim in claims for name in claim.parameters)
     varying = [name for name in names if len({str(claim.parameters.get(name)) for claim in claims}) > 1]

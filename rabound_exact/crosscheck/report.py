@@ -11,7 +11,7 @@ from rabound_exact.api.columns import ColumnReading
 from rabound_exact.api.columns.names import TARGET_OF
 from rabound_exact.bounds.model.conventions import reasons_for_no_bound
 from rabound_exact.bounds.model.parameters import PARAMETERS
-from rabound_exact.bounds.model.spellings import TARGETS, USERS
+from rabound_exact.bounds.model.spellings import TARGETS, USERS, VARIANCES
 from rabound_exact.crosscheck.judgements import (
     REQUIRED,
     Claim,
@@ -21,7 +21,6 @@ from rabound_exact.crosscheck.judgements import (
     where,
 )
 from rabound_exact.crosscheck.printing import fitting_rtol, printing_limits
-from rabound_exact.crosscheck.requirements import CHOSEN
 from rabound_exact.crosscheck.verdicts import Rules, Verdict
 from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text
@@ -73,8 +72,7 @@ def _row(judgement: Judgement) -> dict[str, Any]:
     }
     extras = {
         "scale": None if claim.scale == "linear" else claim.scale,
-        "power_fraction": judgement.chosen_fraction,
-        "penalty": judgement.chosen_penalty,
+        **judgement.chosen,
         "reason": judgement.reason,
     }
     return row | {name: extra for name, extra in extras.items() if extra is not None}
@@ -148,7 +146,7 @@ class Report:
 
         def setting(each: Judgement) -> tuple[str, str]:
             stated = each.claim.parameters.items()
-            return each.claim.quantity, repr([item for item in stated if item[0] not in CHOSEN])
+            return each.claim.quantity, repr([item for item in stated if item[0] not in VARIANCES])
 
         sums = {at: each for at, each in enumerate(self.judgements) if each.claim.is_sum}
         right = {setting(each) for each in sums.values() if each.verdict is Verdict.AGREES}
@@ -203,14 +201,11 @@ class Report:
             notes.append(f"left out {rows_named(self.left_out)}: no value is there")
         if self.unreached:
             notes.append(f"the time ended before the last {self.unreached} values, which are not listed")
-        if (
-            chosen := sum(each.chosen_fraction is not None for each in self.judgements)
-        ) and not self.is_curve:
-            notes.append(
-                f"no P' is given for {chosen} values, so a search chose power_fraction, as bound does"
-            )
-        if chosen := sum(each.chosen_penalty is not None for each in self.judgements):
-            notes.append(f"no penalty is given for {chosen} values, so a search chose it")
+        for name, count in Counter(name for each in self.judgements for name in each.chosen).items():
+            if name != "power_fraction":
+                notes.append(f"no {name} is given for {count} values, so a search chose it")
+            elif not self.is_curve:
+                notes.append(f"no P' is given for {count} values, so a search chose {name}, as bound does")
         if self.printing_limits:
             notes.append(
                 f"{len(self.printing_limits)} values fail only because they are printed with few digits: "

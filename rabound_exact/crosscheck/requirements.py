@@ -14,17 +14,18 @@ from rabound_exact.api.ebn0.required import Requirement
 from rabound_exact.api.ebn0.routes import resolve_targets
 from rabound_exact.api.result import Result
 from rabound_exact.arithmetic import Enclosure, working
+from rabound_exact.bounds.analyses import SETTINGS, selected
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_EBN0_DB
 from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.power import POWER_AXES
 from rabound_exact.bounds.model.scenario import peek_activity
+from rabound_exact.bounds.model.spellings import VARIANCES
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim, Judgement, unknown
 from rabound_exact.crosscheck.verdicts import Rules, Verdict, claimed
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
 
-AXES = ("ebn0_db", "snr_db", "snr")
-CHOSEN = ("power_fraction", "p_prime", "frame_p_prime")
 # What a requirement takes beside parameters.
 OPTIONS = ("level", "converse")
 CONVERSES = tuple(FORMS)
@@ -49,8 +50,8 @@ def setting_of(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 def resolve_requirement(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Validate, and resolve the defaults."""
-    for name in (name for name in (*AXES, *CHOSEN) if name in parameters):
-        raise InputError(f"{name} is chosen by the search for a required Eb/N0: leave it out")
+    if chosen := [name for name in (*POWER_AXES, *VARIANCES) if name in parameters]:
+        raise InputError(f"{chosen[0]} is chosen by the search for a required Eb/N0: leave it out")
     if parameters.get("level", "slot") not in ("slot", "frame"):
         raise InputError("level must be slot or frame")
     if parameters.get("converse", "best") not in CONVERSES:
@@ -65,6 +66,16 @@ def resolve_requirement(parameters: Mapping[str, Any]) -> dict[str, Any]:
     )
     del inputs["ebn0_db"]
     return inputs | given.inputs | {name: parameters[name] for name in OPTIONS if name in parameters}
+
+
+def searched_for(result: Result, point: Mapping[str, Any]) -> dict[str, str]:
+    """The inputs of the result that searches chose."""
+    is_full_power = (
+        result.inputs.get("power_constraint") == "none" or selected(result.inputs).has_exact_energy
+    )
+    has_p_prime = is_full_power or not point.keys().isdisjoint(VARIANCES)
+    names = [*SETTINGS] if has_p_prime else ["power_fraction", *SETTINGS]
+    return {name: result.inputs[name] for name in names if name in result.inputs and name not in point}
 
 
 def users_of(claim: Claim) -> float:
@@ -152,11 +163,8 @@ def _searched(claim: Claim, requirement: RowSearch) -> Judgement:
         return replace(open_case, reason=str(error))
     if REQUIRED not in result.values:
         return replace(open_case, reason=str(result.search))
-    return replace(
-        open_case,
-        enclosure=result.proved_ebn0,
-        chosen_fraction=result.inputs.get("power_fraction"),
-        chosen_penalty=None if "penalty" in claim.parameters else result.inputs.get("penalty"),
+    return replace(open_case, enclosure=result.proved_ebn0).with_chosen(
+        searched_for(result, claim.parameters)
     )
 
 
@@ -177,8 +185,8 @@ def _judged(claim: Claim, rules: Rules, requirement: RowSearch, search: Callable
             reason = "the time ended"
         elif truth.is_finite:
             reason = "a limit of the tolerance lies between the proved ends"
-        elif found.chosen_penalty is not None:
-            reason = "the lower end is proved only for a given penalty"
+        elif searched := [name for name in SETTINGS if name in found.chosen]:
+            reason = f"the lower end is proved only for a given {searched[0]}"
     error = float(value) - estimate if math.isfinite(estimate) else math.nan
     passes = rules.passes(verdict, claim.safe_side)
     return replace(found, enclosure=truth, verdict=verdict, passes=passes, error=error, reason=reason)

@@ -14,10 +14,11 @@ from rabound_exact.api.ebn0.converse import FORMS
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.api.result import WIDEST_BRACKET_DB
 from rabound_exact.arithmetic import Enclosure
-from rabound_exact.bounds.model.spellings import TARGETS, USERS
+from rabound_exact.bounds.model.power import POWER_AXES
+from rabound_exact.bounds.model.spellings import TARGETS, USERS, VARIANCES
 from rabound_exact.crosscheck.claims import resolve_claim
 from rabound_exact.crosscheck.judgements import REQUIRED, Claim
-from rabound_exact.crosscheck.requirements import AXES, CHOSEN, error_quantities
+from rabound_exact.crosscheck.requirements import error_quantities
 from rabound_exact.crosscheck.verdicts import claimed
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
@@ -60,7 +61,7 @@ def column_meanings(table: Table, names: Names, flags: Mapping[str, Any]) -> dic
 
 
 def _refuse_what_is_no_curve(columns: ColumnReading, present: Collection[str]) -> None:
-    has_axis = any(column.ours in AXES for column in columns.columns)
+    has_axis = any(column.ours in POWER_AXES for column in columns.columns)
     has_target = any(name in present for name in TARGETS)
     # Advice names a column only if no other could be meant.
     unknown = [
@@ -103,10 +104,12 @@ def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Val
     if columns.is_ours or ("known_ka" not in flags and "ka" not in present):
         errors += ["eps_md", "pupe"]
     taken = [*(name for error in errors for name in QUANTITIES[error].parameters), "ka", "known_ka", *TARGETS]
-    accepted = tuple(name for name in dict.fromkeys([*taken, "index_coding"]) if name not in AXES + CHOSEN)
-    if chosen := [name for name in AXES + CHOSEN if name in flags]:
+    accepted = tuple(
+        name for name in dict.fromkeys([*taken, "index_coding"]) if name not in POWER_AXES + VARIANCES
+    )
+    if chosen := [name for name in POWER_AXES + VARIANCES if name in flags]:
         raise InputError(f"{chosen[0]} is chosen by the search for a required Eb/N0: leave out its flag")
-    axes = [column for column in columns.columns if column.ours in AXES]
+    axes = [column for column in columns.columns if column.ours in POWER_AXES]
     if ends := columns.ends.get(Meaning(REQUIRED)):
         return [_Values(axes[0].index, REQUIRED, "linear", accepted, None, ends)]
     return [
@@ -245,7 +248,7 @@ class TableClaims:
     def remedies(self) -> list[str]:
         """For a table none of whose rows can be judged."""
         given = {*self._used().values(), *self.flags}
-        if "p_prime" in given and given.isdisjoint({*AXES, "power_fraction", "power_constraint"}):
+        if "p_prime" in given and given.isdisjoint({*POWER_AXES, "power_fraction", "power_constraint"}):
             return [
                 "if the table's program has no power constraint, so that P' = P, say --power-constraint none"
             ]

@@ -1,4 +1,4 @@
-"""A program's log, with a line for each point: Ka = 25, EbN0 = 0.25 dB."""
+"""Values written as relations: a log's lines, as in Ka = 25, EbN0 = 0.25 dB, and our results in LaTeX."""
 
 import re
 
@@ -12,6 +12,31 @@ _NAME = r"(?<![\w/'])[A-Za-z][\w/']*+(?:\[\w+\])?(?: ?[(\[]dB[)\]])?"
 # A value takes in any digits or arithmetic that follow it, so that no part of it is taken for the whole.
 _VALUE = r"[^\s,;|=]*[^\s,;|=:.](?:,[0-9]+| ++[-+*/x^]? *+[.0-9][^\s,;|=]*)*"
 _PAIR = re.compile(rf"({_NAME}) *+[=:] *+({_VALUE}) ?(dB\b)?")
+_INEQUALITY = re.compile(r"\$(?:(?P<lower>.+?) \\le )?(?P<symbol>.+?) (?P<sign>=|\\le|\\ge) (?P<value>.+)\$")
+
+
+def read_inequalities(text: str, request: Request) -> Table | None:
+    """None unless each line bounds a known quantity, as `Result.to_latex` writes it."""
+    lines = [_INEQUALITY.fullmatch(line.strip()) for line in text.split("\n") if line.strip()]
+    name_of = request.vocabulary.own_name if request.vocabulary else str
+    found = {str(name_of(line["symbol"])): line for line in lines if line and name_of(line["symbol"])}
+    if len(text) > 100_000 or len(found) < len(lines):
+        return None
+    left_out: tuple[str, ...] = ()
+    # No digits are stated, so an interval only has to hold.
+    cells = {"format": "rabound-latex", "status": "wide"}
+    if required := found.pop("ebn0_db", None):
+        # The errors beside it are for a P' that is not stated.
+        converse = next(iter(found), "converse") if required["sign"] == "\\ge" else ""
+        cells, left_out = {f"EbN0 {converse} (dB)": required["value"]}, tuple(found)
+    else:
+        for name, line in found.items():
+            if line["sign"] != "=" and not line["lower"]:
+                return None
+            cells |= {f"{name}_lower": line["lower"] or line["value"], f"{name}_upper": line["value"]}
+    return normalise_numbers(
+        Table(request.source, tuple(cells), (Row(1, tuple(cells.values())),), left_out=left_out), request
+    )
 
 
 def _record(line: str, request: Request) -> dict[str, str]:

@@ -159,7 +159,11 @@ def _read_text(text: str, request: Request) -> Table:
 
         return read_octave(text, request)
     table = None
-    if _ASSIGNMENT.search(text[:10_000]):
+    if text.startswith("$"):
+        from rabound_exact.tables.logs import read_inequalities
+
+        table = read_inequalities(text, request)
+    if table is None and _ASSIGNMENT.search(text[:10_000]):
         from rabound_exact.tables.assignments import read_assignments
         from rabound_exact.tables.logs import read_log
 

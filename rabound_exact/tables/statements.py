@@ -45,6 +45,7 @@ _RELATION = (
 _WORD = r" ?[=:] ?[\"']?(?P<word>[A-Za-z][\w/-]*+(?::[\w.,:/-]*\w)?+)(?![^\s,;]* ?[=≤<]| (?:of )?[-+.0-9])"
 _STATED = re.compile(f"{_COUNT}|{_RELATION}|{_WORD}")
 _CLAUSE_END = re.compile(r"[,;|:\t\"]|\. |\((?![^()]*\))|\[(?![^][]*\])")
+_QUOTED_NAME = re.compile(r"(?<!\w)([\"'])([^\"'=:]{1,40})\1(?= ?[:=])")
 _LONGEST = 5000
 
 
@@ -59,6 +60,8 @@ class Statement:
     # Whether only a space or a word such as "of" ties the value to the name.
     is_loose: bool
     text: str
+    # Whether a number follows that may continue it as a list, as in Ka = 3, 6 users.
+    may_go_on: bool = False
 
 
 def plain_text(text: str) -> str:
@@ -84,7 +87,7 @@ def _values(numbers: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def statements_in(text: str) -> tuple[Statement, ...]:
-    text, found, start = plain_text(text[:_LONGEST]), [], 0
+    text, found, start = _QUOTED_NAME.sub(r", \2", plain_text(text[:_LONGEST])), [], 0
     for match in _STATED.finditer(text):
         before = _CLAUSE_END.split(text[start : match.start()])[-1]
         start = match.end()
@@ -100,7 +103,9 @@ def statements_in(text: str) -> tuple[Statement, ...]:
         for name in re.split("[=≤<]", before):
             if words := tuple(name.split()):
                 shown = " ".join(words[-3:]) + match[0]
-                found.append(Statement(words, values, after, not (match["sign"] or match["word"]), shown))
+                is_loose = not (match["sign"] or match["word"])
+                may_go_on = bool(re.match(", ?[0-9]", text[start : start + 3]))
+                found.append(Statement(words, values, after, is_loose, shown, may_go_on))
     return tuple(found)
 
 

@@ -107,6 +107,8 @@ class Vocabulary:
     keeps: Callable[[str], bool] = lambda name: False
     # Whether the column holds values to judge.
     is_result: Callable[[str], bool] = lambda name: False
+    # The caller's own name for a column.
+    own_name: Callable[[str], str | None] = lambda name: None
     # Given a curve's two names, whether a third column of its table says what each point is for.
     qualifies: Callable[[str, Sequence[str]], bool] = lambda name, axes: False
 

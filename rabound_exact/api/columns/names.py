@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 from typing import Literal
 
+from rabound_exact.api.latex import SYMBOLS
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
@@ -42,6 +43,7 @@ RESULT_SPELLINGS = {name: tuple(text.split()) for name, text in _WRITTEN.items()
 ALIASES = SPELLINGS | RESULT_SPELLINGS
 # Axis labels, as keys.
 _PHRASES = {
+    "n": r"(numberof)?(real|complex)(valued)?(channel)?(uses|dimensions|degreesoffreedom)n?",
     "pupe": r"(peruser)?(errorprob(ability)?|prob(ability)?oferror|errorrate)(peruser)?(pe|epsilon|pupe)?",
     "eps_md": r"(prob(ability)?of)?(mis(sed)?detection|md)(prob(ability)?|rate)?((p|epsilon)md)?",
     "eps_fa": r"(prob(ability)?of)?(falsealarm|fa)(prob(ability)?|rate)?((p|epsilon)fa)?",
@@ -100,6 +102,7 @@ _RESULTS = {
     for name in (*RESULT_SPELLINGS, *QUANTITIES)
     for alias in (name, *RESULT_SPELLINGS.get(name, ()))
 }
+_BY_SYMBOL = {symbol: Meaning(name) for name, symbol in SYMBOLS.items()}
 # Only these are watched for misspellings: looser names, such as bits, resemble too many ordinary words.
 _WATCHED = " ".join(name for name in (*PARAMETERS, *QUANTITIES) if name not in ("threshold", "codebook")) + (
     " E_Ka mean_Ka Ka_mean Ka_prime Ka_hat K_lower K_upper Ka_min Ka_max EbNodb rad decoding_radius"
@@ -110,7 +113,7 @@ _ORDINARY = ("lower", "upper", "lambda", "name", "time", "detail", "details")
 
 @lru_cache(maxsize=4096)
 def _standard(column: str) -> Meaning | None:
-    return _named(column) or _named(without_units(column))
+    return _BY_SYMBOL.get(column) or _named(column) or _named(without_units(column))
 
 
 def bound_named(text: str) -> str | None:
@@ -305,6 +308,7 @@ class Names:
             lambda column: len(column) == 1 or is_vague(column) or column in ("threshold", "codebook"),
             is_result=is_result,
             qualifies=qualifies,
+            own_name=name_of,
         )
 
 

@@ -189,6 +189,8 @@ def _is_covered(name: str, parameters: Mapping[str, Any]) -> bool:
     """Whether a row with these parameters has no need of `name`."""
     if name == "penalty":
         return not str(parameters.get("decoder", "window")).lower().startswith("penal")
+    if name in VARIANCES and str(parameters.get("codebook")).lower() == "binary":
+        return True
     if name == "threshold":
         return str(parameters.get("decoder")).lower() != "tin"
     if name == "dt_max_ka":

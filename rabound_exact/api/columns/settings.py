@@ -178,7 +178,11 @@ class Settings:
             meaning = Meaning(TARGET_OF[meaning.name]) if is_target and meaning.name in TARGET_OF else None
         if meaning is None or (statement.is_loose and bare(written) in _LETTERS):
             return None
-        is_loose = statement.is_loose or bool(_OF_A_RANGE.search(" ".join(statement.words[-3:])))
+        is_loose = (
+            statement.is_loose
+            or statement.may_go_on
+            or bool(_OF_A_RANGE.search(" ".join(statement.words[-3:])))
+        )
         setting = Setting(meaning.name, (), remark, written, statement.text.strip(), is_loose)
         return self._with_values(setting, statement)
 

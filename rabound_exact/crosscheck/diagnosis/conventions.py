@@ -9,11 +9,11 @@ from typing import Any
 from rabound_exact.api.quantities.registry import QUANTITIES, RADII
 from rabound_exact.bounds.model.conventions import reasons_for_no_bound
 from rabound_exact.bounds.model.parameters import PARAMETERS
-from rabound_exact.bounds.model.spellings import Spelling
+from rabound_exact.bounds.model.spellings import VARIANCES, Spelling
 from rabound_exact.crosscheck.claims import resolve_claim
 from rabound_exact.crosscheck.diagnosis.trial import RESIDUE, Hypothesis, Trial, ln_upper
 from rabound_exact.crosscheck.judgements import Claim, Judgement
-from rabound_exact.crosscheck.requirements import CHOSEN, error_quantities
+from rabound_exact.crosscheck.requirements import error_quantities
 from rabound_exact.crosscheck.verdicts import Verdict
 
 Change = Callable[[Claim], Claim | None]
@@ -123,9 +123,9 @@ def _odd_uses(trial: Trial, way: str, step: int) -> Hypothesis:
 
 def _at_full_power(claim: Claim) -> Claim | None:
     """A table may state a P' that its program never used."""
-    if not claim.is_sum or claim.parameters.keys().isdisjoint(CHOSEN):
+    if not claim.is_sum or claim.parameters.keys().isdisjoint(VARIANCES):
         return None
-    return _with_choices(changed(claim, CHOSEN), {"power_constraint": "none"})
+    return _with_choices(changed(claim, VARIANCES), {"power_constraint": "none"})
 
 
 def _axis(
