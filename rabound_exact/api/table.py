@@ -138,6 +138,9 @@ class ResultTable:
         )
         for name in self.names:
             frame[f"{name}_lower"], frame[f"{name}_upper"] = (end.ravel() for end in self.ends(name))
+        levels = [getattr(getattr(answer, "search", None), "level", None) for answer in self.answers]
+        if any(levels):
+            frame["level"] = levels
         frame["status"] = self.status.ravel()
         return frame
 

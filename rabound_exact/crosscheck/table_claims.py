@@ -211,7 +211,7 @@ class TableClaims:
         if column.quantity != REQUIRED:
             return {}
         options = dict(self.options)
-        bound = column.bound or self.columns.our_cell(row, "bound") or self._converse_beside(row)
+        bound = column.bound or self._converse_of(row)
         if bound == ACHIEVABLE:
             options.pop("converse", None)
         elif bound is not None and (bound != "best" or "converse" not in options):
@@ -220,10 +220,11 @@ class TableClaims:
             options["level"] = level
         return options
 
-    def _converse_beside(self, row: Row) -> str | None:
-        """A data frame has a converse's value beside the Eb/N0 that it needs."""
-        beside = {each.quantity for each in self.values if each.ends and row.cells[each.at] is not None}
-        return next((form for form, quantity in FORMS.items() if quantity in beside), None)
+    def _converse_of(self, row: Row) -> str | None:
+        """A sweep names its converse, and a data frame has that converse's value."""
+        named = {each.quantity for each in self.values if each.ends and row.cells[each.at] is not None}
+        named.add(str(self.columns.our_cell(row, "bound")))
+        return next((form for form, quantity in FORMS.items() if quantity in named), None)
 
     def __iter__(self) -> Iterator[Claim]:
         for row, column, value, lower in self._stated:

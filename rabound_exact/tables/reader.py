@@ -163,7 +163,7 @@ def _read_text(text: str, request: Request) -> Table:
         from rabound_exact.tables.logs import read_inequalities
 
         table = read_inequalities(text, request)
-    if table is None and _ASSIGNMENT.search(text[:10_000]):
+    if table is None and _ASSIGNMENT.search(text[:10_000]) and not _has_header(text, request):
         from rabound_exact.tables.assignments import read_assignments
         from rabound_exact.tables.logs import read_log
 
@@ -174,6 +174,12 @@ def _read_text(text: str, request: Request) -> Table:
             table, notes=(*table.notes, f"a text file has no sheet or variable {quoted(request.sheet)}")
         )
     return table
+
+
+def _has_header(text: str, request: Request) -> bool:
+    """Whether the first line names columns, so that a relation further down is only some cell's text."""
+    line = text[:10_000].lstrip().partition("\n")[0]
+    return not re.search("[=:#%]", line) and sum(map(request.knows, re.split("[,;\t]", line))) > 1
 
 
 def _read_archive(content: bytes, request: Request) -> Table:

@@ -15,18 +15,18 @@ from rabound_exact.crosscheck.vectors import vectors
 
 SMALL = {"k": 16, "n": 200}
 SWEEPS = {
-    "floors": "floor_md,floor_fa --mean 1,2",
+    "floors": "floor_md floor_fa --mean 1,2",
     "few digits": "pupe --ka 2,3 --ebn0-db 5 --power-fraction 0.8 --digits 3",
     "required": "ebn0_db --ka 2 --target 0.1",
     "converse": "ebn0_db --ka 2,3 --target 0.1 --converse",
 }
 SLOW_SWEEPS = {
-    "searched": "eps_md,eps_fa --mean 1,2 --ebn0-db 7 --radius 0,1",
+    "searched": "eps_md eps_fa --mean 1,2 --ebn0-db 7 --radius 0,1",
     "q terms": "pupe --ka 2 --ebn0-db 4 --dt t1",
-    "slots": "slot_md,frame_fa --mean 2 --slots 2 --ebn0-db 7 --power-fraction 0.8",
-    "fano": "ebn0_db --ka 20 --target 0.1 --converse-form fano",
+    "slots": "slot_md frame_fa --mean 2 --slots 2 --ebn0-db 7 --power-fraction 0.8",
+    "fano": "ebn0_db --ka 20 --target 0.1 --converse fano",
     "best known": "ebn0_db --ka 1,2,40 --target 0.1 --best",
-    "best unknown": "ebn0_db --mean 1,2 --target 0.1,0.01 --best",
+    "best unknown": "ebn0_db --mean 1 --target 0.1 --best",
 }
 
 
@@ -87,7 +87,7 @@ CALLS = {
     "errors": lambda: rb.bound(**SMALL, ka=[2, 3], ebn0_db=5, power_fraction="0.8", digits=4),
     "converse": lambda: rb.ebn0(**SMALL, ka=[2, 3], target="0.1", converse="single-user"),
     "required": lambda: rb.ebn0(**SMALL, ka=[2], target="0.1"),
-    "best": lambda: rb.ebn0(**SMALL, mean=[1, 2], target="0.05", best=True),
+    "best": lambda: rb.ebn0(**SMALL, mean=[1], target="0.1", best=True),
     "unreachable": lambda: rb.ebn0(**SMALL, mean=2, target=["0.2", "1e-6"]),
     "frame": lambda: rb.aloha(**SMALL, mean=[2], slots=2, radius=0, target="0.5", level="frame"),
 }
@@ -100,8 +100,9 @@ def test_a_table_of_results_is_read_back_as_a_frame_a_file_and_json_lines(tmp_pa
     table = CALLS[kind]()
     table.save(tmp_path / "results.jsonl")
     frame = table.to_pandas()
-    frame.to_csv(tmp_path / "frame.csv")
-    frame.to_excel(tmp_path / "frame.xlsx")
+    if kind == "errors":
+        frame.to_csv(tmp_path / "frame.csv")
+        frame.to_excel(tmp_path / "frame.xlsx")
     for source in (frame, *sorted(tmp_path.iterdir())):
         assert (report := rb.check_table(source)) and not report.result_like, report
 

@@ -22,8 +22,9 @@ from rabound_exact.exact import parse_exact, parse_integer, shown
 from rabound_exact.tables import Row, Table, read_tables
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate, is_number
+from rabound_exact.tables.statements import settings_part
 from rabound_exact.tables.table import quoted, rows_named
-from rabound_exact.tables.units import Unit, without_units
+from rabound_exact.tables.units import Unit, units_in, without_units
 
 # What a scheme's results depend on. A bound's radius or a code's L sections are no concern of them.
 _SCENARIO = ("k", "n", "real", "ka", "mean", "activity", "known_ka", *TARGETS, *POWER_AXES)
@@ -117,6 +118,11 @@ def _is_about_the_trials(name: str) -> bool:
     return bool(_TRIALS.fullmatch(key_of(name)) or _STANDARD_ERROR.fullmatch(name))
 
 
+def _is_ratio(name: str) -> bool:
+    """A script keeps the linear Eb/N0 beside that in dB, and it is no other curve."""
+    return Unit.LINEAR in units_in(name) and not settings_part(name)
+
+
 def _columns_of_curves(table: Table, names: Names) -> tuple[str, list[str]]:
     """What the columns mean that are a curve each, and their names. There are none if the table is one."""
     meanings = {
@@ -148,7 +154,7 @@ def _columns_of_curves(table: Table, names: Names) -> tuple[str, list[str]]:
         return "pupe", errors if len(errors) > 1 or errors[0] in unknown else []
     if not has_users or errors or any(meaning in TARGET_OF for meaning in meanings.values()):
         return "", []
-    curves = [name for name in powers if meanings[name] == "ebn0_db" and not re.search("lin", name, re.I)]
+    curves = [name for name in powers if meanings[name] == "ebn0_db" and not _is_ratio(name)]
     curves += [
         name for name in unknown if not powers or bound_named(name) or re.search("ebn[0o]|db$", key_of(name))
     ]

@@ -139,7 +139,7 @@ class Settings:
             for channel in _CHANNEL.finditer(plain_text(remark[:2000])):
                 word = channel[1] or channel[2]
                 self.written.setdefault(word, word)
-                if not self._names.is_mapped(word):
+                if not self._names.is_mapped(word) and (channel[1] or "real" not in self._in_columns):
                     yield Setting("real", (word.lower() == "real",), remark, word, channel[0].strip(",;()- "))
 
     def _in_header(self, table: Table) -> Iterator[Setting]:

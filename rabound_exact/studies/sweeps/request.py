@@ -13,7 +13,8 @@ from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError
 from rabound_exact.studies.sweeps.first_reading import first_rows
 from rabound_exact.studies.sweeps.grid import Grid
-from rabound_exact.tables import read_table
+from rabound_exact.tables import Table, read_table
+from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.limits import read_bytes
 from rabound_exact.tables.table import is_missing, quoted
 
@@ -62,13 +63,16 @@ def _grid(request: Request, rows: Sequence[Mapping[str, Any]] | None, *, as_writ
     return Grid(request.parameters, rows or [{}], as_written=as_written)
 
 
-def _plan(request: Request) -> Plan:
+def _plan(request: Request, *, as_second_release: bool = False) -> Plan:
     if not request.has_columns:
         return Plan(_grid(request, request.table))
     names, deadline = Names(request.renames, request.quantities), request.reading["deadline"]
     table = read_table(request.source(), vocabulary=names.vocabulary, **request.reading)
     try:
-        columns = read_columns(table, names, request.parameters, deadline=deadline)
+        if as_second_release:
+            table, names = _without_later_readings(table, request)
+        about = () if as_second_release else None
+        columns = read_columns(table, names, request.parameters, deadline=deadline, about=about)
         rows = columns.cells_of_rows()
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
@@ -78,6 +82,22 @@ def _plan(request: Request) -> Plan:
         [f"{len(rows)} {'row' if len(rows) == 1 else 'rows'} from {table.source}", *columns.lines()],
         [*columns.notes, *([f"ignored columns: {', '.join(map(quoted, ignored))}"] if ignored else [])],
     )
+
+
+def _without_later_readings(table: Table, request: Request) -> tuple[Table, Names]:
+    """The second release took no setting from a table's words, and knew no codebook and no threshold."""
+    later = {name: "ignore" for name in table.names if key_of(name) in ("codebook", "threshold")}
+    return replace(table, preamble=()), Names(later | dict(request.renames), request.quantities)
+
+
+def _earlier_plan(request: Request, difference: str, is_begun_with: Callable[[Grid], bool]) -> Plan | None:
+    with suppress(InputError):
+        if is_begun_with((first := _first_plan(request, difference)).grid):
+            return first
+    with suppress(InputError):
+        if is_begun_with((second := _plan(request, as_second_release=True)).grid):
+            return replace(second, notes=[f"this file goes on as it was begun. In a new file, {difference}"])
+    return None
 
 
 def _first_plan(request: Request, difference: str) -> Plan:
@@ -103,13 +123,10 @@ def planned(request: Request, is_begun_with: Callable[[Grid], bool] | None) -> P
     try:
         plan = _plan(request)
     except InputError as error:
-        with suppress(InputError):
-            if is_begun_with((first := _first_plan(request, f"this is refused: {error}")).grid):
-                return first
+        if earlier := _earlier_plan(request, f"this is refused: {error}", is_begun_with):
+            return earlier
         raise
-    if not is_begun_with(plan.grid):
-        with suppress(InputError):
-            difference = f"the table is read otherwise: {'; '.join(plan.lines[1:])}"
-            if is_begun_with((first := _first_plan(request, difference)).grid):
-                return first
-    return plan
+    if is_begun_with(plan.grid):
+        return plan
+    difference = f"the table is read otherwise: {'; '.join(plan.lines[1:])}"
+    return _earlier_plan(request, difference, is_begun_with) or plan

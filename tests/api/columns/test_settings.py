@@ -1,0 +1,150 @@
+"""Settings in a table's words are used, and contradictions refused."""
+
+import io
+
+import openpyxl
+import pytest
+from command_line import run
+from readings import CURVE, SIZE, claims_of, values_of
+
+from rabound_exact.errors import InputError
+
+TABLE = "Ka,EbN0\n3,1.26\n6,1.32\n"
+PLOT = r"\begin{axis}[xlabel=Ka, ylabel=EbN0, %s]\addplot coordinates {(3,1.26) (6,1.32)}; %s \end{axis}"
+
+
+@pytest.mark.parametrize(
+    ("words", "flags", "expected"),
+    [
+        ("# target error probability: 5%", SIZE, {"target": "0.05"}),
+        ("# B=40; N=2e3; eps=5×10⁻²", {}, {"k": "40", "n": "2000", "target": "0.05"}),
+        ("# 4000 real channel uses, 40 bits", {"target": 0.1}, {"k": "40", "n": "4000", "real": "True"}),
+        ("# n = 2,000 complex channel uses", {"k": 40, "target": 0.1, "real": True}, {"n": "4000"}),
+        ("% M = 2^{40}, dt: t1", {"n": 2000, "target": 0.1}, {"k": "40", "dt": "t1"}),
+        ("# K = 40", {"n": 2000, "target": 0.1}, {"k": "40"}),
+        ("# L = 4", CURVE | {"index_coding": True}, {"slots": "4"}),
+    ],
+)
+def test_a_setting_acts_as_its_flag(words, flags, expected):
+    assert claims_of(f"{words}\n{TABLE}", flags)[1].parameters.items() >= expected.items()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "n = 4000 (real), M = 2^40, K = 40",
+        "generated 2024-03-05 12:30:01 by run_v2.m, seed = 42, N = 1000 trials",
+        "Ka = 3:3:12; Ka: number of active users; EbN0: required Eb/N0 in dB",
+        "rate R = k/n = 0.02, M = 2^k",
+        "Table II: results for K_a = 3, 6 users",
+        "tolerance = 1e-4, step 0.01 dB, max Ka = 300, threshold = 0.5",
+        "elapsed time t = 12.5 s on 8 cores, 64-bit floats",
+        "Eb/N0 searched from -2 to 10 dB, see eq. (12), p. 3",
+        "for targets 0.05 and 0.1; decoder: AMP; antennas = 1",
+    ],
+)
+def test_harmless_words_change_nothing(words):
+    assert claims_of(f"# {words}\n{TABLE}", CURVE)[0].parameters == CURVE | {"ka": "3"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            f"{words}\n{TABLE}"
+            for words in (
+                "# Pe = 1e-2",
+                r"% $P_e \leq 10^{-2}$",
+                "Required Eb/N0 for a PUPE of 0.01",
+                "# payload: 100 bits",
+                "# blocklength 30,000",
+                "# M = 2^100",
+                "# python run.py --k 100",
+                "# epsilon_MD = epsilon_FA = 0.1",
+                '# {"k": 100}',
+                "# target = 0.1, 0.01",
+                "# n = 30k",
+                "# k = 5 bytes",
+                "# Ka = 3",
+                "# L = 16",
+                "# number of antennas: 64",
+                "k,100",
+            )
+        ),
+        TABLE + "# all for target 0.01\n",
+        "Ka EbN0\n3 1.26\n6 1.32 # PUPE=0.01\n",
+        "Ka,EbN0,note\n3,1.26,ok\n6,1.32,eps=0.01\n",
+        "Ka,EbN0 (Pe=0.01)\n3,1.26\n",
+        "Ka,EbN0_at_pupe_001\n3,1.26\n",
+        "## k = 100\n\n|Ka|EbN0|\n|-|-|\n|3|1.26|\n",
+        r"\caption{For $k=\num{100}$.}\begin{tabular}{cc}$K_a$ & $E_b/N_0$\\3 & 1.26\end{tabular}",
+        '{"description": "k=100", "Ka": [3, 6], "EbN0": [1.26, 1.32]}',
+        "% target = 0.01\nKa = [3 6];\nEbN0 = [1.26 1.32];\n",
+        PLOT % ("title={$k=100$}", ""),
+        PLOT % ("", r"\addlegendentry{$\epsilon=0.01$}"),
+        PLOT % ("", r"\node at (1,1) {$n=100$};"),
+        "% k = 100\n" + PLOT % ("", ""),
+    ],
+)
+def test_a_contradiction_is_refused_wherever_it_stands(text):
+    with pytest.raises(InputError, match=r"the file says .* --map .*=ignore"):
+        claims_of(text, CURVE)
+
+
+def test_two_values_for_the_same_rows_are_refused_and_a_map_waives_one():
+    text = f"# target = 0.05\n# eps = 0.01\n{TABLE}"
+    with pytest.raises(InputError, match="also says"):
+        claims_of(text, SIZE)
+    with pytest.raises(InputError, match="several values"):
+        claims_of(f"# target = 0.1, 0.01\n# k = 40 or 50\n{TABLE}", {"n": 2000, "target": 0.1})
+    assert claims_of(text, SIZE, {"eps": "ignore"})[0].parameters["target"] == "0.05"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ka,EbN0\nk = 40, n = 2000\n3,1.26\nk = 50, n = 2000\n6,1.32\n",
+        "# k = 40, n = 2000\nKa EbN0\n3 1.26\n\n# k = 50\nKa EbN0\n6 1.32\n",
+        r"\begin{tabular}{cc}Ka & EbN0\\ \multicolumn{2}{c}{$k=40$, $n=2000$}\\ 3 & 1.26\\"
+        r"\multicolumn{2}{c}{$k=50$}\\ 6 & 1.32\end{tabular}",
+    ],
+)
+def test_a_heading_holds_down_to_the_next(text):
+    found = [(claim.parameters["k"], claim.parameters["n"]) for claim in claims_of(text, {"target": 0.1})]
+    assert found == [("40", "2000"), ("50", "2000")]
+
+
+def test_rows_above_a_first_heading_take_no_default():
+    above, below = claims_of("mean,floor_md\n1,0.1\n# radius = 2\n1,0.2\n", SIZE)
+    assert "is empty" in above.fault and below.parameters["radius"] == "2"
+
+
+def test_another_sheet_may_hold_the_settings():
+    book = openpyxl.Workbook()
+    for row in (["Ka", "EbN0"], [3, 1.26]):
+        book.active.append(row)
+    book.create_sheet("setup").append(["payload", 100])
+    book.save(file := io.BytesIO())
+    assert claims_of(io.BytesIO(file.getvalue()), {"n": 2000, "target": 0.1})[0].parameters["k"] == "100"
+
+
+@pytest.mark.parametrize("stray", ["M", "B", "L", "kappa", "threshold", "codebook"])
+def test_a_stray_column_beside_our_own_names_is_ignored(stray):
+    (claim,) = claims_of(f"k,n,mean,ebn0_db,eps_md,{stray}\n40,2000,6,2,0.13,4\n", {})
+    assert claim.quantity == "eps_md" and set(claim.parameters) == {"k", "n", "mean", "ebn0_db"}
+
+
+def test_a_letter_that_the_table_needs_is_no_stray():
+    text = "k,n,mean,ebn0_db,eps_md,kappa,L\n40,2000,6,2,0.13,30,4\n"
+    (claim,) = claims_of(text, {"decoder": "penalised", "slots": 4})
+    assert (claim.quantity, claim.parameters["penalty"]) == ("slot_md", "30")
+    assert values_of("Ka,EbN0,codebook\n3,1.26,LDPC\n") == [1.26]
+
+
+def test_a_sweep_takes_a_comments_setting_but_resumes_as_it_was_begun(tmp_path):
+    (table := tmp_path / "points.csv").write_text("E_Ka,blocklength\n1,200\n")
+    sweep = f"sweep floor_md --k 16 --table {table} -o"
+    assert run(sweep, begun := tmp_path / "begun.csv").exit_code == 0
+    table.write_text("# radius = 1\nE_Ka,blocklength,codebook\n1,200,gaussian\n")
+    assert "as it was begun" in run(sweep, begun).output
+    assert "'radius = 1' as radius" in run(sweep, tmp_path / "new.csv").output
