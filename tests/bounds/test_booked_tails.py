@@ -87,6 +87,14 @@ def test_the_cells_that_a_sum_skips(monkeypatch, change, ln_allowance):
     assert not found.complete and all(truth[name].is_within(found[name]) for name in truth.values)
 
 
+def test_the_columns_that_a_sum_skips(monkeypatch):
+    truth = rb.bound(known_ka=True, **SUM).pupe
+    monkeypatch.setattr(Ledger, "ln_allowance", lambda self, ln_share: 20)
+    monkeypatch.setattr("rabound_exact.bounds.sums.pairs.lightest", lambda sizes, allowance: sizes > np.inf)
+    found = rb.bound(known_ka=True, **SUM).pupe
+    assert truth.is_within(found) and found.lower < 0.99 * truth.lower
+
+
 def test_a_skipped_cell_counts_for_each_copy_at_the_largest_fraction():
     ledger = Ledger({0: rb.Enclosure.of(0)}, 3, 2)
     with quiet():
@@ -105,12 +113,12 @@ def test_the_counts_that_the_tin_sum_skips(monkeypatch):
 
 
 def test_the_noise_energies_outside_the_cells_of_a_q_term(monkeypatch):
-    case = {"k": 10, "n": 40, "p_prime": 0.5, "ka": 6, "ka_est": 6, "t": 1, "t_prime": 1, "digits": 2}
-    truth = rb.enclose("q_tt", **case)
+    case = {"k": 10, "n": 40, "p_prime": 0.5, "ka": 6, "ka_est": 6, "t": 1, "t_prime": 1}
+    truth = rb.enclose("q_tt", digits=2, **case)
     monkeypatch.setattr(tiers, "_RECENT", {})
     monkeypatch.setattr(quadrature, "_CELL_COUNTS", (32,))
-    monkeypatch.setattr(quadrature, "_first_edges", lambda progress, index: np.linspace(34, 46, 33))
-    assert truth.has_digits(2) and rb.enclose("q_tt", **case).overlaps(truth)
+    monkeypatch.setattr(quadrature, "_first_edges", lambda progress, index: np.linspace(39, 41, 33))
+    assert truth.has_digits(2) and rb.enclose("q_tt", digits=6, **case).upper >= truth.lower
 
 
 def test_what_a_q_term_may_lose_at_a_lower_power():

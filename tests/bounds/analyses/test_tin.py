@@ -109,6 +109,13 @@ def test_the_least_share_holds_all_along_a_stretch(threshold, lowest):
     assert least <= min(shares) * (1 + 1e-10) and (lowest != 0.49 or least > 0.85 * min(shares))
 
 
+def test_down_to_zero_the_least_share_has_no_interference():
+    bound = declaration_of(Conventions(decoder="tin", setting=Fraction(30)))
+    with working("arb", 200) as ctx:
+        least = ctx.enclosure(bound.least_missed_share(ctx, Load(2, 100, 3), None, ctx.exact(0.5), 30))
+    assert least.is_within(nearly(stats.norm.sf(20 / math.sqrt(50)), 1e-12))
+
+
 @pytest.mark.parametrize(
     ("k", "uses", "power", "ka"), [(100, 30000, 0.0064, 10), (16, 600, 0.2, 2), (8, 200, 4, 3)]
 )
