@@ -23,7 +23,7 @@ _STATUSES = {
 @click.command("verify")
 @click.argument("file", required=False)
 @parameter_options(["time_limit", "jobs"])
-@click.option("--upper", is_flag=True, help="Prove only the upper ends, with the independent kernel.")
+@click.option("--upper", is_flag=True, help="Have the kernel prove upper ends, or a converse's lower.")
 @click.option("--json", "as_json", is_flag=True, help="Print the findings as JSON.")
 @click.option("--latex", is_flag=True, help="If it verifies, print the stored values as LaTeX.")
 @click.option("--schema", is_flag=True, help="Print the JSON schema of certificates, and stop.")
@@ -42,7 +42,7 @@ def command(file: str | None, as_json: bool, latex: bool, schema: bool, **option
         raise InputError("give either --json or --latex, not both")
     if latex and options["upper"]:
         raise InputError("--latex prints both ends, and --upper proves only one: give either")
-    document = read_entries(file)
+    document = read_entries(file, sweeps=options["upper"])
     if latex and isinstance(document, Entries):
         raise InputError("--latex takes a single certificate")
     with progress_bar("Recomputing") as progress:

@@ -61,7 +61,7 @@ def test_the_command_writes_the_same_bytes_each_time_with_the_result_whole(tmp_p
 def test_the_command_does_not_write_over_its_result(tmp_path):
     path = shutil.copy(RESULT, tmp_path)
     refused = run("witness", path, "-o", path)
-    assert refused.exit_code == 2 and "result itself" in refused.stderr
+    assert refused.exit_code == 2 and "is an input" in refused.stderr
     assert Path(path).read_bytes() == RESULT.read_bytes()
 
 

@@ -44,6 +44,22 @@ FLAWS = {
     "later_format": (2, "rabound-witness/1"),
     "repeated_key": (2, "same key twice"),
     "nan_upper_end": (2, "NaN"),
+    "known_ka_denied": (2, "known_ka=false contradicts"),
+    "input_not_applied": (2, "input 'radius' does not apply"),
+    "binary_upper_end_too_low": (1, "Not proved: eps_fa"),
+    "binary_claimed_for_gaussian_words": (1, "Not proved: eps_md"),
+    "binary_lambda_past_the_scatters_range": (1, "not feasible"),
+    "binary_under_the_constraint": (2, "binary words need P' = P"),
+    "binary_with_the_window_decoder": (2, "need known Ka or decoder=penalised"),
+    "tin_upper_end_too_low": (1, "Not proved: pupe"),
+    "tin_contour_left_out": (1, "Not proved: pupe"),
+    "tin_contour_cut_short": (1, "Not proved: pupe"),
+    "tin_contour_on_the_pole": (2, "a contour needs c > 0"),
+    "tin_with_gaussian_words": (2, "tin needs binary words"),
+    "converse_lower_end_too_high": (1, "Not proved: converse"),
+    "converse_ebn0_above_the_one_used": (1, "Not proved: ebn0_db"),
+    "converse_without_its_fa_target": (2, "lack a target"),
+    "ebn0_for_two_converses": (2, "or one converse"),
 }
 ODD_VALUES = [
     *(None, True, False, 0, -1, 1, 3, 60_000, 10**9, 10**400, 0.5, float("nan"), float("inf")),
@@ -102,6 +118,11 @@ def test_an_invalid_witness_is_rejected_for_its_flaw(flaw, tmp_path):
 def test_a_file_that_is_no_witness(content, words, tmp_path):
     status, printed = outcome(tmp_path / "w", content)
     assert status == 2 and words in printed, printed
+
+
+@pytest.mark.parametrize("path", sorted((DATA / "formats").glob("witness-*")), ids=lambda path: path.name)
+def test_a_stored_witness_is_still_proved(path):
+    assert run_kernel(path)[0] == 0
 
 
 def test_a_missing_file_and_a_folder(tmp_path):

@@ -2,10 +2,12 @@
 
 import json
 import os
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Protocol, runtime_checkable
+from typing import Protocol, TypeVar, runtime_checkable
 
+from rabound_exact.api.certificates.findings import REFUSED, UNDECIDED, Finding
 from rabound_exact.api.certificates.reading import (
     Certificate,
     Source,
@@ -13,11 +15,18 @@ from rabound_exact.api.certificates.reading import (
     parse_certificate,
     read_certificate,
 )
-from rabound_exact.api.result import Result
-from rabound_exact.errors import InputError
+from rabound_exact.api.certificates.sweep_rows import SWEEP_FORMAT, is_sweep, sweep_certificates
+from rabound_exact.api.result import FORMAT, Result
+from rabound_exact.deadline import Deadline
+from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.files import write_atomically
+from rabound_exact.parallel.tasks import Lost, run_in_order
 from rabound_exact.tables.limits import read_bytes
 from rabound_exact.tables.text import decode
+
+Progress = Callable[[float, float], None]
+_Answer = TypeVar("_Answer")
+_DEEPEST_NESTING = 8
 
 
 class Entries(dict[str, Certificate | InputError]):
@@ -57,7 +66,16 @@ def _has_lines(text: str, lines: Collection[str], path: str) -> bool:
     return is_named_so or any(isinstance(line, dict) and "format" in line for line in map(_json, lines))
 
 
-def _in_file(path: str, stem: str) -> Iterator[tuple[str | None, Certificate | InputError]]:
+def nested_in(document: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Certificate | InputError]]:
+    """The certificates inside a report, such as a comparison's or a simulation's, named by where they are."""
+    if isinstance(document, dict) and document.get("format") == FORMAT:
+        yield " ".join(key for key in path if key != "certificates"), _parsed(json.dumps(document))
+    elif isinstance(document, dict | list) and len(path) < _DEEPEST_NESTING:
+        for key, member in document.items() if isinstance(document, dict) else enumerate(document):
+            yield from nested_in(member, (*path, str(key)))
+
+
+def _in_file(path: str, stem: str, *, sweeps: bool) -> Iterator[tuple[str | None, Certificate | InputError]]:
     """A file that is a single certificate gives it no name."""
     try:
         if (content := read_bytes(path)).startswith(b"\x1f\x8b"):
@@ -68,10 +86,21 @@ def _in_file(path: str, stem: str) -> Iterator[tuple[str | None, Certificate | I
     except InputError as error:
         yield None, error
         return
+    if is_sweep(text):
+        if not sweeps:
+            yield None, InputError(f"it is a sweep ({SWEEP_FORMAT}), which `check` and `verify --upper` read")
+            return
+        yield from ((f"{stem} {name}".strip(), entry) for name, entry in sweep_certificates(text))
+        return
     # Not splitlines, which also breaks at characters that a JSON string may hold.
     lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
     if not _has_lines(text, lines.values(), path):
-        yield None, _parsed(text)
+        entry, report = _parsed(text), _json(text)
+        is_report = isinstance(report, dict) and report.get("format") != FORMAT
+        if is_report and (nested := list(nested_in(report))):
+            yield from ((f"{stem} {name}".strip(), each) for name, each in nested)
+        else:
+            yield None, entry
         return
     for number, line in lines.items():
         entry = _parsed(line)
@@ -96,23 +125,26 @@ def _files_under(folder: Path) -> Iterator[Path]:
                 yield Path(parent, name)
 
 
-def read_entries(source: str | os.PathLike[str]) -> Certificate | Entries:
-    """The one certificate in a file, or else the entries of a JSON Lines file or a folder."""
+def read_entries(source: str | os.PathLike[str], *, sweeps: bool = False) -> Certificate | Entries:
+    """The one certificate in a file, or else the entries of a JSON Lines file, a report or a folder.
+
+    With `sweeps`, a sweep's rows are entries too.
+    """
     path = os.fspath(source)
     found: list[tuple[str, Certificate | InputError]] = []
     if path != "-" and os.path.isdir(path):
         for file in _files_under(Path(path)):
             stem = file.relative_to(path).with_suffix("").as_posix()
-            found += [(name or stem, entry) for name, entry in _in_file(str(file), stem)]
+            found += [(name or stem, entry) for name, entry in _in_file(str(file), stem, sweeps=sweeps)]
     else:
-        for name, entry in _in_file(path, ""):
+        for name, entry in _in_file(path, "", sweeps=sweeps):
             if name is None:
                 if isinstance(entry, InputError):
                     raise InputError(f"{path}: {entry}")
                 return entry
             found.append((name, entry))
     if not found:
-        raise InputError(f"{path}: it holds no .json or .jsonl file")
+        raise InputError(f"{path}: it holds no certificate, and no .json or .jsonl file")
     if all(isinstance(entry, InputError) for _, entry in found):
         raise InputError(f"{path}: {found[0][0]}: {found[0][1]}")
     entries = Entries()
@@ -133,12 +165,12 @@ def _entries_of(results: Mapping[str, object]) -> Entries:
     )
 
 
-def entries_in(source: Source | Table | Comparison) -> Certificate | Entries:
+def entries_in(source: Source | Table | Comparison, *, sweeps: bool = False) -> Certificate | Entries:
     """The one certificate in a source, or its many, whether they are stored or in memory."""
     if isinstance(source, Entries):
         return source
     if isinstance(source, str | os.PathLike):
-        return read_entries(source)
+        return read_entries(source, sweeps=sweeps)
     if isinstance(source, Table):
         return _entries_of({f"point {index}": answer for index, answer in enumerate(source.answers)})
     if isinstance(source, Comparison):
@@ -146,6 +178,37 @@ def entries_in(source: Source | Table | Comparison) -> Certificate | Entries:
     if isinstance(source, Mapping) and any(isinstance(each, Result) for each in source.values()):
         return _entries_of(source)
     return read_certificate(source)
+
+
+def _answer(work: Callable[[Certificate], _Answer], entry: Certificate | InputError) -> _Answer | Finding:
+    if isinstance(entry, InputError):
+        return Finding(REFUSED, str(entry))
+    try:
+        return work(entry)
+    except (InputError, UndecidedError) as error:
+        return Finding(REFUSED if isinstance(error, InputError) else UNDECIDED, str(error))
+
+
+def for_each(
+    work: Callable[[Certificate], _Answer],
+    entries: Entries,
+    deadline: Deadline,
+    jobs: int,
+    progress: Progress | None,
+) -> dict[str, _Answer | Finding]:
+    """By name, the work's answer or why there is none. A bad entry does not stop the others."""
+    from rabound_exact.parallel import executor_for
+
+    each: dict[str, _Answer | Finding] = dict.fromkeys(
+        entries, Finding(UNDECIDED, "the time limit ran out first")
+    )
+    with executor_for(jobs, None) as executor:
+        answers = run_in_order(partial(_answer, work), entries.values(), executor, deadline)
+        for done, (name, answer) in enumerate(zip(entries, answers, strict=False), 1):
+            each[name] = Finding(UNDECIDED, "its worker died") if isinstance(answer, Lost) else answer
+            if progress is not None:
+                progress(done, len(entries))
+    return each
 
 
 def read_certificates(source: str | os.PathLike[str]) -> dict[str, Certificate]:
@@ -162,11 +225,27 @@ def read_certificates(source: str | os.PathLike[str]) -> dict[str, Certificate]:
 
 
 def load_results(source: str | os.PathLike[str]) -> dict[str, Result]:
-    """The results in a JSON Lines file or a folder, by name, as they stand and not verified."""
+    """The results in a JSON Lines file or a folder, by name, as they stand and not verified.
+
+    >>> import tempfile
+    >>> import rabound_exact as rb
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rb.evaluate("ln_binomial", a=5, b=2).save(f"{folder}/ten.json")
+    ...     list(rb.load_results(folder))
+    ['ten']
+    """
     return {name: load_result(certificate) for name, certificate in read_certificates(source).items()}
 
 
 def save_results(path: str | os.PathLike[str], results: Mapping[str, Result]) -> None:
-    """Write JSON Lines: on each line a certificate, with its name."""
+    """Write JSON Lines: on each line a certificate, with its name.
+
+    >>> import tempfile
+    >>> import rabound_exact as rb
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rb.save_results(f"{folder}/all.jsonl", {"ten": rb.evaluate("ln_binomial", a=5, b=2)})
+    ...     rb.verify(f"{folder}/all.jsonl").counts
+    {'verified': 1}
+    """
     lines = (json.dumps({"name": name} | result.to_json()) + "\n" for name, result in results.items())
     write_atomically(path, "".join(lines))

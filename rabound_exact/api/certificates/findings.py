@@ -1,5 +1,6 @@
 """What verifying found."""
 
+import html
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable
@@ -53,8 +54,21 @@ class Verdict(ABC):
     def __bool__(self) -> bool:
         return self.passed
 
+    def __repr__(self) -> str:
+        return str(self)
 
-@dataclass(frozen=True)
+    @abstractmethod
+    def _repr_html_(self) -> str: ...
+
+
+def _html(heading: str, rows: Iterable[Iterable[str]], remarks: Iterable[str] = ()) -> str:
+    cell = '<td style="text-align:left">{}</td>'
+    table = "".join(f"<tr>{''.join(cell.format(html.escape(text)) for text in row)}</tr>" for row in rows)
+    footer = "<br>".join(map(html.escape, remarks))
+    return f"<p><b>{html.escape(heading)}</b></p><table>{table}</table><small>{footer}</small>"
+
+
+@dataclass(frozen=True, repr=False)
 class Verification(Verdict):
     """True only if every statement was proved."""
 
@@ -89,18 +103,32 @@ class Verification(Verdict):
             "unchecked": list(self.unchecked),
         }
 
+    @property
+    def _summary(self) -> str:
+        return f"{self.status.capitalize()}, with the {self.engine} engine."
+
+    @property
+    def _setting(self) -> str:
+        return "Statement: at " + " ".join(f"{name}={value}" for name, value in self.inputs.items())
+
+    @property
+    def _remarks(self) -> list[str]:
+        return [f"Not checked: {'; '.join(self.unchecked)}."] if self.unchecked else []
+
     def __str__(self) -> str:
-        lines = ["Statement: at " + " ".join(f"{name}={value}" for name, value in self.inputs.items())]
+        lines = [self._setting]
         lines += [f"  {finding.statement}" for finding in self.findings.values() if finding.statement]
         lines += [f"{name}: {finding.status}: {finding.reason}" for name, finding in self.findings.items()]
-        if self.unchecked:
-            lines.append(f"Not checked: {'; '.join(self.unchecked)}.")
-        return "\n".join([*lines, f"{self.status.capitalize()}, with the {self.engine} engine."])
+        return "\n".join([*lines, *self._remarks, self._summary])
+
+    def _repr_html_(self) -> str:
+        rows = ((name, x.status, x.statement, x.reason) for name, x in self.findings.items())
+        return _html(self._summary, rows, [self._setting, *self._remarks])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class UpperVerification(Verdict):
-    """For each value: verified, failed (the hints do not prove its upper end) or undecided (out of time)."""
+    """For each value: verified, failed (the hints do not prove its end) or undecided (out of time)."""
 
     findings: dict[str, Finding]
     # What the statements are about, and what they rest on.
@@ -124,8 +152,12 @@ class UpperVerification(Verdict):
         lines = [f"{_LABELS[finding.status]}: {finding.reason}" for finding in self.findings.values()]
         return "\n".join([*lines, *self.remarks])
 
+    def _repr_html_(self) -> str:
+        rows = ((_LABELS[finding.status], finding.reason) for finding in self.findings.values())
+        return _html(f"{_LABELS[self.status]}, by the kernel.", rows, self.remarks)
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Verifications(Verdict):
     """By name, a certificate's verification, or why it has none. True only if every one passed."""
 
@@ -158,5 +190,18 @@ class Verifications(Verdict):
         for name, outcome in self.each.items():
             text = outcome.reason if isinstance(outcome, Finding) else str(outcome)
             lines += [f"{one_line(name)}: {outcome.status}", *(f"  {line}" for line in text.splitlines())]
+        return "\n".join([*lines, self._summary])
+
+    @property
+    def _summary(self) -> str:
         counts = ", ".join(f"{count} {status}" for status, count in self.counts.items())
-        return "\n".join([*lines, f"{self.status.capitalize()}: of {len(self.each)} certificates, {counts}."])
+        return f"{self.status.capitalize()}: of {len(self.each)} certificates, {counts}."
+
+    def _repr_html_(self) -> str:
+        """Each certificate is a line that unfolds. Those that did not pass start unfolded."""
+        parts = [f"<p><b>{html.escape(self._summary)}</b></p>"]
+        for name, outcome in self.each.items():
+            body = html.escape(outcome.reason) if isinstance(outcome, Finding) else outcome._repr_html_()
+            title = f"<summary>{html.escape(one_line(name))}: {outcome.status}</summary>"
+            parts.append(f"<details{'' if outcome else ' open'}>{title}{body}</details>")
+        return "".join(parts)

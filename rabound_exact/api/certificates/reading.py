@@ -77,7 +77,13 @@ def read_certificate(source: Source) -> Certificate:
 
 
 def load_result(source: Source) -> Result:
-    """A stored result as it stands, not verified."""
+    """A stored result as it stands, not verified.
+
+    >>> import rabound_exact as rb
+    >>> certificate = rb.evaluate("ln_binomial", a=5, b=2, digits=4).to_json()
+    >>> rb.load_result(certificate).ends("ln_binomial")
+    ('2.302562', '2.302609')
+    """
     document, values = read_certificate(source), {}
     for name, ends in document["values"].items():
         if stated_end(ends["upper"]).is_below(stated_end(ends["lower"])):

@@ -5,13 +5,15 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rabound_exact.api import evaluate
+from rabound_exact.api import evaluate, knows_ka
 from rabound_exact.api.certificates.findings import FAILED, UNDECIDED, VERIFIED, Finding
 from rabound_exact.api.certificates.reading import load_result
 from rabound_exact.api.certificates.statement import Statement, refuse_choices
 from rabound_exact.api.details import standing_text
+from rabound_exact.api.ebn0.converse import FORMS
 from rabound_exact.api.result import Result, stated_end
 from rabound_exact.arithmetic import Enclosure
+from rabound_exact.bounds.converse import PROVED
 from rabound_exact.bounds.model.limits import MAX_DIGITS
 from rabound_exact.bounds.standing import Standing
 from rabound_exact.deadline import Deadline
@@ -56,7 +58,7 @@ def _judge(ends: Mapping[str, str], found: Enclosure, claimed_digits: int | None
     return Finding(VERIFIED, "the stored interval contains the value", found)
 
 
-def with_proof_judged(finding: Finding, name: str, claimed: Any, actual: Standing | None) -> Finding:
+def _with_proof_judged(finding: Finding, name: str, claimed: Any, actual: Standing | None) -> Finding:
     """Hold what the certificate says of a bound's proof to what its inputs imply."""
     truth = standing_text(name, actual)
     if claimed is not None and (actual is None or claimed != actual.value):
@@ -64,6 +66,15 @@ def with_proof_judged(finding: Finding, name: str, claimed: Any, actual: Standin
             finding, status=FAILED, reason=f"its details say proof = {shown(claimed)}, but {truth}"
         )
     return finding if actual is None else replace(finding, reason=f"{finding.reason}; {truth}")
+
+
+def converse_meaning(statement: Statement, name: str) -> str:
+    """What a converse bounds, and for which codes."""
+    codes = "every code that meets the power constraint"
+    if name == PROVED and not knows_ka(statement.inputs):
+        return f"it is a lower bound on P_MD + P_FA of {codes}"
+    error = "P_MD" if name == PROVED else "the per-user error"
+    return f"it is a lower bound on {error} of {codes} and whose lists hold at most Ka messages"
 
 
 def _digits_to_try(statement: Statement) -> list[int]:
@@ -97,7 +108,9 @@ def judge_values(recompute: Recomputer) -> dict[str, Finding]:
             ends, proof = statement.ends(name), result.about(name).standing
             found[name] = result[name].intersection(found.get(name, result[name]))
             finding = _judge(ends, found[name], claimed_digits)
-            finding = with_proof_judged(finding, name, statement.detail(name, "proof"), proof)
+            finding = _with_proof_judged(finding, name, statement.details(name).get("proof"), proof)
+            if name in FORMS.values():
+                finding = replace(finding, reason=f"{finding.reason}; {converse_meaning(statement, name)}")
             findings[name] = replace(finding, statement=f"{ends['lower']} ≤ {name} ≤ {ends['upper']}")
         pending = [
             name

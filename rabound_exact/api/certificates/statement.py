@@ -1,4 +1,4 @@
-"""What a certificate states. One that can be read in two ways is refused."""
+"""What a certificate states. One that can be read in two ways, or contradicts itself, is refused."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,27 +8,36 @@ from typing import Any
 from rabound_exact.api import knows_ka, resolve_inputs
 from rabound_exact.api.certificates.findings import one_line
 from rabound_exact.api.certificates.reading import Certificate
+from rabound_exact.api.details import Bracket, Search, UnderFloor, read_search
 from rabound_exact.api.ebn0.converse import FORMS
 from rabound_exact.api.quantities.registry import quantity_named
 from rabound_exact.api.quantities.sums import bound_scenario
+from rabound_exact.api.result import REQUIRED
+from rabound_exact.bounds.model.conventions import Conventions
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.parameters import DIGITS, PARAMETERS
 from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text, shown
 
-REQUIRED = "ebn0_db"
 # No quantity of the registry, so a certificate does not store it.
 KNOWN_FLOOR = "floor of pupe"
+# The key of the details in which `solve` says what it found.
+SOLVED = "solve"
+TARGETS = ("target", "target_md", "target_fa")
+# No value depends on these. Any other input must be applied, or be an option at its default.
+_HARMLESS = (*TARGETS, "tail_mass")
+_FLOORS = ("floor_md", "floor_fa")
 _ERRORS = {
     "known": ("pupe",),
     "unknown": ("eps_md", "eps_fa"),
     "slot": ("slot_md", "slot_fa"),
     "frame": ("frame_md", "frame_fa"),
 } | {name: (name,) for name in FORMS.values()}
-_TARGETS = ("target", "target_md", "target_fa")
 # The details that are part of the statement, and so are checked.
-_CLAIMS = {REQUIRED: ("level", "converse", "reachable", "upper_end", "lower_end")}
-_CLAIMS_OF_A_VALUE = ("proof",)
+_CLAIMS = {
+    REQUIRED: ("level", "converse", "reachable", "upper_end", "lower_end"),
+    SOLVED: ("for", "meets_target", "converse_excludes", "converse_certificate"),
+}
 
 
 @dataclass(frozen=True)
@@ -38,53 +47,66 @@ class Statement:
     names: tuple[str, ...]
     # Every parameter that they depend on, with defaults resolved.
     inputs: dict[str, Any]
-    # For a claim about the required Eb/N0, each error's target.
+    # For a claim about targets, each error's.
     targets: dict[str, Fraction]
-    # The converse that the claim is about, if it is about one.
-    converse: str | None = None
+    # What it says of the required Eb/N0, if anything.
+    search: Search | None = None
 
     @property
     def digits(self) -> int:
         digits: int = DIGITS.parse(self.certificate["inputs"]["digits"])
         return digits
 
+    @property
+    def converse(self) -> str | None:
+        """The converse that is held against the targets, if one is."""
+        return next((name for name in self.targets if name in FORMS.values()), None)
+
+    @property
+    def stated_targets(self) -> dict[str, Any]:
+        return {name: value for name, value in self.certificate["inputs"].items() if name in TARGETS}
+
     def ends(self, name: str) -> Mapping[str, str]:
         ends: Mapping[str, str] = self.certificate["values"][name]
         return ends
 
-    def detail(self, name: str, key: str, default: Any = None) -> Any:
-        return self.certificate.get("details", {}).get(name, {}).get(key, default)
+    def details(self, name: str) -> Mapping[str, Any]:
+        return _details(self.certificate, name)
 
     @property
     def targets_text(self) -> str:
         return " and ".join(f"{name} ≤ {exact_text(target)}" for name, target in self.targets.items())
 
+    def _is_checked(self, name: str, key: str) -> bool:
+        if name == REQUIRED and self.search is None:
+            return False
+        return key in _CLAIMS.get(name, ("proof",) if name in self.names else ())
+
     @property
     def unchecked(self) -> tuple[str, ...]:
-        stated, values = self.certificate["inputs"], self.certificate["values"]
-        used = {*self.inputs, "digits", "engine", *(_TARGETS if self.targets else ())}
-        used |= {"known_ka"} if self.converse or "pupe" in values or not values else set()
-        details = {
-            one_line(key): None
-            for name, entries in self.certificate.get("details", {}).items()
-            for key in entries
-            if key not in _CLAIMS.get(name, _CLAIMS_OF_A_VALUE if name in values else ())
-            or (name == REQUIRED and not self.targets)
-        }
+        used = {*self.inputs, "digits", "engine", *(TARGETS if self.targets else ())}
+        details = self.certificate.get("details", {})
+        keys = (one_line(key) for name in details for key in details[name] if not self._is_checked(name, key))
         kinds = {
-            "inputs outside the statement": [name for name in stated if name not in used],
-            "details": list(details),
+            "inputs that no value depends on": [
+                name for name in self.certificate["inputs"] if name not in used
+            ],
+            "details": list(dict.fromkeys(keys)),
         }
         listed = tuple(f"{kind} ({', '.join(names)})" for kind, names in kinds.items() if names)
         return listed + (("notes",) if self.certificate.get("notes") else ())
+
+
+def _details(certificate: Certificate, name: str) -> Mapping[str, Any]:
+    details: Mapping[str, Any] = certificate.get("details", {}).get(name, {})
+    return details
 
 
 def _ambiguous(cause: str) -> InputError:
     return InputError(f"the certificate is ambiguous: {cause}")
 
 
-def _errors_of_the_target(certificate: Certificate) -> tuple[str, ...]:
-    stored, level = certificate["values"], certificate.get("details", {}).get(REQUIRED, {}).get("level")
+def _errors_of_the_target(stored: Mapping[str, Any], level: str | None = None) -> tuple[str, ...]:
     families = [family for family, names in _ERRORS.items() if set(names) & set(stored)]
     if level is not None:
         if level not in ("slot", "frame") or not set(families) <= {"slot", "frame"}:
@@ -92,57 +114,101 @@ def _errors_of_the_target(certificate: Certificate) -> tuple[str, ...]:
         return _ERRORS[level]
     if len(families) > 1:
         choices = " or for ".join(" and ".join(_ERRORS[family]) for family in families)
-        raise _ambiguous(f"its ebn0_db could be for {choices}")
+        raise _ambiguous(f"its target could be for {choices}")
     if not families:
-        raise _ambiguous("it holds no errors that would say which bound its ebn0_db is for")
+        raise _ambiguous("it holds no errors that would say which bound its target is for")
     return _ERRORS[families[0]]
 
 
 def _floors_of_the_target(certificate: Certificate) -> tuple[str, ...]:
     stated, stored = certificate["inputs"], certificate["values"]
-    floors = tuple(name for name in ("floor_md", "floor_fa") if name in stored)
+    floors = tuple(name for name in _FLOORS if name in stored)
     # Only the bound for known Ka stores no floors.
     if "slots" in stated or (stored and (knows_ka(stated) or not floors)):
         raise _ambiguous("it calls its target unreachable, but its values are not the floors of its bound")
     return floors or (KNOWN_FLOOR,)
 
 
-def _targets(inputs: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, Fraction]:
-    stated = {name: PARAMETERS[name].parse(inputs[name]) for name in _TARGETS if name in inputs}
+def targets_of(inputs: Mapping[str, Any], errors: tuple[str, ...]) -> dict[str, Fraction]:
+    """The level that the inputs set for each of these errors."""
+    stated = {name: PARAMETERS[name].parse(inputs[name]) for name in TARGETS if name in inputs}
     if "target" in stated and len(set(stated.values())) > 1:
         raise _ambiguous("target differs from target_md or target_fa")
-    targets = {
-        name: stated.get("target_fa" if name.endswith("_fa") else "target_md", stated.get("target"))
-        for name in names
-    }
-    if missing := [name for name, target in targets.items() if target is None]:
-        raise _ambiguous(f"it states no target for {missing[0]}")
-    return {name: target for name, target in targets.items() if target is not None}
+
+    def target(key: str, error: str) -> Fraction:
+        if key not in stated and "target" not in stated:
+            raise _ambiguous(f"it states no target for {error}")
+        return Fraction(stated[key if key in stated else "target"])
+
+    first = errors[0]
+    if first in FORMS.values():
+        # For known Ka a condition on the lists takes the place of FA.
+        return {first: target("target_md", first) + (0 if knows_ka(inputs) else target("target_fa", first))}
+    if first in ("pupe", KNOWN_FLOOR):
+        # Its two errors are equal.
+        return {first: min(target("target_md", first), *stated.values())}
+    return {name: target("target_fa" if name.endswith("_fa") else "target_md", name) for name in errors}
+
+
+def _search_and_errors(certificate: Certificate) -> tuple[Search | None, tuple[str, ...]]:
+    """What it says of the required Eb/N0, and the errors that it holds against its targets."""
+    stored, search = certificate["values"], read_search(_details(certificate, REQUIRED))
+    if REQUIRED not in stored and isinstance(search, Bracket):
+        return None, _errors_of_the_target(stored) if _details(certificate, SOLVED) else ()
+    if REQUIRED not in stored and isinstance(search, UnderFloor):
+        return search, _floors_of_the_target(certificate)
+    errors = _errors_of_the_target(stored, search.level if isinstance(search, Bracket) else None)
+    named = None if isinstance(search, UnderFloor) else search.converse
+    if named is not None and (named not in FORMS.values() or errors != (named,)):
+        raise _ambiguous("details.ebn0_db.converse does not fit the values that it holds")
+    return search, errors
+
+
+def _with_known_ka(
+    stated: Mapping[str, Any], names: tuple[str, ...], inputs: dict[str, Any]
+) -> dict[str, Any]:
+    """These quantities say themselves that Ka is known, or are the same either way, so none resolves it."""
+    if "known_ka" in inputs or "known_ka" not in stated:
+        return inputs
+    is_told, has_converse = (
+        PARAMETERS["known_ka"].parse(stated["known_ka"]),
+        bool(set(names) & {*FORMS.values()}),
+    )
+    needs_ka = not names or "pupe" in names or (has_converse and "ka" in inputs)
+    if needs_ka and not is_told:
+        raise InputError("its input known_ka = false contradicts its statement, which is for known Ka")
+    applies = (needs_ka or has_converse) and not set(names) & set(_FLOORS)
+    return inputs | {"known_ka": is_told} if applies else inputs
+
+
+def _refuse_unapplied(stated: Mapping[str, Any], names: tuple[str, ...], inputs: Mapping[str, Any]) -> None:
+    """A reader takes a value to be for every input beside it."""
+    for name, text in stated.items():
+        parameter = PARAMETERS[name]
+        default = False if parameter.is_switch else getattr(Conventions, name, None)
+        applied = parameter.parse(inputs[name]) if name in inputs else default
+        if name not in _HARMLESS and parameter.parse(text) != applied:
+            raise InputError(
+                f"its input {name} = {shown(text)} does not apply to {', '.join(names) or KNOWN_FLOOR}, "
+                "and may contradict what it states: remove it, or compute the result with it"
+            )
 
 
 def statement_of(certificate: Certificate) -> Statement:
-    stated, stored = certificate["inputs"], certificate["values"]
-    names = tuple(quantity_named(name).name for name in stored if name != REQUIRED)
-    claims = certificate.get("details", {}).get(REQUIRED, {})
-    errors: tuple[str, ...] = ()
-    if REQUIRED in stored or (claims.get("reachable") is False and "converse" in claims):
-        errors = _errors_of_the_target(certificate)
-    elif claims.get("reachable") is False:
-        errors = _floors_of_the_target(certificate)
-    converse = errors[0] if errors and errors[0] in FORMS.values() else None
-    if errors and claims.get("converse", converse) != converse:
-        raise _ambiguous("details.ebn0_db.converse does not fit the values that it holds")
-    if converse is None:
-        targets = _targets(stated, errors) if errors else {}
-    else:
-        # For unknown Ka a converse bounds the sum of the two errors.
-        sides = _targets(stated, ("P_md",) if knows_ka(stated) else ("P_md", "P_fa"))
-        targets = {converse: sum(sides.values(), Fraction(0))}
-    parameters = {name: value for name, value in stated.items() if name in PARAMETERS}
-    if KNOWN_FLOOR in targets:
-        bound_scenario(given := Given(parameters), known=True)
-        return Statement(certificate, names, given.inputs, targets)
-    return Statement(certificate, names, resolve_inputs(names, parameters), targets, converse)
+    stated = {name: value for name, value in certificate["inputs"].items() if name in PARAMETERS}
+    names = tuple(quantity_named(name).name for name in certificate["values"] if name != REQUIRED)
+    search, errors = _search_and_errors(certificate)
+    if search is not None and _details(certificate, SOLVED):
+        raise _ambiguous("it solves both for ebn0_db and for another unknown")
+    targets = targets_of(stated, errors) if errors else {}
+    inputs = resolve_inputs(names, stated) if names else {}
+    if errors and errors[0] in (*_FLOORS, KNOWN_FLOOR):
+        # The claim is about the bound, which has more inputs than its floors.
+        bound_scenario(given := Given(stated), known=not names)
+        inputs |= given.inputs
+    inputs = _with_known_ka(stated, names, inputs)
+    _refuse_unapplied(stated, names, inputs)
+    return Statement(certificate, names, inputs, targets, search)
 
 
 def refuse_choices(statement: Statement, evaluated_at: Mapping[str, Any]) -> None:

@@ -37,15 +37,15 @@ def verify(document, *flags):
 
 def test_it_says_what_it_checked_and_what_it_did_not(stored):
     document = stored["known"]
-    document["inputs"]["slots"] = 7
+    document["inputs"]["tail_mass"] = "1e-9"
     printed = verify(document).stdout
     assert f"pupe ≤ 0.05 at ebn0_db = {document['values']['ebn0_db']['upper']}" in printed
-    assert "Statement: at k=16 n=300" in printed and "slots=7" not in printed
-    assert "Not checked: inputs outside the statement (slots); details (dominated_by, parts" in printed
+    assert "Statement: at k=16 n=300" in printed and "tail_mass=" not in printed
+    assert "Not checked: inputs that no value depends on (tail_mass); details (dominated_by, parts" in printed
 
 
 def test_an_ebn0_beside_two_bounds_is_refused(stored, made):
-    unknown = rb.evaluate(["eps_md", "eps_fa", "pupe"], **made["known"].inputs)
+    unknown = rb.evaluate(["eps_md", "eps_fa", "pupe"], **made["known"].inputs | {"known_ka": False})
     assert unknown.eps_md > "0.05" > unknown.pupe
     document = unknown.to_json()
     document["values"]["ebn0_db"] = stored["known"]["values"]["ebn0_db"]

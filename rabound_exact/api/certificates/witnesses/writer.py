@@ -88,8 +88,8 @@ def _slack(result: Mapping[str, Any], name: str, target: arb | None) -> arb:
     by_width = (upper - arb(ends["lower"])) / 16
     if by_width > 0 and (by_width < slack or not result.get("complete", True)):
         slack = by_width
-    # A target inside the stated interval is met by an unknown margin.
-    return slack if target is None or upper <= target else slack.min(target) / 10_000
+    # A target that is not above the stated interval is met by an unknown margin.
+    return slack if target is None or upper < target else slack.min(target / 10**6) / 10_000
 
 
 def _hints(result: dict[str, Any], tick: kernel.Tick) -> dict[str, Any]:
@@ -122,9 +122,7 @@ def _as_stored(source: Source) -> dict[str, Any]:
     return stored
 
 
-def witness(source: Source, *, time_limit: float | str | None = None) -> Witness:
-    """Find the hints with which the kernel can prove the upper ends of a result, or of a stored one."""
-    deadline = Deadline.after(time_limit)
+def witness_of(deadline: Deadline, source: Source) -> Witness:
     result = _as_stored(source)
     with deadline.applied():
         hints = _hints(result, partial(deadline.check, "writing the witness"))
@@ -132,11 +130,11 @@ def witness(source: Source, *, time_limit: float | str | None = None) -> Witness
 
 
 def verify_upper(source: Source, *, time_limit: float | str | None = None) -> UpperVerification:
-    """Write a result's witness and have the kernel check it. The lower ends are not looked at."""
+    """Write a result's witness and have the kernel check it. The other ends are not looked at."""
     deadline = Deadline.after(time_limit)
     result = read_certificate(source)
     try:
-        written = witness(result, time_limit=deadline.left())
+        written = witness_of(deadline, result)
     except OutOfTimeError as error:
         return _none_proved(result, UNDECIDED, error)
     return written.check(time_limit=deadline.left())
