@@ -22,7 +22,7 @@ _ROWS_PER_LOOK = 2048
 
 
 def _rough_p_tt(rows: Sequence[Mapping[str, Any]]) -> dict[int, Enclosure]:
-    from rabound_exact.bounds.term_batch import rough_probabilities
+    from rabound_exact.bounds.term_arrays import rough_probabilities
 
     terms = {}
     for index, parameters in enumerate(rows):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from rabound_exact.bounds.analyses import Ways, analysis_of
 from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.model.term import Term
 from rabound_exact.bounds.search.maximisers import LAST_STEP, Constants, Formulas, Point
-from rabound_exact.bounds.tangent import value_and_ceiling
 
 _ANY_EXPONENT = Enclosure.between(0, math.inf)
 _UNIT = Enclosure.between(0, 1)
@@ -41,6 +41,24 @@ def ln_sets(ctx: Context, k: int, ways: Ways, rate: str = "exact") -> tuple[Numb
 def ln_ways(ctx: Context, term: Term) -> tuple[Number, Number]:
     """n t' R1 and n R2."""
     return ln_sets(ctx, term.k, analysis_of(term.conventions).ways(term.errors), term.conventions.rate)
+
+
+def value_and_ceiling(ctx: Any, functions: Formulas, objective: Constants, point: Point) -> tuple[Any, Any]:
+    """The objective at a point with ρ, ρ1 in [0, 1] and λ ≥ 0, and the peak of its tangent plane.
+
+    The objective is concave in (θ, s, ρ1) = (ρ ρ1 λ, ρ ρ1, ρ1), so its tangent plane lies above it, and peaks
+    at a corner of a prism that holds the whole domain.
+
+    Both are undefined, and so unbounded, where the point is not proved feasible.
+    """
+    rho, rho1, lam = point
+    value, along_theta, along_s, along_rho1 = functions.tangent(ctx, rho, rho1, lam, *objective)
+    s = rho * rho1
+    theta, theta_max = s * lam, functions.theta_max(ctx, *objective[:-2])
+    theta_rise = ctx.maximum(-along_theta * theta, along_theta * (theta_max - theta))
+    to_no_s, to_full_rho1 = -along_s * s, along_rho1 * (1 - rho1)
+    at_full_rho1 = ctx.maximum(to_no_s, along_s * (1 - s)) + to_full_rho1
+    return value, value + theta_rise + ctx.maximum(to_no_s - along_rho1 * rho1, at_full_rho1)
 
 
 def _certify(ctx: Context, term: Term, formulas: Formulas, objective: Constants, point: Point) -> Enclosure:

@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from rabound_exact.arithmetic import Enclosure, working
-from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, FloatArray, down, ln_one_less, up
-from rabound_exact.bounds.analyses import Analysis
+from rabound_exact.arithmetic.doubles import (
+    DOUBLES,
+    LN_NOTHING,
+    Doubles,
+    FloatArray,
+    down,
+    ln_one_less,
+    quiet,
+    up,
+)
+from rabound_exact.bounds.analyses import Analysis, Conventions, analysis_of
+from rabound_exact.bounds.exponents import ln_ways, value_and_ceiling
 from rabound_exact.bounds.model.index_sets import Errors
+from rabound_exact.bounds.model.power import Level
+from rabound_exact.bounds.model.term import Term
 from rabound_exact.bounds.search.maximisers import LAST_STEP, Constants, Point, best_rho1
-from rabound_exact.bounds.tangent import value_and_ceiling
 
 # Arrays of this length stay in the processor's cache.
 _BATCH = 8192
@@ -156,3 +167,29 @@ class Rays:
             # Off the domain this is NaN, which leaves p ≤ 1.
             ceilings[batch] = np.fmin(up(loss - down(rho1 * surplus)), 0.0)
         return ceilings
+
+
+def _of_one_analysis(conventions: Conventions, terms: Sequence[Term]) -> list[Enclosure]:
+    with quiet(), working("arb", 96) as ctx:
+
+        @cache
+        def variance(level: Level) -> Enclosure:
+            return ctx.enclosure(level.enclose(ctx))
+
+        p_prime = Doubles.from_enclosures(variance(term.p_prime) for term in terms)
+        ways = Doubles.from_enclosures(ctx.enclosure(ln) for term in terms for ln in ln_ways(ctx, term))
+        errors = Errors(*np.array([term.errors for term in terms], dtype=np.int64).T)
+        n = DOUBLES.exact([float(term.n) for term in terms])
+        arrays = TermArrays(analysis_of(conventions), n, p_prime, errors, ways[0::2], ways[1::2])
+        return [p.capped(1) for p in DOUBLES.exp_enclosures(ln_probabilities(arrays)[0])]
+
+
+def rough_probabilities(terms: Sequence[Term]) -> list[Enclosure]:
+    """Enclose many unrelated p_{t,t'}, as when a table is checked, to about ten digits."""
+    groups: dict[Conventions, list[int]] = {}
+    for index, term in enumerate(terms):
+        groups.setdefault(term.conventions, []).append(index)
+    found: dict[int, Enclosure] = {}
+    for conventions, members in groups.items():
+        found.update(zip(members, _of_one_analysis(conventions, [terms[i] for i in members]), strict=True))
+    return [found[index] for index in range(len(terms))]

@@ -18,7 +18,11 @@ _GRID, _ZOOMS = 33, 5
 
 class InterferenceAsNoise(PerUser):
     selected_by: ClassVar = {"decoder": "tin"}
-    setting = Setting("threshold", "τ, the score that parts sent words from others in the tin bound.", True)
+    setting = Setting(
+        "threshold",
+        "τ, the score that parts sent words from others in the tin bound.",
+        is_estimated_well=True,
+    )
     estimates_ka = False
     has_exact_energy = True
 

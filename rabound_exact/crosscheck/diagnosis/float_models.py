@@ -16,7 +16,6 @@ from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import resolve_power
 from rabound_exact.bounds.model.term import resolve_errors, resolve_lists, resolve_terms
 from rabound_exact.bounds.search.maximisers import Objective
-from rabound_exact.bounds.tangent import objective_of
 from rabound_exact.crosscheck.judgements import Claim
 
 MODELLED = ("p_tt", "p_t", "exponent", "e0", "lambda_opt")
@@ -77,14 +76,20 @@ def _ln(x: float) -> float:
     return math.log(x) if x > 0 else -math.inf
 
 
+def _objective(
+    p_prime: float, t: int, t_prime: int, initial_errors: int, rates: tuple[float, float]
+) -> Objective:
+    return Objective(
+        p_prime * t, p_prime * t_prime, formulas.noise_power(np, p_prime, initial_errors), *rates
+    )
+
+
 def _inner(claim: Claim, habits: Habits) -> float:
     given = Given(claim.parameters)
     k = given.peek("k", MAX_K)
     lists = resolve_lists(given, k)
     t, (t_prime,) = resolve_errors(given, lists, k)
-    objective = objective_of(
-        np, 1, float(resolve_power(given)[0]), (t, t_prime, lists.taken - lists.kept), (0, 0)
-    )
+    objective = _objective(float(resolve_power(given)[0]), t, t_prime, lists.taken - lists.kept, (0, 0))
     rho, rho1 = (np.array([float(given.peek(name))]) for name in ("rho", "rho1"))
     lam = largest_root(objective, rho, rho1, habits.printed_c2)
     value = (
@@ -113,7 +118,9 @@ def ln_predictor(habits: Habits) -> Callable[[Claim], float]:
                         - math.lgamma(top - term.t_prime + 1)
                     )
                 counts = term.t, term.t_prime, term.taken - term.kept
-                objective = objective_of(np, term.n, float(term.p_prime), counts, (false_sets, missed_sets))
+                objective = _objective(
+                    float(term.p_prime), *counts, (false_sets / term.n, missed_sets / term.n)
+                )
                 exponents.append(_maximum(objective, habits))
             if claim.quantity == "exponent":
                 return _ln(exponents[0])

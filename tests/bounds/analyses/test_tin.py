@@ -11,9 +11,15 @@ from samples import nearly
 from scipy import stats
 
 import rabound_exact as rb
+from rabound_exact.api.quantities.sums import bound_scenario
 from rabound_exact.arithmetic import working
 from rabound_exact.bounds.analyses import Conventions, Load, declaration_of
+from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.interference import Mixture
+from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.power import Level
+from rabound_exact.bounds.requirement.minorant import Minorant
+from rabound_exact.bounds.sums import MD, SumProblem
 
 TIN = {"codebook": "binary", "decoder": "tin"}
 
@@ -107,6 +113,20 @@ def test_the_least_share_holds_all_along_a_stretch(threshold, lowest):
     powers = [(lowest or 1e-3) * (1 - part / 8) + 0.5 * part / 8 for part in range(9)]
     shares = [literal_binary.tin_share(2, 100, power, 3, threshold) for power in powers]
     assert least <= min(shares) * (1 + 1e-10) and (lowest != 0.49 or least > 0.85 * min(shares))
+
+
+def test_the_least_sum_over_a_stretch_is_under_both_ends():
+    given = Given({"k": 30, "n": 500, "activity": {1: 0.5, 3: 0.5}, "threshold": 75, **TIN})
+    problem = SumProblem(bound_scenario(given, known=True), None, None, (MD,))
+    minorant = Minorant(problem, Level(Fraction(1, 8)), 8, -5, Effort(8, "arb"))
+    low, high = (
+        sum(literal_binary.tin_share(30, 1000, power, ka, 75) for ka in (1, 3)) / 2 for power in (0.12, 0.125)
+    )
+    (at_top,), (over,) = (
+        minorant.ln_cells(minorant.p_prime, ratio) for ratio in (Fraction(1), Fraction(24, 25))
+    )
+    assert math.exp(at_top) == pytest.approx(high, rel=1e-7)
+    assert low < high and 0.1 * low < math.exp(over) < low
 
 
 def test_down_to_zero_the_least_share_has_no_interference():
