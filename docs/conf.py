@@ -17,6 +17,7 @@ include_patterns = ["README.md", "docs/**.md", "notebooks/*.ipynb", "derivations
 myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
+mathjax3_config = {"chtml": {"scale": 0.9}}
 # The notebooks are stored with their outputs, and the tests run them.
 nb_execution_mode = "off"
 

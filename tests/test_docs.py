@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from command_line import run
+from markdown_it import MarkdownIt
 
 from rabound_exact import QUANTITIES, exact
 from rabound_exact.bounds.model import limits
@@ -102,3 +103,13 @@ def test_the_stated_limits_are_the_enforced_ones():
         for name, limit in (vars(limits) | vars(exact)).items()
         if name.startswith("MAX_") and f"{limit:,}" not in text
     ] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_inline_formulas_survive_markdown(page):
+    """GitHub parses the Markdown first, which eats a backslash before a sign and pairs underscores."""
+    for block in MarkdownIt("commonmark").enable("table").parse(page.read_text(encoding="utf-8")):
+        if block.type == "inline":
+            plain = " ".join(child.content for child in block.children if child.type == "text")
+            formulas = re.findall(r"\$[^$]*\$", re.sub(r"`[^`]*`", "", block.content))
+            assert [formula for formula in formulas if formula not in plain or "\n" in formula] == []

@@ -1,4 +1,4 @@
-"""The tail T(x) of N(0, 1) + δ S, where S is a sum of N fair signs. See docs/mathematics/binary.md.
+"""The tail T(x) of N(0, 1) + δ S, where S is a sum of N fair signs. See docs/mathematics/method.md.
 
 Its Chernoff bound is B(c) = exp(c²/2 - c x) cosh(δ c)^N. Floats choose c and the nodes, and every error is
 booked as a multiple of B.
