@@ -38,10 +38,14 @@ def _series(x: int, places: int, direction: str) -> int:
     return total if direction == DOWN else total + term
 
 
+def _depth(whole_part: int, places: int) -> int:
+    return (places // (2 * whole_part) + 4) ** 2 // 2 + places // 2
+
+
 def _continued_fraction(low: int, high: int, places: int) -> tuple[int, int]:
     """Bound x + 1/(x + 2/(x + ...)) for x from low to high, all in units of 2^-places."""
     # Only the width depends on the depth: the fraction from level j on lies between x and x + j / x.
-    depth = (places // (2 * (low >> places)) + 4) ** 2 // 2 + places // 2
+    depth = _depth(low >> places, places)
     least, most = low, high + (depth << 2 * places) // low + 1
     for level in range(depth - 1, 0, -1):
         top = level << 2 * places

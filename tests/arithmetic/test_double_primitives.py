@@ -14,11 +14,13 @@ from rabound_exact.arithmetic.doubles import (
     DOUBLES,
     LN_NOTHING,
     Doubles,
+    functions,
     gamma,
     ln_one_less,
     noncentral,
     quiet,
     sums,
+    trigonometry,
 )
 from rabound_exact.arithmetic.doubles.trigonometry import PI, cos_sin
 
@@ -53,7 +55,15 @@ def operands(rng):
     """Each kind that has a path of its own."""
     spans = np.sort(rng.normal(size=(2, 24)), axis=0)
     positive = Doubles(*np.sort(np.abs(spans), axis=0))
-    return [Doubles(*spans), positive, -positive, DOUBLES.exact(spans[0]), DOUBLES.exact(positive.hi)]
+    around_zero = Doubles(-positive.lo, rng.random(24))
+    return [
+        Doubles(*spans),
+        around_zero,
+        positive,
+        -positive,
+        DOUBLES.exact(spans[0]),
+        DOUBLES.exact(positive.hi),
+    ]
 
 
 @covers(*(f"Doubles.__{side}{name}__" for name in OPERATORS for side in ("", "r")), "Doubles.__neg__")
@@ -76,6 +86,7 @@ def test_arithmetic_contains_every_corner(name, rng):
 def test_a_result_that_underflows_keeps_its_sign_open(rng):
     tiny = DOUBLES.exact(1e-200)
     assert (tiny * tiny).lo == 0 < (tiny * tiny).hi and (tiny * -tiny).lo < 0
+    assert (DOUBLES.exact(5e-324) * DOUBLES.exact(0.75)).lo == 0
 
 
 @covers(
@@ -104,6 +115,8 @@ def test_writing_into_points_moves_each_end_alone(rng):
         first = pairs(x)[0]
         x[1] = Doubles(5, 6)
         assert pairs(x) == [first, (5, 6)]
+        x[1:][0] = Doubles(7, 8)
+        assert pairs(x) == [first, (7, 8)]
 
 
 @covers("DoubleContext.exact", "DoubleContext.from_enclosure", "Doubles.from_enclosures", "Doubles.enclosure")
@@ -228,6 +241,7 @@ def test_cosine_and_sine(width, rng):
         truths = [[function(end) for end in each] for each in pairs(x)]
         assert_all_enclose(found, truths, 0, floor=1e-13 + 80 * width)
     assert cos_sin(x)[1][-1].enclosure().has_digits(5 if width else 14)
+    assert_encloses(pairs(cos_sin(Doubles(0, 1))[1])[0], [0, math.sin(1)], 2)
 
 
 @covers("doubles.gamma.ln_poisson_mass")
@@ -276,7 +290,7 @@ def noncentral_truths(n, mu, x):
     """ln H and its slopes, from the Poisson mixture of gamma laws."""
     mu, x = mpmath.mpf(mu), mpmath.mpf(x)
     counts, masses = [mpmath.exp(-mu)], [mpmath.exp(-x)]
-    for j in range(1, 400):
+    for j in range(1, 30 + 3 * int(x + mu)):
         counts.append(counts[-1] * mu / j)
         masses.append(masses[-1] * x / j)
     at = [mpmath.fdot(counts, masses[difference:]) for difference in (n - 1, n)]
@@ -285,16 +299,67 @@ def noncentral_truths(n, mu, x):
 
 
 @covers("noncentral.noncentral_cdf")
-@pytest.mark.parametrize("n", [3, 40])
-def test_the_noncentral_law_books_what_wraps_round_and_the_frequencies_left_out(n, rng, monkeypatch):
-    mu = rng.uniform(0, 30, 6)
+@pytest.mark.parametrize(("n", "most_mu"), [(1, 0.1), (3, 30), (40, 30)])
+def test_the_noncentral_law_books_what_wraps_round_and_the_frequencies_left_out(n, most_mu, rng, monkeypatch):
+    mu = rng.uniform(0, most_mu, 6)
     x = (n + mu) * np.array([0.2, 0.6, 0.95, 1.05, 1.4, 2])
     truths = list(zip(*(noncentral_truths(n, *point) for point in zip(mu, x, strict=True)), strict=True))
     for found, values in zip(noncentral.noncentral_cdf(n, mu, x), truths, strict=True):
         assert_all_enclose(found, [[value] for value in values], 1e-7, floor=1e-9)
+    assert_all_enclose(noncentral.noncentral_cdf(n, mu[:1], x[:1]).ln_value, [truths[0][:1]], 1e-7)
     tilt = noncentral._propose_tilt(n, mu, x)
-    for window, frequencies, off in product((6, 25, 40, 120), (3, 9, 64), (1, 1.25)):
+    for window, frequencies, off in product((6, 12, 25, 40, 120), (3, 9, 64), (1, 1.25)):
         monkeypatch.setattr(noncentral, "_MOST_FREQUENCIES", frequencies)
         for found, values in zip(noncentral._in_window(n, mu, x, tilt**off, window), truths, strict=True):
             for each, value in zip(pairs(found.known()), values, strict=True):
                 assert_contains(each, [value])
+
+
+# Rounding errors fall far short of their proved bounds, so containment alone would not miss a bound that is
+# left out. These tests look for the bounds themselves.
+
+
+@pytest.fixture
+def large_steps(monkeypatch):
+    """Each outward rounding in the sums and in cos_sin moves by 1e-6."""
+    for module in (sums, trigonometry):
+        monkeypatch.setattr(module, "down", lambda x: x - 1e-6)
+        monkeypatch.setattr(module, "up", lambda x: x + 1e-6)
+
+
+def test_cosine_and_sine_book_their_series_and_three_roundings(rng, large_steps, monkeypatch):
+    monkeypatch.setattr(trigonometry, "_SERIES_ERROR", 1e-4)
+    cos, sin = cos_sin(DOUBLES.exact(0.5))
+    for found, value, margin in [(cos, math.cos(0.5), 1.03e-4), (sin, math.sin(0.5), 0.53e-4)]:
+        assert (value - found.lo, found.hi - value) == pytest.approx((margin, margin))
+
+
+def test_each_end_of_a_row_sum_books_the_size_of_its_own_terms(rng, large_steps):
+    big, nothing = np.array([2.0**50, -(2.0**50)]), np.zeros(2)
+    assert pairs(sums.row_sums(Doubles(big, nothing))) == [(-1 - 1e-6, 1e-6)]
+    assert pairs(sums.row_sums(Doubles(nothing, big))) == [(-1e-6, 1 + 1e-6)]
+
+
+def test_a_long_sum_of_logarithms_books_a_rounding_for_each_term(rng):
+    logs, size = np.zeros(4096), math.log(4096)
+    grouped = pairs(DOUBLES.ln_group_sums(DOUBLES.exact(logs), np.array([0])))[0]
+    for found in (grouped, (sums.ln_sum_below(logs), sums.ln_sum_above(logs))):
+        assert_contains(found, [size - 4096 * 2.0**-53, size + 4096 * 2.0**-53])
+
+
+def test_the_gamma_series_books_its_roundings(rng):
+    x = rng.uniform(0.01, 5, 20)
+    found = gamma._series(6.0, x, np.full(20, 1e-30), upper_tail=False)
+    assert_all_enclose(found, [[mpmath.hyp1f1(1, 7, each)] for each in x.tolist()], 1e-13)
+
+
+def test_stirlings_series_books_its_remainder(rng, monkeypatch):
+    table = sums._small_ln_factorials()
+    monkeypatch.setattr(sums, "_small_ln_factorials", lambda: table)
+    monkeypatch.setattr(sums, "_TABULATED", 2)
+    truths = [[mpmath.loggamma(count + 1)] for count in range(9)]
+    assert_all_enclose(sums._ln_factorials(np.arange(9)), truths, 0, floor=3e-5)
+
+
+def test_horners_rule_takes_every_coefficient():
+    assert functions._horner([1, 2, 3, 4], np.array([10.0])) == 1234

@@ -96,4 +96,5 @@ def test_long_arrays_of_gamma_tails_are_interpolated_soundly_and_tightly(n):
         for i in range(0, 300, 20):
             tail = ctx.exact(x[i]).gamma_upper(ctx.exact(n), regularized=1)
             assert rough[1][i].enclosure().overlaps(ctx.enclosure(tail.log()))
+            assert rough[0][i].enclosure().overlaps(ctx.enclosure((1 - tail).log()))
             assert rough[1].hi[i] - rough[1].lo[i] < 1e-5

@@ -11,6 +11,7 @@ import flint
 import mpmath
 import numpy as np
 import pytest
+import sympy
 from exact_ends import assert_contains, assert_encloses, drawn_ends, ends, interval, rational, raw, signed
 
 from rabound_exact.arithmetic import Enclosure, decimals
@@ -162,9 +163,10 @@ def test_other_libraries_numbers_are_enclosed_whole(draw):
                 assert_encloses(ends(Enclosure.of(constant, bits)), [rational(+constant)], ulp(bits))
     assert ends(Enclosure.of(mpmath.iv.mpf([-4, 6]))) == (-4, 6)
     assert Enclosure.of(flint.arb(1) / 0) == WHOLE_LINE
-    for point in (7, 0.1, 2**300 + 1, np.int64(-7), np.float32(0.1), np.longdouble(1) / 3):
+    for point in (7, 0.1, 2**300 + 1, np.int64(-(2**40) - 1), np.float32(0.1), np.longdouble(1) / 3):
         exact = Fraction(*(point.as_integer_ratio() if hasattr(point, "as_integer_ratio") else (int(point),)))
         assert ends(Enclosure.of(point, 8)) == (exact, exact)
+    assert_encloses(ends(Enclosure.of(sympy.Rational(1, 3), 99)), [Fraction(1, 3)], ulp(99))
     assert ends(Enclosure.of(mpmath.mpf(0.1))) == (0.1, 0.1)
     assert ends(Enclosure.of(np.float32("-inf"))) == (-math.inf, -math.inf)
     with pytest.raises(UndecidedError):

@@ -25,6 +25,7 @@ from mpmath.libmp import from_man_exp
 from rabound_exact.arithmetic import ENGINES, Enclosure, elementary, gamma, mpmath_engine, normal, working
 from rabound_exact.arithmetic.elementary import DOWN, UP
 from rabound_exact.arithmetic.newton import enclose_root
+from rabound_exact.deadline import Deadline
 
 covers = pytest.mark.covers
 engines = pytest.mark.parametrize("engine", ENGINES)
@@ -271,8 +272,30 @@ def test_the_gamma_series_books_its_roundings_and_its_remainder(monkeypatch, dra
             truth = rational(mpmath.hyp1f1(1, real(shape) + 1, real(x)))
         # The time is up, so the series stops at its first look at the clock.
         monkeypatch.setattr(gamma, "_WORK_PER_LOOK", (terms - 1) * (bits + guard_bits))
-        with gamma.Deadline(0).applied():
+        with Deadline(0).applied():
             assert_contains(ends(gamma._series(twice, raw(x), bits, upper_tail=x >= shape)), [truth])
+
+
+def test_a_gamma_series_that_ends_at_once_still_books_its_roundings(monkeypatch):
+    monkeypatch.setattr(gamma, "from_man_exp", lambda top, scale, *_: from_man_exp(top, scale))
+    unit = Fraction(1, 2 ** (10 + gamma._GUARD_BITS))
+    lower, upper = ends(gamma._series(2, raw(unit * Fraction(9, 8)), 10, upper_tail=False))
+    # The sum is 1 + x/2 + ..., and the proof allows (n + 1)² units for one step.
+    assert lower == 1 and upper >= 1 + 4 * unit
+
+
+@pytest.mark.parametrize("x", [0.25, 2.5, 200])
+def test_only_a_long_series_past_its_deadline_is_cut_short(monkeypatch, x):
+    def has_all_its_digits():
+        with working("mpmath", 100) as ctx:
+            return ctx.enclosure(gamma.gamma_tails(ctx, Fraction(1, 2), ctx.exact(x))[1]).has_digits(25)
+
+    with Deadline(0).applied():
+        assert has_all_its_digits()
+    monkeypatch.setattr(gamma, "_WORK_PER_LOOK", 0)
+    assert has_all_its_digits()
+    with Deadline(0).applied():
+        assert not has_all_its_digits()
 
 
 @pytest.mark.parametrize("terms", [1, 2, 3, 7, 12])
@@ -284,17 +307,30 @@ def test_erfc_books_what_its_series_leave_out(monkeypatch, draw, terms):
             assert_contains(found, [rational(mpmath.erfc(mpmath.sqrt(x)))])
 
 
-def test_the_normal_tails_integer_sums_are_directed(draw):
-    for _ in range(200):
+@pytest.mark.parametrize("depth", [None, 1, 2])
+def test_the_normal_tails_integer_sums_are_directed(monkeypatch, draw, depth):
+    if depth is not None:
+        monkeypatch.setattr(normal, "_depth", lambda *_: depth)
+    for _ in range(60):
         places = draw.randint(2, 12)
-        low = draw.randint(1 << places, 6 << places)
-        high = low + draw.choice((0, 1, 9))
-        x = [mpmath.mpf(end) / 2**places for end in (low, high)]
+        low = draw.randint(1 << places, 3 << places)
+        high = low + draw.choice((0, 1, 9, low))
         with mpmath.workprec(120):
+            x = [mpmath.mpf(end) / 2**places for end in (low, high)]
             sums = [(mpmath.ncdf(end) - 0.5) / mpmath.npdf(end) * 2**places for end in x]
             fractions = [mpmath.npdf(end) / mpmath.ncdf(-end) * 2**places for end in x]
         assert_contains([normal._series(low, places, DOWN), normal._series(high, places, UP)], sums)
         assert_contains(normal._continued_fraction(low, high, places), fractions)
+    assert normal._series(1, 9, DOWN) == 1 < normal._series(1, 9, UP)
+
+
+def test_the_normal_tail_needs_no_guard_bits_to_be_right(monkeypatch, draw):
+    monkeypatch.setattr(normal, "_GUARD_BITS", 0)
+    monkeypatch.setattr(normal, "working", lambda engine, _: working(engine, 80))
+    for _ in range(150):
+        x, bits = dyadic(draw, 40, 4), draw.randint(3, 14)
+        with mpmath.workprec(120):
+            assert_contains(ends(normal._tail_at(raw(x), bits)), [rational(mpmath.ncdf(-real(x)))])
 
 
 @covers("newton.enclose_root")
