@@ -99,6 +99,14 @@ def to_term(formula: Expr, symbols: Mapping[Expr, Term]) -> Term:
         return number(rational(int(formula.p), int(formula.q)))
     if formula in _CONSTANTS:
         return _CONSTANTS[formula]
+    if formula.func in _ARITHMETIC:
+        return node(_ARITHMETIC[formula.func], *(to_term(each, symbols) for each in formula.args))
+    if formula.func in _FUNCTIONS:
+        return _FUNCTIONS[formula.func](*(to_term(each, symbols) for each in formula.args))
+    return _operator(formula, symbols)
+
+
+def _operator(formula: Expr, symbols: Mapping[Expr, Term]) -> Term:
     if isinstance(formula, _BINDERS):
         return _bound(formula, formula.limits, symbols)
     if isinstance(formula, sp.Derivative) and all(
@@ -120,14 +128,7 @@ def to_term(formula: Expr, symbols: Mapping[Expr, Term]) -> Term:
         raise UnsupportedError("a Limit must be one whole side of an identity")
     if formula in (sp.I, sp.zoo, sp.nan):
         raise UnsupportedError(f"it holds {formula}, which is not a real number")
-    if formula.func not in _ARITHMETIC and formula.func not in _FUNCTIONS:
-        raise UnsupportedError(f"the checker does not know {formula.func.__name__}")
-    args = [to_term(each, symbols) for each in formula.args]
-    return (
-        node(_ARITHMETIC[formula.func], *args)
-        if formula.func in _ARITHMETIC
-        else _FUNCTIONS[formula.func](*args)
-    )
+    raise UnsupportedError(f"the checker does not know {formula.func.__name__}")
 
 
 def to_sympy(term: Term, symbols: Mapping[Term, Expr]) -> Expr:
