@@ -11,6 +11,7 @@ from rabound_exact.proofs.checker.steps import (
     Step,
     check_step,
 )
+from rabound_exact.proofs.manuscript.report import CheckedLink, ManuscriptReport, check_manuscript
 from rabound_exact.proofs.review import Audit, Finding, audit
 from rabound_exact.proofs.symbolic.gaussian import (
     ExponentialBound,
@@ -24,18 +25,21 @@ __all__ = [
     "REFUTED",
     "UNDECIDED",
     "Audit",
+    "CheckedLink",
     "Enumeration",
     "ExponentialBound",
     "Finding",
     "Identity",
     "Inequality",
     "Limit",
+    "ManuscriptReport",
     "Maximiser",
     "Outcome",
     "Reason",
     "Step",
     "WrittenStep",
     "audit",
+    "check_manuscript",
     "check_step",
     "chernoff",
     "gaussian_expectation",

@@ -46,12 +46,16 @@ def guarded(work: Callable[[], Outcome], *, sampling: bool = True) -> Outcome:
         return Outcome(UNDECIDED, detail=f"the checker failed with {type(error).__name__}: {error}")
 
 
+def checked_seconds(seconds: float) -> float:
+    if not (isinstance(seconds, Real) and 0 < float(seconds) < 1e6):
+        raise InputError("seconds must be positive and under a million")
+    return float(seconds)
+
+
 class Step(ABC):
     def check(self, seconds: float = DEFAULT_SECONDS) -> Outcome:
         """Prove it, refute it, or say undecided, within the time."""
-        if not (isinstance(seconds, Real) and 0 < float(seconds) < 1e6):
-            raise InputError("seconds must be positive and under a million")
-        return within(float(seconds), self.decide)
+        return within(checked_seconds(seconds), self.decide)
 
     @abstractmethod
     def decide(self) -> Outcome:

@@ -135,7 +135,8 @@ class Reading:
     def suspicion(self) -> str:
         """A question, if a refutation of this reading may rest on a misreading."""
         for name in self._unused:
-            alike = [x.value for x in self.domain.symbols if likeness(x.value) == likeness(name)]
+            candidates = [x.value for x in self.domain.symbols] if name in self._own else self.unconditioned
+            alike = [each for each in candidates if likeness(each) == likeness(name)]
             if alike:
                 return f"Is {name}, whose condition went unused, the same as {alike[0]}?"
             if name in self._own:

@@ -3,13 +3,20 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from rabound_exact.errors import InputError
 from rabound_exact.proofs.checker.outcome import Outcome
 from rabound_exact.proofs.checker.reading.latex import tokens_of
 from rabound_exact.proofs.checker.reading.layout import chains_in, conditions_in
-from rabound_exact.proofs.checker.reading.readings import BETWEEN_CHAINS, Source, decide_all, readings_of
+from rabound_exact.proofs.checker.reading.readings import (
+    BETWEEN_CHAINS,
+    Reading,
+    Source,
+    decide_all,
+    readings_of,
+)
 from rabound_exact.proofs.checker.reading.tokens import Token, syntax_of
 from rabound_exact.proofs.checker.steps import DEFAULT_SECONDS, Step
 
@@ -99,9 +106,17 @@ class WrittenStep(Step):
     ) -> None:
         self._sampling = sampling
         self.text, self.name = " ".join(text.split()), name
-        # The likeliest comes first.
-        self.readings = readings_of(_source(text, [where] if isinstance(where, str) else where, shared))
+        self._source = _source(text, [where] if isinstance(where, str) else where, shared)
         self.domain = self.readings[0].domain
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        """The likeliest comes first."""
+        return readings_of(self._source)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Terms are made anew in another process."""
+        return {name: value for name, value in vars(self).items() if name not in ("readings", "domain")}
 
     @property
     def reading(self) -> dict[str, Any]:

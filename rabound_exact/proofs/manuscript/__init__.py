@@ -1,0 +1,1 @@
+"""Checking every link of every displayed chain in a LaTeX manuscript."""

@@ -1,0 +1,247 @@
+"""The displays of a LaTeX document, with its macros expanded, the prose around them and their comments."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from rabound_exact.errors import InputError
+from rabound_exact.tables.macros import DEFINERS, Macro, Macros
+from rabound_exact.tables.tex import Scanner, comments_of, without_comments
+from rabound_exact.tables.text import decode
+
+_MOST_BYTES, _MOST_FILES, _DEEPEST_INPUT = 4 * 2**20, 1000, 20
+_DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath|empheq"
+_VERBATIM = re.compile(
+    r"\\begin\{(verbatim|Verbatim|lstlisting|minted|filecontents)\*?\}.*?(\\end\{\1\*?\}|\Z)|\\verb\*?([^\w\s]).*?\3",
+    re.DOTALL,
+)
+_EVENT = re.compile(r"\\([a-zA-Z@]+|.)|\$\$?", re.DOTALL)
+_DIRECTIVE = re.compile(r"rabound( all)?\s*:(.*)", re.IGNORECASE)
+# It stands where a comment of ours stood, so that it is switched off with the text around it.
+_MARKER = re.compile(r"\\rabound@\{([0-9]+)\}")
+_MAKES_STRUCTURE = re.compile(rf"\\(begin|end)\s*\{{({_DISPLAYS})|(?<!\\)\\[][]|\$\$|\\(input|include)\b")
+_DEFINING_SIGN = re.compile("defeq|eqdef|deq|defn|defined?(as)?|defas|isdef|coloneqq?")
+
+
+class Directive(NamedTuple):
+    """A comment `% rabound: ...`, or `% rabound all: ...`."""
+
+    place: str
+    text: str
+    is_lasting: bool
+
+
+@dataclass
+class Display:
+    file: str
+    line: int
+    environment: str
+    text: str
+    # The prose since the display before, and up to the next, with its inline mathematics expanded.
+    before: str
+    after: str = ""
+    own: list[Directive] = field(default_factory=list)
+    lasting: list[Directive] = field(default_factory=list)
+
+
+class MissingInput(NamedTuple):
+    file: str
+    line: int
+    name: str
+    reason: str
+
+
+class _File:
+    def __init__(self, name: str, text: str) -> None:
+        self.name, self.directives = name, dict[int, Directive]()
+        text = _VERBATIM.sub(lambda found: "\n" * found[0].count("\n"), text)
+        lines = text.split("\n")
+        for number, comment in comments_of(text).items():
+            if found := _DIRECTIVE.fullmatch(comment):
+                self.directives[number] = Directive(f"{name}:{number}", found[2].strip(), bool(found[1]))
+                code = re.match(r"(\\.|[^%\\])*", lines[number - 1])
+                lines[number - 1] = f"{code[0] if code else ''}\\rabound@{{{number}}}"
+        # A line that holds only a comment does not end a paragraph.
+        lines = [" \\relax" if each.lstrip().startswith("%") else each for each in lines]
+        self.scanner = Scanner(without_comments("\n".join(lines)))
+
+    def replace(self, start: int, text: str) -> None:
+        """Put the text for all from the start to the scanner, and read on from the start."""
+        scanner = self.scanner
+        lost = scanner.text.count("\n", start, scanner.position) - text.count("\n")
+        scanner.text = scanner.text[:start] + text + "\n" * lost + " " + scanner.text[scanner.position :]
+        scanner.position = start
+
+
+class _Walk:
+    def __init__(self, path: Path) -> None:
+        self.found: list[Display | MissingInput] = []
+        self._folder, self._macros = path.parent, Macros()
+        self._open: list[str] = []
+        self._bytes, self._files, self._is_ended = 0, 0, False
+        self._environments = _DISPLAYS
+        self._prose: list[str] = []
+        self._last: Display | None = None
+        self._last_end: tuple[str, int] | None = None
+        self._waiting: list[Directive] = []
+        self._preamble: list[Directive] = []
+        self._lasting: list[Directive] = []
+        self._is_lasting_used = False
+        self._read(path, path.name)
+        self._close_prose()
+
+    def _read(self, path: Path, name: str) -> None:
+        if os.path.realpath(path) in self._open or len(self._open) > _DEEPEST_INPUT:
+            raise InputError(f"{name} inputs itself, or inputs are nested too deeply")
+        file = _File(name, self._text_of(path, name))
+        self._open.append(os.path.realpath(path))
+        scanner = file.scanner
+        while not self._is_ended and (event := _EVENT.search(scanner.text, scanner.position)):
+            self._prose.append(scanner.text[scanner.position : event.start()])
+            scanner.position = event.end()
+            if event[1] == "endinput":
+                break
+            if event[1] in ("input", "include", "subfile", "usepackage"):
+                self._input(file, event[1])
+                continue
+            try:
+                self._event(file, event)
+            except InputError as error:
+                line = scanner.text.count("\n", 0, event.start()) + 1
+                raise InputError(f"{name}:{line}: {re.sub('^line [0-9]+: ', '', str(error))}") from None
+        else:
+            self._prose.append("" if self._is_ended else scanner.text[scanner.position :])
+        self._open.pop()
+        # A subfile ends its own document alone.
+        self._is_ended = False
+
+    def _text_of(self, path: Path, name: str) -> str:
+        self._files += 1
+        try:
+            with path.open("rb") as file:
+                content = file.read(_MOST_BYTES + 1)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from None
+        self._bytes += len(content)
+        if self._bytes > _MOST_BYTES or self._files > _MOST_FILES:
+            raise InputError(
+                f"with {name} the manuscript is over 4 MB or {_MOST_FILES} files, which is too large"
+            )
+        try:
+            return decode(content)
+        except InputError:
+            raise InputError(f"{name} is not a text file") from None
+
+    def _input(self, file: _File, command: str) -> None:
+        scanner, is_package = file.scanner, command == "usepackage"
+        if is_package:
+            scanner.group("[")
+        names = self._macros.expand(scanner.group() or scanner.take(r"[^\s\\{}]+") or "")
+        for name in (each.strip().strip('"') for each in names.split(",")):
+            spellings = [f"{name}.sty"] if is_package else [f"{name}.tex", name]
+            paths = [self._folder / each for each in spellings]
+            inside = [
+                each for each in paths if Path(os.path.realpath(each)).is_relative_to(self._folder.resolve())
+            ]
+            if path := next((each for each in inside if os.path.isfile(each)), None):
+                self._read(path, Path(os.path.relpath(path, self._folder)).as_posix())
+            elif not is_package:
+                reason = "it is not found" if inside else "it lies outside the manuscript's folder"
+                self.found.append(MissingInput(file.name, scanner.line, name, reason))
+
+    def _event(self, file: _File, event: re.Match[str]) -> None:
+        scanner, name = file.scanner, event[1]
+        macro = self._macros.known.get(name) if name else None
+        if event[0] in ("$$", r"\["):
+            self._display(file, "equation", r"\$\$" if event[0] == "$$" else r"(?<!\\)\\\]")
+        elif event[0] in ("$", r"\("):
+            self._inline(scanner)
+        elif name in DEFINERS:
+            self._define(name, scanner)
+        elif name in ("begin", "end"):
+            self._environment(file, name, scanner.group() or "")
+        elif name in ("newenvironment", "renewenvironment"):
+            self._new_environment(scanner)
+        elif name == "rabound@":
+            self._directive(file, int(scanner.argument()))
+        elif macro and _MAKES_STRUCTURE.search(macro.body):
+            file.replace(event.start(), self._macros.called(name, scanner, 0))
+            self._macros.spend(name, len(scanner.text) // 200, 0)
+        elif name != "relax":
+            self._prose.append(event[0])
+
+    def _define(self, command: str, scanner: Scanner) -> None:
+        name = self._macros.define(command, scanner)
+        macro = self._macros.known[name]
+        # However it is printed, it says that this is a definition.
+        if _DEFINING_SIGN.fullmatch(name) and macro and not macro.arguments and "=" in macro.body:
+            self._macros.known[name] = Macro(r"\eqqcolon" if "=:" in macro.body else r"\triangleq")
+
+    def _new_environment(self, scanner: Scanner) -> None:
+        name = scanner.argument()
+        while scanner.group("[") is not None:
+            continue
+        if _MAKES_STRUCTURE.search(scanner.argument() + scanner.argument()):
+            self._environments += f"|{re.escape(name)}"
+
+    def _environment(self, file: _File, command: str, name: str) -> None:
+        if name == "document" and command == "end":
+            self._is_ended = True
+        elif name == "document":
+            self._preamble, self._waiting = [*self._preamble, *self._waiting], []
+        elif command == "begin" and re.fullmatch(rf"({self._environments})\*?", name):
+            if name.startswith(("IEEEeqnarray", "alignat", "empheq")):
+                file.scanner.group("[")
+                file.scanner.group()
+            self._display(file, name.rstrip("*"), rf"\\end\s*\{{{re.escape(name)}\}}")
+        else:
+            self._prose.append(f"\\{command}{{{name}}}")
+
+    def _inline(self, scanner: Scanner) -> None:
+        pattern = re.compile(r"((?:(?!\n\s*\n|\\begin\{(?:equation|align))(?:\\[^)]|[^$\\]))*+)(?:\$|\\\))")
+        if found := pattern.match(scanner.text, scanner.position):
+            scanner.position = found.end()
+            self._prose.append(f"${self._macros.expand(_MARKER.sub('', found[1]))}$")
+
+    def _directive(self, file: _File, number: int) -> None:
+        directive = file.directives.get(number)
+        if directive is None:
+            return
+        if directive.is_lasting:
+            self._lasting = [directive] if self._is_lasting_used else [*self._lasting, directive]
+            self._is_lasting_used = False
+        elif self._last and self._last_end == (file.name, number):
+            self._last.own.append(directive)
+        else:
+            self._waiting.append(directive)
+
+    def _display(self, file: _File, environment: str, closer: str) -> None:
+        scanner, line = file.scanner, file.scanner.line
+        closers = [
+            name for name, macro in self._macros.known.items() if macro and re.search(closer, macro.body)
+        ]
+        pattern = "|".join([closer, *(rf"\\{re.escape(name)}(?![a-zA-Z@])" for name in closers)])
+        if not (end := re.compile(pattern).search(scanner.text, scanner.position)):
+            raise InputError(f"this {environment} is never ended")
+        text, scanner.position = scanner.text[scanner.position : end.start()], end.end()
+        self._last_end = None
+        for number in _MARKER.findall(text):
+            self._directive(file, int(number))
+        text = self._macros.expand(_MARKER.sub("", text))
+        self._last = Display(file.name, line, environment, text, self._close_prose())
+        self._last.own, self._last.lasting = self._waiting, [*self._preamble, *self._lasting]
+        self._waiting, self._is_lasting_used, self._last_end = [], True, (file.name, scanner.line)
+        self.found.append(self._last)
+
+    def _close_prose(self) -> str:
+        prose, self._prose = "".join(self._prose), []
+        if self._last:
+            self._last.after = prose
+        return prose
+
+
+def read_document(path: str | os.PathLike[str]) -> list[Display | MissingInput]:
+    """In the order of the text."""
+    return _Walk(Path(path)).found

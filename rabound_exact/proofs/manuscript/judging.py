@@ -1,0 +1,219 @@
+"""The verdict on one link. A manuscript also displays definitions, assumptions and equations to be solved,
+so a link is called false only if it fails and nothing suggests that it is one of those."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+
+from rabound_exact.errors import InputError
+from rabound_exact.proofs.checker.algebra.nodes import BINDERS, Term, rational
+from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NULL, POSITIVE, Point
+from rabound_exact.proofs.checker.budget import within
+from rabound_exact.proofs.checker.functions import difference, spelled_out
+from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome
+from rabound_exact.proofs.checker.reading.claims import Relation, Tendency
+from rabound_exact.proofs.checker.reading.latex import tokens_of
+from rabound_exact.proofs.checker.reading.readings import Reading, Source, decide_all, readings_of
+from rabound_exact.proofs.checker.reading.statements import condition_tokens
+from rabound_exact.proofs.checker.reading.tokens import NUMBER, Syntax, Tokens
+from rabound_exact.proofs.checker.reports import coordinates
+from rabound_exact.proofs.checker.steps import guarded
+from rabound_exact.proofs.manuscript.links import Link
+
+DEFINITION, NEEDS_CONDITIONS, NOT_READ = "definition", "needs conditions", "not read"
+_NEGATIONS = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
+_USUALLY_WHOLE = re.compile(r"([i-nK-N]|ell)([_'].*)?")
+_SAMPLES = 60
+# Of a link's time, what a check gets that only sorts out why the link fails.
+_SHARE = 0.25
+
+
+def _occurrences(term: Term, x: Term) -> int:
+    return 1 if term is x else sum(_occurrences(each, x) for each in term.args if x in each.symbols)
+
+
+class _Failure:
+    """The reasons not to call a link false, though the checker refutes it."""
+
+    def __init__(self, link: Link, reading: Reading, seconds: float) -> None:
+        self._link, self._reading, self._seconds = link, reading, seconds
+        self._claim = reading.claims[0]
+        variable = {self._claim.approach.x.value} if isinstance(self._claim, Tendency) else set()
+        self._free = [each for each in reading.unconditioned if each not in variable]
+        commented = readings_of(Source(tokens_of("0 = 0", Syntax.LATEX), shared=link.commented))[0].stated
+        # With a comment on each of its unknowns, the author has said where it holds.
+        self._is_vouched = bool(link.commented) and all(
+            x in commented.symbols or x.value in variable for x in reading.unknowns
+        )
+
+    def excuse(self) -> str:
+        if excuse := self._from_words() or self._from_names():
+            return excuse
+        excuse = f"no condition is stated on {', '.join(self._free)}" if self._free else self._from_shape()
+        if excuse and not self._fails_everywhere():
+            return excuse
+        return self._from_rounding() or self._from_nearby()
+
+    def _from_words(self) -> str:
+        hints, is_equation = (
+            self._link.hints,
+            isinstance(self._claim, Relation) and self._claim.relation == "==",
+        )
+        if self._link.doubts:
+            return self._link.doubts[0]
+        may_be_solved = is_equation and self._link.is_alone and self._reading.unknowns
+        if hints.solved and may_be_solved and not self._has_operator():
+            return f"{hints.solved}, so it may be an equation to be solved"
+        if hints.not_asserted and (self._link.is_alone or not self._is_vouched):
+            return f"{hints.not_asserted}, so it may not be asserted in general"
+        if hints.restricted and self._reading.unknowns and not self._is_vouched:
+            return f"{hints.restricted}, so it may be meant for some values alone"
+        return ""
+
+    def _has_operator(self) -> bool:
+        """Nobody solves an identity between a sum or an integral and its value."""
+        claim = self._claim
+        assert isinstance(claim, Relation)
+        is_balanced = claim.left.symbols == claim.right.symbols
+        return is_balanced and not (claim.left.ops | claim.right.ops).isdisjoint((*BINDERS, "derivative"))
+
+    def _from_names(self) -> str:
+        scope, claim = self._reading.scope, self._claim
+        if self._link.sets and isinstance(claim, Relation) and not claim.left.symbols & claim.right.symbols:
+            return f"it may give {self._link.sets} in a special case"
+        for each in self._link.definitions:
+            if each.name in scope.expanded and not each.is_sure:
+                return f"that rests on {each.name} as at {each.place}, which a comment would confirm"
+        if scope.conventions:
+            return f"that takes {scope.conventions[0]} for the usual function, and a comment may define it"
+        if isinstance(claim, Relation):
+            for side, other in ((claim.left, claim.right), (claim.right, claim.left)):
+                is_assigned = side is claim.left and claim.relation == "==" and self._link.is_alone
+                if side.op == "symbol" and (side not in other.symbols or is_assigned):
+                    return f"it may say something of {side.value} that no condition states"
+        return ""
+
+    def _from_shape(self) -> str:
+        claim = self._claim
+        if not isinstance(claim, Relation):
+            return ""
+        left, right = claim.left.symbols, claim.right.symbols
+        if (left - right and right - left) or (claim.relation == "==" and left != right):
+            return "its sides have different unknowns, so it may rest on a relation between them"
+        if self._is_vouched or not self._link.is_alone or self._has_operator():
+            return ""
+        gap = difference(claim.left, claim.right)
+        if claim.relation == "==":
+            seen = {
+                point.signs(spelled_out(gap)) for point in islice(self._reading.domain.samples(600), _SAMPLES)
+            }
+            return (
+                "it holds at some points, so it may be an equation to be solved"
+                if {POSITIVE, NEGATIVE} <= seen
+                else ""
+            )
+        once = sorted(x.value for x in claim.unknowns if _occurrences(gap, x) == 1)
+        return f"it may be a constraint on {once[0]}" if once else ""
+
+    def _fails_everywhere(self) -> bool:
+        """Then no condition could mend it."""
+        claim = self._claim
+        if not isinstance(claim, Relation) or (self._free and claim.left.symbols != claim.right.symbols):
+            return False
+        denial = replace(claim, relation=_NEGATIONS[claim.relation])
+        decide = partial(denial.decide, replace(self._reading.domain))
+        return bool(within(self._seconds * _SHARE, partial(guarded, decide)))
+
+    def _from_rounding(self) -> str:
+        claim, decimals = (
+            self._claim,
+            [each.text for each in self._link.tokens if each.kind == NUMBER and "." in each.text],
+        )
+        if not decimals or (isinstance(claim, Relation) and claim.relation != "=="):
+            return ""
+        if isinstance(claim, Relation) and not claim.unknowns and len(decimals) == 1:
+            sides = [Point({}).value(spelled_out(each)) for each in (claim.left, claim.right)]
+            share = rational(1, max(int(decimals[0].replace(".", "")), 1))
+            if None not in sides and abs(sides[0] - sides[1]) > share * max(map(abs, sides)):
+                return ""
+        return f"{decimals[0]} may be rounded"
+
+    def _from_nearby(self) -> str:
+        """It must fail also under what the text says nearby, and with whole numbers for n and the like."""
+        stated = self._reading.stated
+        wanted = [
+            f"{x.value} integer"
+            for x in sorted(self._reading.unknowns - stated.reals, key=lambda each: each.value)
+            if _USUALLY_WHOLE.fullmatch(x.value)
+        ]
+        kept: dict[str, Tokens] = {}
+        readings = [self._reading]
+        for text in wanted if self._is_vouched else [*wanted, *self._link.hints.nearby]:
+            with suppress(InputError):
+                tokens = condition_tokens(text if text in wanted else text + r"\,")
+                narrower = readings_of(self._link.source(*kept.values(), tokens))
+                if _differ(narrower[0], readings[0]) and not _is_empty(narrower[0]):
+                    kept[text], readings = tokens, narrower
+        if kept and decide_all(readings).status != REFUTED:
+            return f"it may be meant for {', '.join(kept)}"
+        return ""
+
+
+def _differ(first: Reading, second: Reading) -> bool:
+    return first.claims != second.claims or first.domain.given != second.domain.given
+
+
+def _is_empty(reading: Reading) -> bool:
+    """Equations are let stand, since samples seldom meet them."""
+    has_equation = any(signs == NULL for _, signs in reading.domain.given.facts)
+    return not has_equation and not any(replace(reading.domain).samples(200))
+
+
+def _undefined_point(reading: Reading) -> dict[str, Fraction] | None:
+    claim = reading.claims[0]
+    if not reading.unconditioned or not isinstance(claim, Relation):
+        return None
+    gap = spelled_out(difference(claim.left, claim.right))
+    points = list(islice(replace(reading.domain).samples(600), _SAMPLES))
+    undefined = [each for each in points if each.value(gap) is None]
+    # Some value shows that it is not merely too hard to evaluate.
+    return coordinates(undefined[0]) if undefined and len(undefined) < len(points) else None
+
+
+def _checked(link: Link, readings: list[Reading], seconds: float) -> Outcome:
+    reading = readings[0]
+    if undefined := _undefined_point(reading):
+        outcome = within(seconds * _SHARE, partial(decide_all, readings))
+    else:
+        outcome = decide_all(readings)
+    if outcome.status == REFUTED and (excuse := _Failure(link, reading, seconds).excuse()):
+        detail = f"it fails {'there' if outcome.counterexample else 'as it stands'}, but {excuse}"
+        return Outcome(NEEDS_CONDITIONS, detail=detail, counterexample=outcome.counterexample)
+    if outcome.status == UNDECIDED and undefined:
+        detail = (
+            f"a side has no value there, and no condition is stated on {', '.join(reading.unconditioned)}"
+        )
+        return Outcome(NEEDS_CONDITIONS, detail=detail, counterexample=undefined)
+    return outcome
+
+
+def judge(link: Link, seconds: float) -> Outcome:
+    """Its status may also be that of a definition, or of a link that needs conditions or is not read."""
+    definition = Outcome(DEFINITION, detail=f"it defines or sets {link.sets or 'one side'}")
+    if link.unread or link.is_definition:
+        return Outcome(NOT_READ, detail=link.unread) if link.unread else definition
+    try:
+        readings = readings_of(link.source())
+    except InputError as error:
+        return definition if link.sets else Outcome(NOT_READ, detail=str(error))
+    if any(x.value == link.sets for x in readings[0].unknowns):
+        return definition
+    outcome = within(seconds, partial(guarded, partial(_checked, link, readings, seconds)))
+    # What sets a name anew is proved if it agrees with the name's meaning so far. Else it is a new meaning.
+    is_commented = link.sets in readings[0].scope.expanded.keys() - {each.name for each in link.definitions}
+    if link.sets and not outcome and not is_commented:
+        return definition
+    return replace(outcome, reading=str(readings[0]))

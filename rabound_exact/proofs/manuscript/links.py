@@ -1,0 +1,237 @@
+"""The links of a manuscript's chains, each with all that is needed to judge it alone."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from rabound_exact.errors import InputError
+from rabound_exact.proofs.checker.reading import library
+from rabound_exact.proofs.checker.reading.claims import Relation
+from rabound_exact.proofs.checker.reading.doubts import Doubts
+from rabound_exact.proofs.checker.reading.latex import lexer_for, tokens_of
+from rabound_exact.proofs.checker.reading.layout import LINKS, Chain, chains_in
+from rabound_exact.proofs.checker.reading.names import Names
+from rabound_exact.proofs.checker.reading.readings import Source, readings_of
+from rabound_exact.proofs.checker.reading.statements import condition_tokens
+from rabound_exact.proofs.checker.reading.tokens import NAME, SIGN, Syntax, Token, Tokens, depths, split
+from rabound_exact.proofs.manuscript.document import Directive, Display, MissingInput
+from rabound_exact.proofs.manuscript.prose import Context, Hints
+
+SKIPPED = "a comment says to skip it"
+_LONGEST_DISPLAY, _MOST_TOKENS, _MOST_NEARBY = 50_000, 2000, 60
+_LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
+_UNSEEN = re.compile(r"\\label\s*\{[^{}]*\}|\\(nonumber|notag|q?quad)\b|\\\\|\\[!,;]|&")
+_ZERO = tokens_of("0 = 0", Syntax.LATEX)
+
+
+class Place(NamedTuple):
+    file: str
+    line: int
+    label: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" + (f" ({self.label})" if self.label else "")
+
+
+class Displayed(NamedTuple):
+    """A definition that stands in a display."""
+
+    name: str
+    tokens: Tokens
+    place: Place
+    # Whether its sign says so, as := does, and it is the name's first.
+    is_sure: bool
+
+
+@dataclass(frozen=True)
+class Link:
+    place: Place
+    text: str
+    tokens: Tokens = ()
+    # Why it is not read, if that is known before it is parsed.
+    unread: str = ""
+    # The name that it sets, if one side is a name that the other does not hold.
+    sets: str = ""
+    is_definition: bool = False
+    # From the display's own comments; and from the display, the other comments and the command.
+    commented: Sequence[Tokens] = ()
+    stated: Sequence[Tokens] = ()
+    definitions: Sequence[Displayed] = ()
+    doubts: Sequence[str] = ()
+    hints: Hints = field(default_factory=lambda: Hints("", "", "", []))
+    # Whether its chain claims nothing else.
+    is_alone: bool = True
+
+    def source(self, *more: Tokens) -> Source:
+        defined = [each.tokens for each in self.definitions]
+        return Source(self.tokens, shared=[*self.commented, *self.stated, *defined, *more])
+
+
+def checked_conditions(text: str, place: str) -> Tokens:
+    try:
+        tokens = condition_tokens(text)
+        readings_of(Source(_ZERO, shared=[tokens]))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return tokens
+
+
+def _head(side: Tokens) -> Token | None:
+    """The name of a side such as C or f(x, y)."""
+    parameters = split(side[2:-1], [","])
+    is_call = len(side) > 3 and (side[1].text, side[-1].text) == ("(", ")")
+    is_plain = len(side) == 1 or (
+        is_call and all([each.kind for each in part] == [NAME] for part in parameters)
+    )
+    return side[0] if is_plain and side[0].kind == NAME else None
+
+
+class _Chains:
+    def __init__(self, where: Sequence[Tokens]) -> None:
+        self._where, self._context = where, Context()
+        self._defined: dict[str, Displayed] = {}
+        self._ever_set: set[str] = set()
+        self._conditions: dict[Directive, Tokens] = {}
+
+    def _tokens_of(self, directives: Sequence[Directive]) -> list[Tokens]:
+        for each in directives:
+            if each not in self._conditions and each.text not in ("", "skip"):
+                self._conditions[each] = checked_conditions(each.text, each.place)
+        return [self._conditions[each] for each in directives if each in self._conditions]
+
+    def links_of(self, display: Display) -> Iterator[Link]:
+        ends_sentence = _UNSEEN.sub("", display.text).rstrip().endswith(".")
+        hints = self._context.hints(display.before, display.after, ends_sentence=ends_sentence)
+        labels = _LABEL.findall(display.text)
+        whole = Link(
+            Place(display.file, display.line, labels[0] if len(labels) == 1 else ""),
+            _shown(display.text),
+            commented=self._tokens_of(display.own),
+            stated=[*self._tokens_of(display.lasting), *self._where],
+            hints=replace(hints, nearby=hints.nearby[:_MOST_NEARBY]),
+        )
+        text = display.text.replace("\\\\", "  ") if display.environment == "multline" else display.text
+        try:
+            if any(each.text == "skip" for each in (*display.own, *display.lasting)):
+                raise InputError(SKIPPED)
+            if len(text) > _LONGEST_DISPLAY:
+                raise InputError("it is too long")
+            # The backslash makes it LaTeX proper, where a script takes one character.
+            lexer = lexer_for(text + r"\,", Syntax.LATEX)
+            chains = chains_in(lexer.run())
+        except InputError as error:
+            yield replace(whole, unread=str(error))
+            return
+        for chain in chains:
+            others = [each for each in chains if each.conditions and not chain.conditions]
+            doubts = [*chain.doubts, *("the conditions of another row may be its own" for _ in others[:1])]
+            stated = [chain.conditions, *whole.stated] if chain.conditions else whole.stated
+            yield from self._links(chain, replace(whole, stated=stated, doubts=doubts), lexer.text)
+
+    def _links(self, chain: Chain, whole: Link, text: str) -> list[Link]:
+        tokens = chain.tokens or chain.conditions
+        signs = [at for at, depth in enumerate(depths(tokens)) if depth == 0 and tokens[at].text in LINKS]
+        if not signs or len(tokens) > _MOST_TOKENS:
+            return [
+                replace(whole, unread="it is too long" if signs else "it holds no relation outside brackets")
+            ]
+        if any(tokens[at].text == "->" for at in signs):
+            signs = signs[:1]
+        links = []
+        for before, at, after in zip([-1, *signs], signs, [*signs[1:], len(tokens)], strict=False):
+            own = tokens[before + 1 : after]
+            end = tokens[after].place if after < len(tokens) else _end_of_row(text, own[-1].place)
+            place = _place(whole.place, text, tokens[at], own[-1])
+            link = replace(whole, place=place, text=_shown(text[own[0].place : end]), tokens=own)
+            links.append(self._with_definitions(link))
+        is_alone = sum(not each.sets for each in links) <= 1
+        return [replace(each, is_alone=is_alone) for each in links]
+
+    def _with_definitions(self, link: Link) -> Link:
+        names = Names(link.tokens, [*link.commented, *link.stated], Doubts({}))
+        link = replace(link, definitions=self._needed(names.claim, names))
+        at = next(
+            at for at, depth in enumerate(depths(names.claim)) if depth == 0 and names.claim[at].text in LINKS
+        )
+        left, sign, right = names.claim[:at], names.claim[at], names.claim[at + 1 :]
+        is_marked = sign.text in (":=", "=:", "≡")
+        for side, body in ((left, right), (right, left)) if is_marked or sign.text == "=" else ():
+            head = _head(side) if body else None
+            is_new = head and all(each.text != head.text for each in body)
+            if head and is_new and not names.is_constant(head) and not _is_standard(head.text):
+                equation = [*side, sign._replace(kind=SIGN, text="=" if len(side) == 1 else ":="), *body]
+                unread = self._define(
+                    link, Displayed(names.spelling(head), equation, link.place, is_marked), body
+                )
+                return replace(
+                    link,
+                    sets=names.spelling(head),
+                    is_definition=is_marked,
+                    unread="" if is_marked else unread,
+                )
+        if len(left) == 1 or len(right) == 1 or link.hints.not_asserted:
+            self._context.add(link.text)
+        return replace(link, is_definition=is_marked and sign.text != "≡")
+
+    def _define(self, link: Link, definition: Displayed, body: Tokens) -> str:
+        """Gives the reason why it cannot be read, if it cannot."""
+        is_sure = definition.is_sure and definition.name not in self._ever_set
+        self._ever_set.add(definition.name)
+        self._defined.pop(definition.name, None)
+        self._context.add(link.text)
+        try:
+            reading = readings_of(replace(link, tokens=[*body, *_ZERO[1:]]).source())[0]
+        except InputError as error:
+            return str(error)
+        if isinstance(reading.claims[0], Relation):
+            self._defined[definition.name] = definition._replace(is_sure=is_sure)
+        return ""
+
+    def _needed(self, tokens: Tokens, names: Names) -> list[Displayed]:
+        """Of the names that no condition speaks of, the latest definitions."""
+        found: dict[str, Displayed] = {}
+        waiting = list(tokens)
+        while waiting:
+            token = waiting.pop()
+            name = names.spelling(token)
+            if (
+                token.kind == NAME
+                and name in self._defined
+                and name not in found
+                and not names.is_conditioned(name)
+            ):
+                found[name] = self._defined[name]
+                waiting += found[name].tokens
+        return list(found.values())
+
+
+def _is_standard(name: str) -> bool:
+    return name in library.NAMES and name not in library.LETTER_FUNCTIONS
+
+
+def _shown(text: str) -> str:
+    return " ".join(_UNSEEN.sub(" ", text).split()).rstrip(" ,.")
+
+
+def _end_of_row(text: str, start: int) -> int:
+    found = re.compile(r"\\\\|\\q?quad\b|&|$").search(text, start)
+    return found.start() if found else len(text)
+
+
+def _place(display: Place, text: str, sign: Token, last: Token) -> Place:
+    """A link has the label of the rows from its sign to its end."""
+    start, end = max(text.rfind("\\\\", 0, sign.place), 0), text.find("\\\\", last.place)
+    label = _LABEL.search(text, start, len(text) if end < 0 else end)
+    line = display.line + text.count("\n", 0, sign.place)
+    return Place(display.file, line, label[1] if label else display.label)
+
+
+def links_in(parts: Sequence[Display | MissingInput], where: Sequence[Tokens]) -> list[Link]:
+    chains, links = _Chains(where), list[Link]()
+    for part in parts:
+        if isinstance(part, Display):
+            links += chains.links_of(part)
+        else:
+            links.append(Link(Place(part.file, part.line), f"\\input{{{part.name}}}", unread=part.reason))
+    return links
