@@ -1,7 +1,6 @@
 """The verdict on one link. A manuscript also displays definitions, assumptions and equations to be solved,
 so a link is called false only if it fails and nothing suggests that it is one of those."""
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -16,7 +15,7 @@ from rabound_exact.proofs.checker.functions import difference, spelled_out
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome
 from rabound_exact.proofs.checker.reading.claims import Relation, Tendency
 from rabound_exact.proofs.checker.reading.latex import tokens_of
-from rabound_exact.proofs.checker.reading.readings import Reading, Source, decide_all, readings_of
+from rabound_exact.proofs.checker.reading.readings import Reading, Source, confirmed, decide_all, readings_of
 from rabound_exact.proofs.checker.reading.statements import condition_tokens
 from rabound_exact.proofs.checker.reading.tokens import NUMBER, Syntax, Tokens
 from rabound_exact.proofs.checker.reports import coordinates
@@ -25,7 +24,6 @@ from rabound_exact.proofs.manuscript.links import Link
 
 DEFINITION, NEEDS_CONDITIONS, NOT_READ = "definition", "needs conditions", "not read"
 _NEGATIONS = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
-_USUALLY_WHOLE = re.compile(r"([i-nK-N]|ell)([_'].*)?")
 _SAMPLES = 60
 # Of a link's time, what a check gets that only sorts out why the link fails.
 _SHARE = 0.25
@@ -87,8 +85,9 @@ class _Failure:
         for each in self._link.definitions:
             if each.name in scope.expanded and not each.is_sure:
                 return f"that rests on {each.name} as at {each.place}, which a comment would confirm"
-        if scope.conventions:
-            return f"that takes {scope.conventions[0]} for the usual function, and a comment may define it"
+        for name in scope.conventions:
+            if name != "Q" or self._link.has_own_q:
+                return f"that takes {name} for the usual function, and a comment may define it"
         if isinstance(claim, Relation):
             for side, other in ((claim.left, claim.right), (claim.right, claim.left)):
                 is_assigned = side is claim.left and claim.relation == "==" and self._link.is_alone
@@ -142,28 +141,26 @@ class _Failure:
         return f"{decimals[0]} may be rounded"
 
     def _from_nearby(self) -> str:
-        """It must fail also under what the text says nearby, and with whole numbers for n and the like."""
-        stated = self._reading.stated
-        wanted = [
-            f"{x.value} integer"
-            for x in sorted(self._reading.unknowns - stated.reals, key=lambda each: each.value)
-            if _USUALLY_WHOLE.fullmatch(x.value)
-        ]
+        """It must fail also under what the text says nearby."""
         kept: dict[str, Tokens] = {}
         readings = [self._reading]
-        for text in wanted if self._is_vouched else [*wanted, *self._link.hints.nearby]:
+        for text in [] if self._is_vouched else self._link.hints.nearby:
             with suppress(InputError):
-                tokens = condition_tokens(text if text in wanted else text + r"\,")
+                tokens = condition_tokens(text + r"\,")
                 narrower = readings_of(self._link.source(*kept.values(), tokens))
-                if _differ(narrower[0], readings[0]) and not _is_empty(narrower[0]):
+                if _is_narrower(narrower[0], readings[0]) and not _is_empty(narrower[0]):
                     kept[text], readings = tokens, narrower
         if kept and decide_all(readings).status != REFUTED:
             return f"it may be meant for {', '.join(kept)}"
         return ""
 
 
-def _differ(first: Reading, second: Reading) -> bool:
-    return first.claims != second.claims or first.domain.given != second.domain.given
+def _is_narrower(new: Reading, old: Reading) -> bool:
+    """By a definition, or by a condition on its own unknowns."""
+    ranges, known = new.domain.given.ranges, old.domain.given.ranges
+    return new.claims != old.claims or (
+        new.domain.given != old.domain.given and ranges.keys() <= known.keys()
+    )
 
 
 def _is_empty(reading: Reading) -> bool:
@@ -185,13 +182,14 @@ def _undefined_point(reading: Reading) -> dict[str, Fraction] | None:
 
 def _checked(link: Link, readings: list[Reading], seconds: float) -> Outcome:
     reading = readings[0]
-    if undefined := _undefined_point(reading):
-        outcome = within(seconds * _SHARE, partial(decide_all, readings))
-    else:
-        outcome = decide_all(readings)
-    if outcome.status == REFUTED and (excuse := _Failure(link, reading, seconds).excuse()):
-        detail = f"it fails {'there' if outcome.counterexample else 'as it stands'}, but {excuse}"
-        return Outcome(NEEDS_CONDITIONS, detail=detail, counterexample=outcome.counterexample)
+    undefined = _undefined_point(reading)
+    first = within(seconds * _SHARE, reading.decide) if undefined else reading.decide()
+    excuse = _Failure(link, reading, seconds).excuse() if first.status == REFUTED else ""
+    outcome = first if excuse else confirmed(first, readings)
+    if first.status == REFUTED and (excuse or outcome.question):
+        fails = "it fails there" if first.counterexample else "it fails as it stands"
+        detail = f"{fails}, but {excuse}" if excuse else f"{fails}. {outcome.question}"
+        return Outcome(NEEDS_CONDITIONS, "", detail, first.counterexample, question=outcome.question)
     if outcome.status == UNDECIDED and undefined:
         detail = (
             f"a side has no value there, and no condition is stated on {', '.join(reading.unconditioned)}"

@@ -22,6 +22,9 @@ SKIPPED = "a comment says to skip it"
 _LONGEST_DISPLAY, _MOST_TOKENS, _MOST_NEARBY = 50_000, 2000, 60
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 _UNSEEN = re.compile(r"\\label\s*\{[^{}]*\}|\\(nonumber|notag|q?quad)\b|\\\\|\\[!,;]|&")
+_OWN_Q = re.compile(
+    r"(^|\$|\\\\)\s*Q\([a-z]\)\s*&?\s*(:?=|\\triangleq|\\coloneqq)(?![^$]*(\\int|erf|\\Phi|\\Pr))"
+)
 _ZERO = tokens_of("0 = 0", Syntax.LATEX)
 
 
@@ -62,6 +65,8 @@ class Link:
     hints: Hints = field(default_factory=lambda: Hints("", "", "", []))
     # Whether its chain claims nothing else.
     is_alone: bool = True
+    # Whether the manuscript has given Q a meaning that may not be the Gaussian tail.
+    has_own_q: bool = False
 
     def source(self, *more: Tokens) -> Source:
         defined = [each.tokens for each in self.definitions]
@@ -91,6 +96,7 @@ class _Chains:
     def __init__(self, where: Sequence[Tokens]) -> None:
         self._where, self._context = where, Context()
         self._defined: dict[str, Displayed] = {}
+        self._has_own_q = False
         self._ever_set: set[str] = set()
         self._conditions: dict[Directive, Tokens] = {}
 
@@ -103,12 +109,14 @@ class _Chains:
     def links_of(self, display: Display) -> Iterator[Link]:
         ends_sentence = _UNSEEN.sub("", display.text).rstrip().endswith(".")
         hints = self._context.hints(display.before, display.after, ends_sentence=ends_sentence)
+        self._has_own_q |= bool(_OWN_Q.search(display.before + display.text))
         labels = _LABEL.findall(display.text)
         whole = Link(
             Place(display.file, display.line, labels[0] if len(labels) == 1 else ""),
             _shown(display.text),
             commented=self._tokens_of(display.own),
             stated=[*self._tokens_of(display.lasting), *self._where],
+            has_own_q=self._has_own_q,
             hints=replace(hints, nearby=hints.nearby[:_MOST_NEARBY]),
         )
         text = display.text.replace("\\\\", "  ") if display.environment == "multline" else display.text
@@ -170,7 +178,7 @@ class _Chains:
                     is_definition=is_marked,
                     unread="" if is_marked else unread,
                 )
-        if len(left) == 1 or len(right) == 1 or link.hints.not_asserted:
+        if (1 in (len(left), len(right)) and not link.definitions) or link.hints.not_asserted:
             self._context.add(link.text)
         return replace(link, is_definition=is_marked and sign.text != "≡")
 

@@ -140,7 +140,7 @@ def check_manuscript(
     jobs: int | None = None,
     progress: Callable[[float, float], None] | None = None,
 ) -> ManuscriptReport:
-    r"""Check each link of each displayed chain of a LaTeX file, and of the files in its folder that it inputs.
+    r"""Check each link of each displayed chain of a LaTeX file, and of what it inputs from its folder.
 
     Conditions and definitions come from `where`, and from comments such as `% rabound: x > 0`. Each link has
     `seconds`, and those that `time_limit` cuts off are undecided.

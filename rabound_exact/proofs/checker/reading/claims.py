@@ -18,6 +18,7 @@ from rabound_exact.proofs.checker.reading.operators import is_indexed_by
 from rabound_exact.proofs.checker.reading.parser import Parser
 from rabound_exact.proofs.checker.reading.tokens import END, RELATIONS
 
+_EXTREMES = {"max": "max", "sup": "max", "min": "min", "inf": "min"}
 _SIDES = {"+": 1, "-": -1, "↓": 1, "↑": -1, "'right'": 1, "'left'": -1}
 
 
@@ -121,6 +122,15 @@ class _Optimum(NamedTuple):
         return Optimiser(self.kind, self.objective, self.x, value)
 
 
+class _Extreme(NamedTuple):
+    """The greatest or least value itself."""
+
+    optimum: _Optimum
+
+
+_Side = Term | _Limit | _Optimum | _Extreme
+
+
 def _place(parser: Parser, x: Term, side: str | None) -> _Approach:
     with parser.inside(Surroundings(is_place=True)):
         to = as_end(parser.expression())
@@ -169,15 +179,18 @@ def _optimum(parser: Parser, kind: str, conditions: Conditions) -> _Optimum:
     own.read(Parser(script, parser.scope))
     objective = parser.expression()
     if len(own.symbols) != 1:
-        parser.fail(f"write the range of arg{kind} in one variable, and any other conditions apart")
+        parser.fail(f"write the range under {kind} in one variable, and any other conditions apart")
     conditions.add(own)
     return _Optimum(kind, objective, own.symbols.pop())
 
 
-def _side(parser: Parser, conditions: Conditions) -> Term | _Limit | _Optimum:
+def _side(parser: Parser, conditions: Conditions) -> _Side:
     for kind in ("max", "min"):
         if parser.accept_all("arg", kind) or parser.accept(f"arg{kind}"):
             return _optimum(parser, kind, conditions)
+    if parser.peek().text in _EXTREMES and parser.peek(1).text == "_":
+        kind = _EXTREMES[parser.expect(*_EXTREMES)]
+        return _Extreme(_optimum(parser, kind, conditions))
     if parser.sees("limit", "("):
         return _called_limit(parser)
     for opening, closer in ((("lim", "_", "{"), "}"), (("lim", "("), ")")):
@@ -213,17 +226,14 @@ def claims_of(parser: Parser, conditions: Conditions) -> list[Claim]:
         parser.sees("as") and any(isinstance(each, _Limit) for each in sides)
     ):
         parser.fail("expected the end of the step, or `where` and its conditions")
-    claims: list[Claim] = []
-    for place, relation in enumerate(relations):
-        left, right = sides[place : place + 2]
-        if isinstance(left, Term) and isinstance(right, Term):
-            claims.append(Relation(left, relation, right))
-        else:
-            claims.append(_with_value(sides, relations, place))
-    return claims
+    free = {x for each in sides if isinstance(each, Term) for x in each.symbols}
+    for each in sides:
+        if isinstance(each, _Extreme) and each.optimum.x in free:
+            raise InputError(f"{each.optimum.x.value} stands outside its {each.optimum.kind} too: rename it")
+    return [_link(sides[place:], relations[place:]) for place in range(len(relations))]
 
 
-def _relation(parser: Parser, last: Term | _Limit | _Optimum) -> str | None:
+def _relation(parser: Parser, last: _Side) -> str | None:
     if isinstance(last, _Limit) and parser.peek().text not in (*RELATIONS, ""):
         return "=="
     if parser.sees("!=") and parser.peek().is_joined and parser.peek().near.startswith("!"):
@@ -232,14 +242,30 @@ def _relation(parser: Parser, last: Term | _Limit | _Optimum) -> str | None:
     return "==" if relation == "=" else relation
 
 
-def _with_value(sides: list[Term | _Limit | _Optimum], relations: list[str], place: int) -> Claim:
-    """In lim f = lim g = c, both tend to c."""
-    left, right = sides[place : place + 2]
-    if relations[place] == "==" and isinstance(left, Term) and not isinstance(right, Term):
-        return right.equal_to(left)
-    for relation, side in zip(relations[place:], sides[place + 1 :], strict=True):
-        if relation != "==":
-            break
-        if isinstance(side, Term) and not isinstance(left, Term):
-            return left.equal_to(side)
-    raise InputError("a limit, an argmax or an argmin is read only where it is said to equal an expression")
+def _link(sides: list[_Side], relations: list[str]) -> Claim:
+    """The first of a chain. In lim f = lim g = c, both tend to c."""
+    match sides[0], relations[0], sides[1]:
+        case Term() as left, relation, Term() as right:
+            return Relation(left, relation, right)
+        case Term() as value, "==", _Limit() | _Optimum() as side:
+            return side.equal_to(value)
+        case _Limit() | _Optimum() as side, "==", _:
+            for relation, other in zip(relations, sides[1:], strict=True):
+                if relation != "==":
+                    break
+                if isinstance(other, Term):
+                    return side.equal_to(other)
+        case _Extreme((kind, objective, _)), relation, Term() as value if (kind, relation) in (
+            ("max", "<="),
+            ("min", ">="),
+        ):
+            return Relation(objective, relation, value)
+        case Term() as value, relation, _Extreme((kind, objective, _)) if (kind, relation) in (
+            ("max", ">="),
+            ("min", "<="),
+        ):
+            return Relation(value, relation, objective)
+    raise InputError(
+        "a limit, an argmax or an argmin is read only where it is said to equal an expression, "
+        "a maximum only as max f <= c, and a minimum only as min f >= c"
+    )

@@ -17,7 +17,7 @@ from rabound_exact.proofs.checker.algebra.points import Point
 from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
 from rabound_exact.proofs.checker.domain import condition
 from rabound_exact.proofs.checker.functions import as_end, minus
-from rabound_exact.proofs.checker.reading.grammar import Surroundings
+from rabound_exact.proofs.checker.reading.grammar import Surroundings, negated
 from rabound_exact.proofs.checker.reading.operators import python_range
 from rabound_exact.proofs.checker.reading.parser import Parser
 from rabound_exact.proofs.checker.reading.tokens import END, KINDS, NAME, ORDERS, RELATIONS, Syntax
@@ -42,8 +42,7 @@ def _ends_of_modulus(small: Term, relation: str, large: Term) -> list[Comparison
     """|x| ≤ c as -c ≤ x ≤ c."""
     if small.op != "abs" or "<" not in relation:
         return [(small, relation, large)]
-    lowest = -large if large.is_number else minus(large)
-    return [(lowest, relation, small.args[0]), (small.args[0], relation, large)]
+    return [(negated(large), relation, small.args[0]), (small.args[0], relation, large)]
 
 
 @dataclass
@@ -79,8 +78,9 @@ class Conditions:
     def _one(self, parser: Parser) -> None:
         kinds = _kinds(parser)
         names = _listed_names(parser)
-        if not (kinds or names or parser.peek(1).text in (*KINDS, "in") or _is_at_list(parser)):
-            self._chain(parser)
+        is_named = parser.peek().kind == NAME and parser.peek(1).text not in RELATIONS and bool(kinds)
+        if not (is_named or names or parser.peek(1).text in (*KINDS, "in") or _is_at_list(parser)):
+            self._chain(parser, kinds)
             return
         if parser.peek().kind != NAME or not (kinds or parser.peek(1).text in (*RELATIONS, *KINDS, "in", "")):
             parser.fail("expected a condition on the names before, as in x, y > 0")
@@ -90,7 +90,10 @@ class Conditions:
             own._membership(last, parser)
         elif parser.peek().text in RELATIONS and parser.position == start + 1:
             parser.position = start
-            own._list(parser) if _is_at_list(parser) else own._chain(parser)
+            if _is_at_list(parser):
+                own._list(parser)
+            else:
+                own._chain(parser)
         elif not own.symbols:
             own.reals.add(last)
         for x in [*names, last]:
@@ -104,7 +107,7 @@ class Conditions:
         ]
         return Conditions(comparisons, {other} if self.integers else set(), {other} if self.reals else set())
 
-    def _chain(self, parser: Parser) -> None:
+    def _chain(self, parser: Parser, kinds: Sequence[str] = ()) -> None:
         start, left, chain = parser.position, parser.expression(), []
         while relation := parser.accept(*RELATIONS):
             chain.append((left, "==" if relation == "=" else relation, left := parser.expression()))
@@ -124,8 +127,11 @@ class Conditions:
                 if is_reversed
                 else _ends_of_modulus(left, relation, right)
             )
-        if parser.peek().text in KINDS and chain[0][0].op == "symbol":
-            self._declare(chain[0][0], _kinds(parser))
+        # In `integer n >= x` the word speaks of n, and in `0 <= k <= n integers` of both.
+        kinds, sides = [*kinds, *_kinds(parser)], [chain[0][0], *(right for _, _, right in chain)]
+        for x in sides[:1] if len(chain) == 1 and sides[0].op == "symbol" else sides:
+            if x.op == "symbol":
+                self._declare(x, kinds)
 
     def _shared_ends(self, first: Comparison, parser: Parser) -> None:
         low, above, x = first

@@ -23,7 +23,7 @@ from rabound_exact.proofs.checker.reading.tokens import (
     depths,
 )
 
-DEEPEST = 40
+_DEEPEST = 40
 _LARGEST = 10_000
 BIG_OPERATORS = ("∑", "∏", "∫")
 BRACKETS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
@@ -45,7 +45,6 @@ _MEANINGLESS = {
     "...": "dots are not read: write a sum or a product with its index",
     "≈": "an approximate or asymptotic relation cannot be checked",
     "≡": "≡ is not read",
-    "=>": "an implication is not read: give what is assumed as a condition",
 }
 
 
@@ -65,6 +64,10 @@ class Surroundings:
 
 def product_of(terms: list[Term]) -> Term:
     return terms[0] if len(terms) == 1 else node("mul", *terms)
+
+
+def negated(term: Term) -> Term:
+    return number(-term.value) if term.is_number else minus(term)
 
 
 class Grammar(ABC):
@@ -192,7 +195,13 @@ class Grammar(ABC):
         near, terms = self.peek(-1).near, [self.signed()]
         is_doubtful = self.is_at_factor() and self.peek().text not in BIG_OPERATORS
         options = ("division by the next factor alone", "division by the whole product")
-        if is_doubtful and not self.is_at_differential() and self.scope.doubts.choose(f"'{near}'", options):
+        # As in n/2 log(1 + P).
+        likely = 1 if is_doubtful and self.is_at_function() and not self.peek().is_joined else 2
+        if (
+            is_doubtful
+            and not self.is_at_differential()
+            and self.scope.doubts.choose(f"'{near}'", options, likely)
+        ):
             terms.append(self.signed())
             terms += self.plain_factors()
         return product_of(terms)
@@ -205,12 +214,11 @@ class Grammar(ABC):
 
     def signed(self) -> Term:
         self.scope.depth += 1
-        if self.scope.depth > DEEPEST:
+        if self.scope.depth > _DEEPEST:
             self.fail("the expression is nested too deeply")
         if sign := self.accept("+", "-"):
             term = self.signed()
-            if sign == "-":
-                term = number(-term.value) if term.is_number else minus(term)
+            term = negated(term) if sign == "-" else term
         else:
             term = self.raised(self.atom())
         self.scope.depth -= 1
@@ -218,7 +226,8 @@ class Grammar(ABC):
 
     def raised(self, term: Term) -> Term:
         if self.accept("!"):
-            self.scope.count(term, self.peek(-1))
+            if self.peek(-1).syntax is Syntax.LATEX:
+                self.scope.count(term)
             term = factorial(term)
         while self.sees("^") and not self.surroundings[-1].differential:
             if (
@@ -242,7 +251,7 @@ class Grammar(ABC):
         token = self.peek(-1)
         if token.syntax is Syntax.MATLAB:
             # There a^b^c is (a^b)^c.
-            return minus(self.atom()) if self.accept("+", "-") == "-" else self.atom()
+            return negated(self.atom()) if self.accept("+", "-") == "-" else self.atom()
         terms = [self.signed()]
         if self.peek().is_joined and self.peek().kind == NAME and self.peek(-1).text not in (")", "}"):
             options = ("a power that ends after one factor", "a power with the whole product")

@@ -68,6 +68,9 @@ _SIGNS = _table(
         r"\quad": "quad qquad",
         r"\over": "over",
         r"\choose": "choose",
+        "ℕ": "N NN",
+        "ℤ": "Z ZZ",
+        "ℝ": "R RR",
         "∑": "sum",
         "∏": "prod",
         "∫": "int",
@@ -108,7 +111,9 @@ _LAYOUTS = re.compile(
     r"IEEEeqnarray|IEEEeqnarraybox|displaymath|math|dmath|subequations)\*?"
 )
 _MATRICES = ("pmatrix", "bmatrix", "vmatrix", "matrix", "smallmatrix", "array")
-_SAME_WORDS = _table({"for": "if when whenever with provided", "integer": "integers"})
+_SAME_WORDS = _table(
+    {"for": "if when whenever with provided", "integer": "integers", "nonnegative": "non-negative"}
+)
 _IDLE_WORDS = ("all", "any", "every", "each", "is", "are", "a", "an", "that", "number", "numbers")
 _PRIME = r"\s*(?:'|\^\s*(?:\\prime\b|\{\s*(?:\\prime\s*|')+\}))"
 _STAR = r"\s*\^\s*(?:\*|\\star\b|\\ast\b|\{\s*(?:\*|\\star|\\ast)\s*\})"
@@ -341,6 +346,8 @@ class _LatexLexer(Lexer):
                 self._span()
         elif name in ("intertext", "shortintertext", "eqref", "ref"):
             self.emit(REMARK, " ".join(self._raw().split()) if "text" in name else "by a reference")
+            if "text" in name:
+                self.emit(SIGN, r"\\")
         elif name in ("stackrel", "overset", "underset"):
             self._stacked(self._span(), self._span())
         else:
@@ -375,6 +382,8 @@ class _LatexLexer(Lexer):
             below, above = self._group("["), self._span()
             self.emit(SIGN, "->", "_")
             self._bracketed(below if below and below[0] < below[1] else above)
+        elif name in ("mathcal", "mathsf") and self.take(r"\s*(\{Q\}|Q)(?=\s*(\(|\^|\\(left|[bB]ig|!)))"):
+            self.emit(NAME, "Q")
         elif name == "mathbb" and (found := self.take(r"\s*(?:\{\s*([NZR])\s*\}|([NZR]))")):
             self.emit(SIGN, {"N": "ℕ", "Z": "ℤ", "R": "ℝ"}[found[1] or found[2]])
         elif name in _ACCENTS:

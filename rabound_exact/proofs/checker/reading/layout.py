@@ -23,7 +23,9 @@ _SPACING = (_ROW, _COLUMN, _GAP)
 _OPENING_CONDITIONS = ("where", "for")
 _SEPARATORS = (*_SPACING, *_OPENING_CONDITIONS, ",", ";", ".", "and", "=>")
 _OPERATORS = ("+", "-", "*", "/")
-_JUSTIFICATION = re.compile(r"\(?(by|from|using|see|cf)\b|\(?[A-Z][\w'’ -]*\)?$|\(\w{1,3}\)$|\W*$")
+_JUSTIFICATION = re.compile(
+    r"\(?(by|from|using|see|cf|since|because|bits?|nats?)\b|\(?[A-Z][\w'’ -]*\)?$|\(\w{1,3}\)$|\W*$"
+)
 
 
 @dataclass
@@ -47,6 +49,10 @@ def _is_one_name(tokens: Tokens) -> bool:
     return len(kept) == 1 and kept[0].kind in (NAME, LETTERS)
 
 
+def _is_assignment(tokens: Tokens) -> bool:
+    return len(tokens) > 1 and tokens[0].kind in (NAME, LETTERS) and tokens[1].text in ("=", ":=")
+
+
 def _unbracketed(tokens: list[Token]) -> list[Token]:
     return tokens[1:-1] if _outer(tokens) == ["(", ")"] else tokens
 
@@ -56,7 +62,9 @@ def _is_condition(tokens: Tokens) -> bool:
     if any(text in ("in", *KINDS) for text in _outer(tokens)):
         return True
     has_function = any(re.fullmatch(r"\\?(log|ln|exp|sin|cos|e|∑|∫)", each.text) for each in tokens)
-    return not has_function and any(map(_is_one_name, split(tokens, (*RELATIONS, ","))))
+    texts = [each.text for each in tokens]
+    sides = filter(_is_one_name, split(tokens, (*RELATIONS, ",")))
+    return not has_function and any(texts.count(side[len(side) // 2].text) == 1 for side in sides)
 
 
 def _segments(tokens: Tokens) -> list[tuple[list[Token], list[Token]]]:
@@ -91,11 +99,13 @@ class _Layout:
 
     def add(self, before: list[Token], body: list[Token]) -> None:
         marks = [each.text for each in before]
-        self._doubts += [
-            f"it stands with the words {each.text!r}"
-            for each in before
-            if each.kind == REMARK and not _JUSTIFICATION.match(each.text)
-        ]
+        for place, remark in enumerate(before):
+            if remark.kind != REMARK or _JUSTIFICATION.match(remark.text):
+                continue
+            self._doubts.append(f"it stands with the words {remark.text!r}")
+            if body and _ROW not in marks[place:]:
+                # Words such as `or` and `unless` change what follows them, so that is not read.
+                body = [remark, *body]
         if "=>" in marks:
             self._doubts.append("it is part of an implication")
         if _ROW in marks and not any(each in marks for each in _OPENING_CONDITIONS):
@@ -127,14 +137,14 @@ class _Layout:
             self._begin(marks, body)
         elif _ROW in marks and set(marks) <= {*_SPACING}:
             chain.tokens += body
-            self._doubts.append("a row begins with no sign, and was read as a factor")
+            self._doubts.append("a row that begins with no sign is taken for a factor")
         elif not (inner is not body and len(inner) == 1):
             self.chains.append(Chain(body))
             self._doubts.append(f"it stands with {body[0].near!r}")
 
     def _begin(self, marks: list[str], body: list[Token]) -> None:
         last = self.chains[-1]
-        if ";" in marks and _is_one_name(split(last.tokens, ["="])[0]):
+        if ";" in marks and _is_assignment(last.tokens):
             # A program assigns first, and then claims.
             comma = [body[0]._replace(kind=SIGN, text=",")] if last.conditions else []
             self.chains[-1] = Chain(body, [*last.conditions, *comma, *last.tokens])
@@ -157,8 +167,8 @@ class _Layout:
     def _is_condition(self, marks: list[str], body: Tokens) -> bool:
         if self._is_in_conditions or any(each in marks for each in _OPENING_CONDITIONS):
             return True
-        is_column = _COLUMN in marks and "=" in _outer(body)
-        return not {_ROW, ";", "and", "=>"} & set(marks) and not is_column and _is_condition(body)
+        is_like = "=" in _outer(body) and (_COLUMN in marks or _is_assignment(self.chains[-1].tokens))
+        return not {_ROW, ";", "and", "=>"} & set(marks) and not is_like and _is_condition(body)
 
 
 def chains_in(tokens: Tokens) -> list[Chain]:

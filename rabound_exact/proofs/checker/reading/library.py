@@ -13,6 +13,8 @@ _ALIASES = {
     "Max": "max maximum fmax",
     "loggamma": "lgamma gammaln",
     "ceiling": "ceil",
+    "log2": "log_2",
+    "log10": "log_10",
     "sign": "sgn",
     "Heaviside": "heaviside",
     "asin": "arcsin",
@@ -73,6 +75,7 @@ pow2db(x) = 10*log10(x)
 db2mag(x) = 10^(x/20)
 mag2db(x) = 20*log10(x)
 nchoosek comb C(n, k) = binomial(n, k)
+math.factorial(n) = n!
 perm(n, k) = binomial(n, k)*k!
 Γ Gamma(x) = gamma(x)
 Γ Gamma(a, x) = uppergamma(a, x)

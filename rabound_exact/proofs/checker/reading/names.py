@@ -14,7 +14,9 @@ from rabound_exact.proofs.checker.reading.tokens import (
     LETTERS,
     LOWERED,
     NAME,
+    NUMBER,
     RELATIONS,
+    REMARK,
     Syntax,
     Token,
     Tokens,
@@ -27,6 +29,7 @@ _CONSTANTS |= dict.fromkeys(("oo", "inf", "Inf", "infty", "infinity", "Infinity"
 _NEAR_CONSTANTS = {"Pi": "pi", "PI": "pi", "Euler": "EulerGamma", "euler": "e", "INF": "oo", "Infty": "oo"}
 _LETTER = re.compile(rf"[^\W\d_](?:_.*|[0-9{LOWERED}]*'*)")
 _GLUED_FUNCTIONS = ("ln", "log", "log2", "log₂", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt")
+_SHORT_WORDS = ("or", "if", "is", "dB", "mod", "not", "iff")
 _LONGEST_PRODUCT = 12
 _BOUNDARIES = ("", ",", ":=", "in", "|", *RELATIONS, *KINDS)
 TYPESET = (Syntax.UNICODE, Syntax.LATEX)
@@ -159,30 +162,42 @@ class Names:
             if token.kind != LETTERS:
                 found.append(token)
                 continue
-            first, *rest = self._pieces(token, after)
+            first, *rest = pieces = self._pieces(token, after)
+            if found and self._is_prose(found[-1], token, pieces):
+                found.append(token._replace(kind=REMARK))
+                continue
             found.append(token._replace(kind=NAME, text=first))
             found += [token._replace(kind=NAME, text=each, is_joined=True) for each in rest]
         return found
 
+    def _is_prose(self, before: Token, token: Token, pieces: Sequence[str]) -> bool:
+        """A word such as `or`, which must not pass for a factor."""
+        word, ends_operand = token.text, before.kind in (NAME, NUMBER) or before.text in (")", "]", "}", "!")
+        if token.is_joined or not ends_operand or plain(before.text) in library.NAMES:
+            return False
+        is_long = bool(re.fullmatch("[a-z]{3,}", word)) and word not in (*_CONSTANTS, *GREEK.values())
+        is_known = word in (*library.NAMES, *self._subjects) or (len(pieces) > 1 and self._known >= {*pieces})
+        is_called = word in ("sum", "det", "lim", "arg") or pieces[-1] in _GLUED_FUNCTIONS
+        return word in _SHORT_WORDS or (is_long and not is_known and not is_called)
+
     def _pieces(self, token: Token, after: str) -> Sequence[str]:
         name, is_subject = token.text, _identity(token.text) in self._subjects
-        is_word = re.split("[_'0-9]", name)[0] in GREEK.values() and (
-            len(name) > 2 or token.syntax is not Syntax.LATEX
-        )
-        if _LETTER.fullmatch(name) or is_word or (after == "(" and plain(name) in library.NAMES):
+        if _LETTER.fullmatch(name) or (after == "(" and plain(name) in library.NAMES):
             return [name]
+        is_greek = re.split("[_'0-9]", name)[0] in GREEK.values()
         if token.syntax is Syntax.LATEX:
             letters = _LETTER.findall(name)
-            is_whole = is_subject and not all(each in self._known for each in letters)
-            return [name] if is_whole or name in ("pi", "lim") else letters
-        found = None if name in (*_CONSTANTS, *_GLUED_FUNCTIONS) else self._product(name, after)
+            is_own = is_subject and not self._known.issuperset(letters)
+            return [name] if is_own or name == "pi" or (is_greek and len(name) > 2) else letters
+        found = None if is_greek or name in (*_CONSTANTS, *_GLUED_FUNCTIONS) else self._product(name, after)
         if found is None or (is_subject and found[0]):
             return [name]
-        strangers, pieces = found
-        is_typeset = self._is_typeset or token.syntax in TYPESET
-        if (is_typeset and not strangers) or any(each in _GLUED_FUNCTIONS for each in pieces):
+        return self._glued_or_not(name, *found)
+
+    def _glued_or_not(self, name: str, strangers: int, pieces: Sequence[str]) -> Sequence[str]:
+        if (self._is_typeset and not strangers) or any(each in _GLUED_FUNCTIONS for each in pieces):
             return pieces
-        readings = [pieces, [name]] if is_typeset else [[name], pieces]
+        readings = [pieces, [name]] if self._is_typeset else [[name], pieces]
         options = ["one name" if len(each) == 1 else "*".join(each) for each in readings]
         advice = f"Write {'*'.join(pieces)} for the product, or give the name another spelling"
         return readings[self._doubts.choose(name, options, 1, advice)]
@@ -192,7 +207,7 @@ class Names:
 
         def is_known(piece: str, is_last: bool) -> bool:
             if piece in _GLUED_FUNCTIONS:
-                return after == "(" if is_last else self._is_typeset
+                return self._is_typeset or (is_last and after == "(")
             if piece in ("e", "E"):
                 return is_last and after == "^"
             return _identity(piece) in self._known or (piece[0] in GREEK and bool(_LETTER.fullmatch(piece)))

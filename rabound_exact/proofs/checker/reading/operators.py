@@ -95,7 +95,7 @@ def note_range(grammar: Grammar, first: Term, last: Term) -> Term:
     return ENTRY
 
 
-def _term_of_call(grammar: Grammar) -> Term:
+def term_or_range(grammar: Grammar) -> Term:
     term = grammar.expression()
     return note_range(grammar, term, grammar.expression()) if grammar.accept(":") else term
 
@@ -129,7 +129,7 @@ def called(grammar: Grammar) -> Term:
     outer, scope.ranges = scope.ranges, set()
     with grammar.inside():
         x = _anonymous(grammar) if kind == "Integral" else None
-        body = _Body(grammar, partial(_term_of_call, grammar))
+        body = _Body(grammar, partial(term_or_range, grammar))
         ranges, scope.ranges = scope.ranges, outer
         x, ends = (x, _ends(grammar)) if x else _index_of_call(grammar, kind, ranges)
     if is_listed:
@@ -199,7 +199,7 @@ def typeset_sum(grammar: Grammar) -> Term:
     )
     body = _Body(grammar, partial(grammar.product, until="∏" if sign == "∏" else ""))
     if sign == "∏" and body.term.op == "mul" and x not in body.term.args[-1].symbols:
-        grammar.scope.doubts.guesses.append(f"the product over {x.value} takes in every factor after it")
+        grammar.scope.doubts.guesses.append(f"the product over {x.value} is taken over every factor after it")
     grammar.scope.indices.add(x)
     return body.bound(_KINDS[sign], x, *_counted(grammar, first, last))
 

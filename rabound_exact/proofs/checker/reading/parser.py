@@ -1,10 +1,7 @@
 """The atoms of an expression: numbers, names, brackets and calls."""
 
-import inspect
-from collections.abc import Callable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
-from functools import partial
-from typing import NamedTuple
 
 from rabound_exact.exact import decimal_parts
 from rabound_exact.proofs.checker.algebra.nodes import (
@@ -20,28 +17,22 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     symbol,
 )
 from rabound_exact.proofs.checker.functions import FUNCTIONS, over
-from rabound_exact.proofs.checker.outcome import counted
 from rabound_exact.proofs.checker.reading import library, operators
+from rabound_exact.proofs.checker.reading.calls import Call, value_of
 from rabound_exact.proofs.checker.reading.doubts import Doubts
-from rabound_exact.proofs.checker.reading.grammar import BRACKETS, DEEPEST, Grammar, Surroundings, product_of
+from rabound_exact.proofs.checker.reading.grammar import BRACKETS, Grammar, Surroundings, product_of
 from rabound_exact.proofs.checker.reading.latex import tokens_of
 from rabound_exact.proofs.checker.reading.names import TYPESET, plain
 from rabound_exact.proofs.checker.reading.scope import Scope
-from rabound_exact.proofs.checker.reading.tokens import END, NAME, NUMBER, Syntax, Token, split
+from rabound_exact.proofs.checker.reading.tokens import END, NAME, NUMBER, Syntax, Token, Tokens, split
 
 _MOST_DIGITS = 400
 _LOGARITHMS = (r"\log", "log", "ln", "log2", "log10", "log_2", "log_10")
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth")
-_WITHOUT_BRACKETS = (*_LOGARITHMS, *_TRIGONOMETRIC, "exp", "arcsin", "arccos", "arctan", "Γ")
+_WITHOUT_BRACKETS = (*_LOGARITHMS, *_TRIGONOMETRIC, "exp", "arcsin", "arccos", "arctan")
 _ROUNDING = {"⌊": ("⌋", "floor"), "⌈": ("⌉", "ceiling")}
 _BETWEEN_ARGUMENTS = (",", "‖")
-_WHOLE_SIDES = ("lim", "limit", "Limit", "arg", "argmax", "argmin")
-
-
-class _Arguments(NamedTuple):
-    given: list[Term]
-    named: dict[str, Term]
-    is_upper: bool = False
+_WHOLE_SIDES = ("lim", "limit", "Limit", "arg", "argmax", "argmin", "sup", "inf", "max", "min")
 
 
 def _parameter(name: str) -> Term:
@@ -110,12 +101,12 @@ class Parser(Grammar):
         before, near = self.peek(-2), self.peek(-1).near
         top, bottom = self.enclosed(), self.enclosed()
         if before.kind == NUMBER and top.is_number and bottom.is_number and top.value < bottom.value:
-            self.scope.doubts.guesses.append(f"the number before '{near}' multiplies it")
+            self.scope.doubts.guesses.append(f"the number before '{near}' is taken for a factor")
         return over(top, bottom)
 
     def _binomial(self, top: Term, bottom: Term) -> Term:
-        self.scope.count(top, self.peek(-1))
-        self.scope.count(bottom, self.peek(-1))
+        self.scope.count(top)
+        self.scope.count(bottom)
         return node("binomial", top, bottom)
 
     def _radicand(self) -> Term:
@@ -131,13 +122,11 @@ class Parser(Grammar):
     def _bracketed(self) -> Term:
         closer = BRACKETS[self.expect(*BRACKETS)]
         with self.inside():
-            term = self.expression()
+            term = operators.term_or_range(self)
             if self.accept(r"\over"):
                 term = over(term, self.expression())
             elif self.accept(r"\choose"):
                 term = self._binomial(term, self.expression())
-            elif self.accept(":"):
-                term = operators.note_range(self, term, self.expression())
         self.expect(closer)
         return term
 
@@ -171,50 +160,52 @@ class Parser(Grammar):
 
     def _defined(self, name: str) -> Term:
         """The body of a definition, in its parameters."""
-        scope, definition = self.scope, self.scope.definitions[name]
+        scope, outer = self.scope, self.scope.parameters
+        own = {each: _parameter(each) for each in scope.parameters_of(name)}
         if name not in scope.expanded:
-            outer = scope.parameters
-            scope.parameters = {
-                each: _parameter(each) for each in map(scope.names.spelling, definition.parameters)
-            }
-            scope.expanded[name] = Parser(definition.body, scope).whole()
+            scope.parameters = own
+            scope.expanded[name] = Parser(scope.definitions[name].body, scope).whole()
             scope.parameters = outer
-        scope.brought_in += scope.expanded[name].symbols
+        unknowns = scope.expanded[name].symbols - {*own.values()}
+        if not own and (hidden := sorted(x.value for x in unknowns if x.value in outer)):
+            self.fail(f"{name} holds {hidden[0]}, which is also a parameter here: define {name}({hidden[0]})")
+        scope.brought_in += unknowns
         return scope.expanded[name]
 
     def _function_name(self) -> str | None:
-        """The name here, less its primes, if it is that of a function."""
+        """The name here, if it is a function's. Primes that mean derivatives are left off."""
         token, scope = self.peek(), self.scope
         if token.kind != NAME or scope.names.spelling(token) in scope.parameters:
             return None
-        own, name = (
-            scope.names.spelling(token._replace(text=token.text.rstrip("'"))),
-            plain(token.text.rstrip("'")),
-        )
+        bare = token._replace(text=token.text.rstrip("'"))
         if scope.names.spelling(token) in scope.definitions:
-            own = scope.names.spelling(token)
-        if own in scope.definitions:
-            return own if scope.definitions[own].parameters else None
-        after = self.peek(1).text
-        if name in library.LETTER_FUNCTIONS or (name != token.text and "'" in token.text):
-            is_called = after == "(" or (after == "^" and not scope.names.is_variable(token))
-            return name if name in library.NAMES and is_called and self._is_letter_called(name) else None
-        if name in _WITHOUT_BRACKETS and (token.syntax in TYPESET or self.peek(1).kind in (NAME, NUMBER)):
-            return name
-        is_called = after == "(" or (token.syntax in TYPESET and after in (*BRACKETS, "^", "_"))
-        return name if is_called and name in library.NAMES else None
+            return scope.names.spelling(token) if scope.parameters_of(scope.names.spelling(token)) else None
+        if scope.names.spelling(bare) in scope.definitions:
+            return scope.names.spelling(bare) if scope.parameters_of(scope.names.spelling(bare)) else None
+        name = plain(bare.text)
+        return name if name in library.NAMES and self._is_called(name) else None
 
-    def _is_letter_called(self, name: str) -> bool:
+    def _is_called(self, name: str) -> bool:
+        token = self.peek()
+        if name in _WITHOUT_BRACKETS and (token.syntax in TYPESET or self.peek(1).kind in (NAME, NUMBER)):
+            return True
+        ahead = 1
+        if self.peek(1).text == "^":
+            ahead = len(self.group_at(2)) + 4 if self.peek(2).text in ("{", "(") else 3
+        opener = self.peek(ahead).text
+        if name not in library.LETTER_FUNCTIONS:
+            return opener == "(" or (token.syntax in TYPESET and opener in BRACKETS)
+        return opener in ("(", "[") and self._is_letter_called(name, self.group_at(ahead))
+
+    def _is_letter_called(self, name: str, arguments: Tokens) -> bool:
         """As in γ(a, x), and unlike in γ(1 + x)."""
-        ahead = next((each for each in range(1, 8) if self.peek(each).text == "("), 0)
-        count = len([each for each in split(self.group_at(ahead), _BETWEEN_ARGUMENTS) if each])
+        token, count = self.peek(), len(split(arguments, _BETWEEN_ARGUMENTS))
         if name in (*library.DIVERGENCES, *"BCγβ"):
             return count == 2
-        if not self.scope.names.is_variable(self.peek()) or count > 1:
-            return ahead > 0
-        if name == "Q" and self.peek().syntax is not Syntax.LATEX:
+        is_our_own = name == "Q" and token.syntax is not Syntax.LATEX
+        if is_our_own or count > 1 or not self.scope.names.is_variable(token):
             return True
-        return not self.scope.doubts.choose(f"'{self.peek().near}'", ("a function's value", "a product"))
+        return not self.scope.doubts.choose(f"'{token.near}'", ("a function's value", "a product"))
 
     def is_at_function(self) -> bool:
         return self._function_name() is not None
@@ -225,92 +216,86 @@ class Parser(Grammar):
             return self._call(name)
         if token.text in operators.CALLED and after == "(":
             return operators.called(self)
-        if token.text in ("range", "arange") and after == "(":
+        if self.sees("range", "(") or self.sees("arange", "("):
             self.position += 1
             return operators.note_range(self, *operators.python_range(self))
         if token.text == "det" and (after == "(" or token.syntax is Syntax.LATEX):
             self.position += 1
             return operators.determinant(self)
-        if token.text in (*_WHOLE_SIDES, "sup", "inf") and after in ("(", "_", "max", "min"):
-            self.fail(f"{token.text} is read only as one whole side of an equation, if at all")
+        if token.text in _WHOLE_SIDES and after in ("(", "_", "max", "min"):
+            self.fail(f"{token.text} over a variable is read only as one whole side of a relation")
         if after in ("(", "["):
             self._require_product()
         return self.lone_name_or_number()
 
     def _require_product(self) -> None:
-        """Nobody writes the product p(x), and a function is not an unknown as well."""
-        token, names = self.peek(), self.scope.names
-        is_lone = self.peek(3).text in (")", "]", ",") and self.peek(4).text != "^"
-        is_known = (
-            names.is_variable(token)
-            or names.is_constant(token)
-            or names.spelling(token) in self.scope.definitions
+        """Nobody writes the product p(x), a function is no unknown as well, and a program implies none."""
+        token, names, inside = self.peek(), self.scope.names, self.group_at(1)
+        is_lone = len(inside) == 1 and self.peek(4).text != "^"
+        is_index = token.syntax in (Syntax.MATLAB, Syntax.PYTHON) or (
+            self.peek(1).text == "[" and token.syntax not in TYPESET
         )
-        if is_known and not is_lone:
-            if token.syntax is Syntax.LATEX and len(split(self.group_at(1), ("+", "-"))) == 1:
-                self.scope.doubts.guesses.append(f"'{token.near}' begins with a product")
-            return
-        close = get_close_matches(token.text, sorted({*library.NAMES, *operators.CALLED}), n=1)
-        advice = (
-            f"is it {close[0]}?"
-            if close and len(token.text) > 2
-            else "define it, or write a product with its *"
-        )
-        self.fail(f"{names.spelling(token)} is no known function ({advice})")
+        is_known = names.is_variable(token) or names.is_constant(token)
+        if is_lone or is_index or not is_known or len(split(inside, [","])) > 1:
+            close = get_close_matches(token.text, sorted({*library.NAMES, *operators.CALLED}), n=1)
+            is_misspelt = close and len(token.text) > 2
+            advice = f"is it {close[0]}?" if is_misspelt else "define it, or write a product with its *"
+            self.fail(f"{names.spelling(token)} is no known function ({advice})")
+        if token.syntax is Syntax.LATEX and len(split(inside, ("+", "-"))) == 1:
+            self.scope.doubts.guesses.append(f"'{token.near}' is taken for a product")
 
     def _call(self, name: str) -> Term:
-        token, start = self.peek(), self.position
+        token = self.peek()
         self.position += 1
-        if name in ("max", "min") and self.sees("_"):
-            self.fail(
-                f"a {name}imum over a variable is not read: claim its arg{name}, or a bound for all values"
-            )
-        base = self._base() if name in (r"\log", "log") else None
+        base = self.enclosed() if name in (r"\log", "log") and self.accept("_") else None
         exponent = self._power_of_function()
+        call = Call(name, token.syntax)
         if exponent is MINUS_ONE:
-            name, exponent = (
-                library.INVERSES.get(name) or self.fail(f"the inverse of {name} is not known"),
-                None,
-            )
-        is_bracketed = self.peek().text in BRACKETS
-        arguments = self._arguments() if is_bracketed else _Arguments([self._operand(name)], {})
-        options = ("a power of the logarithm", "the logarithm of a power")
-        is_raised = is_bracketed and self.sees("^") and name in _LOGARITHMS and token.syntax is Syntax.LATEX
-        if is_raised and self.scope.doubts.choose(f"'{token.near}'", options):
-            arguments.given[0] = self.raised(arguments.given[0])
-        end, self.position = self.position, start
-        if base:
-            name, arguments = "log", arguments._replace(given=[*arguments.given, base])
-        function = partial(self._applied, name, token)
-        primes = 0 if name.endswith("'") else token.text.count("'")
-        term = self._primed(function, arguments, primes) if primes else function(arguments)
-        self.position = end
-        return node("pow", term, exponent) if exponent else term
+            call.name = library.INVERSES.get(name) or self.fail(f"the inverse of {name} is not known")
+        if self.peek().text in BRACKETS:
+            self._read_arguments(call)
+            self._settle_power(call, token)
+        else:
+            call.given.append(self._operand(name))
+        if base and base.is_number and base.value in (2, 10):
+            call.name = f"log{base.value}"
+        elif base:
+            call.name, call.given = "log", [*call.given, base]
+        primes = token.text.count("'") - name.count("'")
+        term = self._primed(call, primes) if primes else self._value(call)
+        return node("pow", term, exponent) if exponent and exponent is not MINUS_ONE else term
 
-    def _base(self) -> Term | None:
-        return self.enclosed() if self.accept("_") else None
+    def _settle_power(self, call: Call, token: Token) -> None:
+        options = ("a power of the logarithm", "the logarithm of a power")
+        is_doubtful = self.sees("^") and call.name in _LOGARITHMS and token.syntax is Syntax.LATEX
+        if is_doubtful and self.scope.doubts.choose(f"'{token.near}'", options):
+            call.given[0] = self.raised(call.given[0])
 
     def _power_of_function(self) -> Term | None:
         if not self.accept("^"):
             return None
         if self.sees("{", "("):
             self.fail("a superscript in brackets may be an index or a derivative")
-        if self.accept("-"):
-            return -self.lone_name_or_number()
-        return (
-            self.enclosed()
-            if self.sees("{")
-            else self.atom()
-            if self.sees("(")
-            else self.lone_name_or_number()
-        )
+        if self.peek().text in BRACKETS:
+            return self.atom()
+        return -self.lone_name_or_number() if self.accept("-") else self.lone_name_or_number()
 
-    def _primed(self, function: Callable[[_Arguments], Term], arguments: _Arguments, primes: int) -> Term:
-        if len(arguments.given) != 1:
-            self.fail("a prime is read only on a function of one argument")
-        place = arguments.given[0]
-        x = place if place.op == "symbol" and not self.scope.definitions else _parameter("x")
-        return plugged(operators.derivative(function(_Arguments([x], {})), x, number(primes)), {x: place})
+    def _primed(self, call: Call, primes: int) -> Term:
+        call.require_plain(1)
+        x = _parameter("x")
+        slope = operators.derivative(self._value(replace(call, given=[x])), x, number(primes))
+        return plugged(slope, {x: call.given[0]})
+
+    def _value(self, call: Call) -> Term:
+        scope = self.scope
+        if call.name not in scope.definitions:
+            return self.bounded(value_of(call, scope, expression_from))
+        parameters = list(map(_parameter, scope.parameters_of(call.name)))
+        call.require_plain(len(parameters))
+        body, values = self._defined(call.name), dict(zip(parameters, call.given, strict=True))
+        for x in scope.counts.keys() & values.keys():
+            scope.count(values[x])
+        return self.bounded(plugged(body, values))
 
     def _operand(self, name: str) -> Term:
         """Of a function with no brackets: the 2x of sin 2x, or the x of ln x ln y."""
@@ -323,133 +308,32 @@ class Parser(Grammar):
             is_usual = self.peek().kind == NAME and (name in _TRIGONOMETRIC or self.peek().is_joined)
             if not doubts.choose(f"'{near}'", options, 1 if is_usual else 2):
                 terms += self.plain_factors()
-        if self.sees("/"):
-            self.position += 1
-            is_doubtful = not self.is_at_function()
+        if self.accept("/"):
             options = ("a function's value, divided", "a function of the quotient")
-            if is_doubtful and doubts.choose(f"'{near}' with its /", options, 1):
+            if not self.is_at_function() and doubts.choose(f"'{near}' with its /", options, 1):
                 return over(product_of(terms), self.signed())
             self.position -= 1
         return product_of(terms)
 
-    def _arguments(self) -> _Arguments:
+    def _read_arguments(self, call: Call) -> None:
         closers = [BRACKETS[self.expect(*BRACKETS)]]
-        if self.peek(-2).text in ("max", "min") and self.peek().syntax not in TYPESET and self.accept("["):
+        if call.name in ("max", "min") and call.syntax not in TYPESET and self.accept("["):
             closers.insert(0, "]")
-        arguments = _Arguments([], {})
         with self.inside():
-            while True:
-                if option := self.accept("'upper'", "'lower'"):
-                    arguments = arguments._replace(is_upper=option == "'upper'")
-                elif self.peek().kind == NAME and self.peek(1).text == "=":
-                    self._keyword_argument(arguments.named)
-                else:
-                    arguments.given.append(self.expression())
-                    if self.accept(":"):
-                        arguments.given[-1] = operators.note_range(
-                            self, arguments.given[-1], self.expression()
-                        )
-                if not self.accept(*_BETWEEN_ARGUMENTS):
-                    break
+            self._read_argument(call)
+            while self.accept(*_BETWEEN_ARGUMENTS):
+                self._read_argument(call)
         for closer in closers:
             self.expect(closer)
-        return arguments
 
-    def _keyword_argument(self, named: dict[str, Term]) -> None:
-        keyword = self.peek().text
-        self.position += 2
-        if not (keyword == "exact" and self.accept("True", "False")):
-            named[keyword] = self.expression()
-
-    def _applied(self, name: str, token: Token, arguments: _Arguments) -> Term:
-        scope, given = self.scope, arguments.given
-        if name in scope.definitions:
-            names = list(map(scope.names.spelling, scope.definitions[name].parameters))
-            self._require(len(names) == len(given) and not arguments.named, name, arguments)
-            return self._filled(self._defined(name), dict(zip(names, given, strict=True)))
-        if name in library.LETTER_FUNCTIONS and name not in ("Q", "Γ", "Φ"):
-            scope.conventions.append(name)
-        if name == "gammainc":
-            return self._gammainc(token, arguments)
-        name = self._meant(name, arguments)
-        for entry in library.DEFINED.get(name, ()):
-            if (values := _values(entry, arguments)) is not None:
-                for each in ("n", "k") & values.keys():
-                    scope.count(values[each], token._replace(syntax=Syntax.PYTHON))
-                return self._filled(_body(entry), values)
-        function = operators.derivative if name == "diff" else library.BUILT_IN.get(name)
-        self._require(
-            function is not None and not arguments.named and _takes(function, given), name, arguments
-        )
-        assert function is not None
-        if name == "factorial":
-            scope.count(given[0], token)
-        return function(*given)
-
-    def _meant(self, name: str, arguments: _Arguments) -> str:
-        """The library's name for a function that the text leaves open."""
-        scope = self.scope
-        if arguments.is_upper:
-            return library.UPPER_TAILS.get(name) or self.fail(f"{name} takes no 'upper'")
-        if name == r"\log" or (name == "log" and scope.base and len(arguments.given) == 1):
-            advice = r"Write \ln or \log_2, or add the condition log = ln or log = log2"
-            options, likely = ("natural", "to base 2", "to base 10"), 1 if scope.names.has_exponential else 2
-            base = scope.doubts.choose(r"\log", options, likely, advice) if scope.base is None else scope.base
-            return ("ln", "log2", "log10")[base]
-        if name in (*library.ENTROPIES, *library.DIVERGENCES):
-            stem = "entropy" if name in library.ENTROPIES else "divergence"
-            units = (f"the binary {stem} in nats", f"the binary {stem} in bits")
-            advice = f"Write {stem} for nats or {stem}2 for bits, or define {name}"
-            in_bits = scope.doubts.choose(name, units, 2, advice) if scope.base is None else scope.base
-            return f"{stem}2" if in_bits else stem
-        return {"log_2": "log2", "log_10": "log10"}.get(name, name)
-
-    def _gammainc(self, token: Token, arguments: _Arguments) -> Term:
-        self._require(len(arguments.given) == 2 and not arguments.named, "gammainc", arguments)
-        options = ("MATLAB's gammainc(x, a)", "SciPy's gammainc(a, x)")
-        if token.syntax in (Syntax.MATLAB, Syntax.PYTHON):
-            is_scipy = token.syntax is Syntax.PYTHON
-            self.scope.notes.append(f"gammainc is {options[is_scipy]}")
+    def _read_argument(self, call: Call) -> None:
+        if option := self.accept("'upper'", "'lower'"):
+            call.is_upper = option == "'upper'"
+        elif self.accept_all("exact", "="):
+            self.expect("True", "False")
+        elif self.peek().kind == NAME and self.peek(1).text == "=":
+            keyword = self.peek().text
+            self.position += 2
+            call.named[keyword] = self.expression()
         else:
-            # Python has no power ^.
-            likely = 1 if any(each.text == "^" for each in self.scope.names.claim) else 2
-            advice = "Write special.gammainc for SciPy's, or end MATLAB's line with a semicolon"
-            is_scipy = bool(self.scope.doubts.choose("gammainc", options, likely, advice))
-        shape, z = arguments.given if is_scipy else reversed(arguments.given)
-        return over(
-            node("uppergamma" if arguments.is_upper else "lowergamma", shape, z), node("gamma", shape)
-        )
-
-    def _filled(self, body: Term, values: dict[str, Term]) -> Term:
-        return self.bounded(plugged(body, {_parameter(name): value for name, value in values.items()}))
-
-    def _require(self, is_right: bool, name: str, arguments: _Arguments) -> None:
-        if not is_right:
-            named = "".join(f" and {each}=" for each in arguments.named)
-            self.fail(f"{name} does not take {counted(len(arguments.given), 'argument')}{named}")
-
-
-def _takes(function: Callable[..., Term], given: Sequence[Term]) -> bool:
-    try:
-        inspect.signature(function).bind(*given)
-    except TypeError:
-        return False
-    return 0 < len(given) <= DEEPEST
-
-
-def _values(entry: library.Entry, arguments: _Arguments) -> dict[str, Term] | None:
-    """Of the entry's parameters, if the arguments fit them."""
-    values = dict(zip(entry.parameters, arguments.given, strict=False))
-    if (
-        len(values) < len(arguments.given)
-        or not arguments.named.keys() <= entry.parameters.keys() - values.keys()
-    ):
-        return None
-    defaults = {name: number(int(text)) for name, text in entry.parameters.items() if text}
-    values = defaults | values | arguments.named
-    return values if values.keys() == entry.parameters.keys() else None
-
-
-def _body(entry: library.Entry) -> Term:
-    body = expression_from(entry.body)
-    return plugged(body, {symbol(name): _parameter(name) for name in entry.parameters})
+            call.given.append(operators.term_or_range(self))

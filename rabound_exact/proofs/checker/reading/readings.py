@@ -1,5 +1,6 @@
 """Every way to read one step, and the verdict that holds for them all."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -20,11 +21,12 @@ from rabound_exact.proofs.checker.reading.names import likeness
 from rabound_exact.proofs.checker.reading.operators import is_indexed_by
 from rabound_exact.proofs.checker.reading.parser import Parser
 from rabound_exact.proofs.checker.reading.scope import NoDefinitionError, Scope
-from rabound_exact.proofs.checker.reading.tokens import SIGN, Token, Tokens, split
+from rabound_exact.proofs.checker.reading.tokens import SIGN, Syntax, Token, Tokens, split
 from rabound_exact.proofs.checker.refutation import as_fraction
 from rabound_exact.proofs.checker.steps import guarded
 
-_MOST_READINGS = 24
+_MOST_READINGS = 48
+_USUALLY_WHOLE = re.compile(r"([j-nK-N]|ell)([_'].*)?")
 # No text holds it, so it can stand between the chains of a step.
 BETWEEN_CHAINS = Token(SIGN, "\0")
 
@@ -94,6 +96,14 @@ class Reading:
             conditions.integers.add(x)
             if x not in self.stated.symbols:
                 conditions.comparisons.append((counts[x] or ZERO, "<=", x))
+        if self.scope.names.syntax is Syntax.LATEX:
+            open_names = self.unknowns - self.stated.reals - conditions.integers
+            usual = {x for x in open_names if _USUALLY_WHOLE.fullmatch(x.value)}
+            names = ", ".join(sorted(x.value for x in usual))
+            advice = f"Add the condition {names} integer, or {names} real"
+            subject = names if len(usual) == 1 else f"each of {names}"
+            if usual and self.doubts.choose(subject, ("real", "an integer"), 1, advice):
+                conditions.integers |= usual
         return conditions
 
     @property
@@ -148,7 +158,9 @@ class Reading:
                 return (
                     f"Is {name} imaginary? Only real numbers are read. If not, add the condition {name} real."
                 )
-        return f"Is it right that {self.doubts.guesses[0]}?" if self.doubts.guesses else ""
+            if name in ("eps", "realmin", "realmax", "nan", "NaN"):
+                return f"Is {name} a constant of floating point? Write its value, or give it a condition."
+        return f"Is it read rightly, though {self.doubts.guesses[0]}?" if self.doubts.guesses else ""
 
     def decide(self, *, sampling: bool = True) -> Outcome:
         return guarded(self._every_link, sampling=sampling)
@@ -224,8 +236,12 @@ def _asking(question: str, outcome: Outcome) -> Outcome:
 
 def decide_all(readings: Sequence[Reading], *, sampling: bool = True) -> Outcome:
     """A proof must cover each likely reading, and a refutation every one."""
+    return confirmed(readings[0].decide(sampling=sampling), readings, sampling=sampling)
+
+
+def confirmed(outcome: Outcome, readings: Sequence[Reading], *, sampling: bool = True) -> Outcome:
+    """The first reading's outcome, unless another reading or a suspicion turns it into a question."""
     first = readings[0]
-    outcome = first.decide(sampling=sampling)
     if outcome.status == UNDECIDED:
         return outcome
     others = [each for each in readings[1:] if outcome.status == REFUTED or each.doubts.is_likely]

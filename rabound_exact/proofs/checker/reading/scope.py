@@ -8,7 +8,7 @@ from rabound_exact.proofs.checker.algebra.nodes import Term, symbol
 from rabound_exact.proofs.checker.reading import library
 from rabound_exact.proofs.checker.reading.doubts import Doubts
 from rabound_exact.proofs.checker.reading.names import Names
-from rabound_exact.proofs.checker.reading.tokens import NAME, Syntax, Token, Tokens, split
+from rabound_exact.proofs.checker.reading.tokens import NAME, Token, Tokens, split
 
 _BASES = {"ln": 0, "log2": 1, "log10": 2}
 _COUNTING_NAME = re.compile(r"([a-dijklmnrstwABDTW]|[J-N][a-z]*|ell)([_0-9'].*)?")
@@ -119,9 +119,11 @@ class Scope:
             raise NoDefinitionError(name)
         return symbol(name)
 
-    def count(self, term: Term, token: Token) -> None:
-        """It is the argument of a factorial or a binomial. Our own text says which names are integers."""
-        if token.syntax in (Syntax.LATEX, Syntax.MATLAB, Syntax.PYTHON):
-            for x in linear_symbols(term):
-                if _COUNTING_NAME.fullmatch(x.value):
-                    self.counts.setdefault(x, None)
+    def parameters_of(self, name: str) -> list[str]:
+        return list(map(self.names.spelling, self.definitions[name].parameters))
+
+    def count(self, term: Term) -> None:
+        """It is the argument of a factorial or a binomial, typeset or from a library."""
+        for x in linear_symbols(term):
+            if _COUNTING_NAME.fullmatch(x.value.split("\0")[0]):
+                self.counts.setdefault(x, None)

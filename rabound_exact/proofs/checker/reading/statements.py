@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from rabound_exact.errors import InputError
@@ -12,7 +11,6 @@ from rabound_exact.proofs.checker.reading.latex import tokens_of
 from rabound_exact.proofs.checker.reading.layout import chains_in, conditions_in
 from rabound_exact.proofs.checker.reading.readings import (
     BETWEEN_CHAINS,
-    Reading,
     Source,
     decide_all,
     readings_of,
@@ -65,12 +63,17 @@ def _claim_tokens(text: str) -> list[Token]:
 
 
 def _source(text: str, where: Sequence[str], shared: Sequence[str]) -> Source:
-    words = _outside_brackets(_short(text), r"(?<![\w\\])(where|for)\b(?! *\w+ in range\([^)]*\)[)\]])")
+    words = _outside_brackets(
+        _short(text), r"(?<![\w\\])(where|for)\b|(?<=[\w),] )(if|when|whenever|with)(?= [\w|(\\])"
+    )
     conditions = []
     if words and text[: words[0].start()].strip():
         text, inline = text[: words[0].start()], text[words[0].end() :]
         conditions.append(condition_tokens(re.sub(r"^\s*(all|any|every|each)\b", "", inline)))
-    chains = chains_in(_claim_tokens(text))
+    tokens = _claim_tokens(text)
+    if any(each.text == "=>" for each in tokens):
+        raise InputError("an implication is not read: give what is assumed as a condition")
+    chains = chains_in(tokens)
     if sum(bool(each.conditions) for each in chains) > 1:
         raise InputError("several rows have conditions of their own: give each as a step")
     conditions += [each.conditions for each in chains if each.conditions]
@@ -107,16 +110,20 @@ class WrittenStep(Step):
         self._sampling = sampling
         self.text, self.name = " ".join(text.split()), name
         self._source = _source(text, [where] if isinstance(where, str) else where, shared)
+        self._read()
+
+    def _read(self) -> None:
+        # The likeliest comes first.
+        self.readings = readings_of(self._source)
         self.domain = self.readings[0].domain
 
-    @cached_property
-    def readings(self) -> list[Reading]:
-        """The likeliest comes first."""
-        return readings_of(self._source)
-
     def __getstate__(self) -> dict[str, Any]:
-        """Terms are made anew in another process."""
         return {name: value for name, value in vars(self).items() if name not in ("readings", "domain")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Equal terms are one object, so they are made anew in another process."""
+        vars(self).update(state)
+        self._read()
 
     @property
     def reading(self) -> dict[str, Any]:

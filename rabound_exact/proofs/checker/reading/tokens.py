@@ -83,18 +83,20 @@ _NAME = re.compile(rf"{_LETTER}(?:{_LETTER}|[0-9])*'*")
 _MODULES = (
     "np|numpy|math|scipy|sp|sc|ss|st|sps|spsp|special|stats|linalg|integrate|sympy|sym|jnp|torch|mp|mpmath"
 )
-_QUALIFIED = re.compile(
-    rf"((?:(?:{_MODULES})\.)*)((?:(?:norm|chi2|gamma|poisson|binom|expon)\.)?[A-Za-z]\w*)", re.ASCII
-)
+_LAWS = "norm|chi2|gamma|poisson|binom|expon"
+_QUALIFIED = re.compile(rf"((?:(?:{_MODULES})\.)*)((?:(?:{_LAWS})\.)?[A-Za-z]\w*)", re.ASCII)
+# A comment or a full stop. In Python, n % m is a remainder.
+_ENDING = re.compile(r"%\s*([A-Za-z]+\.? [A-Za-z(]|[A-Z][a-z]{3}).*|#.*|\.\s*$")
+_FROZEN = re.compile(rf"\b({_LAWS})\(([^()]+)\)\.(\w+)\(((?:[^()]|\([^()]*\))*)\)")
 _OPTION = re.compile(r"""(['"])(upper|lower|left|right)\1""")
 _EVIDENCE = {
     Syntax.LATEX: r"\\|[\^_]\{|\$|[∑∫∏∂]|Σ[_ₖⱼᵢₙ][^ ]*[=₌]"
     r"|\blim\s*[_(]?\(?\w+\s*(→|->)|\bd/d\w\s*[(\[]",
     Syntax.PYTHON: rf"\*\*|\b({_MODULES}|norm|chi2|poisson|binom)\.[A-Za-z]"
-    r"|\b(range|gammaincc|comb)\(|^assert ",
+    r"|\b(range|gammaincc|comb|norm)\(|^assert ",
     Syntax.MATLAB: r"\.[*/^]|~=|&&|@\(|;\s*(%.*)?$|'(upper|lower)'"
     r"|\b(qfunc(inv)?|nchoosek|symsum|nthroot|norminv|(norm|chi2|poiss|bino|gam)[cp]df)\(",
-    Syntax.UNICODE: r"[^\x00-\x7f]|\||(?<![\w.])[0-9.]+(?![eE][-+]?[0-9])[A-Za-z(]|\)\(",
+    Syntax.UNICODE: r"[^\x00-\x7f]|\||(?<![\w.])[0-9]+(\.[0-9]+)?(?![eE][-+]?[0-9])[A-Za-z(]|\)\(",
 }
 
 
@@ -112,6 +114,7 @@ def _script(mark: str, run: str) -> str:
 def normalised(text: str) -> str:
     """With one spelling of each sign, and raised or lowered characters as TeX's scripts."""
     text = re.sub("[\U0001d400-\U0001d7cb]", lambda letter: unicodedata.normalize("NFKC", letter[0]), text)
+    text = _FROZEN.sub(r"\1.\3(\4, \2)", text)
     text = re.sub(r"(\([^()|]+)\|\|(?=[^()|]+\))", r"\1 ‖", text)
     text = re.sub(f"[{_RAISED}]+", lambda run: _script("^", run[0]), text.translate(_LOOK_ALIKES))
     return re.sub(f"(?<=[∑∏∫ΣΠℕℤℝ])[{LOWERED}₊₋₌]+", lambda run: _script("_", run[0]), text)
@@ -178,7 +181,7 @@ class Lexer:
             self.emit(SIGN, f"'{found[2]}'")
         elif found := self.take(_SIGN):
             self.emit(SIGN, _SIGNS.get(found[0], found[0]))
-        elif self.take(r"%\s*[A-Za-z]+ [A-Za-z]+.*|(?<=;)%.*|(?<=; )%.*|#.*|\.\s*$"):
+        elif self.take(_ENDING) or (self.syntax is Syntax.MATLAB and self.take("%.*")):
             return
         elif not self._name():
             self.place += 1
@@ -188,12 +191,20 @@ class Lexer:
         found = _QUALIFIED.match(self.text, self.place, self.end)
         if found and "." in found[0]:
             self.place = found.end()
-            # mpmath's gammainc is neither SciPy's nor MATLAB's.
-            is_own = found[2] == "gammainc" and found[1].startswith("mp")
-            self.emit(NAME, "uppergamma" if is_own else {"E": "e"}.get(found[2], found[2]))
+            self._qualified(*found.groups())
         elif found := self.take(_NAME):
             self.emit(SIGN if found[0] in KEYWORDS else LETTERS, found[0])
         return found is not None
+
+    def _qualified(self, modules: str, name: str) -> None:
+        if name in ("pi", "e", "E", "inf", "oo", "euler_gamma", "EulerGamma"):
+            self.emit(NAME, "e" if name == "E" else name)
+        elif not self.text.startswith("(", self.place):
+            self.emit(UNREAD, f"{modules}{name} is no known constant")
+        elif name == "gammainc" and modules.startswith("mp"):
+            self.emit(NAME, "uppergamma")
+        else:
+            self.emit(NAME, "math.factorial" if name == "factorial" else name)
 
     def _character(self, character: str) -> None:
         if character in _CONSTANTS:
