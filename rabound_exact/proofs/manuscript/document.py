@@ -148,7 +148,7 @@ class _Walk:
             if path := next((each for each in inside if os.path.isfile(each)), None):
                 self._read(path, Path(os.path.relpath(path, self._folder)).as_posix())
             elif not is_package:
-                reason = "it is not found" if inside else "it lies outside the manuscript's folder"
+                reason = "it is not found" if inside == paths else "it lies outside the manuscript's folder"
                 self.found.append(MissingInput(file.name, scanner.line, name, reason))
 
     def _event(self, file: _File, event: re.Match[str]) -> None:
@@ -209,6 +209,7 @@ class _Walk:
         directive = file.directives.get(number)
         if directive is None:
             return
+        directive = directive._replace(text=self._macros.expand(directive.text))
         if directive.is_lasting:
             self._lasting = [directive] if self._is_lasting_used else [*self._lasting, directive]
             self._is_lasting_used = False

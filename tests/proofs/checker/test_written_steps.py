@@ -187,7 +187,7 @@ def test_a_counterexample_is_exact_and_names_the_link():
 
 
 def test_the_page_lists_every_lemma():
-    page = (ROOT / "docs" / "guides" / "steps.md").read_text(encoding="utf-8").lower()
+    page = (ROOT / "docs" / "reference" / "steps.md").read_text(encoding="utf-8").lower()
     assert [each for each in lemmas.LEMMAS if f"| {each.lower()} |" not in page] == []
 
 

@@ -16,7 +16,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
 from rabound_exact.proofs.checker.algebra.points import Point
 from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
 from rabound_exact.proofs.checker.domain import condition
-from rabound_exact.proofs.checker.functions import as_end, minus
+from rabound_exact.proofs.checker.functions import as_end
 from rabound_exact.proofs.checker.reading.grammar import Surroundings, negated
 from rabound_exact.proofs.checker.reading.operators import python_range
 from rabound_exact.proofs.checker.reading.parser import Parser

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from rabound_exact.errors import InputError
 from rabound_exact.exact import UNSIGNED_DECIMAL
+from rabound_exact.proofs.checker.reading import library
 from rabound_exact.proofs.checker.reading.tokens import (
     GREEK,
     KEYWORDS,
@@ -82,7 +83,10 @@ _FUNCTIONS = (
     "arcsin|arccos|arctan|argmax|argmin|sinh|cosh|tanh|coth|sqrt|erfc|erf|exp|log|sin|cos|tan|cot|sec|csc"
 )
 _FUNCTIONS += "|min|max|sup|inf|lim|det|arg|ln"
-_WORD = re.compile(rf"(?:{_FUNCTIONS})|(?:qfunc|Qinv|log2|log10|abs|floor|ceil|binomial|range)(?=\()|oo\b")
+_CALLED = "|".join(
+    each for each in (*library.NAMES, "range", "Sum", "Integral") if re.fullmatch(r"\w{3,}", each)
+)
+_WORD = re.compile(rf"(?<![A-Za-z])(?:{_CALLED})(?=(?:\\left)?\()|{_FUNCTIONS}|oo\b")
 _SILENT = re.compile(
     r"[,;:!> ()\[\]/\n\t]|(display|text|script)style|(no)?limits|nonumber|notag|IEEE(no|yes)(sub)?number|"
     r"rm|it|mathstrut|strut|allowbreak|displaybreak|qed(here)?|(neg)?(thin|med|thick|en)space|relax|xspace|"
@@ -210,7 +214,7 @@ class _LatexLexer(Lexer):
         elif found := self.take(rf"(?=1e){UNSIGNED_DECIMAL}|[0-9]+(?:\.[0-9]+)?"):
             self.emit(NUMBER, found[0])
         elif found := self.take(r"!(?==)" if self._is_strict else r"(?!)") or self.take(
-            r"=:|[∑∏∫↓↑≈≡]|\.(?![.0-9])"
+            r"=:|[&∑∏∫↓↑≈≡]|\.(?![.0-9])"
         ):
             self.emit(SIGN, found[0])
         elif self.take("∂"):

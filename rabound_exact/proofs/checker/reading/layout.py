@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from rabound_exact.proofs.checker.reading import library
 from rabound_exact.proofs.checker.reading.latex import VAGUE
 from rabound_exact.proofs.checker.reading.tokens import (
     KINDS,
@@ -50,7 +51,9 @@ def _is_one_name(tokens: Tokens) -> bool:
 
 
 def _is_assignment(tokens: Tokens) -> bool:
-    return len(tokens) > 1 and tokens[0].kind in (NAME, LETTERS) and tokens[1].text in ("=", ":=")
+    outer = _outer(tokens)
+    is_call = outer[1:3] == ["(", ")"] and outer[0] not in library.NAMES
+    return bool(tokens) and tokens[0].kind in (NAME, LETTERS) and outer[3 if is_call else 1 :][:1] in (["="], [":="])
 
 
 def _unbracketed(tokens: list[Token]) -> list[Token]:

@@ -82,7 +82,7 @@ class Names:
             _identity(token.text)
             for tokens in conditions
             for before, token, after in _in_context(tokens)
-            if before in _BOUNDARIES and after in _BOUNDARIES
+            if (before in _BOUNDARIES and after in _BOUNDARIES) or (before in ("", ",") and after == "(")
         }
         self._known = _standing([claim, *conditions]) | {"pi"}
         self.claim = self._separated(claim)
@@ -186,13 +186,22 @@ class Names:
             return [name]
         is_greek = re.split("[_'0-9]", name)[0] in GREEK.values()
         if token.syntax is Syntax.LATEX:
-            letters = _LETTER.findall(name)
-            is_own = is_subject and not self._known.issuperset(letters)
-            return [name] if is_own or name == "pi" or (is_greek and len(name) > 2) else letters
+            return [name] if name == "pi" or (is_greek and len(name) > 2) else self._letters(name, after)
         found = None if is_greek or name in (*_CONSTANTS, *_GLUED_FUNCTIONS) else self._product(name, after)
         if found is None or (is_subject and found[0]):
             return [name]
         return self._glued_or_not(name, *found)
+
+    def _letters(self, name: str, after: str) -> Sequence[str]:
+        """In LaTeX they are factors, unless they look like a word."""
+        letters = _LETTER.findall(name)
+        strangers = sum(each not in self._known for each in letters)
+        is_word = len(letters) > 2 and strangers > 1
+        if (strangers and _identity(name) in self._subjects) or (is_word and after == "("):
+            return [name]
+        if is_word:
+            self._doubts.guesses.append(f"{name} is taken for the product {'*'.join(letters)}")
+        return letters
 
     def _glued_or_not(self, name: str, strangers: int, pieces: Sequence[str]) -> Sequence[str]:
         if (self._is_typeset and not strangers) or any(each in _GLUED_FUNCTIONS for each in pieces):
