@@ -134,9 +134,9 @@ class _Failure:
         if not decimals or (isinstance(claim, Relation) and claim.relation != "=="):
             return ""
         if isinstance(claim, Relation) and not claim.unknowns and len(decimals) == 1:
-            sides = [Point({}).value(spelled_out(each)) for each in (claim.left, claim.right)]
+            left, right = (Point({}).value(spelled_out(each)) for each in (claim.left, claim.right))
             share = rational(1, max(int(decimals[0].replace(".", "")), 1))
-            if None not in sides and abs(sides[0] - sides[1]) > share * max(map(abs, sides)):
+            if left is not None and right is not None and abs(left - right) > share * abs(right):
                 return ""
         return f"{decimals[0]} may be rounded"
 

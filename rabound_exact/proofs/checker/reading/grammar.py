@@ -8,7 +8,7 @@ from itertools import takewhile
 from typing import NoReturn
 
 from rabound_exact.errors import InputError
-from rabound_exact.proofs.checker.algebra.nodes import MINUS_ONE, ZERO, Term, node, number
+from rabound_exact.proofs.checker.algebra.nodes import MINUS_ONE, ONE, ZERO, Term, node, number
 from rabound_exact.proofs.checker.functions import factorial, minus, over, plus
 from rabound_exact.proofs.checker.reading.scope import Scope
 from rabound_exact.proofs.checker.reading.tokens import (
@@ -189,6 +189,9 @@ class Grammar(ABC):
                 terms.append(self.signed())
             else:
                 break
+        # A differential leaves a factor 1.
+        if self.surroundings[-1].differential and len(terms) > 1 and terms[-1] is ONE:
+            terms.pop()
         return self.bounded(product_of(terms))
 
     def _denominator(self) -> Term:

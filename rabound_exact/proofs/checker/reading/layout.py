@@ -52,8 +52,9 @@ def _is_one_name(tokens: Tokens) -> bool:
 
 def _is_assignment(tokens: Tokens) -> bool:
     outer = _outer(tokens)
-    is_call = outer[1:3] == ["(", ")"] and outer[0] not in library.NAMES
-    return bool(tokens) and tokens[0].kind in (NAME, LETTERS) and outer[3 if is_call else 1 :][:1] in (["="], [":="])
+    if outer[1:3] == ["(", ")"] and outer[0] not in library.NAMES:
+        del outer[1:3]
+    return len(outer) > 1 and tokens[0].kind in (NAME, LETTERS) and outer[1] in ("=", ":=")
 
 
 def _unbracketed(tokens: list[Token]) -> list[Token]:

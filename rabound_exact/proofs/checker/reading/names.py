@@ -163,21 +163,21 @@ class Names:
                 found.append(token)
                 continue
             first, *rest = pieces = self._pieces(token, after)
-            if found and self._is_prose(found[-1], token, pieces):
+            if found and self._is_prose(found[-1], token, pieces, after):
                 found.append(token._replace(kind=REMARK))
                 continue
             found.append(token._replace(kind=NAME, text=first))
             found += [token._replace(kind=NAME, text=each, is_joined=True) for each in rest]
         return found
 
-    def _is_prose(self, before: Token, token: Token, pieces: Sequence[str]) -> bool:
+    def _is_prose(self, before: Token, token: Token, pieces: Sequence[str], after: str) -> bool:
         """A word such as `or`, which must not pass for a factor."""
         word, ends_operand = token.text, before.kind in (NAME, NUMBER) or before.text in (")", "]", "}", "!")
         if token.is_joined or not ends_operand or plain(before.text) in library.NAMES:
             return False
         is_long = bool(re.fullmatch("[a-z]{3,}", word)) and word not in (*_CONSTANTS, *GREEK.values())
         is_known = word in (*library.NAMES, *self._subjects) or (len(pieces) > 1 and self._known >= {*pieces})
-        is_called = word in ("sum", "det", "lim", "arg") or pieces[-1] in _GLUED_FUNCTIONS
+        is_called = after == "(" or pieces[-1] in _GLUED_FUNCTIONS
         return word in _SHORT_WORDS or (is_long and not is_known and not is_called)
 
     def _pieces(self, token: Token, after: str) -> Sequence[str]:
