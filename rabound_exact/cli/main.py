@@ -5,6 +5,7 @@ import sys
 import warnings
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack
+from functools import partial
 from importlib import import_module
 from itertools import pairwise
 from typing import NoReturn
@@ -13,6 +14,7 @@ import click
 
 from rabound_exact.cli import streams
 from rabound_exact.cli.backstop import backstop
+from rabound_exact.cli.help import write_option_groups
 from rabound_exact.cli.status import BAD_INPUT, INTERRUPTED, PASSED, UNDECIDED
 from rabound_exact.deadline import Deadline, Overrun
 from rabound_exact.errors import InputError, RaboundWarning, UndecidedError
@@ -61,6 +63,7 @@ class _LazyGroup(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = import_module(f"rabound_exact.cli.{cmd_name}").command
+        command.format_options = partial(write_option_groups, command)  # type: ignore[method-assign]
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
