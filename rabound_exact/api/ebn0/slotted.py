@@ -110,6 +110,9 @@ def _required(
         searched, cut_short = [*searched, setting], cut_short or search.expired()
         found.note(search_note(f"the {setting}", cut_short=search.expired()))
     reason = why_not_proved(estimate, searched, prove_lower=prove_lower is not False)
+    if reason is None and prove_lower is None and goal.problem.uses_q:
+        # A short slot's optimum is flat, so the proof takes fifty sums or more where the search took ten.
+        reason = "with q terms its proof takes many times the search, and --prove-lower asks for it"
     attained = certified(estimate, effort, prove_lower=reason is None, cut_short=cut_short)
     ends, bracket = bracket_of(found, attained, reason, effort)
     if level == "slot":
@@ -133,9 +136,14 @@ def aloha(
     """Bound slotted ALOHA at `ebn0_db`, or find the Eb/N0 for `target`.
 
     The result has Corollary 1 as printed (`slot_md`, `slot_fa`) and the errors over the frame (`frame_md`,
-    `frame_fa`). `level` says which pair the target and the searches refer to. `slots`, `radius`, `penalty`
-    and `power_fraction` are searched for unless given. `slot_range="authors"` searches from the mean of Ka to
-    six times that, and radii to 4, as the authors' public scripts do.
+    `frame_fa`). `level` says which pair the target and the searches refer to. `slots`, `radius`, `penalty`,
+    `threshold` and `power_fraction` are searched for unless given. `slot_range="authors"` searches from the
+    mean of Ka to six times that, and radii to 4, as the authors' public scripts do. Where only P' is searched,
+    the lower end of the Eb/N0 is proved: by default without q terms, and with them if `prove_lower` is true.
+
+    >>> import rabound_exact as rb
+    >>> rb.aloha(k=32, n=500, mean=3, slots=2, known_ka=True, level="frame", target="0.1").frame_md < "0.1"
+    True
     """
     check_level(level)
     if slot_range not in SLOT_RANGES:

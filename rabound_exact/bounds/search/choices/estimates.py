@@ -20,7 +20,7 @@ from rabound_exact.bounds.sums.passes import Pass
 
 # The q terms cost far more for each digit.
 _DIGITS_WITH_Q = 3
-_ROUGH_DIGITS = 3
+_ROUGH_DIGITS, _SINGLE_SUM_DIGITS = 3, 2
 _LN_POWER_LIMIT = MAX_POWER_DECADES * math.log(10)
 _LN_ZERO = -1e9
 
@@ -101,7 +101,7 @@ class RoughEstimator(Estimator):
     """
 
     def __init__(self, effort: Effort, rough_ln_size: float = -math.inf, *, once: bool = False) -> None:
-        super().__init__(effort, _ROUGH_DIGITS, rough_ln_size)
+        super().__init__(effort, _SINGLE_SUM_DIGITS if once else _ROUGH_DIGITS, rough_ln_size)
         self._once, self._is_too_large = once, False
         self._sketch: Sketch | None = None
 
