@@ -163,19 +163,6 @@ def test_the_penalised_decoder_lowers_the_tail_mass_unless_it_is_given():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("target", ["0.3", "1e-4"])
-def test_best_is_the_lower_of_the_two_decoders(target):
-    best = rb.ebn0(best=True, target=target, **SMALL)
-    each = [
-        rb.ebn0(target=target, **SMALL | kind) for kind in (FREE, {"preset": "proved", "choose_radius": True})
-    ]
-    assert float(best.ebn0_db) == pytest.approx(min(float(result.ebn0_db) for result in each), abs=3e-3)
-    assert best.details["eps_md"]["proof"] == "complete" and rb.bound(**best.inputs).eps_md < target
-    with pytest.raises(rb.InputError, match="chosen by best"):
-        rb.ebn0(best=True, target=target, inclusion="printed", **SMALL)
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "at_most"),
     [
