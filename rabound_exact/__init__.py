@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from rabound_exact.arithmetic import Enclosure
     from rabound_exact.crosscheck.check import check_table
     from rabound_exact.crosscheck.diagnosis import explain
+    from rabound_exact.studies.comparison import compare
     from rabound_exact.studies.figures import reproduce
     from rabound_exact.studies.simulation import simulate
     from rabound_exact.studies.solving import solve
@@ -38,6 +39,7 @@ __all__ = [
     "aloha",
     "bound",
     "check_table",
+    "compare",
     "ebn0",
     "enclose",
     "enclose_many",
@@ -63,6 +65,7 @@ _HOMES = {
     "api.certificates": ("load_result", "load_results", "save_results", "verify"),
     "crosscheck.check": ("check_table",),
     "crosscheck.diagnosis": ("explain",),
+    "studies.comparison": ("compare",),
     "studies.figures": ("reproduce",),
     "api.quantities.registry": ("QUANTITIES",),
     "api.ebn0.required": ("ebn0",),

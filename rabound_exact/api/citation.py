@@ -57,7 +57,6 @@ class Stated(Protocol):
     def values(self) -> dict[str, Enclosure]: ...
     @property
     def search(self) -> Search | None: ...
-    def ends(self, name: str) -> tuple[str, str]: ...
     def about(self, name: str) -> ValueDetails: ...
     def to_latex(self) -> str: ...
 
@@ -113,9 +112,9 @@ def proved_targets(result: Stated) -> list[Fraction]:
     stated = _targets(result.inputs, len(names) if converse is None else 1 if is_known(result.inputs) else 2)
     for targets in [as_typed(each) for each in stated], stated:
         if converse is not None:
-            is_proved = Enclosure.of(sum(targets)).is_below(Enclosure.between(*result.ends(converse)))
+            is_proved = Enclosure.of(sum(targets)).is_below(result.values[converse])
         else:
-            errors = [Enclosure.between(*result.ends(name)) for name in names]
+            errors = [result.values[name] for name in names]
             pairs = zip(errors, targets, strict=False)
             is_proved = all(error.upper <= Enclosure.of(target).lower for error, target in pairs)
         if is_proved:

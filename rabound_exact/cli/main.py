@@ -21,6 +21,7 @@ from rabound_exact.errors import InputError, RaboundWarning, UndecidedError
 from rabound_exact.version import VERSION
 
 COMMANDS = {
+    "compare": "Place your scheme's curve between the best bound and the converse.",
     "eval": "Enclose one quantity, such as p_tt or xi.",
     "bound": "Enclose the bounds on misdetection and false alarm.",
     "floor": "Enclose their error floors.",

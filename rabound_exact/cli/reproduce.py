@@ -51,7 +51,7 @@ def _print_proved(found: Reproduction) -> None:
     "schemes",
     multiple=True,
     metavar="FILE",
-    help="Add your curve of users and Eb/N0, read as by check. FILE#CURVE picks one of several plots.",
+    help="Add your curves of users and Eb/N0 to the figures ebn0 and users. FILE#CURVE picks one.",
 )
 @table_options
 @click.option("--reuse", is_flag=True, help="Read the certificates already in the folder; compute the rest.")
@@ -76,6 +76,7 @@ def command(
     users    the proved bounds and the converse against the users
     targets  the same against the error target
     fits     the causes, inferred by fitting, of differences from the paper
+    standard the field's usual setting: k = 100, 30,000 real uses, a PUPE of 0.05
     """
     deadline, folder = Deadline.after(time_limit), Path(output) / "certificates"
     # Without matplotlib, say so before the long part.

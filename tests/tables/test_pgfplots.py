@@ -104,7 +104,7 @@ def test_a_data_file_is_read_only_from_the_documents_folder(tmp_path):
 def test_a_scheme_is_read_like_any_table(tmp_path):
     (path := tmp_path / "mine.tex").write_text(FIGURE)
     expected = {25: 3, 100: 5}
-    assert read_schemes([f"{path}#aloha"]) == {"mine aloha": expected}
+    assert list(read_schemes([f"{path}#aloha"]).values()) == [expected]
     for text in ("25 3\n100 5", "K;Eb/N0 (dB)\n25;3,0\n100;5 dB", "B,K,EbN0\n100,25,3\n100,100,5"):
         assert read_scheme(io.StringIO(text)) == expected
     assert read_scheme({"load": [25, 100], "EbN0": [3, 5]}, renames={"load": "mean"}) == expected

@@ -27,7 +27,18 @@ from rabound_exact.tables.table import quoted, rows_named
 from rabound_exact.tables.units import Unit, units_in, without_units
 
 # What a scheme's results depend on. A bound's radius or a code's L sections are no concern of them.
-_SCENARIO = ("k", "n", "real", "ka", "mean", "activity", "known_ka", *TARGETS, *POWER_AXES)
+_SCENARIO = (
+    "k",
+    "n",
+    "real",
+    "ka",
+    "mean",
+    "activity",
+    "known_ka",
+    "power_constraint",
+    *TARGETS,
+    *POWER_AXES,
+)
 _TRIALS = re.compile(
     "(n|num|number(of)?|total)?(mc|montecarlo)?(trials|frames|runs|samples|simulations|reali[sz]ations)"
 )
@@ -45,6 +56,7 @@ class CurvePoint:
     parameters: dict[str, Any]
     # Empty for a point of required Eb/N0.
     errors: dict[str, Fraction] = field(default_factory=dict)
+    # Under the errors' names, or for a point of required Eb/N0 under "ebn0_db" or "pupe".
     standard_errors: dict[str, Fraction] = field(default_factory=dict)
     trials: int | None = None
 
@@ -223,9 +235,21 @@ def _point(
                 trials = parse_integer(row.cells[column.index], column.name)
                 if trials < 1:
                     raise InputError(f"{column.name} must be at least 1, not {trials}")
+        if not errors:
+            spreads = _spreads_of_a_requirement(reading.table, row, asides)
     except InputError as error:
         raise InputError(f"row {row.number}: {error}") from None
     return CurvePoint(row.number, parameters, errors, spreads, trials)
+
+
+def _spreads_of_a_requirement(table: Table, row: Row, asides: Mapping[str, str]) -> dict[str, Fraction]:
+    """A standard error is in dB, unless its name says that it is the error's."""
+    spreads = {}
+    for name, cell in zip(table.names, row.cells, strict=True):
+        if name in asides and cell is not None and (parts := _STANDARD_ERROR.fullmatch(without_units(name))):
+            is_of_error = re.search("pe|eps|err|md", key_of(parts[1] + parts[4]))
+            spreads["pupe" if is_of_error else "ebn0_db"] = abs(parse_exact(cell, name))
+    return spreads
 
 
 def _refuse_contradictions(parameters: Mapping[str, Any], flags: Mapping[str, Any]) -> None:

@@ -34,6 +34,11 @@ _COLUMNS = (
 )
 
 
+def published_schemes() -> dict[str, Scheme]:
+    plotted = published.required_ebn0()
+    return {f"{label} (published)": plotted[curve] for curve, label in published.SCHEMES.items()}
+
+
 @dataclass(frozen=True)
 class Reproduction:
     """It is true only if every point was finished."""
@@ -115,11 +120,14 @@ class Reproduction:
         ours = self.curves(figure)
         if figure == "ebn0":
             return pictures.required_ebn0(ours, self.schemes)
+        if figure == "users":
+            own = {name: scheme for name, scheme in self.schemes.items() if name not in published_schemes()}
+            return pictures.against_users(ours, own)
         return {
             "errors": pictures.errors,
-            "users": pictures.against_users,
             "targets": pictures.against_target,
             "fits": pictures.fits,
+            "standard": pictures.standard,
         }[figure](ours)
 
     def save(self, directory: str | os.PathLike[str]) -> None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,8 @@ import numpy as np
 from rabound_exact.api import published
 from rabound_exact.api.plotting import Chart, Curve, label_of, new_figure
 from rabound_exact.api.plotting.labels import REQUIRED_EBN0
-from rabound_exact.studies.figures.plan import FITTED_FRACTIONS, MEAN, TARGET, USERS_TARGETS
+from rabound_exact.studies.comparison.charts import scheme_style
+from rabound_exact.studies.figures.plan import FITTED_FRACTIONS, MEAN, STANDARD, TARGET, USERS_TARGETS
 
 # By curve and our reading of it, the value at each abscissa.
 Curves = dict[tuple[str, str], dict[Fraction, float]]
@@ -28,8 +28,6 @@ _ALOHA = {
     "aloha_index": ("index coding, Ka unknown", "tab:blue"),
     "aloha_index_known": ("index coding, Ka known", "tab:cyan"),
 }
-# The published schemes take the first two colours, and their estimates the same.
-_SCHEME_STYLES = [("tab:brown", "+"), ("tab:orange", "x"), ("tab:red", "*"), ("tab:pink", "d")]
 # The printed bound is dashed and on top, as it often coincides with the proved one for the same decoder.
 _BOUNDS: dict[str, tuple[str, dict[str, Any]]] = {
     "printed": (
@@ -37,8 +35,12 @@ _BOUNDS: dict[str, tuple[str, dict[str, Any]]] = {
         {"color": "#d55e00", "linestyle": (0, (3, 2.5)), "zorder": 4},
     ),
     "proved": ("Proved: the paper's decoder", {"color": "#56b4e9", "marker": "."}),
-    "penalised": ("Proved: the penalised decoder", {"color": "#003f7f", "marker": ".", "zorder": 3}),
-    "known_ka": ("Proved: Ka known to the receiver", {"color": "#009e73", "linewidth": 1.4}),
+    "penalised": ("Proved: the penalised decoder", {"color": "#0072b2", "marker": ".", "zorder": 3}),
+    "binary": (
+        "Proved: the same with a binary codebook",
+        {"color": "black", "marker": "s", "markersize": 3.5, "zorder": 3},
+    ),
+    "known_ka": ("Proved: Gaussian codebook, Ka known", {"color": "#009e73", "linewidth": 1.4}),
     "converse": ("Converse: no code exists below", {"color": "0.35", "linewidth": 1.4}),
 }
 # The floors are marked to the right of the last point, at 20 dB.
@@ -46,10 +48,13 @@ _FLOOR_SPAN_DB = (20.7, 23.5)
 _LOWEST_DB = -2.2
 _TICK_DECADES = (1, 2, 3, 4, 6, 10, 15, 20, 30)
 _SYSTEM = "k = {k} bits, n = {n} complex channel uses".format(**published.SYSTEM)
-_FOOTNOTE = (
-    "Lines join certified points, at the best radius or penalty found and with no q terms. "
-    "The proofs are this project's own, and not peer-reviewed."
-)
+_METHOD = "Lines join certified points, at the best radius or penalty found and with no q terms."
+_STANDARD_CURVES: dict[str, tuple[str, dict[str, Any]]] = {
+    "plain": ("Polyanskiy's bound, without q terms", {"color": "#d55e00", "linestyle": ":"}),
+    "with_q": ("Polyanskiy's bound, with its q term for t = 1", {"color": "#d55e00", "linestyle": "--"}),
+    "best": ("Best proved bound: binary codebooks", {"color": "black", "marker": "s", "markersize": 3.5}),
+    "converse": ("Converse: no code with lists of Ka exists below", {"color": "0.35", "linewidth": 1.4}),
+}
 _USERS, _EBN0, _ERROR = label_of("mean"), label_of("ebn0_db"), "Error probability"
 
 
@@ -60,12 +65,13 @@ def _published(label: str, points: Scheme, marker: str = "o", color: str = "blac
 
 
 def _scheme_curves(schemes: Mapping[str, Scheme]) -> Iterator[Curve]:
-    for (name, scheme), (colour, marker) in zip(schemes.items(), cycle(_SCHEME_STYLES), strict=False):
-        yield Curve(name, scheme.items(), color=colour, marker=marker, linestyle=":")
+    for number, (name, scheme) in enumerate(schemes.items()):
+        yield Curve(name, scheme.items(), **scheme_style(number) | {"linestyle": ":", "linewidth": 1.4})
 
 
 def _draw_estimates(axes: Any) -> None:
-    for (scheme, name), (colour, _) in zip(published.SCHEMES.items(), _SCHEME_STYLES, strict=False):
+    for number, (scheme, name) in enumerate(published.SCHEMES.items()):
+        colour = scheme_style(number)["color"]
         means, centres, lowers, uppers = np.array(published.simulated_ebn0()[scheme]).T
         bars, label = (centres - lowers, uppers - centres), f"our {name} (estimates, 95 %)"
         axes.errorbar(means, centres, bars, fmt="D", markersize=4, capsize=4, color=colour, label=label)
@@ -164,29 +170,31 @@ def _bound_curves(ours: Curves, reading: str) -> list[Curve]:
     ]
 
 
-def _shade_under(axes: Any, converse: Mapping[Fraction, float]) -> None:
-    axes.fill_between(list(map(float, converse)), _LOWEST_DB, list(converse.values()), color="0.9")
+def _shade_under(axes: Any, converse: Mapping[Fraction, float], lowest: float = _LOWEST_DB) -> None:
+    axes.fill_between(list(map(float, converse)), lowest, list(converse.values()), color="0.9")
     axes.margins(x=0)
-    axes.set_ylim(bottom=_LOWEST_DB)
+    axes.set_ylim(bottom=lowest)
 
 
 def _draw_gain(axes: Any, ours: Curves, reading: str, x: Fraction) -> None:
-    """An arrow from the printed bound down to the penalised one, if they were computed at `x`."""
+    """An arrow from the printed bound down to the binary one, if they were computed at `x`."""
     if x in ours["printed", reading]:
-        high, low = ours["printed", reading][x], ours["penalised", reading][x]
+        high, low = ours["printed", reading][x], ours["binary", reading][x]
         arrow = {"arrowstyle": "-|>", "color": "black"}
         axes.annotate("", (float(x), low), (float(x), high), arrowprops=arrow)
         middle = float(x), (high + low) / 2
         axes.annotate(f"{high - low:.1f} dB less", middle, (6, 0), textcoords="offset points", fontsize=11)
 
 
-def _headline(figure: Any, title: str) -> Any:
+def _headline(figure: Any, title: str, method: str = _METHOD) -> Any:
     figure.suptitle(title)
-    figure.supxlabel(_FOOTNOTE, fontsize="small", color="0.3")
+    figure.supxlabel(
+        f"{method} The proofs are this project's own, and not peer-reviewed.", fontsize="small", color="0.3"
+    )
     return figure
 
 
-def against_users(ours: Curves) -> Any:
+def against_users(ours: Curves, schemes: Mapping[str, Scheme]) -> Any:
     figure = new_figure(9.5, 5.6)
     panels = figure.subplots(1, 2, sharey=True)
     for axes, target in zip(panels, USERS_TARGETS, strict=True):
@@ -195,6 +203,7 @@ def against_users(ours: Curves) -> Any:
             most = max(ours["printed", TARGET])
             plotted = {x: y for x, y in published.required_ebn0()["theorem"].items() if x <= most}
             curves.insert(0, _published("Theorem 1 as the paper plots it", plotted, color="#d55e00"))
+            curves += _scheme_curves(schemes)
             legend = "upper left"
         title = f"Misdetection and false alarm at most {target}"
         Chart(curves, _USERS, REQUIRED_EBN0, title, legend=legend).draw(axes).label_outer()
@@ -216,3 +225,16 @@ def against_target(ours: Curves) -> Any:
     axes.set_xticks(ticks, ["0.1" if decades == 1 else f"$10^{{-{decades}}}$" for decades in ticks])
     axes.minorticks_off()
     return _headline(axes.figure, f"Energy per bit for Poisson({MEAN}) users: {_SYSTEM}")
+
+
+def standard(ours: Curves) -> Any:
+    curves = [
+        Curve(label, ours[curve, STANDARD["target"]].items(), **{"linewidth": 2, "clip_on": False} | style)
+        for curve, (label, style) in _STANDARD_CURVES.items()
+    ]
+    axes = Chart(curves, label_of("ka"), REQUIRED_EBN0, legend="upper left").draw(new_figure(8, 5).subplots())
+    _shade_under(axes, ours["converse", STANDARD["target"]], -1.3)
+    title = "Energy per bit for a PUPE of {target}: k = {k} bits, n = {n} real channel uses".format(
+        **STANDARD
+    )
+    return _headline(axes.figure, title, "Lines join certified points.")

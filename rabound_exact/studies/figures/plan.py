@@ -8,8 +8,11 @@ from typing import Any
 from rabound_exact.api import published
 from rabound_exact.exact import exact_text
 
-# The paper's Figures 2 and 3, the proved bounds against the users and the target, and the fitted causes.
-FIGURES = ("ebn0", "errors", "users", "targets", "fits")
+# The paper's Figures 2 and 3, the proved bounds against the users and the target, the fitted causes, and
+# the field's standard setting.
+FIGURES = ("ebn0", "errors", "users", "targets", "fits", "standard")
+# Those that show practical schemes, in the paper's setting.
+WITH_SCHEMES = ("ebn0", "users")
 TARGET = "0.1"
 # The mean of the figures that do not vary it.
 MEAN = 50
@@ -32,6 +35,7 @@ BOUNDS: dict[str, dict[str, Any]] = {
     "printed": {},
     "proved": {"preset": "proved"},
     "penalised": {"decoder": "penalised", "sum_rule": "worst-first"},
+    "binary": {"codebook": "binary", "decoder": "penalised", "sum_rule": "worst-first"},
     "known_ka": {"known_ka": True, "sum_rule": "worst-first"},
     "converse": {},
 }
@@ -42,6 +46,9 @@ _MEANS = (10, *range(25, 301, 25))
 # The window decoder needs a radius, and 4 dB more, somewhere between 0.02 and 0.005.
 _TARGETS = ("0.1", "0.05", "0.03", "0.02", "0.015", "0.01", "0.007", "0.005", "0.002")
 _DECADES = (3, 4, 5, 6, 8, 10, 12, 15, 18, 21, 24, 27, 30)
+
+STANDARD: dict[str, Any] = {"k": 100, "n": 30000, "real": True, "target": "0.05"}
+STANDARD_CURVES: dict[str, dict[str, Any]] = {"plain": {}, "with_q": {"dt": "t1"}, "best": {}, "converse": {}}
 
 FA_WEIGHTS = {"theorem_weight": "theorem", "figure3_weight": "figure3"}
 # By radius and Eb/N0, the P' / P that fits Figure 3. A golden search of [0, 1] to 1 / 100 can stop at each.
@@ -111,8 +118,13 @@ def _fits(quick: bool) -> _Curves:
         yield curve, "authors_slots", [25] if quick else list(_FITTED_MEANS)
 
 
+def _standard(quick: bool) -> _Curves:
+    users = [10, 25] if quick else [2, 5, *_MEANS]
+    yield from ((curve, STANDARD["target"], users) for curve in STANDARD_CURVES)
+
+
 def points(figure: str, *, quick: bool) -> Iterator[Point]:
     """A figure's points, or in quick mode a few cheap ones."""
-    curves = {"ebn0": _ebn0, "errors": _errors, "users": _users, "targets": _targets, "fits": _fits}[figure]
+    curves = dict(zip(FIGURES, (_ebn0, _errors, _users, _targets, _fits, _standard), strict=True))[figure]
     for curve, reading, xs in curves(quick):
         yield from (Point(figure, curve, reading, Fraction(x)) for x in xs)

@@ -5,20 +5,22 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from rabound_exact.api import bound, floor, published, resolve_inputs
+from rabound_exact.api import bound, floor, knows_ka, published, resolve_inputs
+from rabound_exact.api.details import Bracket
 from rabound_exact.api.ebn0.required import ebn0
 from rabound_exact.api.ebn0.slotted import SLOT_RANGES, aloha
 from rabound_exact.api.result import Result
+from rabound_exact.api.tail import tail_mass_under
+from rabound_exact.bounds.analyses import SETTINGS
 from rabound_exact.bounds.model.parameters import PARAMETERS
-from rabound_exact.bounds.model.scenario import DEFAULT_TAIL_MASS
 from rabound_exact.errors import InputError
 from rabound_exact.studies.figures import plan
 from rabound_exact.studies.figures.plan import Point
 
 _ERRORS = ("eps_md", "eps_fa")
 _POWER = ("ebn0_db", "power_fraction")
-# The mass outside k_min..k_max is kept this far under the target.
-_TAIL_SHARE = Fraction(1, 1000)
+# A search may choose these and leave them unstated: the bound has none, or they are at their defaults.
+_MAY_BE_UNSTATED = ("radius", "codebook", "decoder", "sum_rule", *SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def _slotted(point: Point) -> Recipe:
 
 def _required(parameters: dict[str, Any], *, choose_radius: bool = False) -> Recipe:
     chosen = (*_POWER, "penalty", "radius") if choose_radius else (*_POWER, "penalty")
-    names = ("pupe",) if parameters.get("known_ka") else _ERRORS
+    names = ("pupe",) if knows_ka(parameters) else _ERRORS
     # Only the upper ends are drawn.
     return Recipe(ebn0, names, parameters, chosen, {"choose_radius": choose_radius, "prove_lower": False})
 
@@ -69,12 +71,24 @@ def _bound_for_target(curve: str, mean: Fraction, target: Fraction) -> Recipe:
     parameters = {"mean": mean, "target": target} | plan.BOUNDS[curve]
     if curve == "converse":
         return Recipe(ebn0, ("converse",), parameters, ("ebn0_db",), {"converse": True})
-    if target * _TAIL_SHARE < DEFAULT_TAIL_MASS:
-        parameters["tail_mass"] = target * _TAIL_SHARE
+    if tail_mass := tail_mass_under(target):
+        parameters["tail_mass"] = tail_mass
     return _required(parameters, choose_radius=curve in ("printed", "proved"))
 
 
+def _standard(point: Point) -> Recipe:
+    parameters = plan.STANDARD | {"ka": point.x} | plan.STANDARD_CURVES[point.curve]
+    if point.curve == "converse":
+        return Recipe(ebn0, ("converse",), parameters, ("ebn0_db",), {"converse": True})
+    if point.curve == "best":
+        chosen = (*_POWER, *_MAY_BE_UNSTATED)
+        return Recipe(ebn0, ("pupe",), parameters, chosen, {"best": True, "prove_lower": False})
+    return _required(parameters)
+
+
 def recipe_for(point: Point) -> Recipe:
+    if point.figure == "standard":
+        return _standard(point)
     if point.curve in plan.ALOHA_CURVES:
         return _slotted(point)
     if point.reading == plan.AT_PUBLISHED:
@@ -92,12 +106,12 @@ def recipe_for(point: Point) -> Recipe:
 
 def compute(point: Point) -> Result:
     recipe = recipe_for(point)
-    return recipe.function(**published.SYSTEM, **recipe.parameters, **recipe.options)
+    return recipe.function(**published.SYSTEM | recipe.parameters, **recipe.options)
 
 
 def _check_inputs(recipe: Recipe, result: Result) -> None:
     stated = {name: value for name, value in result.inputs.items() if name in PARAMETERS}
-    if missing := [name for name in recipe.chosen if name not in (*stated, "radius", "penalty")]:
+    if missing := [name for name in recipe.chosen if name not in (*stated, *_MAY_BE_UNSTATED)]:
         raise InputError(f"it does not state its {missing[0]}")
     planned = (
         published.SYSTEM | recipe.parameters | {key: stated[key] for key in recipe.chosen if key in stated}
@@ -120,18 +134,18 @@ def _check_requirement(recipe: Recipe, result: Result) -> None:
     stated = [result.inputs[name] for name in ("target", "target_md", "target_fa") if name in result.inputs]
     if {PARAMETERS["target"].parse(each) for each in stated} != {target}:
         raise InputError(f"its target is not {float(target):g}")
-    if result.details.get("ebn0_db", {}).get("level", "slot") != "slot":
+    if isinstance(result.search, Bracket) and result.search.level not in (None, "slot"):
         raise InputError("its target is not for the mean over slots")
     is_converse = recipe.names == ("converse",)
-    if is_converse and (result.inputs.get("known_ka") or "ka" in result.inputs):
-        raise InputError("it is a converse for known Ka")
+    if is_converse and knows_ka(result.inputs) != knows_ka(recipe.parameters):
+        raise InputError(f"it is a converse for {'known' if knows_ka(result.inputs) else 'unknown'} Ka")
     if Fraction(result.ends("ebn0_db")[not is_converse]) != PARAMETERS["ebn0_db"].parse(
         result.inputs["ebn0_db"]
     ):
         raise InputError("its errors are not those at the certified end of its ebn0_db")
     if is_converse:
-        # It bounds the sum of the two errors.
-        if Fraction(result.ends("converse")[1]) <= 2 * target:
+        # For unknown Ka it bounds the sum of the two errors.
+        if Fraction(result.ends("converse")[1]) <= (target if knows_ka(result.inputs) else 2 * target):
             raise InputError("its converse does not exclude the target")
     elif any(Fraction(result.ends(name)[0]) > target for name in recipe.names):
         raise InputError("its errors do not meet the target")

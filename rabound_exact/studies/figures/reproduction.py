@@ -7,15 +7,15 @@ from contextlib import ExitStack, closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-from rabound_exact.api import published
 from rabound_exact.api.result import Result
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.parallel import LocalProcesses
 from rabound_exact.parallel.tasks import Lost, run_in_order
 from rabound_exact.studies.figures.outcome import Reproduction as Reproduction
+from rabound_exact.studies.figures.outcome import published_schemes
 from rabound_exact.studies.figures.pictures import Scheme
-from rabound_exact.studies.figures.plan import FIGURES, Point, points
+from rabound_exact.studies.figures.plan import FIGURES, WITH_SCHEMES, Point, points
 from rabound_exact.studies.figures.recipes import compute
 from rabound_exact.studies.figures.store import Store
 
@@ -55,12 +55,21 @@ def reproduce(
     """Recompute the figures. Results go to the folder `certificates`; `reuse` reads those already there.
 
     If `time_limit` seconds run out, what is finished is kept and returned, and `missing` lists the rest.
+
+    >>> import rabound_exact as rb
+    >>> found = rb.reproduce("standard", quick=True)
+    >>> found.curves("standard")["plain", "0.05"][25]
+    0.3442
     """
     deadline = Deadline.after(time_limit)
     figures = list(dict.fromkeys([figures] if isinstance(figures, str) else figures))
     for figure in figures:
         if figure not in FIGURES:
             raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {figure[:40]!r}")
+    if schemes and not set(figures) & set(WITH_SCHEMES):
+        raise InputError(
+            f"only the figures {' and '.join(WITH_SCHEMES)} show a scheme; rabound compare draws it in any setting"
+        )
     plan = [point for figure in figures for point in points(figure, quick=quick)]
     stores: dict[str, Store] = {}
     results: dict[Point, Result] = {}
@@ -83,10 +92,8 @@ def reproduce(
                 stores[point.figure].add(point, result)
             if progress is not None:
                 progress(len(results), len(plan))
-    plotted = published.required_ebn0()
-    given = {f"{label} (published)": plotted[curve] for curve, label in published.SCHEMES.items()}
     return Reproduction(
         {point: results[point] for point in plan if point in results},
-        {**given, **(schemes or {})},
+        {**published_schemes(), **(schemes or {})},
         tuple(point for point in plan if point not in results),
     )

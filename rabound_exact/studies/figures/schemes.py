@@ -1,61 +1,56 @@
-"""A user's own scheme, for the figure of required Eb/N0."""
+"""A user's own schemes, for the figures of required Eb/N0."""
 
-import os
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
-from rabound_exact.api.columns import read_columns
+from rabound_exact.api import published
+from rabound_exact.api.columns import Curve, read_curves
 from rabound_exact.api.columns.names import Meaning, Names
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError
-from rabound_exact.tables import Table, read_table
+from rabound_exact.studies.comparison.schemes import labelled_curves
+from rabound_exact.studies.figures.plan import TARGET
+from rabound_exact.tables import read_table
 
 Scheme = dict[Fraction, Fraction]
-# What the figure fixes. It settles two columns with no names, and that K counts the users.
-_FIGURE = {"target": "0.1", "radius": 0}
-_BITS = 128
+# The radius only says that the first of two unnamed columns is a mean.
+_CURVE = {"target": TARGET, "radius": 0}
 
 
-def read_scheme(path: Any, *, renames: Mapping[str, str] | None = None, **reading: Any) -> Scheme:
-    """The Eb/N0 in dB at each number of users, from any table that `check_table` reads."""
-    names = Names(renames)
-    table = read_table(path, vocabulary=names.vocabulary, **reading)
-    try:
-        return _scheme(table, names)
-    except InputError as error:
-        raise InputError(f"{table.source}: {error}") from None
-
-
-def _scheme(table: Table, names: Names) -> Scheme:
-    has_bits = any(names.meaning(name) == Meaning("k") and name != "K" for name in table.names)
-    columns = read_columns(table, names, _FIGURE | ({} if has_bits else {"k": _BITS}))
-    found = {meaning.name: index for index, meaning in columns.meanings.items()}
-    users = found.get("mean", found.get("ka"))
-    if not table.rows or users is None or "ebn0_db" not in found:
-        raise InputError(
-            "a scheme needs rows with the columns mean (or E_Ka, or Ka) and ebn0_db; name them with --map"
-        )
+def _scheme(label: str, curve: Curve) -> Scheme:
     scheme: Scheme = {}
-    for row in columns.table.rows:
-        try:
-            mean = PARAMETERS["mean"].parse(row.cells[users])
-            if mean in scheme:
-                raise InputError("its mean is listed twice")
-            scheme[mean] = PARAMETERS["ebn0_db"].parse(row.cells[found["ebn0_db"]])
-        except InputError as error:
-            raise InputError(f"row {row.number}: {error}") from None
+    for point in curve.points:
+        users = point.parameters.get("mean", point.parameters.get("ka"))
+        if users is None or point.errors:
+            raise InputError(
+                f"{label}: a scheme here is its required Eb/N0 against mean (or E_Ka, or Ka): name the "
+                "columns with --map, or use rabound compare for simulated errors"
+            )
+        if (mean := PARAMETERS["mean"].parse(users)) in scheme:
+            raise InputError(f"{label}: row {point.row}: its mean is listed twice")
+        scheme[mean] = point.parameters["ebn0_db"]
     return dict(sorted(scheme.items()))
 
 
+def read_scheme(path: Any, *, renames: Mapping[str, str] | None = None, **reading: Any) -> Scheme:
+    """The Eb/N0 in dB at each number of users, from any table of one curve that `check_table` reads.
+
+    >>> read_scheme({"Ka": [25], "EbN0_dB": ["1.5"]})
+    {Fraction(25, 1): Fraction(3, 2)}
+    """
+    names = Names(renames)
+    table = read_table(path, vocabulary=names.vocabulary, **reading)
+    # With the bits known, K counts the users.
+    has_bits = any(names.meaning(name) == Meaning("k") and name != "K" for name in table.names)
+    flags = _CURVE if has_bits else _CURVE | {"k": published.SYSTEM["k"]}
+    first, *others = read_curves(table, flags, renames=renames)
+    if others:
+        raise InputError(f"there are {1 + len(others)} curves in the table: keep one")
+    return _scheme(first.label or "the table", first)
+
+
 def read_schemes(paths: Iterable[str], **reading: Any) -> dict[str, Scheme]:
-    """Each file's scheme, under its label. FILE#CURVE chooses a curve in that file alone."""
-    schemes: dict[str, Scheme] = {}
-    for text in paths:
-        path, _, curve = text.rpartition("#") if "#" in text and not os.path.exists(text) else (text, "", "")
-        label = f"{Path(path).stem} {curve}".strip()
-        label = text if label in schemes else label
-        choice: dict[str, Any] = {"curve": curve} if curve else {}
-        schemes[label] = read_scheme(path, **reading | choice)
-    return schemes
+    """Every curve under its label. A file that states another setting than the figures' is refused."""
+    curves = labelled_curves(paths, published.SYSTEM | _CURVE | {"real": False}, **reading)
+    return {label: _scheme(label, curve) for label, curve in curves.items()}
