@@ -48,7 +48,10 @@ _FLOOR_SPAN_DB = (20.7, 23.5)
 _LOWEST_DB = -2.2
 _TICK_DECADES = (1, 2, 3, 4, 6, 10, 15, 20, 30)
 _SYSTEM = "k = {k} bits, n = {n} complex channel uses".format(**published.SYSTEM)
-_METHOD = "Lines join certified points, at the best radius or penalty found and with no q terms."
+_FOOTNOTE = (
+    "Lines join certified points, at the best radius or penalty found and with no q terms. "
+    "The proofs are this project's own, and not peer-reviewed."
+)
 _STANDARD_CURVES: dict[str, tuple[str, dict[str, Any]]] = {
     "plain": ("Polyanskiy's bound, without q terms", {"color": "#d55e00", "linestyle": ":"}),
     "with_q": ("Polyanskiy's bound, with its q term for t = 1", {"color": "#d55e00", "linestyle": "--"}),
@@ -186,11 +189,9 @@ def _draw_gain(axes: Any, ours: Curves, reading: str, x: Fraction) -> None:
         axes.annotate(f"{high - low:.1f} dB less", middle, (6, 0), textcoords="offset points", fontsize=11)
 
 
-def _headline(figure: Any, title: str, method: str = _METHOD) -> Any:
+def _headline(figure: Any, title: str, footnote: str = _FOOTNOTE) -> Any:
     figure.suptitle(title)
-    figure.supxlabel(
-        f"{method} The proofs are this project's own, and not peer-reviewed.", fontsize="small", color="0.3"
-    )
+    figure.supxlabel(footnote, fontsize="small", color="0.3")
     return figure
 
 
@@ -237,4 +238,5 @@ def standard(ours: Curves) -> Any:
     title = "Energy per bit for a PUPE of {target}: k = {k} bits, n = {n} real channel uses".format(
         **STANDARD
     )
-    return _headline(axes.figure, title, "Lines join certified points.")
+    footnote = "Lines join certified points. The best bound and the converse are ours, and not peer-reviewed."
+    return _headline(axes.figure, title, footnote)

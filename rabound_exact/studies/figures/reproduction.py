@@ -67,9 +67,7 @@ def reproduce(
         if figure not in FIGURES:
             raise InputError(f"the figure must be one of {', '.join(FIGURES)}, not {figure[:40]!r}")
     if schemes and not set(figures) & set(WITH_SCHEMES):
-        raise InputError(
-            f"only the figures {' and '.join(WITH_SCHEMES)} show a scheme; rabound compare draws it in any setting"
-        )
+        raise InputError(f"only the figures {' and '.join(WITH_SCHEMES)} show a scheme: use rabound compare")
     plan = [point for figure in figures for point in points(figure, quick=quick)]
     stores: dict[str, Store] = {}
     results: dict[Point, Result] = {}
