@@ -188,9 +188,8 @@ def _grouped(
     scheme = next((at for at, name in enumerate(table.names) if _SCHEME.fullmatch(key_of(name))), None)
     points = [_point(reading, row, flags, asides, is_alone) for row in table.rows]
     varying = [name for name in _SCENARIO if len({str(point.parameters.get(name)) for point in points}) > 1]
-    axis = (
-        "ebn0_db" if points[0].errors else next((name for name in (*USERS, *TARGETS) if name in varying), "")
-    )
+    axes = ("ebn0_db", *USERS) if points[0].errors else (*USERS, *TARGETS)
+    axis = next((name for name in axes if name in varying), "")
     is_function = len({str(point.parameters.get(axis)) for point in points}) == len(points)
     by = [name for name in varying if name not in (axis, *POWER_AXES) and not is_function]
     groups: dict[tuple[str, bool], list[CurvePoint]] = {}

@@ -1,5 +1,6 @@
 """Charts for one column of an IEEE paper: a matplotlib figure, or pgfplots source that holds its numbers."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -23,7 +24,7 @@ from rabound_exact.files import check_writable, write_atomically
 # In inches.
 _WIDTH, _HEIGHT, _LEGEND_ROW = 3.5, 2.3, 0.135
 # Of a label, in a legend of two columns.
-_MOST_LETTERS = 27
+_MOST_LETTERS = 22
 _FONTS: dict[Any, Any] = {"font.family": "STIXGeneral", "mathtext.fontset": "stix", "font.size": 8}
 _LINES = {"-": "solid", "--": "dashed", "-.": "dashdotted", ":": "densely dotted"}
 _MARKS = {
@@ -48,6 +49,17 @@ def _legend_columns(chart: Chart) -> int:
     return 2 if max(map(len, _labels(chart)), default=0) <= _MOST_LETTERS else 1
 
 
+def _log_limits(chart: Chart) -> dict[str, tuple[float, float]]:
+    """Whole decades, so that a log axis has ticks at powers of ten however short its curves are."""
+    limits = {}
+    for at, (axis, scale) in enumerate((("x", chart.x_scale), ("y", chart.y_scale))):
+        if scale == "log":
+            decades = [math.log10(point[at]) for curve in chart.curves for point in curve.points]
+            low = math.floor(min(decades))
+            limits[axis] = 10.0**low, 10.0 ** max(math.ceil(max(decades)), low + 1)
+    return limits
+
+
 def column_figure(charts: Sequence[Chart]) -> Any:
     """The charts one under another. Each has its legend above it, where it hides no point."""
     heights = [_HEIGHT + _LEGEND_ROW * len(_labels(chart)) / _legend_columns(chart) for chart in charts]
@@ -57,6 +69,8 @@ def column_figure(charts: Sequence[Chart]) -> Any:
     with rc_context(_FONTS):
         for chart, axes in zip(charts, figure.subplots(len(charts), squeeze=False).flat, strict=True):
             replace(chart, legend=None).draw(axes)
+            axes.set(**{f"{axis}lim": ends for axis, ends in _log_limits(chart).items()})
+            axes.tick_params(which="minor", labelleft=False, labelbottom=False)
             axes.tick_params(which="both", labelsize=8, labelfontfamily=_FONTS["font.family"])
             place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": _legend_columns(chart)}
             axes.legend(**place, frameon=False, fontsize=7.5, handlelength=2.6, labelspacing=0.25)
@@ -88,18 +102,19 @@ def _pgf_curve(curve: Curve, names: tuple[str, str]) -> list[str]:
         " ".join([*names, *extra]),
         *(" ".join(map(_cell, row)) for row in rows),
         "};",
-        rf"\addlegendentry{{{{{escaped(curve.label or '')}}}}}",
+        rf"\addlegendentry{{{escaped(curve.label or '')}}}",
     ]
 
 
 def _pgf_picture(chart: Chart) -> list[str]:
-    legend = "at={(0.5,1.02)}, anchor=south, draw=none, font=\\footnotesize"
+    legend = "at={(0.5,1.02)}, anchor=south, draw=none, column sep=3pt, font=\\footnotesize"
     options = [
-        r"width=\columnwidth, height=0.72\columnwidth, grid=major",
+        r"width=0.98\columnwidth, height=0.72\columnwidth, grid=major",
         rf"xmode={'log' if chart.x_scale == 'log' else 'normal'}, xlabel={{{chart.x_label}}}",
         rf"ymode={'log' if chart.y_scale == 'log' else 'normal'}, ylabel={{{chart.y_label}}}",
+        *(f"{axis}min={low:g}, {axis}max={high:g}" for axis, (low, high) in _log_limits(chart).items()),
+        "xlabel near ticks, ylabel near ticks, max space between ticks=28",
         r"label style={font=\footnotesize}, tick label style={font=\footnotesize}",
-        "xlabel near ticks, ylabel near ticks",
         f"legend columns={_legend_columns(chart)}, legend cell align=left, legend style={{{legend}}}",
     ]
     return [

@@ -13,8 +13,8 @@ from rabound_exact.api.result import REQUIRED, Result
 from rabound_exact.studies.comparison.schemes import Setting, setting_of
 
 _STEPS_PER_DB = 10_000
-# A frontier weighs FA against MD by up to this power of ten, each way.
-_FRONTIER_DECADES = 4
+# A frontier weighs MD against FA by these ratios, each way.
+_RATIOS = (2, 4, 10, 30, 100, 1000)
 
 
 class Bound(Enum):
@@ -64,10 +64,13 @@ def mark_of(bound: Bound, setting: Setting, result: Result) -> Mark | None:
     return Mark(bound, setting, Fraction(steps, _STEPS_PER_DB), result) if is_proved else None
 
 
-def frontier_weights() -> Iterator[dict[str, str]]:
+def frontier_weights() -> Iterator[dict[str, Fraction]]:
     """Targets whose ratio alone matters: a search then lowers the larger error over its target."""
-    for decades in range(-_FRONTIER_DECADES, _FRONTIER_DECADES + 1):
-        yield {"target_md": f"1e-{1 + max(decades, 0)}", "target_fa": f"1e-{1 + max(-decades, 0)}"}
+    usual = Fraction(1, 10)
+    yield {"target": usual}
+    for ratio in _RATIOS:
+        yield {"target_md": usual, "target_fa": usual / ratio}
+        yield {"target_md": usual / ratio, "target_fa": usual}
 
 
 def _frontier_mark(bound: Bound, system: Setting, ebn0_db: Fraction, errors: Any, result: Result) -> Mark:
@@ -87,7 +90,7 @@ def frontier_marks(
             lowest_fa = fa
     # A sum strictly under the converse is excluded.
     if least := short_lower(converse["converse"]) * Fraction(999, 1000):
-        shares = [Fraction(each) for each in ("0.001", "0.01", "0.1", "0.25", "0.5")]
+        shares = [Fraction(each) for each in ("0.01", "0.03", "0.1", "0.25", "0.5")]
         for share in sorted({*shares, *(1 - each for each in shares)}):
             errors = least * share, least * (1 - share)
             marks.append(_frontier_mark(Bound.CONVERSE, system, ebn0_db, errors, converse))

@@ -145,7 +145,7 @@ def _error_chart(marks: Sequence[Mark], points: Sequence[SchemePoint], shared: S
     )
     name, label = "pupe", "Per-user error probability"
     if any(len(point.errors) > 1 for point in points):
-        name, label = "target", "Error probability, the larger of MD and FA"
+        name, label = "target", "Larger of MD and FA"
     return Chart(_curves(marks, points, layout), _EBN0, label, y_scale="log", names=("ebn0_db", name))
 
 
@@ -170,6 +170,9 @@ def charts_of(
     """A frontier, or else a chart for each kind of curve."""
     if frontier:
         return [_frontier_chart(frontier, points)]
+    exact, points = [point.setting for point in points], [point.as_drawn() for point in points]
+    drawn = [point.setting for point in points]
+    marks = [mark for mark in marks if mark.setting in drawn or mark.setting not in exact]
     waterfalls: list[SchemePoint] = []
     others: list[SchemePoint] = []
     for name in dict.fromkeys(point.curve for point in points):

@@ -19,13 +19,15 @@ from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.spellings import TARGETS
 from rabound_exact.bounds.standing import Standing
 from rabound_exact.errors import InputError
+from rabound_exact.exact import exact_text
 from rabound_exact.files import write_atomically
 from rabound_exact.studies.comparison.benchmark import Bound, Mark
 from rabound_exact.studies.comparison.charts import charts_of, common_setting
-from rabound_exact.studies.comparison.schemes import Exclusion, SchemePoint, Setting, likely_causes
+from rabound_exact.studies.comparison.schemes import SYSTEM, Exclusion, SchemePoint, Setting, likely_causes
 
 FORMAT = "rabound-comparison/1"
 _GAPS = {"gap_to_bound_db": Bound.BEST, "gap_to_usual_db": Bound.USUAL, "gap_to_converse_db": Bound.CONVERSE}
+_SETTINGS = (*SYSTEM, *TARGETS)
 _MOST_ROWS_NAMED = 10
 
 Row = dict[str, Any]
@@ -199,12 +201,10 @@ class Comparison:
 
     def _benchmark_table(self) -> list[list[str]]:
         if self.frontier:
-            rows = [
-                [mark.label, mark.setting["target_md"], mark.setting["target_fa"]] for mark in self.frontier
-            ]
-            return [["curve", "MD", "FA"], *rows]
+            pairs = [mark.setting for mark in self.frontier if mark.bound is Bound.BEST]
+            return [["MD", "FA"], *([pair["target_md"], pair["target_fa"]] for pair in pairs)]
         settings = list({repr(mark.setting): mark.setting for mark in self.marks}.values())
-        names = [name for name in PARAMETERS if name not in self.setting and any(name in s for s in settings)]
+        names = [name for name in _SETTINGS if name not in self.setting and any(name in s for s in settings)]
         usual = " or ".join(dict.fromkeys(mark.label for mark in self.marks if mark.bound is Bound.USUAL))
         table = [[*names, "Best proved bound", usual or "Usual bound", "Converse", "best is"]]
         for setting in settings:
@@ -219,7 +219,7 @@ class Comparison:
 
     def _scheme_table(self) -> list[list[str]]:
         rows, errors = self.rows, ("pupe", "eps_md", "eps_fa")
-        names = [name for name in (*PARAMETERS, *errors) if any(name in row for row in rows)]
+        names = [name for name in (*_SETTINGS, *errors) if any(name in row for row in rows)]
         names = [name for name in names if name not in (*self.setting, "ebn0_db")]
         table = [["curve", *names, "Eb/N0", "to best", "to usual", "to converse", ""]]
         for row, point, exclusion in zip(rows, self.points, self.exclusions, strict=True):
@@ -237,7 +237,7 @@ class Comparison:
         return table
 
     def _tables(self) -> list[tuple[str, list[list[str]]]]:
-        subject = "Errors that are proved, or excluded," if self.frontier else "Required Eb/N0 in dB"
+        subject = "Errors that a code is proved to reach" if self.frontier else "Required Eb/N0 in dB"
         tables = [(f"{subject} at {setting_text(self.setting)}:", self._benchmark_table())]
         if self.points:
             tables.append(("Gaps in dB, the scheme's Eb/N0 less the bound's:", self._scheme_table()))
@@ -248,6 +248,9 @@ class Comparison:
         lines = [f"{curve} is not tested against the converse: {why}." for curve, why in exempt.items()]
         if any(len(point.errors) == 1 and not is_known(point.system) for point in self.points):
             lines.append("With one error alone, the gaps are to the bounds for a receiver that knows Ka.")
+        if self.frontier and self.frontier[-1].bound is Bound.CONVERSE:
+            least = exact_text(citation.short_lower(self.frontier[-1].result["converse"]))
+            lines.append(f"By the converse, no code has MD + FA under {least}.")
         if marks := (*self.marks, *self.frontier):
             lines.append(
                 "Bounds are rounded up and the converse down. "

@@ -65,7 +65,7 @@ def _settings(
     points: Sequence[SchemePoint], flags: Mapping[str, Any], ranges: Mapping[str, list[Any]]
 ) -> Iterator[Setting]:
     """Where the benchmark is wanted: at each point, and over the ranges in each setting of the points."""
-    yield from filter(None, (point.setting for point in points))
+    yield from filter(None, (each.setting for point in points for each in (point, point.as_drawn())))
     bases = [flags]
     if points:
         bases = [{**point.system, **flags} if point.is_simulated else point.setting or {} for point in points]

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from fractions import Fraction
 from pathlib import Path
@@ -82,6 +82,12 @@ class SchemePoint:
             return setting_of(self.system | {"known_ka": True, "target": self.worst_error})
         md, fa = (self.errors[name] or self.worst_error for name in ("eps_md", "eps_fa"))
         return setting_of(self.system | ({"target": md} if md == fa else {"target_md": md, "target_fa": fa}))
+
+    def as_drawn(self) -> "SchemePoint":
+        """A figure shows the larger of two simulated errors, so its bounds must hold both to that."""
+        return (
+            replace(self, errors=dict.fromkeys(self.errors, self.worst_error)) if self.is_simulated else self
+        )
 
     def _largest_true_error(self, name: str) -> Fraction:
         error = self.errors[name]

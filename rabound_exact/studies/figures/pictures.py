@@ -62,9 +62,8 @@ _USERS, _EBN0, _ERROR = label_of("mean"), label_of("ebn0_db"), "Error probabilit
 
 
 def _published(label: str, points: Scheme, marker: str = "o", color: str = "black") -> Curve:
-    return Curve(
-        label, points.items(), linestyle="", marker=marker, markersize=4.5, fillstyle="none", color=color
-    )
+    hollow = {"linestyle": "", "markersize": 4.5, "fillstyle": "none", "clip_on": False}
+    return Curve(label, points.items(), marker=marker, color=color, **hollow)
 
 
 def _scheme_curves(schemes: Mapping[str, Scheme]) -> Iterator[Curve]:
@@ -152,8 +151,8 @@ def fits(ours: Curves) -> Any:
     figure = new_figure(12, 4.6)
     first, second, slotted = figure.subplots(1, 3)
     second.sharey(first)
-    _draw_false_alarm_weight(first, ours, 1, None)
-    _draw_false_alarm_weight(second, ours, 2, "lower left")
+    _draw_false_alarm_weight(first, ours, 1, "lower left")
+    _draw_false_alarm_weight(second, ours, 2, None)
     curves = []
     for curve, (label, colour) in _ALOHA.items():
         drawn = ours.get((curve, "authors_slots"), {})
@@ -186,7 +185,7 @@ def _draw_gain(axes: Any, ours: Curves, reading: str, x: Fraction) -> None:
         arrow = {"arrowstyle": "-|>", "color": "black"}
         axes.annotate("", (float(x), low), (float(x), high), arrowprops=arrow)
         middle = float(x), (high + low) / 2
-        axes.annotate(f"{high - low:.1f} dB less", middle, (6, 0), textcoords="offset points", fontsize=11)
+        axes.annotate(f"{high - low:.2f} dB less", middle, (6, 0), textcoords="offset points", fontsize=11)
 
 
 def _headline(figure: Any, title: str, footnote: str = _FOOTNOTE) -> Any:

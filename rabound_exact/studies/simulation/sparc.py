@@ -1,7 +1,7 @@
 """SPARC (Fengler et al., arXiv:1901.06234) and enhanced SPARC (Amalladinne et al., arXiv:2010.04364).
 
 A codeword is the sum of one column from each section. AMP finds the columns in use, and the outer code
-strings them into messages. docs/guides/simulate.md states the design.
+strings them into messages. docs/reference/simulation.md states the design.
 """
 
 import math

@@ -14,6 +14,8 @@ from samples import DATA
 import rabound_exact as rb
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.studies.comparison.benchmark import Bound, frontier_marks, mark_of
+from rabound_exact.studies.comparison.charts import charts_of
+from rabound_exact.studies.comparison.schemes import labelled_curves, points_of
 
 SMALL = {"k": 16, "n": 200, "target": "0.05"}
 FLAGS = "--k 16 --n 200 --target 0.05"
@@ -104,6 +106,16 @@ def test_the_figure_and_the_sentence_compile_in_an_ieee_column(found, tmp_path):
         ["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, capture_output=True, check=True
     )
     assert b"Overfull" not in ran.stdout
+
+
+def test_two_errors_are_drawn_at_the_larger_and_so_are_their_bounds(found):
+    table = {"ebn0_db": [5], "eps_md": [0.1], "eps_fa": [0.01]}
+    (point,) = points_of(labelled_curves([table], {"k": 16, "n": 200, "mean": 2}))
+    settings = point.setting, point.as_drawn().setting
+    marks = [replace(found.marks[0], setting=each, ebn0_db=at) for at, each in enumerate(settings)]
+    (chart,) = charts_of(marks, [], [point], point.system)
+    assert settings[1]["target"] == "0.1"
+    assert [curve.points for curve in chart.curves] == [[(1, Fraction(1, 10))], [(5, Fraction(1, 10))]]
 
 
 def test_with_no_file_the_rows_are_the_benchmark():

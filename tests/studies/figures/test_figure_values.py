@@ -42,11 +42,23 @@ def test_no_bound_lies_under_the_converse_and_every_proved_one_says_so(found, fi
     for x, converse in curves["converse", reading].items():
         lower, _ = found.results[Point(figure, "converse", reading, x)].ends("ebn0_db")
         assert converse == float(lower)
-        for curve in ("printed", "proved", "penalised", "known_ka"):
+        for curve in ("printed", "proved", "penalised", "binary", "known_ka"):
             assert curves[curve, reading][x] > converse
             details = found.results[Point(figure, curve, reading, x)].details
             proof = details["pupe" if curve == "known_ka" else "eps_fa"]["proof"]
             assert proof == ("open_step" if curve == "printed" else "complete")
+
+
+def test_in_the_standard_setting_the_best_bound_lies_between_the_converse_and_polyanskiys(found):
+    curves = {curve: points for (curve, _), points in found.curves("standard").items()}
+    for users, converse in curves["converse"].items():
+        assert converse < curves["best"][users] < min(curves["with_q"][users], curves["plain"][users])
+        assert found.results[Point("standard", "best", "0.05", users)].inputs["codebook"] == "binary"
+
+
+def test_a_scheme_is_drawn_against_the_users_too(found):
+    mine = replace(found, schemes=found.schemes | {"mine": {Fraction(50): Fraction(2)}})
+    assert "mine" in [line.get_label() for line in mine.draw("users").axes[0].lines]
 
 
 def test_a_proved_bound_meets_the_target_at_each_published_point(found):
