@@ -56,7 +56,11 @@ def arrange(
     data, between = _data_and_remarks(body, width, list(table.names), header, request, aligned)
     if between:
         notes.append(f"skipped {rows_named([row.number for row in between])}: text with no data")
-    preamble = (*map(as_remark, [*above, *between]), *remarks, *table.preamble)
+    # In a sheet, settings also stand to the right of the table.
+    beside = [
+        Row(0, row.cells[width:]) for row in body[:_TOP_ROWS] if any(row.cells[width:]) and row not in between
+    ]
+    preamble = (*map(as_remark, [*above, *between, *beside]), *remarks, *table.preamble)
     return replace(table, rows=tuple(data), notes=tuple(notes), preamble=preamble)
 
 
@@ -75,7 +79,10 @@ def _whole_header(
             return None
         pairs = zip(upper.cells, lower.cells, strict=True)
         row = Row(header.number, tuple(joined_name(*pair, request) for pair in pairs))
-        return row if request.known_in(row) > request.known_in(header) else None
+        gain = request.known_in(row) - request.known_in(header)
+        # Over the first column, words with a unit are more likely a title.
+        has_units = lower is header and any(units_in(str(cell)) for cell in upper.cells[1:] if cell)
+        return row if gain > 0 or (gain == 0 and has_units) else None
 
     while body[1:] and (longer := joined(header, body[0])):
         header, body = longer, body[1:]
@@ -87,7 +94,8 @@ def _whole_header(
 def joined_name(upper: Cell, lower: Cell, request: Request) -> str | None:
     """The name of a column under a header of two rows, such as "floor" over "MD". No unit is lost."""
     both = " ".join(str(cell) for cell in (upper, lower) if cell is not None)
-    choices = [both, *(str(cell) for cell in (lower, upper) if cell is not None)]
+    units = ", ".join(units_in(str(upper or "")).values())
+    choices = [both, *(str(cell) for cell in (lower, upper) if cell is not None), f"{lower} ({units})"]
     whole = (
         name
         for name in choices

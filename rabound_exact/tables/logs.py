@@ -11,7 +11,7 @@ from rabound_exact.tables.table import Remark, Request, Row, Table, quoted, rows
 _NAME = r"(?<![\w/'])[A-Za-z][\w/']*+(?:\[\w+\])?(?: ?[(\[]dB[)\]])?"
 # A value takes in any digits or arithmetic that follow it, so that no part of it is taken for the whole.
 _VALUE = r"[^\s,;|=]*[^\s,;|=:.](?:,[0-9]+| ++[-+*/x^]? *+[.0-9][^\s,;|=]*)*"
-_PAIR = re.compile(rf"({_NAME}) *+[=:] *+({_VALUE}) ?(dB\b)?")
+_PAIR = re.compile(rf"({_NAME}) *+[=:] *+({_VALUE})(?: ?[(\[]?(dB\b|%|percent\b|lin(?:ear)?\b))?")
 _INEQUALITY = re.compile(r"\$(?:(?P<lower>.+?) \\le )?(?P<symbol>.+?) (?P<sign>=|\\le|\\ge) (?P<value>.+)\$")
 
 
@@ -42,8 +42,8 @@ def read_inequalities(text: str, request: Request) -> Table | None:
 def _record(line: str, request: Request) -> dict[str, str]:
     record: dict[str, str] = {}
     for name, value, unit in _PAIR.findall(line):
-        is_named_with_unit = unit and request.knows(name) and request.knows(f"{name} (dB)")
-        name = f"{name} (dB)" if is_named_with_unit else name
+        if unit and request.knows(name):
+            name = f"{name} ({unit})"
         if record.setdefault(name, value) != value:
             record[name] += f" and {value}"  # which is no number
     return record

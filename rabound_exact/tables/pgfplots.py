@@ -121,14 +121,13 @@ class _Figure:
             *table.preamble,
             label,
             *map(settings_part, [*labels, *headers[:2]]),
-            *self._words_about(plot),
         ]
         curve = replace(
             table,
             names=names if any(names) else (),
             rows=tuple(Row(row.number, row.cells[:2]) for row in table.rows),
             notes=notes,
-            preamble=tuple(map(Remark, filter(None, remarks))),
+            preamble=(*map(Remark, remarks), *self._words_about(plot)),
             units=units,
             label=label,
         )
@@ -150,7 +149,7 @@ class _Figure:
             )
         return points_of(plot.data, plot.options, self._request.source)
 
-    def _words_about(self, plot: Plot) -> list[str]:
+    def _words_about(self, plot: Plot) -> list[Remark]:
         """Its title and caption, the comments before its axis, and those since the plot before it."""
         axis = plot.axis
         beside = [each for each in self.plots if each.axis is axis]
@@ -162,12 +161,10 @@ class _Figure:
             for line, words in self._comments.items()
             if axis.first_line <= line < axis.line or since <= line <= until
         ]
-        return [
-            plot.options.get("title"),
-            *axis.captions,
-            *comments,
-            *(axis.annotations if len(beside) == 1 else []),
-        ]
+        remarks = list(map(Remark, [plot.options.get("title"), *axis.captions, *comments]))
+        if len(beside) == 1:
+            remarks += [Remark(words).at(0, is_inline=True) for words in axis.annotations]
+        return remarks
 
 
 def _without_code(comments: dict[int, str]) -> dict[int, str]:
@@ -211,6 +208,12 @@ def _with_other_columns(curve: Table, table: Table, request: Request) -> Table:
         for at in others
         if vocabulary and curve.names and vocabulary.qualifies(table.names[at], curve.names)
     ]
+    # Any other that is the same in several rows may be a setting, such as a target under the name PUPE.
+    constants = [
+        Remark(f"{table.names[at]} = {table.rows[0].cells[at]}")
+        for at in others
+        if at not in kept and len({row.cells[at] for row in table.rows}) == 1 < len(table.rows)
+    ]
     rows = tuple(Row(row.number, tuple(row.cells[at] for at in (0, 1, *kept))) for row in table.rows)
     return replace(
         curve,
@@ -218,6 +221,7 @@ def _with_other_columns(curve: Table, table: Table, request: Request) -> Table:
         rows=rows,
         units=(*curve.units, *({} for _ in kept)),
         left_out=tuple(table.names[at] for at in others if at not in kept),
+        preamble=(*curve.preamble, *constants),
     )
 
 

@@ -177,6 +177,8 @@ class Document:
         self._axis.faults.append(f"line {self.line}: {what}; {way_out}")
 
     def _unknown(self, name: str) -> None:
+        if name.startswith(("pgfkeysset", "pgfkeysdef", "pgfkeysedef", "pgfkeyslet", "pgfkeysalso")):
+            self._scopes[-1].options |= Options(refused=(f"\\{name}",))
         if name in ("else", "or", "fi"):
             self._close_if("if")
         if name in PRIMITIVE_TESTS or name in ("else", "or") or re.fullmatch("if(?!f$|thenelse).+", name):
@@ -314,6 +316,8 @@ class Document:
             name = scanner.argument().strip()
             handler = "append style" if "+" in (scanner.take(r"\+?\s*=?") or "") else "style"
             text = f"{name}/.{handler}={{{scanner.options()}}}"
+        elif command == "pgfqkeys":
+            text = f"{scanner.argument()}/.cd,{scanner.argument()}"
         else:
             text = scanner.argument()
         options = self._keys.resolve(text, place)
@@ -477,7 +481,9 @@ _READERS: dict[str, Callable[[Document, str, Scanner], None]] = {
     **dict.fromkeys(("input", "include"), Document._input),
     **dict.fromkeys(("definecolor", "providecolor", "colorlet"), Document._colour),
     **dict.fromkeys(("newenvironment", "renewenvironment"), Document._skip_environment),
-    **dict.fromkeys(("pgfplotsset", "pgfplotstableset", "tikzset", "tikzstyle", "pgfkeys"), Document._set),
+    **dict.fromkeys(
+        ("pgfplotsset", "pgfplotstableset", "tikzset", "tikzstyle", "pgfkeys", "pgfqkeys"), Document._set
+    ),
     **dict.fromkeys(
         ("legend", "addlegendentry", "addlegendentryexpanded", "addlegendimage"), Document._legend
     ),

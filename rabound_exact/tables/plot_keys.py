@@ -27,10 +27,18 @@ _APPEARANCE = _any_of(r"""
     colou?r|draw|fill|text|(draw |fill |text )?opacity|pattern( color)?|shade|(top|bottom|left|right) color|
     line (width|cap|join)|((very|ultra) )?(thin|thick)|semithick|solid|double( distance)?|rounded corners|
     ((densely|loosely) )?(dashed|dotted|dash ?dot(ted)?|dash ?dot ?dot(ted)?)|dash( pattern| phase)?|
-    [<|]*(\w+'?)?-(\w+'?)?[>|]*|>|arrows|shorten [<>]|font|node font|align|anchor|(inner|outer) [xy]?sep|
+    ([<|o*]|[lL]atex'?|[sS]tealth'?)*-([>|o*]|[lL]atex'?|[sS]tealth'?)*|>|arrows|shorten [<>]|
+    font|node font|align|anchor|(inner|outer) [xy]?sep|
     mark( (size|options|repeat|phase|indices|color|layer))?|(no|only) mark(er)?s|text mark|mark list fill|
     smooth|tension|sharp plot|const plot( mark \w+)?|jump mark \w+|[xy]comb|[xy]bar|bar (width|shift)|
-    (\w+ )*legend( \w+)*|(\w+ )*style|name( path( global)?)?|alias|on layer|set layers|layers/.*|
+    name( path( global)?)?|alias|on layer|set layers\*?|layers/.*|
+    (area|line|empty|reverse|transpose|[xy]bar) legend|
+    legend (pos|columns|cell align|plot pos|to name|to label|reversed|transposed|image code)|
+    (\w+ )*(\w*label|\w*tick|grid|legend|title|line|mark|node|coords?|bar|post|area|background) style|
+    (label|title) shift|hide obscured [xy] ticks|tick(label)?pos|update limits|
+    disabledatascaling|[xy] post scale|
+    typeset ticklabels with strut|(area|bar) cycle list|bar shift auto|(index|color) of colormap|cell picture|
+    lua backend|trig format( plots)?|decorate|decoration|(pre|post)action|text (width|height|depth)|framed|
     nodes near coords\*?( \w+)*|point meta( \w+)?|scatter( src)?|scatter/.*|visualization depends on|
     error bars/.*|[xy] (dir|explicit( relative)?)|error mark( options)?|number format/.*|
     (y )?domain|samples( at| y)?|variable|each nth point|unbounded coords|filter discard warning|empty line|
@@ -46,6 +54,8 @@ _APPEARANCE = _any_of(r"""
     compat(/.*)?|colormap.*|colorbar.*|cycle list (name|shift)|cycle list/[\w-]+|group/.*|tiny|small|
     footnotesize|normalsize|baseline|trim( axis)? (left|right)|remember picture|overlay|node distance|
     spy using \w+|connect spies|external/.*|use as bounding box|transform shape""")
+# The keys whose code only draws something that is no curve.
+_HOOKS = _any_of(r"legend image code|(scatter|error bars|layers|colormap|number format)/.*")
 _MOVES = _any_of(r"[xy]?(scale|shift)|rotate|[xy]|at|(left|right|above|below)( of)?")
 _OF_TABLES = _any_of(r"""
     table/(meta( index| expr)?|[xy] error( plus| minus)?( index| expr)?|trim cells|read completely|format|
@@ -58,7 +68,7 @@ _COLOUR = _any_of(r"""
     Emerald|Fuchsia|Lavender|Mahogany|Maroon|Melon|Mulberry|Peach|Periwinkle|Plum|Rhodamine|Sepia|Tan|Thistle|
     WildStrawberry|Navy|Crimson|Gold|Indigo|Coral|Olive|Teal|[\w-]+![0-9.]+(!.*)?""")
 # pgfplots runs a style of such a name by itself. These are for what surrounds the curves.
-_OF_DECORATION = re.compile(r"label|tick|legend|title|mark|node|pin|line$|grid|colorbar|error bar|picture")
+_OF_DECORATION = re.compile(r"label|tick|legend|title|mark|node|pin|line$|grid|colorbar|error bar")
 _STYLE = re.compile(r"(append |prefix |add )?style( args| 2 args| n args)?")
 _DEEPEST, _MOST_KEYS = 30, 200_000
 
@@ -126,7 +136,7 @@ class Keys:
         elif _STYLE.fullmatch(handler):
             return refused if self._define(key, handler, value, depth) else Options()
         elif handler:
-            return Options() if _APPEARANCE.fullmatch(key) and key != "legend entries" else refused
+            return Options() if _HOOKS.fullmatch(key) else refused
         elif style := next((name for name in (key, key.removeprefix("table/")) if name in self.styles), None):
             return self.style(style, place, value, depth)
         elif _APPLIED.fullmatch(key):
@@ -143,11 +153,11 @@ class Keys:
         before = self.styles.get(name, "") if handler.startswith(("append", "prefix", "add")) else ""
         parts = (body, before) if handler.startswith("prefix") else (before, body)
         self.styles[name] = None if before is None else ",".join(map(str, parts))
-        if name in ("every axis", "every axis plot") or not name.startswith("every "):
-            return bool(re.search("filter$|trafo$|^filter point", name)) and bool(
-                re.match("[xyz] |pre |filter ", name)
-            )
-        return not _OF_DECORATION.search(name) and bool(self.resolve(body, "plot", depth + 1))
+        if not name.startswith("every "):
+            return bool(re.fullmatch("([xyz]|pre) filter|[xyz] coord( inv)? trafo|filter point", name))
+        if name in ("every axis", "every axis plot") or _OF_DECORATION.search(name):
+            return False
+        return bool(self.resolve(body, "picture" if name == "every picture" else "plot", depth + 1))
 
     def _is_harmless(self, key: str, value: str, place: Place, depth: int) -> bool:
         if re.fullmatch(r"cycle (multi(index\*?)? )?list", key):

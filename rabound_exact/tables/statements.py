@@ -29,15 +29,18 @@ _DIGITS = rf"(?:{_GROUPED}|(?<![0-9],)[0-9]+,[0-9]++(?![.,][0-9])|[0-9]*\.?[0-9]
 _POWER = r"(?:(?:\^|\*\*)(?:[-+]?[0-9]+|[({][-+]?[0-9]+[)}]))?"
 _NUMBER = rf"[-+]?{_DIGITS}{_POWER}(?: ?[×*x/] ?{_DIGITS}{_POWER})?(?: ?(?:%|percent\b))?"
 _COUNTED = r"(?:(?:real|complex)(?:-valued)? )?(?:channel )?uses|(?:active )?users|(?:\w+ )?bits|slots"
+_ERROR = "(?:PUPE|target|error (?:rate|probability))"
 _BETWEEN = rf", ?(?!{_NUMBER} ?[a-zA-Z])| ?(?::|\.\.+|-) ?|,? ?\.\.\.,? ?|,? (?:to|and|or) "
 _NUMBERS = rf"{_NUMBER}(?:(?:{_BETWEEN}){_NUMBER}){{0,50}}"
 # As in "30000 real channel uses".
 _COUNT = (
-    rf"(?<![\w.^=≤:-])(?<![=≤:] )(?P<count>{_NUMBERS})(?: (?P<what>{_COUNTED})\b|-bit (?=payload|message))"
+    rf"(?<![\w.^=≤:-])(?<![=≤:] )(?P<count>{_NUMBERS})"
+    rf"(?: (?P<what>{_COUNTED}|(?<=% ){_ERROR})\b|-bit (?=payload|message))"
 )
+_LINK = "is|are|was|of|at|set|fixed|to|equals?|below|under|most|less|than"
 # A relation, or only a space, and numbers. Whatever is glued to them goes with them, but 2^k is a formula.
 _RELATION = (
-    rf"(?:(?P<sign> ?[=≤<:] ?)|(?<=\S) (?:(?:is|of|at) )?(?!{_NUMBERS}(?: (?:{_COUNTED})\b|-bit)))"
+    rf"(?:(?P<sign> ?[=≤<:] ?)|(?<=\S) (?:(?:{_LINK}) ){{0,3}}(?!{_NUMBERS}(?: (?:{_COUNTED})\b|-bit|(?<=%) {_ERROR})))"
     rf"(?!2\^\{{?[kKB])[\[({{\"']?(?P<numbers>{_NUMBERS})"
     rf"(?P<glued>(?!dB|bits?\b)[\w^]+| ?[×*]? ?[A-Z]\b(?! ?[=≤:_']))?"
 )
@@ -46,6 +49,8 @@ _WORD = r" ?[=:] ?[\"']?(?P<word>[A-Za-z][\w/-]*+(?::[\w.,:/-]*\w)?+)(?![^\s,;]*
 _STATED = re.compile(f"{_COUNT}|{_RELATION}|{_WORD}")
 _CLAUSE_END = re.compile(r"[,;|:\t\"]|\. |\((?![^()]*\))|\[(?![^][]*\])")
 _QUOTED_NAME = re.compile(r"(?<!\w)([\"'])([^\"'=:]{1,40})\1(?= ?[:=])")
+# As in max{P_MD, P_FA} ≤ 0.1.
+_BOTH_ERRORS = re.compile(r"(?<!\S)[^\s=≤<]{0,30}MD\}*(?:,| and) ?[^\s=≤<]{0,20}FA[\\})]*(?= ?[=≤<])")
 _LONGEST = 5000
 
 
@@ -88,6 +93,7 @@ def _values(numbers: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def statements_in(text: str) -> tuple[Statement, ...]:
     text, found, start = _QUOTED_NAME.sub(r", \2", plain_text(text[:_LONGEST])), [], 0
+    text = _BOTH_ERRORS.sub("target", text)
     for match in _STATED.finditer(text):
         before = _CLAUSE_END.split(text[start : match.start()])[-1]
         start = match.end()

@@ -25,7 +25,7 @@ class Remark(str):
 
     # The row number from which it holds. 0 is the whole table.
     line = 0
-    # Whether it holds for that row alone.
+    # Whether it is about that row alone, or with no row about some point.
     is_inline = False
 
     def at(self, line: int, *, is_inline: bool = False) -> "Remark":

@@ -39,6 +39,7 @@ _WRITTEN = (
         r"((?<![a-z])|(?<=snr)|(?<=ebno))lin(ear)?\b( (scale|units?|values?|ratio)\b|(?! [a-z]{4}))",
     ),
     (Unit.OTHER, r"\b(db[mwi]|ppm|per ?mille?|nats?|nepers?|bytes?|k(ilo)?bits?|thousands?|millions?)\b|‰"),
+    (Unit.OTHER, r"^(1 ?)?-(?=[ \\]?[a-z])|^10+ ?[×*x](?! ?\\?log)"),
     (Unit.DECIBELS, r"db\b|\bdecibels?\b|\b10 ?×? ?\\?log ?\{?10\}?"),
     (Unit.PERCENT, r"%|\b(per ?cent(age)?|pct|perc)\b"),
     (Unit.LOG10, r"\\?\b(log ?\{?10\}?|lg\b)"),

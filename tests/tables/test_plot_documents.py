@@ -30,7 +30,7 @@ def heights(source, curve="Beta"):
 DRAWN = {
     "old style": figure(
         WRONG.replace("plot", "plot[g]") + RIGHT + r"\legend{Beta}",
-        before=r"\tikzstyle{g}=[gray,forget plot]",
+        before=r"\tikzstyle{g}=[/pgfplots/forget plot]",
     ),
     "not forgotten": figure(
         WRONG.replace("plot", "plot[forget plot=false]") + RIGHT + r"\legend{Alpha,Beta}"
@@ -163,6 +163,12 @@ def test_legends_styles_and_table_keys_of_the_document_apply(name, curve, expect
         (figure(RIGHT.replace("plot", r"plot[\keys]"), before=r"\def\keys{x filter/.code={2}}"), "x filter"),
         (figure(RIGHT.replace("plot", "plot[yshift=1cm]")), "yshift"),
         (figure(rf"\begin{{scope}}[scale=2]{RIGHT}\end{{scope}}"), "scale"),
+        (figure(RIGHT, before=r"\tikzset{every picture/.style={/pgfplots/y filter/.code={2}}}"), "picture"),
+        (figure(RIGHT, before=r"\pgfqkeys{/pgfplots}{y filter/.code={2}}"), "y filter"),
+        (figure(RIGHT.replace("plot", "plot[my-look]")), "my-look"),
+        (figure(RIGHT, "legend={a}"), "'legend'"),
+        (figure(RIGHT.replace("plot", "plot[my style]")), "my style"),
+        (figure(RIGHT, before=r"\pgfplotsset{thick/.code={\pgfkeysalso{forget plot}}}"), "thick"),
         (figure(RIGHT, "stack plots=y"), "stack plots"),
         (figure(RIGHT, "ytick={1,2}, yticklabels={10,20}"), "yticklabels"),
         (figure(RIGHT, r"yticklabel={\pgfmathparse{\tick*10}\pgfmathresult}"), "yticklabel"),

@@ -13,6 +13,7 @@ from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
 from rabound_exact.bounds.model.spellings import TARGETS, Spelling
+from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.exact import is_decimal
 from rabound_exact.tables import Cell
@@ -71,7 +72,13 @@ def _in_heading(survey: Survey, column: Column) -> Units:
 
 def _in_remarks(survey: Survey) -> Iterator[tuple[Column | None, Units]]:
     """The units that clauses such as "PUPE in percent" state, each with its column, or None for any."""
-    for remark in dict.fromkeys(survey.table.preamble):
+    remarks: list[str] = list(survey.table.preamble)
+    for column in survey.open:
+        if column.meaning is None and re.search("unit|scale", key_of(column.name)):
+            remarks += [
+                f"{column.name.replace('_', ' ')} {cell}" for cell in dict.fromkeys(survey.cells(column))
+            ]
+    for remark in paced(dict.fromkeys(remarks)):
         for clause in _CLAUSES.split(plain_text(remark[:2000])):
             units = {unit: words for unit, words in units_in(clause).items() if unit not in USES}
             if not units:
@@ -94,16 +101,16 @@ def _stated_units(survey: Survey) -> dict[Column, Units]:
         column: {unit: words for unit, words in _in_heading(survey, column).items() if unit not in USES}
         for column in survey.columns
     }
-    for about, units in sorted(_in_remarks(survey), key=lambda pair: pair[0] is None):
-        for column in survey.columns:
-            is_power = column.ours in POWER_AXES
-            # "All in percent" is about the errors, and "linear units" about the power.
-            is_meant = column is about or (
-                about is None and not stated[column] and (is_power or column.is_result)
-            )
-            fitting = units_that_fit(column.ours or "") - ({Unit.LINEAR} if not is_power else set())
-            if is_meant:
-                stated[column] |= {unit: words for unit, words in units.items() if unit in fitting}
+    remarks = list(_in_remarks(survey))
+    for column in survey.columns:
+        fitting = units_that_fit(column.ours or "")
+        if column.ours not in POWER_AXES:
+            # Of anything else it only says how it is plotted.
+            fitting.discard(Unit.LINEAR)
+        named = [units for about, units in remarks if about is column]
+        if not (named or stated[column]) and (column.is_result or column.ours in POWER_AXES):
+            named = [units for about, units in remarks if about is None]
+        stated[column] |= {unit: words for units in named for unit, words in units.items() if unit in fitting}
     return stated
 
 

@@ -18,7 +18,7 @@ from rabound_exact.bounds.model.spellings import TARGETS, USERS, Spelling
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text, parse_exact
-from rabound_exact.tables import Table
+from rabound_exact.tables import Cell, Table
 from rabound_exact.tables.keys import bare, key_of
 from rabound_exact.tables.numbers import is_number
 from rabound_exact.tables.statements import Statement, plain_text, settings_part, statements_in
@@ -36,6 +36,7 @@ _OTHER_COUNT = re.compile(
     r"|floats?|crc|arithmetic|digits|sec|s\b|ms\b|min)",
     re.IGNORECASE,
 )
+_OF_NUMERICS = re.compile(r"\b(tol(erance)?|bisection|machine|relative|absolute|rounding|numerical)\b", re.I)
 _CHANNEL = re.compile(
     r"\b(real|complex)(?:[- ]valued)? (?:awgn|gaussian (?:mac|channel|multi)|channel|g?mac"
     r"|uses|degrees|dimensions|dof)"
@@ -166,7 +167,7 @@ class Settings:
         return None
 
     def _setting(self, statement: Statement, remark: Remark) -> Setting | None:
-        if _OTHER_COUNT.match(statement.after):
+        if _OTHER_COUNT.match(statement.after) or _OF_NUMERICS.search(" ".join(statement.words[-3:])):
             return None
         if (named := self._name_in(statement.words)) is None:
             self._refuse_other_bounds(statement, remark)
@@ -202,8 +203,9 @@ class Settings:
                     setting, values=tuple(_value(text, spelling, unit) for text in statement.values)
                 )
         is_numeric = not (parameter.choices or parameter.is_switch or statement.values[0][0].isalpha())
-        # A rate is no radius, and one antenna is what the bounds are for.
+        # A rate is no radius, one antenna is what the bounds are for, and an error in dB is no target.
         is_other = bare(setting.written) in ("R", "r") or statement.text.replace(" ", "").endswith("M=1")
+        is_other = is_other or (unit is Unit.DECIBELS and name in TARGETS)
         return setting if is_numeric and not is_other and not statement.is_loose else None
 
     def _refuse_other_bounds(self, statement: Statement, remark: Remark) -> None:
@@ -319,33 +321,19 @@ class Settings:
     def _apply(self, survey: Survey, name: str, settings: list[Setting]) -> None:
         columns = survey.giving(rivals_of(name))
         flags = {rival: self._flags[rival] for rival in rivals_of(name) if rival in self._flags}
-        if any(len(set(survey.cells(column))) > 1 for column in columns):
-            # Such words describe the column, and what follows the table may sum it up.
-            last = survey.table.rows[-1].number
-            settings = [
-                each
-                for each in settings
-                if len(each.values) == 1 and not each.is_loose
-                if not (
-                    each.remark.line > last and any(_is_among(each, survey, column) for column in columns)
-                )
-            ]
+        cells = [(str(column.ours), set(survey.cells(column))) for column in columns]
+        if any(len(values) > 1 for _, values in cells):
+            settings = [each for each in settings if not _describes(each, cells, survey.table)]
         single = [each for each in settings if len(each.values) == 1]
-        others = [
-            *flags.items(),
-            *((str(each.ours), cell) for each in columns for cell in set(survey.cells(each))),
-        ]
-        for each in settings:
-            _refuse_contradiction(each, flags, [*others, *((name, other.values[0]) for other in single)])
+        given = [(rival, value) for rival, values in cells for value in values]
+        given += dict.fromkeys((name, each.values[0]) for each in single)
+        for each in {each.values: each for each in reversed(settings)}.values():
+            _refuse_contradiction(each, flags, given)
         by_row = _by_row(single, survey.table)
         for column in columns:
             _refuse_other_cells(by_row, survey, column)
-        if (
-            single
-            and not columns
-            and not flags
-            and any(each.values != (False,) or name != "real" for each in single)
-        ):
+        is_default = name == "real" and not any(each.values[0] for each in single)
+        if single and not (columns or flags or is_default):
             _add_column(survey, name, by_row, single[0].text)
 
 
@@ -357,9 +345,17 @@ def _value(text: str, spelling: Spelling, unit: Unit | None) -> Any:
     return value if spelling.name == "activity" else exact_text(parse_exact(parsed, spelling.name))
 
 
-def _is_among(setting: Setting, survey: Survey, column: Column) -> bool:
-    cells = set(survey.cells(column))
-    return any(are_equal(setting.name, setting.values[0], str(column.ours), cell) for cell in paced(cells))
+def _describes(setting: Setting, cells: list[tuple[str, set[Cell]]], table: Table) -> bool:
+    """Whether it only speaks of a column that varies: of its range, or of one of its rows."""
+    if len(setting.values) != 1 or setting.is_loose:
+        return True
+    remark = setting.remark
+    is_aside = remark.line > table.rows[-1].number or (remark.is_inline and not remark.line)
+    return is_aside and any(
+        are_equal(setting.name, setting.values[0], name, cell)
+        for name, values in cells
+        for cell in paced(values)
+    )
 
 
 def _refuse_contradiction(setting: Setting, flags: Mapping[str, Any], given: list[tuple[str, Any]]) -> None:
@@ -368,17 +364,17 @@ def _refuse_contradiction(setting: Setting, flags: Mapping[str, Any], given: lis
     if not setting.values:
         raise setting.refusal(f"which is not read as a value of {name}")
     for rival, value in flags.items():
-        if not any(are_equal(name, own, rival, value) for own in setting.values) and not _spans(
-            setting, value
-        ):
+        if not _allows(setting, rival, value):
             stated = PARAMETERS[rival].flag + ("" if value is True else f" {value}")
             raise setting.refusal(f"but {stated} says otherwise: leave out the flag, or correct the file")
-    if len(setting.values) > 1 and not given:
+    if len(setting.values) > 1 and not flags and not any(_allows(setting, *each) for each in given):
         raise setting.refusal(f"which is several values: choose one with {PARAMETERS[name].flag}")
 
 
-def _spans(setting: Setting, value: Any) -> bool:
-    """Whether the value lies in a range of users or of power."""
+def _allows(setting: Setting, name: str, value: Any) -> bool:
+    """Whether the value is one of the setting's, or lies in its range of users or of power."""
+    if any(are_equal(setting.name, own, name, value) for own in setting.values):
+        return True
     if (
         len(setting.values) < 2
         or setting.name not in ("ka", "mean", *POWER_AXES)

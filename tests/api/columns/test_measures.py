@@ -48,6 +48,9 @@ def test_words_that_only_look_like_a_unit_change_nothing(header):
         ("EbN0,PUPE\ndB,per cent\n4,0.98\n5,0.21", {}),
         ("EbN0,mine (%)\n4,0.98\n5,0.21", {"renames": {"mine": "pupe"}}),
         ("EbN0,PUPE (%)\n4,0.98\n5,0.21", {"columns": "ebn0_db,pupe"}),
+        ("EbN0=4 PUPE=0.98 %\nEbN0=5 PUPE=0.21 %", {}),
+        (",Error (%)\nEbN0,PUPE\n4,0.98\n5,0.21", {}),
+        ("EbN0,PUPE,unit\n4,0.98,percent\n5,0.21,percent", {}),
         ("# all values in %\nEbN0,PUPE\n4,0.98\n5,0.21", {}),
         (
             r"\begin{tabular}{SS}{Eb/N0 / \si{\dB}} & {PUPE / \si{\percent}}\\"
@@ -97,6 +100,8 @@ def test_a_header_says_whether_the_channel_uses_are_real():
         ("EbN0,PUPE (x10^-3)", ERRORS, {}, "not applied"),
         ("EbN0,mine [ppm]", ERRORS, {"mine [ppm]": "pupe"}, "not applied"),
         ("EbN0,PUPE (dB)", ERRORS, {}, "not applied"),
+        ("EbN0,-log10(PUPE)", ERRORS, {}, "contradict"),
+        ("EbN0,100*mine", ERRORS, {"100*mine": "pupe"}, "not applied"),
         ("Ka,Eb/N0 (dBm)", CURVE, {}, "not applied"),
         ("Ka,EbN0\n-,[furlongs]", CURVE, {}, "furlongs"),
         ("Ka,EbN0_dB\n-,linear", CURVE, {}, "contradict"),
