@@ -82,6 +82,10 @@ class Oracle:
         """Raise CertificationError unless `value` is proved right.
 
         The quantity "ebn0_db" is the Eb/N0 that `target` requires, and its tolerance is `atol_db`.
+
+        >>> from rabound_exact.testing import Oracle
+        >>> str(Oracle(cache=False).assert_certified(0.36787944, "gamma_upper", n=1, x=1).verdict)
+        'agrees'
         """
         __tracebackhide__ = True
         judge = self._judge(Rules.of(rtol, accept, strict, atol_db))
@@ -114,6 +118,10 @@ class Oracle:
 
         It is called with the parameters that it names, in our words or the field's: once for each case, or
         once with arrays if `vectorised`. The suite varies no other parameter.
+
+        >>> from scipy.special import gammaincc
+        >>> Oracle(cache=False).certify(lambda n, x: gammaincc(n, x), "gamma_upper", "edge").passed
+        True
         """
         __tracebackhide__ = True
         judge, quantity = self._judge(Rules.of(rtol, accept, strict)), _ours(quantity)
@@ -147,6 +155,10 @@ class Oracle:
         """Search for the input where `function` is worst. The verdict there is proved; a worse may exist.
 
         The judgement is true only if it passes.
+
+        >>> worst = Oracle(cache=False).worst_case(lambda n, x: 0.5, "gamma_upper", "edge", evaluations=8)
+        >>> bool(worst)
+        False
         """
         candidate = functions.Candidate(function, _ours(quantity), _parameters(fixed), scale, vectorised)
         return functions.worst_case(

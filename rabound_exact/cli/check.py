@@ -20,7 +20,7 @@ from rabound_exact.cli.options import (
 from rabound_exact.cli.progress import progress_bar
 from rabound_exact.crosscheck.check import check_table
 from rabound_exact.crosscheck.report import Report
-from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL
+from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL, Rules
 from rabound_exact.deadline import Deadline, Overrun, reporting
 from rabound_exact.errors import OutOfTimeError
 from rabound_exact.files import check_outputs, write_atomically
@@ -113,10 +113,11 @@ def _checked(file: str, options: dict[str, Any], deadline: Deadline) -> Report:
             deadline.applied(),
         ):
             report = check_table(file, executor=executor, progress=progress, **given(options))
-    except Overrun:
-        # Workers that are slow to stop must not cost the report.
+    except (Overrun, OutOfTimeError):
+        # Workers that are slow to stop must not cost the report, and a job that waits for one gets one.
         if report is None:
-            raise
+            rules = Rules.of(options["rtol"], options["accept"], options["strict"], options["atol_db"])
+            return Report(file, rules, [], reading_notes=("the time limit ran out while reading it",))
     return report
 
 
@@ -140,5 +141,5 @@ def _write_files(report: Report, junit: str | None, plot: str | None) -> None:
         from rabound_exact.crosscheck.renderings import junit_xml
 
         write_atomically(junit, junit_xml(report))
-    if plot is not None:
+    if plot is not None and report.judgements:
         save_figure(report.plot(), plot)

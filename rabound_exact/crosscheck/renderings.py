@@ -22,8 +22,8 @@ def _case(judgement: Judgement) -> TestCase:
 def junit_xml(report: Report) -> bytes:
     """A test case for each value, and a skipped one for each result that was not checked."""
     cases = list(map(_case, report.judgements))
-    if report.unreached:
-        message = f"the time ended before the last {report.unreached} values"
+    if report.unreached or not cases:
+        message = f"the time ended before the last {report.unreached or 'of the'} values"
         cases.append(
             TestCase("rabound", "the remaining rows", "failure", message, kind=Verdict.UNDECIDED.value)
         )

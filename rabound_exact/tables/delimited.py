@@ -45,7 +45,13 @@ def read_delimited(text: str, request: Request) -> Table:
             header = _header(number, lines[number - 1], separator, request)
             grid[index] = header if len(header.cells) == len(grid[at].cells) else grid[index]
     remarks = [*around, *comments, *_comments_after_cells(lines, separator)]
-    table = arrange(grid, request, aligned=False, comment=comment, remarks=remarks)
+
+    def line_of(row: Row) -> str | None:
+        line = lines[row.number - 1].strip()
+        is_sentence = separator == _SPACES or (separator == "," and re.search("[=:] ?[^, ]", line))
+        return line if is_sentence else None
+
+    table = arrange(grid, request, aligned=False, comment=comment, remarks=remarks, line_of=line_of)
     return normalise_numbers(table, request, separator)
 
 

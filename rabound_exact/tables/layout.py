@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -23,11 +23,13 @@ def arrange(
     aligned: bool,
     comment: Row | None = None,
     remarks: Sequence[Remark] = (),
+    line_of: Callable[[Row], str | None] = lambda row: None,
 ) -> Table:
     """Turn a grid, and the `remarks` that were found beside it, into a table.
 
     In an `aligned` grid (a sheet) a cell cannot slip into another column, so rows may have any length.
     `comment` is the last comment above the data, split like a row: `numpy.savetxt` puts the header there.
+    `line_of` gives a row of words as it was written, where splitting it has cut up a sentence.
     """
     rows = [row for row in paced(grid) if any(cell is not None for cell in row.cells)]
     if not rows:
@@ -60,7 +62,11 @@ def arrange(
     beside = [
         Row(0, row.cells[width:]) for row in body[:_TOP_ROWS] if any(row.cells[width:]) and row not in between
     ]
-    preamble = (*map(as_remark, [*above, *between, *beside]), *remarks, *table.preamble)
+    headings = [
+        Remark(line).at(row.number) if (line := line_of(row)) else as_remark(row)
+        for row in (*above, *between)
+    ]
+    preamble = (*headings, *map(as_remark, beside), *remarks, *table.preamble)
     return replace(table, rows=tuple(data), notes=tuple(notes), preamble=preamble)
 
 
@@ -95,7 +101,7 @@ def joined_name(upper: Cell, lower: Cell, request: Request) -> str | None:
     """The name of a column under a header of two rows, such as "floor" over "MD". No unit is lost."""
     both = " ".join(str(cell) for cell in (upper, lower) if cell is not None)
     units = ", ".join(units_in(str(upper or "")).values())
-    choices = [both, *(str(cell) for cell in (lower, upper) if cell is not None), f"{lower} ({units})"]
+    choices = [both, str(lower or ""), f"{lower} ({units})", str(upper or "")]
     whole = (
         name
         for name in choices
@@ -125,9 +131,13 @@ def as_remark(row: Row) -> Remark:
     cells = [str(cell) for cell in row.cells if cell is not None]
     text = cells[0] if cells else ""
     for before, cell in pairwise(cells):
-        is_value = not is_number(before) and before[-1] not in "=:" and "=" not in before + cell
-        is_value = is_value and (is_number(cell) or (len(cells) == 2 and " " not in before + cell))
-        text += f" = {cell}" if is_value else f" {cell}" if "=" not in cell[1:] else f", {cell}"
+        is_word = len(cells) == 2 and " " not in before + cell
+        if cell == "=" or before[-1] in "=:":
+            text += f" {cell}"
+        elif not is_number(before) and "=" not in before + cell and (is_number(cell) or is_word):
+            text += f" = {cell}"
+        else:
+            text += f", {cell}"
     return Remark(text).at(row.number)
 
 

@@ -129,9 +129,9 @@ class _Column:
                     self.marks.update(readings)
             elif re.fullmatch(r"\([0-9.,]+\)", text):
                 self.bracketed = text
-            elif power := _POWER.fullmatch(_tidy(text, name)):
+            elif power := _POWER.fullmatch(tidy := _tidy(text, name)):
                 self.respelled[text] = f"{power[1]}^{power[2]}"
-            elif re.fullmatch(r"[-+.0-9e]+ ?dB", tidy := _tidy(text, name)):
+            elif re.fullmatch(r"[-+.0-9e]+ ?dB", tidy):
                 self.respelled[text] = tidy
             elif _HEXADECIMAL.fullmatch(text) and int(text.lower().partition("p")[2]) < 1024:
                 self.respelled[text] = float.fromhex(text)

@@ -55,6 +55,9 @@ def read_table(
 
     Whatever is ambiguous, damaged or too large raises `InputError`. Passing the `deadline`, which may be
     a value of time.monotonic, raises `OutOfTimeError`.
+
+    >>> read_table(io.StringIO("Ka;EbN0\\n25;0,25\\n")).records()
+    [{'Ka': '25', 'EbN0': '0.25'}]
     """
     options: dict[str, Any] = {"sheet": sheet, "decimal": decimal, "axes": axes, "curve": curve}
     return read_tables(

@@ -40,7 +40,8 @@ _COUNT = (
 _LINK = "is|are|was|of|at|set|fixed|to|equals?|below|under|most|less|than"
 # A relation, or only a space, and numbers. Whatever is glued to them goes with them, but 2^k is a formula.
 _RELATION = (
-    rf"(?:(?P<sign> ?[=≤<:] ?)|(?<=\S) (?:(?:{_LINK}) ){{0,3}}(?!{_NUMBERS}(?: (?:{_COUNTED})\b|-bit|(?<=%) {_ERROR})))"
+    rf"(?:(?P<sign> ?[=≤<:] ?)|(?<=\S) (?:(?:{_LINK}) ){{0,3}}"
+    rf"(?!{_NUMBERS}(?: (?:{_COUNTED})\b|-bit|(?<=%) {_ERROR})))"
     rf"(?!2\^\{{?[kKB])[\[({{\"']?(?P<numbers>{_NUMBERS})"
     rf"(?P<glued>(?!dB|bits?\b)[\w^]+| ?[×*]? ?[A-Z]\b(?! ?[=≤:_']))?"
 )

@@ -170,6 +170,13 @@ def test_a_long_table_reports_what_it_has_when_the_time_ends(monkeypatch, clock,
     assert "the remaining rows" in (tmp_path / "j.xml").read_text()
 
 
+def test_a_table_that_is_not_read_in_time_still_has_a_report(clock, tmp_path):
+    clock.step = 50
+    outcome = run(f"check - {TERM} --json --junit", tmp_path / "j.xml", stdin="p_tt\n" + "0.06\n" * 50)
+    assert outcome.exit_code == 3 and '"passed": false' in outcome.stdout
+    assert 'failures="1"' in (tmp_path / "j.xml").read_text()
+
+
 def test_an_output_is_tested_before_the_table_is_read(tmp_path):
     for option in ("--junit", "--plot"):
         outcome = run(f"check absent.csv {option}", tmp_path / "missing" / "a.png")

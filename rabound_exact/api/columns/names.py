@@ -113,6 +113,8 @@ _ORDINARY = ("lower", "upper", "lambda", "name", "time", "detail", "details")
 
 @lru_cache(maxsize=4096)
 def _standard(column: str) -> Meaning | None:
+    if not any(map(str.isalpha, column)):
+        return None
     return _BY_SYMBOL.get(column) or _named(column) or _named(without_units(column))
 
 

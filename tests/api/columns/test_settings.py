@@ -22,6 +22,7 @@ PLOT = r"\begin{axis}[xlabel=Ka, ylabel=EbN0, %s]\addplot coordinates {(3,1.26) 
         ("# n = 2,000 complex channel uses", {"k": 40, "target": 0.1, "real": True}, {"n": "4000"}),
         ("% M = 2^{40}, dt: t1", {"n": 2000, "target": 0.1}, {"k": "40", "dt": "t1"}),
         (r"% $\max\{P_{\rm MD}, P_{\rm FA}\} \le 0.1$", SIZE, {"target": "0.1"}),
+        ("Results for n = 30,000", {"k": 40, "target": 0.1}, {"n": "30000"}),
         ("# K = 40", {"n": 2000, "target": 0.1}, {"k": "40"}),
         ("# L = 4", CURVE | {"index_coding": True}, {"slots": "4"}),
     ],
