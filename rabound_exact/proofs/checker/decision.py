@@ -16,7 +16,7 @@ from rabound_exact.proofs.checker.algebra.signs import CONSTANT_BITS
 from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
 from rabound_exact.proofs.checker.budget import budget_ended, is_sampling
 from rabound_exact.proofs.checker.domain import Domain, condition
-from rabound_exact.proofs.checker.functions import difference, spelled_out
+from rabound_exact.proofs.checker.functions import difference, spelled_out, spelled_sides
 from rabound_exact.proofs.checker.gate.conflicts import Relation
 from rabound_exact.proofs.checker.goals import Comparison, Goal, Phrase, Proof, where
 from rabound_exact.proofs.checker.methods import METHODS, Method
@@ -57,7 +57,7 @@ class Decision:
     ) -> None:
         self._relation, self._domain = relation, domain
         self._as_written = Relation(left, relation, right, domain)
-        self._left, self._right = spelled_out(left), spelled_out(right)
+        self._left, self._right = spelled_sides(left, relation, right)
         self._statement = where(Phrase("{}", Comparison(left, relation, right)), domain.given)
         self._search = Search(methods)
         self._closed_forms: list[Proof] = []

@@ -29,9 +29,11 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     symbol,
     tidied,
 )
+from rabound_exact.proofs.checker.algebra.points import POSITIVE, Point
 from rabound_exact.proofs.checker.budget import workspace
 
 _HIGHEST_ORDER = 60
+_DIVERGENCES = ("divergence", "divergence2")
 _LARGEST_DERIVATIVE, _LARGEST_SPELLING = 5000, 50_000
 
 
@@ -272,6 +274,42 @@ def spelled_out(term: Term) -> Term:
     if found.size > _LARGEST_SPELLING:
         raise UnsupportedError("the expression is too large")
     return found
+
+
+def _rising_divergence(side: Term) -> Term | None:
+    """The one divergence in a term as written, if the term is evidently +∞ wherever that is."""
+    if side.op in _DIVERGENCES:
+        return side
+    holding = [each for each in side.args if not each.ops.isdisjoint(_DIVERGENCES)]
+    if (
+        len(holding) != 1
+        or side.op not in ("add", "mul", "pow")
+        or (side.op == "pow" and holding[0] is not side.args[0])
+    ):
+        return None
+    others = [each for each in side.args if each is not holding[0]]
+    if side.op != "add" and not all(Point({}).signs(spelled_out(each)) == POSITIVE for each in others):
+        return None
+    return _rising_divergence(holding[0])
+
+
+def spelled_sides(left: Term, relation: str, right: Term) -> tuple[Term, Term]:
+    """Both spelled out. Where a divergence makes the larger side +∞, that is taken as the smaller plus 1."""
+    if ">" in relation:
+        right, left = spelled_sides(right, "<", left)
+        return left, right
+    smaller, larger = spelled_out(left), spelled_out(right)
+    if "<" not in relation or (divergence := _rising_divergence(right)) is None:
+        return smaller, larger
+    p, q = map(spelled_out, divergence.args)
+    rest = spelled_out(plugged(right, {divergence: ONE}))
+    guards = map(_sqrt, (p, q, difference(ONE, p), difference(ONE, q)))
+    beyond = _needing(plus(smaller, ONE), rest, *guards)
+    at_zero, at_one = (
+        node("cases", minus(p), larger, beyond),
+        node("cases", difference(p, ONE), larger, beyond),
+    )
+    return smaller, node("cases", minus(q), at_zero, node("cases", difference(q, ONE), at_one, larger))
 
 
 def _as_written(op: str, *args: Term) -> Term:

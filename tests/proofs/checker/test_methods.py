@@ -240,6 +240,16 @@ FAMILIES = [
         "(A*x)^2/3 <= log(1 + A*x) | 0 < x < 1.7/A",
         ["x^2 <= log(1 + x) | 0 < x < A", "T <= log(1 + x) | 0 < x < A"],
     ),
+    (
+        "half_angle",
+        "",
+        "sin(3*x - y)*A == A*(sin(3*x)*cos(y) - cos(3*x)*sin(y)) | x real, y real",
+        [
+            "sin(2*x) == 2*sin(x) | x real",
+            "cos(x)*sin(x)^2 + cos(x) > -1 - sin(x)^2 | x real",
+            "cos(x) > -1 | x > 0",
+        ],
+    ),
     ("cutting_at_turns", "monotonicity", "1 + A*x <= exp(A*x) | x real", ["1 + A*x < exp(A*x) | x real"]),
     (
         "tangents",

@@ -7,6 +7,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     ZERO,
     Term,
     UnableError,
+    add,
     node,
     plugged,
     tidied,
@@ -16,7 +17,8 @@ from rabound_exact.proofs.checker.algebra.polynomials import collected
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.analysis.integrals import Integration
 from rabound_exact.proofs.checker.analysis.sums import Summation
-from rabound_exact.proofs.checker.goals import Oracle, Phrase, Proof
+from rabound_exact.proofs.checker.goals import Oracle, Phrase, Plan, Proof
+from rabound_exact.proofs.checker.outcome import REDUCTION
 from rabound_exact.proofs.checker.preconditions import inner_region, is_regular
 
 _MOST_TERMS_ADDED_UP = 30
@@ -33,6 +35,21 @@ def _has_proper_ends(binder: Term, region: Region, oracle: Oracle) -> bool:
     if is_sum and not all(region.is_whole(tidied(end)) for end in finite):
         return False
     return len(finite) < 2 or oracle.holds(tidied(last) - tidied(first) + int(is_sum), NONNEGATIVE, region)
+
+
+def _closed_form(binder: Term, region: Region, oracle: Oracle) -> tuple[Term, Plan]:
+    """Of the whole; or else of each summand of its body, which may need a rule of its own."""
+    kind = Summation if binder.op == "sum" else Integration
+    try:
+        return kind(binder, region, oracle).closed_form()
+    except UnableError:
+        if binder.args[0].op != "add":
+            raise
+    pieces = (node(binder.op, each, *binder.args[1:]) for each in binder.args[0].args)
+    values, plans = zip(*(kind(each, region, oracle).closed_form() for each in pieces), strict=True)
+    because = Phrase("term by term, " + "; ".join("{}" for _ in plans), *(each.because for each in plans))
+    lemmas = tuple(lemma for each in plans for lemma in each.lemmas)
+    return add(*values), Plan(because, kind=REDUCTION, lemmas=lemmas)
 
 
 def _written_out(total: Term, count: int) -> Term:
@@ -66,7 +83,7 @@ def with_closed_forms(
             return _written_out(closed, int(length.value) + 1) if writes_out else closed
         if not is_regular(body, inner, oracle):
             return term
-        value, plan = (Summation if term.op == "sum" else Integration)(binder, region, oracle).closed_form()
+        value, plan = _closed_form(binder, region, oracle)
         if not is_regular(value, region, oracle):
             return term
         value = collected(value)

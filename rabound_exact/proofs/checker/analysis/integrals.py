@@ -29,7 +29,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     substituted,
     summands,
 )
-from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE, Signs
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NULL, POSITIVE, Signs
 from rabound_exact.proofs.checker.algebra.polynomials import expanded, factored, grouped, linear_parts
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
@@ -94,7 +94,7 @@ class Integration:
         u = self._u
         a, b, m = -exponents.pop(u**2, ZERO), exponents.pop(u, ZERO), exponents.pop(log(u), ZERO)
         if len(exponents) == 1 and m is ZERO and (self._first, self._last) == (MINUS_INFINITY, INFINITY):
-            return constant * self._averaged_tail(a, b, *exponents.popitem())
+            return constant * self._averaged(a, b, *exponents.popitem())
         require(not exponents and m.is_whole_number and 0 <= m.value <= _HIGHEST_MOMENT)
         require(self._holds(a, POSITIVE))
 
@@ -113,14 +113,17 @@ class Integration:
             before, moment = moment, factored((b * moment + power * before + edges) / (2 * a)).term
         return constant * moment
 
-    def _averaged_tail(self, a: Term, b: Term, logarithm: Term, count: Term) -> Term:
-        """exp(-a u² + b u) erfc(c u + d), over the whole line."""
-        require(count is ONE and logarithm.op == "log" and logarithm.args[0].op == "erfc")
-        line = linear_parts(expanded(logarithm.args[0].args[0]), self._u)
+    def _averaged(self, a: Term, b: Term, logarithm: Term, count: Term) -> Term:
+        """exp(-a u² + b u) f(c u + d) over the whole line, where f is erfc, sin or cos."""
+        require(count is ONE and logarithm.op == "log" and logarithm.args[0].op in ("erfc", "sin", "cos"))
+        op, line = logarithm.args[0].op, linear_parts(expanded(logarithm.args[0].args[0]), self._u)
         if line is None or not self._holds(a, POSITIVE):
             raise UnableError
         c, d = line
-        return sqrt(PI / a) * exp(b**2 / (4 * a)) * node("erfc", (c * b / (2 * a) + d) / sqrt(1 + c**2 / a))
+        mass, centre = sqrt(PI / a) * exp(b**2 / (4 * a)), c * b / (2 * a) + d
+        if op == "erfc":
+            return mass * node(op, centre / sqrt(1 + c**2 / a))
+        return mass * node(op, centre) * exp(-(c**2) / (4 * a))
 
     def _gamma(self, constant: Term, exponents: dict[Term, Term]) -> Term:
         """u^s exp(-b u^k), between ends that are not negative; and that times ln u, from 0 to ∞."""
@@ -223,7 +226,11 @@ class Integration:
         require(is_regular(proposed, inner, oracle))
         primitive = rewritten(proposed, inner)
         require(is_regular(primitive, inner, oracle, u, Level.SMOOTH))
-        require(is_zero(derivative(primitive, u) - integrand, inner))
+        error = derivative(primitive, u) - integrand
+        require(
+            is_zero(error, inner)
+            or (not error.ops.isdisjoint(("sin", "cos")) and oracle.holds(error, NULL, inner))
+        )
         return primitive
 
     def _change_in(self, primitive: Term) -> Term:

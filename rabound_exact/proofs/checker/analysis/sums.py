@@ -24,6 +24,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     node,
     parts,
     require,
+    sqrt,
     substituted,
     summands,
 )
@@ -179,6 +180,9 @@ class Summation:
 
     def _exponential_series(self, monomial: Term) -> Term:
         constant, degree, a, _, kernel = self._read(monomial)
+        if kernel in (1 / node("gamma", 2 * self._j + 1), 1 / node("gamma", 2 * self._j + 2)):
+            require(degree == 0 and self._first is ZERO and self._last is INFINITY)
+            return constant * self._every_other_term(a, is_odd=kernel is 1 / node("gamma", 2 * self._j + 2))
         require(degree >= 0 and kernel is 1 / node("gamma", self._j + 1))
 
         def head(length: Term) -> Term:
@@ -194,6 +198,23 @@ class Summation:
             return add(*pieces)
 
         return constant * (head(self._last if self._last is INFINITY else self._last + 1) - head(self._first))
+
+    def _every_other_term(self, a: Term, *, is_odd: bool) -> Term:
+        """Σ a^j / (2j)!, or Σ a^j / (2j + 1)!, where a is plus or minus a square."""
+        side = 1 if self._holds(a, NONNEGATIVE) else -1
+        require(self._holds(side * a, NONNEGATIVE))
+        root = mul(*(self._root_of(each) for each in factors(side * a)))
+        if side < 0:
+            return node("sin", root) / root if is_odd else node("cos", root)
+        return (exp(root) - exp(-root)) / (2 * root) if is_odd else (exp(root) + exp(-root)) / 2
+
+    def _root_of(self, factor: Term) -> Term:
+        """Either square root will do, since the series are even in it."""
+        base, exponent = base_and_exponent(factor)
+        if (exponent / 2).q == 1:
+            return base ** (exponent / 2)
+        require(self._holds(factor, NONNEGATIVE))
+        return sqrt(factor)
 
     def _logarithmic_series(self, monomial: Term) -> Term:
         constant, degree, a, _, kernel = self._read(monomial)

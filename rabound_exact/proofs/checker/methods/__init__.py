@@ -9,7 +9,7 @@ from rabound_exact.proofs.checker.algebra.nodes import Term, UnableError
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, NULL, POSITIVE, Signs
 from rabound_exact.proofs.checker.algebra.sampling import seen_signs
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Plan
-from rabound_exact.proofs.checker.methods import algebraic, bounding, calculus, cases
+from rabound_exact.proofs.checker.methods import algebraic, bounding, calculus, cases, circular
 from rabound_exact.proofs.checker.methods.subdivision import ends_apart, subdivision
 
 _INEQUALITIES = (POSITIVE, NONNEGATIVE)
@@ -70,6 +70,7 @@ METHODS = (
     Method("cases", cases.faces, 1, _ALL),
     Method("cases", cases.each_value, 2, _ALL),
     Method("changes of variable", algebraic.substitution, 2),
+    Method("changes of variable", circular.half_angle, 2, _ALL),
     Method("cutting the range", ends_apart, 2),
     Method("cutting the range", calculus.cutting_at_turns, 3),
     Method("classical bounds", bounding.tangents, 3),
