@@ -1,12 +1,13 @@
 """How many steps of the kind found in finite-blocklength proofs the checker decides. Model-labelled.
 
-python benchmarks/steps.py [--seconds 10] [NUMBER]...
+python benchmarks/steps.py [--seconds 20] [NUMBER]...
 """
 
 import argparse
 import sys
 import time
 from functools import partial
+from pathlib import Path
 
 import sympy as sp
 from sympy import (
@@ -34,7 +35,7 @@ from sympy import (
     tanh,
 )
 
-from rabound_exact.proofs import check_step
+from rabound_exact.proofs import WrittenStep, check_step
 
 x, y, z, a, b, P = sp.symbols("x y z a b P", positive=True)
 p, q, rho, u, v = sp.symbols("p q rho u v", real=True)
@@ -324,21 +325,37 @@ STEPS = [
 ]
 
 
+def written(section):
+    rows = [line.split(" ", 1) for line in section.splitlines() if line and not line.startswith("#")]
+    return [
+        (text, truth == "true", lambda seconds, text=text: WrittenStep(text).check(seconds))
+        for truth, text in rows
+    ]
+
+
+SECTIONS = Path(__file__).with_name("written_steps.txt").read_text(encoding="utf-8").split("# Beyond reach")
+WRITTEN, BEYOND_REACH = map(written, SECTIONS)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("numbers", nargs="*", type=int)
-    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seconds", type=float, default=20)
     options = parser.parse_args()
-    chosen = options.numbers or range(len(STEPS))
+    steps = [*STEPS, *WRITTEN, *BEYOND_REACH]
+    chosen = options.numbers or range(len(steps))
     decided = wrong = 0
     for place in chosen:
-        name, is_true, check = STEPS[place]
+        name, is_true, check = steps[place]
         start = time.process_time()
         outcome = check(seconds=options.seconds)
         is_wrong = outcome.status == ("refuted" if is_true else "proved")
         decided, wrong = decided + (outcome.status != "undecided"), wrong + is_wrong
         spent = time.process_time() - start
-        print(f"{place:3} {spent:4.1f} s {'WRONG ' * is_wrong}{name}: {outcome.summary[:100]}", flush=True)
+        print(
+            f"{place:3} {spent:4.1f} s {'WRONG ' if is_wrong else ''}{name}: {outcome.summary[:100]}",
+            flush=True,
+        )
     print(f"{decided} of {len(chosen)} decided, {wrong} wrongly. Times are of the processor.")
     return int(wrong > 0)
 

@@ -204,6 +204,29 @@ def test_a_candidate_that_holds_a_sum_keeps_its_own_index(text):
     assert ungated(text).status == REFUTED and check(text).status == REFUTED
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "diff(max(x, 0), x, 2) == 0 where x real",
+        "diff(sign(x), x) == 0 where x real",
+        "diff(Integral(1/sqrt(t), (t, 0, x)), x) > 0 where x >= 0",
+        "diff(Sum(sqrt(x + j), (j, 0, 2)), x) > 0 where x >= 0",
+        "entropy(p) <= 1 where -1 <= p <= 1",
+        "divergence(p, q) >= -1 where p = 0, -1 <= q <= 0",
+        "1/divergence(p, q) >= 1 where p = 1, q = 0",
+        "-divergence(p, q) >= 1 where p = 1, q = 0",
+        "divergence(p, q) > 0 where 0 <= p <= 1, q = 0",
+        "divergence(p, q) > 0 where 0 <= p <= 1, q = 1",
+        "Sum(x^j, (j, 0, oo)) -> 1/2 as x -> -1-",
+        "Sum(x^(2*j)/(2*j + 1)!, (j, 0, oo)) == sinh(x)/x where x real",
+        "Sum((-1)^j + 2^-j, (j, 0, oo)) == 5/2",
+    ],
+)
+def test_the_rules_alone_prove_nothing_at_a_corner_or_beyond_a_range(text):
+    outcome = ungated(text)
+    assert not outcome and "failed" not in outcome.detail
+
+
 def test_substitution_neither_replaces_nor_captures_an_index():
     total = node("sum", node("mul", X, Y), X, nodes.ONE, nodes.TWO)
     assert plugged(total, {X: nodes.TWO}) is total

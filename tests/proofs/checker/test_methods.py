@@ -250,6 +250,17 @@ FAMILIES = [
             "cos(x) > -1 | x > 0",
         ],
     ),
+    (
+        "integral_test",
+        "clearing",
+        "Sum(A/j^(3/2), (j, 1, n)) <= 3*A | n in 1..oo",
+        [
+            "Sum(1/j^(3/2), (j, 1, n)) <= 2.5 | n in 1..oo",
+            "Sum(1/j^(3/2), (j, 1, n)) >= 3 - 2/sqrt(n) | n in 1..oo",
+            "Sum(sqrt(j), (j, 1, n)) <= 2*n^(3/2)/3 + 1/3 | n in 1..oo",
+            "Sum(1/sqrt(j), (j, 1, n)) > 0 | n in 0..oo",
+        ],
+    ),
     ("cutting_at_turns", "monotonicity", "1 + A*x <= exp(A*x) | x real", ["1 + A*x < exp(A*x) | x real"]),
     (
         "tangents",

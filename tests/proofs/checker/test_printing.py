@@ -40,7 +40,9 @@ def test_a_sign_argument_shows_its_factors():
 
 
 def test_q_and_powers_of_e_are_kept_throughout():
-    text = reasons("x*Q(x) <= e^(-x^2/2)/sqrt(2*pi) where x > 0") + reasons("diff(e^(2*x), x) > 0 where x > 0")
+    text = reasons("x*Q(x) <= e^(-x^2/2)/sqrt(2*pi) where x > 0") + reasons(
+        "diff(e^(2*x), x) > 0 where x > 0"
+    )
     assert text.count("Q(x)") > 1 and text.count("e^") > 2 and "erfc" not in text and "exp" not in text
     text = reasons("x*erfc(x) <= exp(-x^2)/sqrt(pi) where x > 0")
     assert "Q" not in text and "e^" not in text

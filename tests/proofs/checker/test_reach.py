@@ -5,14 +5,17 @@ from pathlib import Path
 
 import pytest
 
-STEPS = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "steps.py"))["STEPS"]
+BENCHMARK = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "steps.py"))
+STEPS, WRITTEN = BENCHMARK["STEPS"], BENCHMARK["WRITTEN"]
+# The first of the written steps are one for each kind of step and closed form.
+QUICK = [*STEPS[::24], *WRITTEN[:15]]
 
 
 @pytest.mark.parametrize(
     ("is_true", "check"),
     [
-        pytest.param(is_true, check, id=name, marks=[pytest.mark.slow] * (place % 24 > 0))
-        for place, (name, is_true, check) in enumerate(STEPS)
+        pytest.param(*step[1:], id=step[0], marks=[] if step in QUICK else [pytest.mark.slow])
+        for step in [*STEPS, *WRITTEN]
     ],
 )
 def test_a_step_is_decided(is_true, check):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     HALF,
+    MINUS_ONE,
     ONE,
     TWO,
     ZERO,
@@ -93,7 +94,9 @@ _notation = ContextVar("notation", default=_Notation())  # noqa: B039
 
 
 def _raises_e(term: Term) -> bool:
-    return "exp" in term.ops and ((term.op == "pow" and term.args[0] is _E) or any(map(_raises_e, term.args)))
+    if term.op == "pow" and term.args[0] is _E and term.args[1] is not MINUS_ONE:
+        return True
+    return "exp" in term.ops and any(map(_raises_e, term.args))
 
 
 @contextmanager
@@ -170,8 +173,8 @@ def _familiar(factor: Term) -> Term:
 
 def _is_exponential(factor: Term) -> bool:
     """Whether it is a power of exp(u) that is best gathered with others into one."""
-    base = base_and_exponent(factor)[0]
-    return base.op == "exp" and base is not _E and base.args[0].op != "add"
+    base, exponent = base_and_exponent(factor)
+    return base.op == "exp" and base.args[0].op != "add" and not (base is _E and abs(exponent) == 1)
 
 
 def _place_in_sum(term: Term) -> tuple[bool, ...]:

@@ -64,6 +64,7 @@ METHODS = (
     Method("dividing by a factor", algebraic.division, 1),
     Method("term by term", bounding.term_by_term, 1),
     Method("classical bounds", bounding.tails, 1),
+    Method("comparing with an integral", bounding.integral_test, 2),
     Method("classical bounds", bounding.stirling, 2),
     Method("classical bounds", bounding.duplication, 3, (*_INEQUALITIES, NULL)),
     Method("cases", cases.both_ends, 1),

@@ -6,9 +6,11 @@ from contextlib import suppress
 from functools import partial
 
 from rabound_exact.proofs.checker import lemmas
+from rabound_exact.proofs.checker.algebra.derivatives import derivative
 from rabound_exact.proofs.checker.algebra.nodes import (
     BINDERS,
     HALF,
+    INFINITY,
     ONE,
     PI,
     TWO,
@@ -21,18 +23,21 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     node,
     parts,
     rational,
+    require,
     substituted,
     summands,
+    tidied,
 )
 from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONPOSITIVE, POSITIVE
 from rabound_exact.proofs.checker.algebra.polynomials import collected, grouped
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.rewriting import rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
+from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
 from rabound_exact.proofs.checker.analysis.expansions import gamma_tail_bound, stirling_for
 from rabound_exact.proofs.checker.analysis.sums import Summation
-from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan
-from rabound_exact.proofs.checker.preconditions import inner_region
+from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan, Proof
+from rabound_exact.proofs.checker.preconditions import Level, inner_region, is_regular
 
 # A bound on a function's value from below (side 1) or from above (side -1), and whether it is strict.
 _Bound = Callable[[Term, int], tuple[Term, bool]]
@@ -139,6 +144,28 @@ def binomial_tails(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
         with suppress(UnableError):
             inner = _bounded(goal, ("sum",), partial(bound, most))
             yield Plan(Phrase(f"bound the sum by {lemma}"), [inner], lemmas=(lemma,))
+
+
+def integral_test(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
+    """A sum of monotone terms lies between their integral plus the least, and that plus the greatest."""
+
+    def bound(total: Term, side: int) -> tuple[Term, bool]:
+        body, index, first, last = total.args
+        require(last is not INFINITY and oracle.holds(last - first, NONNEGATIVE, goal.region))
+        integral = node("integral", *total.args)
+        between = inner_region(integral, goal.region)
+        require(is_regular(body, between, oracle, index, Level.SMOOTH))
+        slope = derivative(body, index)
+        is_falling = oracle.holds(slope, NONPOSITIVE, between)
+        require(is_falling or oracle.holds(slope, NONNEGATIVE, between))
+        area = tidied(with_closed_forms(integral, goal.region, oracle, proofs))
+        require("integral" not in area.ops)
+        return area + substituted(body, {index: last if is_falling == (side > 0) else first}), False
+
+    proofs: list[Proof] = []
+    inner = _bounded(goal, ("sum",), bound)
+    used = tuple(lemma for each in proofs for lemma in each.plan.lemmas)
+    yield Plan(Phrase("the terms are monotone, so compare the sum with their integral"), [inner], lemmas=used)
 
 
 def duplication(goal: Goal, oracle: Oracle) -> Iterator[Plan]:
