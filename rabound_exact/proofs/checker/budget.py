@@ -128,7 +128,8 @@ def run_until(deadline: Deadline, work: Callable[[], _Result]) -> _Result | None
     worker = threading.Thread(target=run, daemon=True)
     worker.start()
     try:
-        worker.join(deadline.left())
+        while worker.is_alive() and not deadline.expired():
+            worker.join(deadline.left())
     finally:
         # A stop that lands in a finaliser is lost, so it is repeated.
         for _ in range(_STOPS):

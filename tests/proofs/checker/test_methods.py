@@ -261,6 +261,15 @@ FAMILIES = [
             "Sum(1/sqrt(j), (j, 1, n)) > 0 | n in 0..oo",
         ],
     ),
+    (
+        "clipping",
+        "least_value",
+        "2*x*y <= x^2 + y^2*exp(y) | x >= 0, y real",
+        [
+            "2*x*y <= x^2 + y^2*exp(y) | x >= -T, y real",
+            "2*x*y < x^2 + y^2*exp(y) | x >= 0, y real",
+        ],
+    ),
     ("cutting_at_turns", "monotonicity", "1 + A*x <= exp(A*x) | x real", ["1 + A*x < exp(A*x) | x real"]),
     (
         "tangents",

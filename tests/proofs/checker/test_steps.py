@@ -20,6 +20,7 @@ x, y = sp.symbols("x y")
 a, b = sp.symbols("a b", positive=True)
 m = sp.Symbol("m", integer=True)
 TINY = sp.Rational(1, 10**30)
+pytestmark = pytest.mark.usefixtures("clock")
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_false_steps_get_a_counterexample_that_sympy_confirms(left, relation, ri
     ],
 )
 def test_what_is_not_a_proof_is_not_called_one(left, relation, right, domain, assuming, short_search):
-    assert check_step(left, relation, right, domain, assuming=assuming, seconds=600).status == "undecided"
+    assert check_step(left, relation, right, domain, assuming=assuming).status == "undecided"
 
 
 coefficients = st.lists(st.integers(-6, 6), min_size=2, max_size=5)
@@ -96,7 +97,7 @@ coefficients = st.lists(st.integers(-6, 6), min_size=2, max_size=5)
 @given(coefficients=coefficients, low=st.integers(-3, 1), strict=st.booleans())
 def test_polynomial_verdicts_match_root_counting(coefficients, low, strict):
     polynomial = sp.Poly([1, *coefficients], x)
-    outcome = check_step(polynomial.as_expr(), ">" if strict else ">=", 0, {x: (low, low + 2)}, seconds=600)
+    outcome = check_step(polynomial.as_expr(), ">" if strict else ">=", 0, {x: (low, low + 2)})
     turning = [root for root in polynomial.diff().real_roots() if low <= root <= low + 2]
     least = min(
         polynomial.as_expr().subs(x, point).evalf(40, chop=True) for point in [low, low + 2, *turning]
@@ -127,12 +128,13 @@ def test_maximisers():
     assert check_step(-(x**2), "maximiser", 0, {x: (1, 2)}, variable=x).status == "refuted"
 
 
-def test_the_budget_holds_off_the_main_thread_and_the_work_stops():
+def test_the_budget_holds_off_the_main_thread_and_the_work_stops(clock):
     stopped = threading.Event()
 
     def forever():
         try:
             while True:
+                clock.advance(1)
                 yield {}
         finally:
             stopped.set()

@@ -22,6 +22,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     log,
     mul,
     node,
+    number,
     parts,
     require,
     sqrt,
@@ -212,7 +213,7 @@ class Summation:
         """Either square root will do, since the series are even in it."""
         base, exponent = base_and_exponent(factor)
         if (exponent / 2).q == 1:
-            return base ** (exponent / 2)
+            return base ** number(exponent / 2)
         require(self._holds(factor, NONNEGATIVE))
         return sqrt(factor)
 

@@ -54,6 +54,7 @@ METHODS = (
     Method("logarithms", algebraic.comparing_products, 1, is_final=True),
     Method("monotonicity", calculus.monotonicity, 2),
     Method("stationary points", calculus.least_value, 2),
+    Method("stationary points", calculus.clipping, 2),
     Method("induction", calculus.induction, 2),
     Method("Taylor's theorem", calculus.tangency, 2),
     Method("concavity", calculus.single_hump, 2),

@@ -18,11 +18,11 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     in_order,
     substituted,
 )
-from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, POSITIVE, Signs
+from rabound_exact.proofs.checker.algebra.points import NONNEGATIVE, NONZERO, POSITIVE, Signs
 from rabound_exact.proofs.checker.algebra.polynomials import collected
 from rabound_exact.proofs.checker.algebra.regions import Region
 from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
-from rabound_exact.proofs.checker.algebra.sampling import is_plausible
+from rabound_exact.proofs.checker.algebra.sampling import is_plausible, seen_signs
 from rabound_exact.proofs.checker.algebra.signs import signs_of
 from rabound_exact.proofs.checker.analysis.limits import limit
 from rabound_exact.proofs.checker.goals import Goal, Oracle, Phrase, Plan, Role
@@ -139,6 +139,17 @@ def least_value(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
     for at in turning_points(goal, along.x):
         with suppress(UnableError):
             yield from least_at(goal, along, at, oracle)
+
+
+@along_each_symbol
+def clipping(goal: Goal, along: Fibre, oracle: Oracle) -> Iterator[Plan]:
+    """Cases on whether a stationary point is in range, as for the free parameter of Chernoff's bound."""
+    ends = [end.at for end in (*along.lower, *along.upper) if end.at not in INFINITIES]
+    for at, end in itertools.product(turning_points(goal, along.x), ends):
+        room = at - end
+        if seen_signs(room, goal.region) >= NONZERO and is_regular(room, goal.region, oracle):
+            goals = [goal.on(assume(goal.region, side * room, NONNEGATIVE)) for side in (1, -1)]
+            yield Plan(Phrase("by cases on which side of {} the turning point {} lies", end, at), goals)
 
 
 @along_each_symbol
