@@ -115,9 +115,7 @@ def _report(claims: TableClaims, judgements: list[Judgement], total: int, rules:
     sound = list(islice((each.claim for each in judgements if not each.is_bad_row), 100))
     if not sound and not unreached:
         reason = str(judgements[0].reason)
-        raise ClaimError(
-            judgements[0].claim, "; ".join([reason, *reading.doubts(reason), *claims.remedies()])
-        )
+        raise ClaimError(judgements[0].claim, "; ".join([reason, *reading.doubts(), *claims.remedies()]))
     return Report(
         reading.table.source,
         rules,

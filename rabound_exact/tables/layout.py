@@ -58,16 +58,17 @@ def arrange(
     data, between = _data_and_remarks(body, width, list(table.names), header, request, aligned)
     if between:
         notes.append(f"skipped {rows_named([row.number for row in between])}: text with no data")
-    # In a sheet, settings also stand to the right of the table.
-    beside = [
-        Row(0, row.cells[width:]) for row in body[:_TOP_ROWS] if any(row.cells[width:]) and row not in between
+    words = [
+        Remark(line).at(row.number) if (line := line_of(row)) else as_remark(row) for row in above + between
     ]
-    headings = [
-        Remark(line).at(row.number) if (line := line_of(row)) else as_remark(row)
-        for row in (*above, *between)
-    ]
-    preamble = (*headings, *map(as_remark, beside), *remarks, *table.preamble)
+    preamble = (*words, *_beside(body, width, between), *remarks, *table.preamble)
     return replace(table, rows=tuple(data), notes=tuple(notes), preamble=preamble)
+
+
+def _beside(body: list[Row], width: int, headings: list[Row]) -> list[Remark]:
+    """In a sheet, settings also stand to the right of the table."""
+    rows = [row for row in body[:_TOP_ROWS] if any(row.cells[width:]) and row not in headings]
+    return [as_remark(Row(0, row.cells[width:])) for row in rows]
 
 
 def _whole_header(

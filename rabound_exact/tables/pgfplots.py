@@ -114,7 +114,7 @@ class _Figure:
         names = tuple(next(filter(request.knows, each), each[0] or each[1]) for each in choices)
         units = tuple(units_in(labels[at]) | units_in(headers[at]) for at in (0, 1))
         notes = (*self._document.notes, *table.notes)
-        if len(self.plots) > 1:
+        if len(self.plots) > 1 and not request.wants_every_curve:
             legend = f", {quoted(label, 60)}" if label else ""
             notes += (f"read curve {self.plots.index(plot) + 1} of {len(self.plots)}{legend}",)
         remarks = [

@@ -18,16 +18,21 @@ _OF_RANDOM_USERS = {"known_ka", "target_md", "target_fa", "radius", "radius_down
 _OF_RANDOM_USERS |= {"xi_rule", "tail_mass", "slots", "penalty"}
 
 
+def curve_of_two_rows(table: Table, flags: Mapping[str, Any]) -> Table | None:
+    """The table turned, if it is two rows with no names of which the first rises in whole steps."""
+    if table.names or not len(table.rows) == 2 < table.width or not flags.keys() & TARGETS:
+        return None
+    points = zip(*(row.cells for row in table.rows), strict=True)
+    rows = tuple(Row(number, cells) for number, cells in enumerate(points, 1))
+    users = [approximate(row.cells[0]) for row in rows]
+    if not all(first.is_integer() and first < second for first, second in pairwise(users)):
+        return None
+    notes = (*table.notes, "read the two rows as a curve; row numbers count its points")
+    return replace(table, rows=rows, notes=notes, preamble=tuple(remark.at(0) for remark in table.preamble))
+
+
 def named_curve(table: Table, names: Names, flags: Mapping[str, Any]) -> tuple[Table, dict[int, str]]:
     """The table with its curve's axes named, and the reason for each name that this gave."""
-    if not table.names and len(table.rows) == 2 < table.width and flags.keys() & TARGETS:
-        points = zip(*(row.cells for row in table.rows), strict=True)
-        rows = tuple(Row(number, cells) for number, cells in enumerate(points, 1))
-        # Only a first row that rises in whole steps is taken for the users.
-        users = [approximate(row.cells[0]) for row in rows]
-        if all(first.is_integer() and first < second for first, second in pairwise(users)):
-            note = "read the two rows as a curve; row numbers count its points"
-            table = replace(table, rows=rows, notes=(*table.notes, note))
     written = table.names or ("",) * table.width
     unnamed = [
         index

@@ -55,7 +55,7 @@ def hundredth(cell: Any) -> Cell:
     if not isinstance(cell, str):
         return float(cell) / 100
     if not is_decimal(cell) or len(cell.lower().partition("e")[2]) > 9:
-        return f"({cell})/100"
+        return f"({cell})/100" if re.fullmatch(r"[-+*/^()0-9.e ]+", cell) else cell
     sign, digits, exponent = Decimal(cell).as_tuple()
     return str(Decimal((sign, digits, int(exponent) - 2))).lower()
 

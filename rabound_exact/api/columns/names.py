@@ -50,13 +50,12 @@ _PHRASES = {
 }
 # Columns that are no parameter of ours, but that say which bound the file is about.
 LAW = re.compile(r"pka|law|distribution")
+ANTENNAS = re.compile(r"(n|num|numberof)?(rx|receive|bs)?antennas|nrx|numrx|nant")
 OTHER_BOUNDS = {
     "an active-user error, so the file is about sourced access, where each user has a codebook": re.compile(
         r"(log10|ln)?(p|pr|eps|epsilon|epsest|floor|target)?aue(floor)?"
     ),
-    "a number of antennas, so the file is about a MIMO channel": re.compile(
-        r"(n|num|numberof)?(rx|receive|bs)?antennas|nrx|numrx|nant"
-    ),
+    "a number of antennas, so the file is about a MIMO channel": ANTENNAS,
 }
 # The words for a curve of one of the bounds. A converse's are under the name of its form.
 ACHIEVABLE = "achievable"

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from rabound_exact.api.columns.measures import power_in
 from rabound_exact.api.columns.names import (
     ACHIEVABLE,
+    ANTENNAS,
     DECODER_OF,
     LAW,
     OTHER_BOUNDS,
@@ -44,7 +45,7 @@ def refuse_other_bounds(survey: Survey) -> None:
         for what, pattern in OTHER_BOUNDS.items():
             if not pattern.fullmatch(key_of(name)):
                 continue
-            if "antennas" in what and name in columns and set(survey.numbers(columns[name])) == {1}:
+            if pattern is ANTENNAS and name in columns and set(survey.numbers(columns[name])) == {1}:
                 continue
             raise InputError(
                 f"{quoted(name)} marks another bound than these: it is {what}. "

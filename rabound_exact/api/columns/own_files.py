@@ -14,7 +14,7 @@ _UNANSWERED = ("failed", "unreachable")
 
 def settle_own_file(survey: Survey, stated: Mapping[str, str]) -> None:
     """`stated` has the names that the table's comments give a value."""
-    columns = {column.name: column for column in survey.open}
+    columns = {column.name.lower(): column for column in survey.open}
 
     def said(name: str) -> str:
         return str(next(iter(survey.cells(columns[name])), "")) if name in columns else stated.get(name, "")
@@ -34,7 +34,8 @@ def settle_own_file(survey: Survey, stated: Mapping[str, str]) -> None:
         column.is_mapped |= name in PARAMETERS or name in OUR_COLUMNS
         if name in OUR_COLUMNS:
             column.meaning = None
-    if "status" in columns:
+    # As a table of points to sweep, it keeps those that failed.
+    if "status" in columns and not survey.names.quantities:
         _leave_out_unanswered(survey, columns["status"])
 
 

@@ -1,6 +1,5 @@
 """A whole table's reading: its columns' meanings, and its rows as parameters."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -58,7 +57,11 @@ class ColumnReading:
 
     def our_cell(self, row: Row, name: str) -> Cell:
         """What a row of one of our own files has under a name that is no parameter's."""
-        return row.cells[self.table.names.index(name)] if self.is_ours and name in self.table.names else None
+        return row.cells[self._our_places[name]] if name in self._our_places else None
+
+    @cached_property
+    def _our_places(self) -> dict[str, int]:
+        return {column.name.lower(): column.index for column in self.columns if self.is_ours}
 
     @cached_property
     def meanings(self) -> dict[int, Meaning]:
@@ -74,7 +77,9 @@ class ColumnReading:
         ours = {self.table.names[at] for pair in self.ends.values() for at in pair}
         if self.is_ours:
             ours |= OUR_COLUMNS
-        return tuple(name for name in (*unknown, *self.table.left_out) if name not in ours)
+        return tuple(
+            name for name in (*unknown, *self.table.left_out) if name not in ours and name.lower() not in ours
+        )
 
     def lines(self, unused: Collection[str] = ()) -> list[str]:
         """How each column was read: one line for the plain ones, and one for each that needs a reason."""
@@ -86,13 +91,13 @@ class ColumnReading:
         reasoned = [f"column {_described(column)}: {column.why}" for column in self.columns if column.why]
         return [f"columns: {', '.join(plain)}", *reasoned] if plain else reasoned
 
-    def doubts(self, fault: str) -> list[str]:
-        """The readings that were inferred for the parameters in a fault, since they may be its cause."""
+    def doubts(self) -> list[str]:
+        """The parameters that were read otherwise than their names usually mean, which may cause a fault."""
         return [
             f"column {_described(column)} ({column.why}), unless --map says otherwise"
             for column in self.columns
             if column.why and not column.is_mapped and column.ours in PARAMETERS
-            if re.search(rf"\b{str(column.ours).removeprefix('frame_')} (=|must)", fault)
+            if column.spelling is None or column.spelling.name != column.ours
         ]
 
     def to_json(self) -> list[dict[str, Any]]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -45,6 +45,7 @@ _TRIALS = re.compile(
 _STANDARD_ERROR = re.compile(
     r"(.*?)[\W_]*(standard[\W_]*error|std[\W_]*err(or)?|(?<![a-z])sem?)(?![a-z])(.*)", re.I
 )
+_ERROR = re.compile("pupe|pe[_ ]|eps|bler", re.IGNORECASE)
 _SCHEME = re.compile("scheme|curve|label|name|method|algorithm|series|legend|code|variant")
 _SPREAD = re.compile(r"(?<![a-z])(std|stdev|var|ci|low(er)?|high|upper|gap|delta|errors)(?![a-z])", re.I)
 
@@ -135,43 +136,54 @@ def _is_ratio(name: str) -> bool:
     return Unit.LINEAR in units_in(name) and not settings_part(name)
 
 
+def _unknown_columns(table: Table, names: Names) -> dict[str, bool]:
+    """The columns of numbers that may be curves, and whether each could hold probabilities."""
+    found = {}
+    for at, name in enumerate(table.names):
+        meaning = names.meaning(name)
+        is_named = simulated_error(name) or (meaning and not meaning.name.startswith("converse"))
+        is_aside = BOOKKEEPING.search(name) or _SPREAD.search(name) or _is_about_the_trials(name)
+        numbers = [approximate(row.cells[at]) for row in table.rows if is_number(row.cells[at])]
+        if name and numbers and not (is_named or is_aside or names.is_mapped(name)):
+            found[name] = all(0 <= value <= 1 for value in numbers)
+    return found
+
+
 def _columns_of_curves(table: Table, names: Names) -> tuple[str, list[str]]:
     """What the columns mean that are a curve each, and their names. There are none if the table is one."""
     meanings = {
         name: found.name if (found := names.meaning(name)) else simulated_error(name) for name in table.names
     }
-    numbers = {
-        name: [approximate(row.cells[at]) for row in table.rows if is_number(row.cells[at])]
-        for at, name in enumerate(table.names)
-    }
-    unknown = [
+    unknown = _unknown_columns(table, names)
+    if table.label or "status" in meanings or "y" in map(key_of, unknown):
+        return "", []
+    has_power = not set(POWER_AXES).isdisjoint(meanings.values())
+    has_users = "K" in meanings or not USERS.isdisjoint(meanings.values())
+    errors = [name for name, meaning in meanings.items() if meaning == "pupe"]
+    takes_any = not (has_users or errors)
+    errors += [
+        name for name, is_probable in unknown.items() if is_probable and (takes_any or _ERROR.match(name))
+    ]
+    if has_power and errors:
+        return "pupe", errors if len(errors) > 1 or errors[0] in unknown else []
+    if not has_users or errors or not TARGET_OF.keys().isdisjoint(meanings.values()):
+        return "", []
+    return "ebn0_db", _columns_of_decibels(meanings, unknown, has_power)
+
+
+def _columns_of_decibels(
+    meanings: Mapping[str, str | None], unknown: Collection[str], has_power: bool
+) -> list[str]:
+    """Beside a column of the power, another is a curve only if its name says so."""
+    curves = [
         name
         for name, meaning in meanings.items()
-        if name and numbers[name] and not names.is_mapped(name)
-        if meaning is None or meaning.startswith("converse")
-        if not (BOOKKEEPING.search(name) or _SPREAD.search(name) or _is_about_the_trials(name))
+        if (meaning == "ebn0_db" and not _is_ratio(name))
+        or (
+            name in unknown and (not has_power or bound_named(name) or re.search("ebn[0o]|db$", key_of(name)))
+        )
     ]
-    if table.label or "status" in meanings or [key_of(name) for name in unknown][-1:] == ["y"]:
-        return "", []
-    powers = [name for name, meaning in meanings.items() if meaning in POWER_AXES]
-    has_users = any(meaning in USERS or name == "K" for name, meaning in meanings.items())
-    errors = [name for name, meaning in meanings.items() if meaning == "pupe"]
-    probable = [name for name in unknown if all(0 <= value <= 1 for value in numbers[name])]
-    errors += [
-        name
-        for name in probable
-        if re.search("^(pupe|pe[_ ]|eps|bler)", name, re.I) or not (has_users or errors)
-    ]
-    if powers and errors:
-        return "pupe", errors if len(errors) > 1 or errors[0] in unknown else []
-    if not has_users or errors or any(meaning in TARGET_OF for meaning in meanings.values()):
-        return "", []
-    curves = [name for name in powers if meanings[name] == "ebn0_db" and not _is_ratio(name)]
-    curves += [
-        name for name in unknown if not powers or bound_named(name) or re.search("ebn[0o]|db$", key_of(name))
-    ]
-    is_several = len(curves) > 1 or (curves and not powers)
-    return "ebn0_db", sorted(curves, key=table.names.index) if is_several else []
+    return curves if len(curves) > 1 or not has_power else []
 
 
 def _grouped(
@@ -199,7 +211,7 @@ def _grouped(
         title = ", ".join(filter(None, words))
         is_converse = bool(reading.our_cell(row, "bound")) or bound_named(title) not in (None, ACHIEVABLE)
         groups.setdefault((title, is_converse), []).append(point)
-    notes = [note for note in reading.notes if not note.startswith("read curve")]
+    notes = list(reading.notes)
     if table.left_out_rows:
         notes.append(f"left out {rows_named(table.left_out_rows)}: no point is there")
     if unread := [name for name in reading.result_like if name not in asides]:

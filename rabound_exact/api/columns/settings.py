@@ -1,7 +1,6 @@
-"""Settings in titles, comments, headings and legends. Each acts as its flag would, or the file is refused."""
+"""The settings that a table's titles, comments, headings and legends state."""
 
 import re
-from bisect import bisect_left
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ from typing import Any
 
 from rabound_exact.api.columns.measures import USES, hundredth, power_in, units_that_fit
 from rabound_exact.api.columns.names import DECODER_OF, LAW, OTHER_BOUNDS, TARGET_OF, Meaning, Names
-from rabound_exact.api.columns.survey import Column, Survey, map_option
+from rabound_exact.api.columns.survey import map_option
 from rabound_exact.api.quantities.registry import QUANTITIES, RADII
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
@@ -18,12 +17,12 @@ from rabound_exact.bounds.model.spellings import TARGETS, USERS, Spelling
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text, parse_exact
-from rabound_exact.tables import Cell, Table
+from rabound_exact.tables import Table
 from rabound_exact.tables.keys import bare, key_of
 from rabound_exact.tables.numbers import is_number
 from rabound_exact.tables.statements import Statement, plain_text, settings_part, statements_in
 from rabound_exact.tables.table import Remark, quoted
-from rabound_exact.tables.units import Unit, Units, units_in
+from rabound_exact.tables.units import Unit, units_in
 
 _LONGEST_NAME, _MOST_LABELS = 7, 200
 # With one of these a statement is about a column's range, and not about each row.
@@ -83,7 +82,8 @@ def are_equal(name: str, value: Any, other_name: str, other: Any) -> bool:
     except InputError:
         return False
     if name != other_name:
-        if name in POWER_AXES:
+        # Ka is said loosely of a mean, but a mean is never a fixed number.
+        if name in POWER_AXES or (name, other_name) == ("mean", "ka"):
             return False
         first, second = (getattr(each, "mean", each) for each in (first, second))
     if isinstance(first, str | bool) or not hasattr(first, "numerator"):
@@ -303,38 +303,14 @@ class Settings:
         )
         return bare(setting.written) == "L" and not is_slotted and not self._names.is_mapped("L")
 
-    def apply(self, survey: Survey, relevant: Collection[str]) -> None:
-        """Refuse what contradicts a flag or a column, and add a column for the rest."""
-        by_name: dict[str, list[Setting]] = {}
-        for each in self._all:
-            is_beside_ebn0 = each.name in ("snr", "snr_db") and survey.source_of(["ebn0_db"])
-            if self._is_doubtful_l(each):
-                if "slots" in relevant:
-                    raise each.refusal(
-                        f"which may be the slots of a frame: if so, say {map_option('L', 'slots')}"
-                    )
-            elif not is_beside_ebn0 and any(name in relevant for name in rivals_of(each.name)):
-                by_name.setdefault(each.name, []).append(each)
-        for name, settings in by_name.items():
-            self._apply(survey, name, settings)
-
-    def _apply(self, survey: Survey, name: str, settings: list[Setting]) -> None:
-        columns = survey.giving(rivals_of(name))
-        flags = {rival: self._flags[rival] for rival in rivals_of(name) if rival in self._flags}
-        cells = [(str(column.ours), set(survey.cells(column))) for column in columns]
-        if any(len(values) > 1 for _, values in cells):
-            settings = [each for each in settings if not _describes(each, cells, survey.table)]
-        single = [each for each in settings if len(each.values) == 1]
-        given = [(rival, value) for rival, values in cells for value in values]
-        given += dict.fromkeys((name, each.values[0]) for each in single)
-        for each in {each.values: each for each in reversed(settings)}.values():
-            _refuse_contradiction(each, flags, given)
-        by_row = _by_row(single, survey.table)
-        for column in columns:
-            _refuse_other_cells(by_row, survey, column)
-        is_default = name == "real" and not any(each.values[0] for each in single)
-        if single and not (columns or flags or is_default):
-            _add_column(survey, name, by_row, single[0].text)
+    def bearing_on(self, relevant: Collection[str]) -> list[Setting]:
+        """Those that speak of these parameters."""
+        found = [each for each in self._all if any(name in relevant for name in rivals_of(each.name))]
+        if doubtful := next(filter(self._is_doubtful_l, found), None):
+            raise doubtful.refusal(
+                f"which may be the slots of a frame: if so, say {map_option('L', 'slots')}"
+            )
+        return found
 
 
 def _value(text: str, spelling: Spelling, unit: Unit | None) -> Any:
@@ -343,90 +319,3 @@ def _value(text: str, spelling: Spelling, unit: Unit | None) -> Any:
     if isinstance(parsed, str | bool):
         return parsed
     return value if spelling.name == "activity" else exact_text(parse_exact(parsed, spelling.name))
-
-
-def _describes(setting: Setting, cells: list[tuple[str, set[Cell]]], table: Table) -> bool:
-    """Whether it only speaks of a column that varies: of its range, or of one of its rows."""
-    if len(setting.values) != 1 or setting.is_loose:
-        return True
-    remark = setting.remark
-    is_aside = remark.line > table.rows[-1].number or (remark.is_inline and not remark.line)
-    return is_aside and any(
-        are_equal(setting.name, setting.values[0], name, cell)
-        for name, values in cells
-        for cell in paced(values)
-    )
-
-
-def _refuse_contradiction(setting: Setting, flags: Mapping[str, Any], given: list[tuple[str, Any]]) -> None:
-    """A setting must agree with each flag. One that lists values must have the one that holds among them."""
-    name = setting.name
-    if not setting.values:
-        raise setting.refusal(f"which is not read as a value of {name}")
-    for rival, value in flags.items():
-        if not _allows(setting, rival, value):
-            stated = PARAMETERS[rival].flag + ("" if value is True else f" {value}")
-            raise setting.refusal(f"but {stated} says otherwise: leave out the flag, or correct the file")
-    if len(setting.values) > 1 and not flags and not any(_allows(setting, *each) for each in given):
-        raise setting.refusal(f"which is several values: choose one with {PARAMETERS[name].flag}")
-
-
-def _allows(setting: Setting, name: str, value: Any) -> bool:
-    """Whether the value is one of the setting's, or lies in its range of users or of power."""
-    if any(are_equal(setting.name, own, name, value) for own in setting.values):
-        return True
-    if (
-        len(setting.values) < 2
-        or setting.name not in ("ka", "mean", *POWER_AXES)
-        or not is_number(str(value))
-    ):
-        return False
-    ends = [parse_exact(each, setting.name) for each in setting.values]
-    return min(ends) <= parse_exact(value, setting.name) <= max(ends)
-
-
-def _by_row(settings: list[Setting], table: Table) -> list[Setting | None]:
-    """A heading holds down to the next. What has no place, or follows the last row, holds for all."""
-    numbers = [row.number for row in table.rows]
-    starts: dict[int, Setting] = {}
-    inline: dict[int, Setting] = {}
-    whole: list[Setting] = []
-    for each in settings:
-        at = bisect_left(numbers, each.remark.line)
-        if each.remark.line == 0 or at == len(numbers):
-            whole.append(each)
-        else:
-            _require_same((inline if each.remark.is_inline else starts).setdefault(at, each), each)
-    if whole:
-        for each in settings:
-            _require_same(whole[0], each)
-    found, heading = [], next(iter(whole), None)
-    for at in paced(range(len(numbers))):
-        heading = starts.get(at, heading)
-        found.append(inline.get(at, heading))
-    return found
-
-
-def _require_same(first: Setting, second: Setting) -> None:
-    if not are_equal(first.name, first.values[0], second.name, second.values[0]):
-        raise second.refusal(f"but it also says {quoted(first.text, 60)}")
-
-
-def _refuse_other_cells(by_row: list[Setting | None], survey: Survey, column: Column) -> None:
-    seen = set()
-    for setting, row in paced(zip(by_row, survey.table.rows, strict=True)):
-        cell = row.cells[column.index]
-        if setting is None or cell is None or (setting.values, cell) in seen:
-            continue
-        seen.add((setting.values, cell))
-        if not are_equal(setting.name, setting.values[0], str(column.ours), cell):
-            raise setting.refusal(f"but row {row.number} has {quoted(cell)} for {quoted(column.name)}")
-
-
-def _add_column(survey: Survey, name: str, by_row: list[Setting | None], text: str) -> None:
-    table = survey.table
-    values = (None if each is None else str(each.values[0]) for each in by_row)
-    rows = (row._replace(cells=(*row.cells, value)) for row, value in zip(table.rows, values, strict=True))
-    units: tuple[Units, ...] = (*table.units, {}) if table.units else ()
-    survey.table = replace(table, names=(*table.names, text), rows=tuple(paced(rows)), units=units)
-    survey.columns.append(Column(text, Meaning(name), "the file states it", len(table.names), is_mapped=True))

@@ -4,10 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from rabound_exact.api.columns import measures, outcomes, sizes
-from rabound_exact.api.columns.curves import named_curve
+from rabound_exact.api.columns.curves import curve_of_two_rows, named_curve
 from rabound_exact.api.columns.names import TARGET_OF, Meaning, Names
 from rabound_exact.api.columns.own_files import settle_own_file
 from rabound_exact.api.columns.reading import ColumnReading
+from rabound_exact.api.columns.scopes import apply_settings
 from rabound_exact.api.columns.settings import Settings
 from rabound_exact.api.columns.survey import Column, Survey, map_option
 from rabound_exact.bounds.model.parameters import PARAMETERS
@@ -55,6 +56,8 @@ def read_columns(
     with reading_until(deadline):
         settings = Settings(table, names, flags)
         stated = settings.as_flags | flags
+        if curve := curve_of_two_rows(table, stated):
+            table, settings = curve, Settings(curve, names, flags)
         table, reasons = named_curve(table, names, stated)
         if not table.names:
             example = "ka,ebn0_db" if table.width == 2 else "k,n,mean,radius,floor_md"
@@ -77,7 +80,7 @@ def read_columns(
         if about is None:
             # Slots make a slot's errors of those under the usual names.
             about = survey.relevant | {"slots"} if survey.quantities & TARGET_OF.keys() else survey.relevant
-        settings.apply(survey, about)
+        apply_settings(survey, flags, settings.bearing_on(about))
         return ColumnReading(
             survey.table,
             tuple(survey.columns),

@@ -120,6 +120,17 @@ def test_a_heading_holds_down_to_the_next(text):
     assert found == [("40", "2000"), ("50", "2000")]
 
 
+def test_a_curve_in_two_rows_takes_its_settings_from_any_line():
+    claims = claims_of("# run 7\n# k = 40\n# target = 0.1\n3,6,9\n1.2,1.3,1.4\n", {"n": 2000})
+    assert [claim.parameters["target"] for claim in claims] == ["0.1"] * 3
+
+
+def test_a_mean_is_no_fixed_number_of_users():
+    assert claims_of("# Ka = 6\nEbN0\n1.2\n", CURVE | {"mean": 6})
+    with pytest.raises(InputError, match="--ka 6 says otherwise"):
+        claims_of("# E[Ka] = 6\nEbN0\n1.2\n", CURVE | {"ka": 6})
+
+
 def test_rows_above_a_first_heading_take_no_default():
     above, below = claims_of("mean,floor_md\n1,0.1\n# radius = 2\n1,0.2\n", SIZE)
     assert "is empty" in above.fault and below.parameters["radius"] == "2"
