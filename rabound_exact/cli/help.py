@@ -19,11 +19,12 @@ _GROUPS = {
     "slot_range",
 }
 _TITLES = {name: title for title, names in _GROUPS.items() for name in names.split()}
+_PLACES: dict[str | None, int] = {name: place for place, name in enumerate(_TITLES)}
 
 
 def write_option_groups(command: click.Command, ctx: click.Context, formatter: click.HelpFormatter) -> None:
     groups: dict[str, list[tuple[str, str]]] = {title: [] for title in _GROUPS}
-    for option in command.get_params(ctx):
+    for option in sorted(command.get_params(ctx), key=lambda option: _PLACES.get(option.name, 0)):
         if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
             groups[_TITLES.get(option.name or "", _OWN)].append(record)
     for title, records in groups.items():

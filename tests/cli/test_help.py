@@ -13,7 +13,7 @@ from rabound_exact.cli.main import COMMANDS, cli
 def test_every_option_is_listed_once(name):
     listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", run(f"{name} --help").output, re.MULTILINE)
     options = [each for each in cli.get_command(None, name).params if isinstance(each, click.Option)]
-    flags = [max(option.opts, key=len) for option in options if not option.hidden]
+    flags = [next(flag for flag in option.opts if flag.startswith("--")) for option in options]
     assert sorted(listed) == sorted([*flags, "--help"])
 
 

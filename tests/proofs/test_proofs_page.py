@@ -43,7 +43,8 @@ STEPS = [
         ("{5}", "{4}"),
     ),
     (
-        r"\frac{H}{K} \left( 1 - \frac{K}{\ell} \right) = \frac{H}{K} - \frac{H}{\ell} \le 1 - \frac{H}{\ell}",
+        r"\frac{H}{K} \left( 1 - \frac{K}{\ell} \right) = \frac{H}{K} - \frac{H}{\ell} "
+        r"\le 1 - \frac{H}{\ell}",
         r"0 \le H \le K, 1 \le K < \ell",
         (r"\le 1", r"\ge 1"),
     ),
