@@ -16,6 +16,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     UnableError,
     number,
     parts,
+    require,
     substituted,
     tidied,
 )
@@ -25,7 +26,7 @@ from rabound_exact.proofs.checker.algebra.regions import Fact, Region
 from rabound_exact.proofs.checker.algebra.rewriting import rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of
 from rabound_exact.proofs.checker.analysis.closed_forms import with_closed_forms
-from rabound_exact.proofs.checker.analysis.limits import asymptotics, limit
+from rabound_exact.proofs.checker.analysis.limits import asymptotics, limit, limits_beside_jumps
 from rabound_exact.proofs.checker.analysis.series import UnknownSignError
 from rabound_exact.proofs.checker.budget import is_sampling
 from rabound_exact.proofs.checker.decision import unmet_precondition
@@ -41,6 +42,7 @@ from rabound_exact.proofs.checker.search import Effort, Search
 
 _DEEPEST_CASES = 5
 _FAR = 1024
+_NOWHERE = Region({})
 _NO_VALUES = "the expression is not defined at the end of the approach"
 _FOR_EQUALITY = Effort(6, 30_000)
 # Each entry is a choice of lists of facts, one of which must hold all along the end of the approach.
@@ -64,6 +66,13 @@ class _Claim(NamedTuple):
 
 class _NotEventuallyError(UnableError):
     """The approach is not shown to stay where the term is defined."""
+
+
+def _differ(a: Term, b: Term) -> bool:
+    """Whether two constants or infinities are shown to."""
+    if a in INFINITIES or b in INFINITIES:
+        return a is not b
+    return signs_of(rewritten(a - b, _NOWHERE), _NOWHERE) in (POSITIVE, NEGATIVE, NONZERO)
 
 
 class Convergence:
@@ -138,8 +147,7 @@ class Convergence:
         points = list(itertools.islice(self._others.samples(100), 24 if is_sampling() else 0))
         for point in points:
             with suppress(UnableError):
-                outcome, found = self._refuted(claim, point, closed_forms)
-                return as_written.held(outcome, found, point.coordinates)
+                return self._refuted(claim, point, closed_forms)
         tried = [Reason("tried: series in the fastest varying part, with cases on the signs of coefficients")]
         tried += [Reason(f"sampling found no counterexample at {len(points)} points, which proves nothing")]
         return Outcome(UNDECIDED, detail=detail, reasons=tuple(tried))
@@ -240,20 +248,31 @@ class Convergence:
             raise UnableError
         return Proof(statement, plan, (equality,) if equality.premises else ())
 
-    def _refuted(self, claim: _Claim, point: Point, closed_forms: list[Proof]) -> tuple[Outcome, Term]:
-        """Also gives the limit at the point."""
-        values, nowhere = {x: number(each) for x, each in point.coordinates.items()}, Region({})
-        claim = claim.at(values)
-        found = self._limit(claim, nowhere)
-        if found in INFINITIES or claim.value in INFINITIES:
-            differs = found is not claim.value
+    def _refuted(self, claim: _Claim, point: Point, closed_forms: list[Proof]) -> Outcome:
+        claim = claim.at({x: number(each) for x, each in point.coordinates.items()})
+        as_written = self._as_written._replace(side=self._side)
+        try:
+            found = self._limit(claim, _NOWHERE)
+        except UnableError:
+            found = self._beside_jumps(claim)
+            detail = f"beside its jumps it approaches {TEXT.term(found)}"
+            statement = Phrase("{} approaches {} beside the jumps on the way", claim.term, found)
+            held = as_written.held_beside_jumps
         else:
-            signs = signs_of(rewritten(found - claim.value, nowhere), nowhere)
-            differs = signs in (POSITIVE, NEGATIVE, NONZERO)
-        if not differs:
-            raise UnableError
-        plan = Plan(Phrase("by its series"))
-        proofs = [*closed_forms, Proof(self._statement(claim, found, nowhere), plan)]
+            require(_differ(found, claim.value))
+            detail = f"the limit{self._direction} is {TEXT.term(found)}"
+            statement, held = self._statement(claim, found, _NOWHERE), as_written.held
+        proofs = [*closed_forms, Proof(statement, Plan(Phrase("by its series")))]
         used = proved(proofs, [each.reason() for each in proofs], self._search.noted, has_symbols=True)
-        detail = f"the limit{self._direction} is {TEXT.term(found)}"
-        return Outcome(REFUTED, kinds.EXACT, detail, coordinates(point), used.reasons, used.lemmas), found
+        outcome = Outcome(REFUTED, kinds.EXACT, detail, coordinates(point), used.reasons, used.lemmas)
+        return held(outcome, found, point.coordinates)
+
+    def _beside_jumps(self, claim: _Claim) -> Term:
+        """A value that the term comes near all along the approach, and that is not the one claimed."""
+        # Only a variable that takes every real value is sure to come near a jump.
+        require(not self._domain.given.ranges[self._x].is_integer and self._x not in self._domain.further)
+        require(self._are_met(claim.needs, claim.to, self._side, _NOWHERE))
+        for found in limits_beside_jumps(claim.term, self._x, claim.to, self._side, self._search):
+            if _differ(found, claim.value):
+                return found
+        raise UnableError

@@ -8,7 +8,7 @@ from proof_watching import written
 
 from rabound_exact.arithmetic.arb_engine import arb_context
 from rabound_exact.proofs import WrittenStep
-from rabound_exact.proofs.checker import decision, functions, maximum, search
+from rabound_exact.proofs.checker import convergence, decision, functions, maximum, search
 from rabound_exact.proofs.checker.algebra import derivatives, nodes, points
 from rabound_exact.proofs.checker.algebra.nodes import node, plugged, rational, symbol
 from rabound_exact.proofs.checker.algebra.points import Point, ball
@@ -182,7 +182,31 @@ NEAR_POLES = [
 @pytest.mark.parametrize("text", NEAR_POLES)
 def test_a_limit_takes_nothing_for_bounded_that_is_not_proved_so(text):
     outcome = ungated(text)
-    assert outcome.status == "undecided" and "failed" not in outcome.detail
+    assert not outcome and "failed" not in outcome.detail
+
+
+@pytest.mark.parametrize(
+    ("text", "approached"),
+    [
+        (NEAR_POLES[0], "-∞"),
+        (NEAR_POLES[1], "∞"),
+        (NEAR_POLES[2], "0"),
+        ("3*x - floor(3*x + 1/2) -> 1/2 as x -> -oo", "-1/2"),
+        ("1/x - floor(1/x) -> 0 as x -> 0+", "1"),
+    ],
+)
+def test_a_limit_is_refuted_beside_the_jumps(text, approached):
+    for outcome in (ungated(text), check(text)):
+        assert outcome.status == REFUTED and outcome.detail == f"beside its jumps it approaches {approached}"
+
+
+def test_an_integer_comes_near_no_jump():
+    assert ungated("n - floor(n) -> 0 as n -> oo where n integer").status != REFUTED
+
+
+def test_a_wrong_value_beside_the_jumps_is_stopped(monkeypatch):
+    monkeypatch.setattr(convergence, "limits_beside_jumps", lambda *_: [nodes.TWO])
+    assert_stopped("x - floor(x) -> 0 as x -> oo", REFUTED)
 
 
 @pytest.mark.parametrize("text", NEAR_POLES[:2])

@@ -59,6 +59,7 @@ def test_proved(step):
         case(exp(a * x), "limit", 0, {a: (-1, 0)}, variable=x),
         case(-(y**2), "maximiser", 0, assuming=[y > 0], variable=y),
         case(prime, ">=", 3),
+        case(x - sp.floor(x), "limit", 0, variable=x),
     ],
     ids=str,
 )
@@ -81,7 +82,6 @@ def test_refuted(step):
         case(1 / (n - 1), "limit", oo, variable=n, to=1),
         case(x, "limit", log(a), {a: (-2, -1)}, variable=x, to=1),
         case(sp.sin(x), "limit", 0, variable=x),
-        case(x - sp.floor(x), "limit", 0, variable=x),
         case((Symbol("s", irrational=True) - 1) ** 2, ">", 0),
         case(Sum((-1) ** j, (j, 0, oo)), "==", Rational(1, 2)),
         case(Sum(x**j, (j, 0, oo)), "==", 1 / (1 - x), assuming=[Ne(x, 1)]),

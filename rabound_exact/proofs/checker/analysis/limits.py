@@ -7,7 +7,9 @@ The method needs coefficients that vary slowly. A floor or a wave can bring a po
 likes, so such a term has a sign here only if it is also shown to keep away from 0.
 """
 
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 from rabound_exact.proofs.checker import lemmas
@@ -42,7 +44,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     symbol,
 )
 from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NULL, POSITIVE
-from rabound_exact.proofs.checker.algebra.polynomials import collected, grouped
+from rabound_exact.proofs.checker.algebra.polynomials import collected, expanded, grouped, linear_parts
 from rabound_exact.proofs.checker.algebra.regions import Range, Region, box_of
 from rabound_exact.proofs.checker.algebra.rewriting import is_zero, rewritten
 from rabound_exact.proofs.checker.algebra.signs import signs_of, strict_sign
@@ -308,3 +310,25 @@ def limit(term: Term, variable: Term, to: Term, side: int, others: Region, oracl
     found = large.limit(large.approaching(term, variable, to, side))
     large.note_lemmas(term)
     return found if found in INFINITIES else collected(rewritten(found, others))
+
+
+def limits_beside_jumps(term: Term, variable: Term, to: Term, side: int, oracle: Oracle) -> Iterator[Term]:
+    """Of a term in one real variable: its limit into the mth jump of a floor, and then that as m grows.
+
+    If the term has a limit, each of these equals it.
+    """
+    large, m, near = asymptotics(Region({}), oracle), symbol("\0jump"), symbol("\0near")
+    far_jumps = Region({m: Range(low=rational(2**20), low_closed=True, is_integer=True)})
+    term = large.approaching(term, variable, to, side)
+    for part, way in itertools.product(parts(term), (-1, 1)):
+        if part.op != "floor" or not (line := linear_parts(expanded(part.args[0]), large.x)):
+            continue
+        with suppress(UnableError):
+            require(large.sign(line[0]) != 0)
+            whole = large.sign(line[0]) * m
+            values = {
+                part: whole if way > 0 else whole - 1,
+                large.x: (whole + way / near - line[1]) / line[0],
+            }
+            inner = limit(substituted(term, values), near, INFINITY, 1, far_jumps, oracle)
+            yield inner if inner in INFINITIES else limit(inner, m, INFINITY, 1, Region({}), oracle)

@@ -223,6 +223,10 @@ def _trend(values: Sequence[Value]) -> Value:
     return settled(values)
 
 
+def _differ(a: Value, b: Value) -> bool:
+    return a is not b if isinstance(a, Term) or isinstance(b, Term) else 0 not in _signs(a - b)
+
+
 class Approach(NamedTuple):
     """The term as x tends to `to`, from above (side 1) or below (side -1)."""
 
@@ -234,6 +238,32 @@ class Approach(NamedTuple):
 
     def held(self, outcome: Outcome, value: Term, point: Place | None = None) -> Outcome:
         """The outcome rests on the limit being `value`: at this point of the other symbols, or at all."""
+
+        def conflict(evaluator: Evaluator, place: Place, claimed: Value) -> str:
+            if any(_differ(each, claimed) for each in self._on_the_way(evaluator, place)):
+                return "it tends to something else"
+            differs = any(_differ(each, claimed) for each in self._beside_jumps(evaluator, place))
+            return "it tends to something else beside its jumps" if differs else ""
+
+        return self._held(outcome, conflict, value, point)
+
+    def held_beside_jumps(self, outcome: Outcome, value: Term, point: Place | None = None) -> Outcome:
+        """The outcome rests on the term approaching `value` on one side of some jumps."""
+
+        def conflict(evaluator: Evaluator, place: Place, claimed: Value) -> str:
+            trends = list(self._beside_jumps(evaluator, place))
+            differs = len(trends) > 1 and all(_differ(each, claimed) for each in trends)
+            return "it tends to something else beside its jumps" if differs else ""
+
+        return self._held(outcome, conflict, value, point)
+
+    def _held(
+        self,
+        outcome: Outcome,
+        conflict: Callable[[Evaluator, Place, Value], str],
+        value: Term,
+        point: Place | None,
+    ) -> Outcome:
         others = self.domain.without(self.x)
 
         def test(evaluator: Evaluator, place: Place) -> str:
@@ -242,12 +272,7 @@ class Approach(NamedTuple):
             # A very small or large parameter would need a longer approach.
             if any(each.height_bits() > 5 for each in place.values()):
                 return ""
-            claimed = value if value in INFINITIES else evaluator.value(value, place)
-            for way, trend in self._trends(evaluator, place):
-                is_finite = not isinstance(trend, Term) and not isinstance(claimed, Term)
-                if 0 not in _signs(trend - claimed) if is_finite else trend is not claimed:
-                    return f"it tends to something else {way}"
-            return ""
+            return conflict(evaluator, place, value if value in INFINITIES else evaluator.value(value, place))
 
         return _held(
             outcome,
@@ -263,20 +288,20 @@ class Approach(NamedTuple):
             position = evaluator.value(self.to, place) + self.side / far
         return evaluator.value(term, {**place, self.x: position})
 
-    def _trends(self, evaluator: Evaluator, place: Place) -> Iterator[tuple[str, Value]]:
+    def _on_the_way(self, evaluator: Evaluator, place: Place) -> Iterator[Value]:
         at = partial(self._at, self.term, evaluator, place)
         is_integer = self.domain.given.ranges[self.x].is_integer
         scales = [each * (32 if evaluator.is_careful else 1) for each in (8, 16, 32, 64)]
         with suppress(UnknownError):
             if self.term.ops.isdisjoint(_ESTIMATED):
-                yield (
-                    "on the way",
-                    _trend([at(2**each + exact(1, 1 if is_integer else 3)) for each in scales]),
-                )
+                yield _trend([at(2**each + exact(1, 1 if is_integer else 3)) for each in scales])
             else:
-                yield "on the way", settled([at(exact(each)) for each in scales])
-        if is_integer:
+                yield settled([at(exact(each)) for each in scales])
+
+    def _beside_jumps(self, evaluator: Evaluator, place: Place) -> Iterator[Value]:
+        if self.domain.given.ranges[self.x].is_integer:
             return
+        at = partial(self._at, self.term, evaluator, place)
         for mark in places.breaks(self.term):
             if self.x not in mark.symbols or not mark.symbols <= {self.x, *place}:
                 continue
@@ -288,4 +313,4 @@ class Approach(NamedTuple):
             for side in (-1, 1):
                 with suppress(UnknownError):
                     steps = [exact(side, 2**each) for each in (256, 512, 1024, 2048)]
-                    yield "beside its jumps", _trend([_trend([at(x + h) for h in steps]) for x in jumps])
+                    yield _trend([_trend([at(x + h) for h in steps]) for x in jumps])
