@@ -48,9 +48,13 @@ class _Failure:
         )
 
     def excuse(self) -> str:
-        if excuse := self._from_words() or self._from_names():
+        link = self._link
+        if link.doubts or link.hints.denied:
+            return link.doubts[0] if link.doubts else f"{link.hints.denied}, so it may not be asserted"
+        if excuse := self._from_names():
             return excuse
-        excuse = f"no condition is stated on {', '.join(self._free)}" if self._free else self._from_shape()
+        excuse = f"no condition is stated on {', '.join(self._free)}" if self._free else ""
+        excuse = excuse or self._from_words() or self._from_shape()
         if excuse and not self._fails_everywhere():
             return excuse
         return self._from_rounding() or self._from_nearby()
@@ -60,8 +64,6 @@ class _Failure:
             self._link.hints,
             isinstance(self._claim, Relation) and self._claim.relation == "==",
         )
-        if self._link.doubts:
-            return self._link.doubts[0]
         may_be_solved = is_equation and self._link.is_alone and self._reading.unknowns
         if hints.solved and may_be_solved and not self._has_operator():
             return f"{hints.solved}, so it may be an equation to be solved"

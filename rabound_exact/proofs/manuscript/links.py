@@ -21,7 +21,7 @@ from rabound_exact.proofs.manuscript.prose import Context, Hints
 SKIPPED = "a comment says to skip it"
 _LONGEST_DISPLAY, _MOST_TOKENS, _MOST_NEARBY = 50_000, 2000, 60
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
-_UNSEEN = re.compile(r"\\label\s*\{[^{}]*\}|\\(nonumber|notag|q?quad)\b|\\\\|\\[!,;]|&")
+_UNSEEN = re.compile(r"\\label\s*\{[^{}]*\}|\\(nonumber|notag|q?quad|IEEE[a-z]+number|IEEEeqnarraynumspace)\b|\\\\\*?|\\[!,;]|&")
 _OWN_Q = re.compile(
     r"(^|\$|\\\\)\s*Q\([a-z]\)\s*&?\s*(:?=|\\triangleq|\\coloneqq)(?![^$]*(\\int|erf|\\Phi|\\Pr))"
 )
@@ -62,7 +62,7 @@ class Link:
     stated: Sequence[Tokens] = ()
     definitions: Sequence[Displayed] = ()
     doubts: Sequence[str] = ()
-    hints: Hints = field(default_factory=lambda: Hints("", "", "", []))
+    hints: Hints = field(default_factory=lambda: Hints("", "", "", "", []))
     # Whether its chain claims nothing else.
     is_alone: bool = True
     # Whether the manuscript has given Q a meaning that may not be the Gaussian tail.
@@ -151,7 +151,7 @@ class _Chains:
             own = tokens[before + 1 : after]
             end = tokens[after].place if after < len(tokens) else _end_of_row(text, own[-1].place)
             place = _place(whole.place, text, tokens[at], own[-1])
-            link = replace(whole, place=place, text=_shown(text[own[0].place : end]), tokens=own)
+            link = replace(whole, place=place, text=_shown(_excerpt(text, own[0].place, end)), tokens=own)
             links.append(self._with_definitions(link))
         is_alone = sum(not each.sets for each in links) <= 1
         return [replace(each, is_alone=is_alone) for each in links]
@@ -220,6 +220,12 @@ def _is_standard(name: str) -> bool:
 
 def _shown(text: str) -> str:
     return " ".join(_UNSEEN.sub(" ", text).split()).rstrip(" ,.")
+
+
+def _excerpt(text: str, start: int, end: int) -> str:
+    """With the size of its first bracket, and without the start of the next link's decorated sign."""
+    size = re.search(r"\\(left|[bB]igg?l?)\s*$", text[max(start - 10, 0) : start])
+    return (size[0] if size else "") + re.sub(r"\\(overset|stackrel)\s*\{.*\}\s*\{?\s*$", "", text[start:end])
 
 
 def _end_of_row(text: str, start: int) -> int:

@@ -9,11 +9,14 @@ _NEW_SCOPE = re.compile(
 )
 _PARAGRAPH_END = re.compile(r"\n[ \t]*\n")
 _INLINE = re.compile(r"\$([^$]*)\$")
-# In the last clause before a display, these say that it is assumed, sought or denied.
+# In the last clause before a display, these say that it is assumed or sought. So does a last word that
+# makes the display part of a phrase.
 _NOT_ASSERTED = re.compile(
-    r"\b(if|iff|when(ever)?|provided|unless|until|whether|suppos\w*|assum\w*|such that|subject to|satisf\w*|"
-    r"requir\w*|impos\w*|conditions?|constrain\w*|needs?|must|suffic\w*|equivalent\w*|events?|want|wish|ensur\w*|"
-    r"as long as|hypothes\w*|criteri\w*|region|regime|case|let|for which|reduces to|becomes|rule|test)\b",
+    r"\b(if|iff|when(ever)?|provided|unless|until|whether|suppos\w*|assum\w*|such that|subject to|satisfying|"
+    r"(that|which|to) satisf\w*|requir\w*|impos\w*|conditions?|constrain\w*|must|suffic\w*|equivalent\w*|"
+    r"events?|ensur\w*|as long as|hypothes\w*|criteri\w*|region|regime|range|case|let|for which|reduces to|"
+    r"becomes|rule|test|exactly|precisely|only)\b"
+    r"|\b(for|where|with|at|under|while|once|until|in|on|needs?|wants?|demands?)( that)?\b(?=\W*$)",
     re.IGNORECASE,
 )
 _DENIED = re.compile(
@@ -25,7 +28,7 @@ _DENIED = re.compile(
 _SOLVED = re.compile(
     r"\b(solv\w*|solutions?|roots?|zeros?|vanish\w*|stationar\w*|equating|fixed.point|cho(o?se|ice)\w*|"
     r"set(ting)?|defin\w*|implicit\w*|determin\w*|unique\w*|optim\w*|m(ax|in)imi[sz]\w*|critical|KKT|"
-    r"threshold|intersect\w*|cross\w*|obeys?|balanc\w*|equilibrium|normali[sz]\w*|saddle\w*)\b",
+    r"threshold|intersect\w*|cross\w*|obeys?|satisf\w*|balanc\w*|equilibrium|normali[sz]\w*|saddle\w*)\b",
     re.IGNORECASE,
 )
 _RESTRICTED = re.compile(
@@ -63,6 +66,7 @@ def _found(pattern: re.Pattern[str], text: str) -> str:
 class Hints:
     """Each is a reason, or is empty."""
 
+    denied: str
     not_asserted: str
     solved: str
     restricted: str
@@ -99,7 +103,8 @@ class Context:
             r"\bthen\b|\bwe (?:have|get|obtain|find)\b|[,;](?!\s*(?:i\.e|that is|namely|$))", lead
         )[-1]
         return Hints(
-            _found(_NOT_ASSERTED, clause) or _found(_DENIED, lead + tail),
+            _found(_DENIED, lead + tail),
+            _found(_NOT_ASSERTED, clause),
             _found(_SOLVED, lead + tail),
             _found(_RESTRICTED, lead + tail),
             list(dict.fromkeys(reversed([*self._throughout, *self._in_scope, *close]))),

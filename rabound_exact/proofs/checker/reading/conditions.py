@@ -16,7 +16,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
 from rabound_exact.proofs.checker.algebra.points import Point
 from rabound_exact.proofs.checker.algebra.regions import Fact, Range, Region
 from rabound_exact.proofs.checker.domain import condition
-from rabound_exact.proofs.checker.functions import as_end
+from rabound_exact.proofs.checker.functions import as_end, spelled_out
 from rabound_exact.proofs.checker.reading.grammar import Surroundings, negated
 from rabound_exact.proofs.checker.reading.operators import python_range
 from rabound_exact.proofs.checker.reading.parser import Parser
@@ -43,6 +43,11 @@ def _ends_of_modulus(small: Term, relation: str, large: Term) -> list[Comparison
     if small.op != "abs" or "<" not in relation:
         return [(small, relation, large)]
     return [(negated(large), relation, small.args[0]), (small.args[0], relation, large)]
+
+
+def _holds(constant: Fact) -> bool:
+    signs = Point({}).signs(spelled_out(constant.term), 400)
+    return signs is not None and signs <= constant.signs
 
 
 @dataclass
@@ -155,6 +160,8 @@ class Conditions:
             low = parser.expression()
             parser.expect("..", ":")
             self._whole_range(x, low, parser.expression())
+        if parser.accept("∖"):
+            self.comparisons.append((x, "!=", parser.enclosed(*(("{", "}") if parser.sees("{") else (r"\{", r"\}")))))
 
     def _interval(self, x: Term, opening: str, parser: Parser) -> None:
         with parser.inside(Surroundings()):
@@ -220,9 +227,8 @@ class Conditions:
         for x, span in ranges.items():
             if span.is_empty:
                 raise InputError(f"the conditions leave no value for {x.value}")
-        for term, signs in facts:
-            if not term.symbols and not (Point({}).signs(term, 400) or {2}) <= signs:
-                raise InputError("a condition on defined names alone is not shown to hold")
+        if not all(_holds(each) for each in facts if not each.term.symbols):
+            raise InputError("a condition on defined names alone is not shown to hold")
         # Conditions that are not tied to the step's unknowns are left out, so that steps can share them.
         region = Region(ranges, [each for each in facts if each.term.symbols]).around(unknowns)
         if len(region.ranges) > _MOST_UNKNOWNS:

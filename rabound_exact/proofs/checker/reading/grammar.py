@@ -45,6 +45,7 @@ _MEANINGLESS = {
     "...": "dots are not read: write a sum or a product with its index",
     "≈": "an approximate or asymptotic relation cannot be checked",
     "≡": "≡ is not read",
+    "∖": "a set is not read",
 }
 
 
@@ -232,22 +233,35 @@ class Grammar(ABC):
             if self.peek(-1).syntax is Syntax.LATEX:
                 self.scope.count(term)
             term = factorial(term)
-        while self.sees("^") and not self.surroundings[-1].differential:
-            if (
-                self.peek(2).text in ("+", "-")
-                and self.peek(3).text == "}"
-                and self.surroundings[-1].is_place
-            ):
-                break
+        while self.sees("^") and not self.surroundings[-1].differential and not self._is_at_side():
             is_on_name = self.peek(-1).kind == NAME and term.op == "symbol"
             self.expect("^")
+            if is_on_name:
+                self._require_power(term)
             if self.accept_all("{", "+", "}"):
                 term = node("max", term, ZERO)
-            elif is_on_name and self.sees("{", "(") and (self.peek(3).text, self.peek(4).text) == (")", "}"):
-                self.fail("a superscript in brackets may be an index or a derivative")
             else:
                 term = node("pow", term, self.enclosed() if self.sees("{") else self._exponent(term))
+            if self.sees("^") and self.peek().syntax is Syntax.LATEX and self.peek(-1).text == "}":
+                self.fail("a double superscript needs braces")
         return term
+
+    def _is_at_side(self) -> bool:
+        return self.surroundings[-1].is_place and (self.sees("^", "{", "+", "}") or self.sees("^", "{", "-", "}"))
+
+    def _require_power(self, name: Term) -> None:
+        """A superscript on a name has other meanings too."""
+        if not self.sees("{"):
+            return
+        script = [each.text for each in self.group_at(0)]
+        after = len(script) + 2
+        if len(script) == 3 and script[::2] == ["(", ")"]:
+            self.fail("a superscript in brackets may be an index or a derivative")
+        if script in (["T"], ["H"]) and not self.scope.names.is_conditioned(script[0]):
+            self.fail(f"this may be a transpose: if it is a power, give {script[0]} a condition")
+        is_applied = self.peek(after).text == "(" and len(self.group_at(after)) == 1
+        if is_applied or (script == ["-", "1"] and self.peek(after).text == "(" and not self.scope.names.is_conditioned(name.value)):
+            self.fail(f"{name.value} is no known function (define it, or write a product with its *)")
 
     def _exponent(self, base: Term) -> Term:
         """One with no braces."""

@@ -54,6 +54,7 @@ _SIGNS = _table(
         "and": "land wedge",
         "...": "dots ldots cdots dotsc dotsb",
         ":": "colon",
+        "∖": "setminus backslash",
         "|": "vert mid",
         "‖": "| Vert lVert rVert parallel",
         r"\lvert": "lvert",
@@ -90,12 +91,12 @@ _WORD = re.compile(rf"(?<![A-Za-z])(?:{_CALLED})(?=(?:\\left)?\()|{_FUNCTIONS}|o
 _SILENT = re.compile(
     r"[,;:!> ()\[\]/\n\t]|(display|text|script)style|(no)?limits|nonumber|notag|IEEE(no|yes)(sub)?number|"
     r"rm|it|mathstrut|strut|allowbreak|displaybreak|qed(here)?|(neg)?(thin|med|thick|en)space|relax|xspace|"
-    r"middle|[bB]igg?[lrm]?|protect|small|footnotesize|nobreak|hfill"
+    r"mathopen|mathclose|footnotemark|middle|[bB]igg?[lrm]?|protect|small|footnotesize|nobreak|hfill|IEEEeqnarraynumspace"
 )
-_UNSEEN = re.compile(r"label|tag|[hvm]space|[hv]?phantom|color|IEEEeqnarraynumspace")
+_UNSEEN = re.compile(r"label|(raise)?tag|[hvm]space|[hv]?phantom|color|stepcounter")
 # How many arguments come before the one that is typeset.
 _WRAPPERS = dict.fromkeys(
-    ("lefteqn", "boxed", "ensuremath", "smash", "mathop", "mathrel", "mathbin", "shoveleft", "shoveright"), 0
+    ("lefteqn", "boxed", "ensuremath", "smash", "mathop", "mathrel", "mathbin", "mathord", "mathclap", "shoveleft", "shoveright"), 0
 ) | {"textcolor": 1, "IEEEeqnarraymulticol": 2}
 _UPRIGHT = re.compile(r"math(rm|it)|operatorname|text(rm|it|up|normal|sf|sc)?|[mh]box")
 _ACCENTS = _table(
@@ -106,7 +107,7 @@ _BRACKETING = {"abs": (r"\lvert", r"\rvert"), "floor": ("⌊", "⌋"), "ceil": (
 _NOT_SCALAR = _table(
     {
         "a vector or a matrix": "mathbf bm boldsymbol vec bf top langle nabla otimes",
-        "a set or an event": "mathcal mathscr mathfrak cal cup cap bigcup bigcap setminus subset subseteq",
+        "a set or an event": "mathcal mathscr mathfrak cal cup cap bigcup bigcap notin subset subseteq",
         "a probability, an expectation or an indicator": "Pr mathbb mathbbm mathds",
     }
 )
@@ -287,6 +288,10 @@ class _LatexLexer(Lexer):
             self.emit(NAME, "".join(content.split()))
         elif set(words) <= {*KEYWORDS, *_IDLE_WORDS} and set(words) != {"a"}:
             self.emit(SIGN, *(each for each in words if each in KEYWORDS))
+        elif words == ["db"]:
+            self.emit(UNREAD, "decibels are not read")
+        elif words in (["bits"], ["nats"]):
+            self.emit(REMARK, words[0])
         elif re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", content.strip()) and (
             content == content.strip() or len(content.strip()) == 1 or self.text[span[0] - 1] != "{"
         ):
@@ -316,6 +321,10 @@ class _LatexLexer(Lexer):
             self.take(r"\s*\." if self.text[self.place - 1].isalpha() else r"(?!)")
         elif _SILENT.fullmatch(name):
             self.take(r"\." if name.lower().startswith("big") else r"(?!)")
+        elif name in ("kern", "mkern", "hskip", "mskip"):
+            self.take(r"\s*-?[0-9.]+\s*[a-z]{2}")
+        elif name in ("eqno", "leqno"):
+            self.place = self.end
         elif name in ("begin", "end"):
             self._environment(name)
         elif not (self._wrapper(name) or self._construction(name)):

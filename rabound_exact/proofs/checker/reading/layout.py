@@ -23,6 +23,7 @@ _ROW, _COLUMN, _GAP = r"\\", "&", r"\quad"
 _SPACING = (_ROW, _COLUMN, _GAP)
 _OPENING_CONDITIONS = ("where", "for")
 _SEPARATORS = (*_SPACING, *_OPENING_CONDITIONS, ",", ";", ".", "and", "=>")
+_MOST_BRACKETED = 100
 _OPERATORS = ("+", "-", "*", "/")
 _JUSTIFICATION = re.compile(
     r"\(?(by|from|using|see|cf|since|because|bits?|nats?)\b|\(?[A-Z][\w'’ -]*\)?$|\(\w{1,3}\)$|\W*$"
@@ -61,14 +62,18 @@ def _unbracketed(tokens: list[Token]) -> list[Token]:
     return tokens[1:-1] if _outer(tokens) == ["(", ")"] else tokens
 
 
+def _has_function(tokens: Tokens) -> bool:
+    """A condition seldom has one."""
+    return any(re.fullmatch(r"\\?(log|ln|exp|sinh?|cosh?|tanh|erfc?|e|∑|∏|∫|lim|binom)", each.text) for each in tokens)
+
+
 def _is_condition(tokens: Tokens) -> bool:
     """Such as 0 < p < 1, n in 1..oo, the k = 1 of k = 1, ..., n, or the x of x, y > 0."""
     if any(text in ("in", *KINDS) for text in _outer(tokens)):
         return True
-    has_function = any(re.fullmatch(r"\\?(log|ln|exp|sin|cos|e|∑|∫)", each.text) for each in tokens)
     texts = [each.text for each in tokens]
     sides = filter(_is_one_name, split(tokens, (*RELATIONS, ",")))
-    return not has_function and any(texts.count(side[len(side) // 2].text) == 1 for side in sides)
+    return not _has_function(tokens) and any(texts.count(side[len(side) // 2].text) == 1 for side in sides)
 
 
 def _segments(tokens: Tokens) -> list[tuple[list[Token], list[Token]]]:
@@ -153,7 +158,7 @@ class _Layout:
             comma = [body[0]._replace(kind=SIGN, text=",")] if last.conditions else []
             self.chains[-1] = Chain(body, [*last.conditions, *comma, *last.tokens])
             return
-        if not {_ROW, _COLUMN, "and", "=>"} & set(marks):
+        if not {_ROW, _COLUMN, "and", "=>"} & set(marks) and not _has_function(body):
             self._doubts.append("of two relations in one row, the second may be a condition of the first")
         self.chains.append(Chain(body))
 
@@ -189,5 +194,6 @@ def conditions_in(tokens: Tokens) -> list[Token]:
         found += [each for each in before if each.kind == REMARK]
         if found and body:
             found.append(before[0]._replace(kind=SIGN, text=","))
-        found += body
+        inner = _unbracketed(body)
+        found += body if inner is body or len(inner) > _MOST_BRACKETED else conditions_in(inner)
     return found

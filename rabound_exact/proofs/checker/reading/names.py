@@ -88,7 +88,7 @@ class Names:
         self.claim = self._separated(claim)
         self.conditions = [self._separated(each) for each in conditions]
         self._standing = _standing([self.claim, *self.conditions])
-        self._in_claim = {token.text for _, token, _ in _in_context(self.claim)}
+        self._in_claim = {token.text for token in self.claim}
         self._conditioned = {_identity(each.text) for tokens in self.conditions for each in tokens}
         self._declared = {
             token.text
@@ -163,7 +163,8 @@ class Names:
                 found.append(token)
                 continue
             first, *rest = pieces = self._pieces(token, after)
-            if found and self._is_prose(found[-1], token, pieces, after):
+            is_negation = token.text == "not" and after[:1] not in ("", *"<>=!*/^+,)")
+            if is_negation or (found and self._is_prose(found[-1], token, pieces, after)):
                 found.append(token._replace(kind=REMARK))
                 continue
             found.append(token._replace(kind=NAME, text=first))
@@ -204,9 +205,10 @@ class Names:
         return letters
 
     def _glued_or_not(self, name: str, strangers: int, pieces: Sequence[str]) -> Sequence[str]:
-        if (self._is_typeset and not strangers) or any(each in _GLUED_FUNCTIONS for each in pieces):
+        is_split = self._is_typeset and _identity(name) not in self._subjects
+        if (is_split and not strangers) or any(each in _GLUED_FUNCTIONS for each in pieces):
             return pieces
-        readings = [pieces, [name]] if self._is_typeset else [[name], pieces]
+        readings = [pieces, [name]] if is_split else [[name], pieces]
         options = ["one name" if len(each) == 1 else "*".join(each) for each in readings]
         advice = f"Write {'*'.join(pieces)} for the product, or give the name another spelling"
         return readings[self._doubts.choose(name, options, 1, advice)]

@@ -228,6 +228,8 @@ def differential(grammar: Grammar) -> Term | None:
         return None
     grammar.expect("d")
     around.differential = grammar.unknown()
+    if grammar.sees("("):
+        grammar.fail("an integral is read only over a variable, not against a function")
     return ONE
 
 

@@ -120,6 +120,9 @@ class Parser(Grammar):
         return product_of(terms)
 
     def _bracketed(self) -> Term:
+        is_lone = self.peek(1).kind == NAME and len(self.group_at(0)) == 1 and self.peek(3).text != "^"
+        if is_lone and self.peek().text in ("[", r"\{"):
+            self.fail("these brackets may mean a set, or a whole or fractional part")
         closer = BRACKETS[self.expect(*BRACKETS)]
         with self.inside():
             term = operators.term_or_range(self)
@@ -200,6 +203,9 @@ class Parser(Grammar):
     def _is_letter_called(self, name: str, arguments: Tokens) -> bool:
         """As in γ(a, x), and unlike in γ(1 + x)."""
         token, count = self.peek(), len(split(arguments, _BETWEEN_ARGUMENTS))
+        is_of_variables = any(each.text in tuple("PQUVWXYZ") for each in arguments)
+        if is_of_variables and name in (*library.ENTROPIES, *library.DIVERGENCES):
+            return False
         if name in (*library.DIVERGENCES, *"BCγβ"):
             return count == 2
         is_our_own = name == "Q" and token.syntax is not Syntax.LATEX

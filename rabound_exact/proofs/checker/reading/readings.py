@@ -158,6 +158,8 @@ class Reading:
                 return (
                     f"Is {name} imaginary? Only real numbers are read. If not, add the condition {name} real."
                 )
+            if name.endswith("'") and self.scope.names.syntax is Syntax.MATLAB:
+                return f"Is {name} a transpose? Only numbers are read. If not, add the condition {name} real."
             if name in ("eps", "realmin", "realmax", "nan", "NaN"):
                 return f"Is {name} a constant of floating point? Write its value, or give it a condition."
         return f"Is it read rightly, though {self.doubts.guesses[0]}?" if self.doubts.guesses else ""

@@ -43,13 +43,15 @@ def _definition(tokens: Tokens) -> Definition | None:
     return None
 
 
+def _is_linear(term: Term) -> bool:
+    if term.op in ("add", "mul") and all(map(_is_linear, term.args)):
+        return term.op == "add" or sum(bool(each.symbols) for each in term.args) <= 1
+    return term.op == "symbol" or term.is_whole_number
+
+
 def linear_symbols(term: Term) -> frozenset[Term]:
-    """Those of a sum of whole multiples of symbols; else none."""
-    is_multiple = term.op == "mul" and sum(not each.is_whole_number for each in term.args) == 1
-    if term.op == "add" or is_multiple:
-        found = [linear_symbols(each) for each in term.args if not each.is_whole_number]
-        return frozenset().union(*found) if all(found) else frozenset()
-    return term.symbols if term.op == "symbol" else frozenset()
+    """Those of a sum of whole numbers and whole multiples of symbols; else none."""
+    return term.symbols if _is_linear(term) else frozenset()
 
 
 class Scope:

@@ -15,7 +15,7 @@ from rabound_exact.proofs.checker.reading.readings import (
     decide_all,
     readings_of,
 )
-from rabound_exact.proofs.checker.reading.tokens import Token, syntax_of
+from rabound_exact.proofs.checker.reading.tokens import Token, split, syntax_of
 from rabound_exact.proofs.checker.steps import DEFAULT_SECONDS, Step
 
 _LONGEST_TEXT = 4000
@@ -59,7 +59,10 @@ def _claim_tokens(text: str) -> list[Token]:
     if whole := re.fullmatch(r"\s*(?:(?:np\.)?all)?\(\s*(.*)\)\s*;?\s*", text, re.DOTALL):
         # Brackets around the whole step, as after assert.
         text = text if _outside_brackets(text, RELATION.pattern) else whole[1]
-    return tokens_of(text, syntax)
+    tokens = tokens_of(text, syntax)
+    if tokens and tokens[0].text == "for" and len(parts := split(tokens, [":"])) == 2:
+        return [*parts[0], tokens[0]._replace(text=","), *parts[1]]
+    return tokens
 
 
 def _source(text: str, where: Sequence[str], shared: Sequence[str]) -> Source:

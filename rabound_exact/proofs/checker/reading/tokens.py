@@ -75,7 +75,7 @@ _CONSTANTS = {"∞": "oo", "π": "pi", "ℯ": "e"}
 _LETTER = rf"(?![{_VULGAR}πℯℕℤℝ]|_\{{)[^\W\d]"
 _SIGN = re.compile(
     "|".join(map(re.escape, sorted(_SIGNS, key=len, reverse=True)))
-    + r"|<=|>=|==|!=(?!=)|->|:=|//|\.\.\.?|[-+*/^!<>=(),\[\]{};:|&@√∛⌊⌋⌈⌉ℕℤℝ‖]"
+    + r"|<=|>=|==|!=(?!=)|->|:=|//|\.\.\.?|[-+*/^!<>=(),\[\]{};:|&@√∛⌊⌋⌈⌉ℕℤℝ‖∖]"
 )
 # The point of MATLAB's 1./x belongs to the sign, and it makes no difference.
 _NUMBER = re.compile(UNSIGNED_DECIMAL)
