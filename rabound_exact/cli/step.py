@@ -103,7 +103,9 @@ def _described(step: WrittenStep, outcome: Outcome, output: _Output, *, is_alone
 def _check_steps(steps: Sequence[WrittenStep], where: Sequence[str], output: _Output, **effort: Any) -> int:
     checks = [partial(step.check, effort["seconds"]) for step in steps]
     outcomes = []
-    for step, outcome in zip(steps, outcomes_of(checks, effort["deadline"], effort["jobs"]), strict=True):
+    for step, found in zip(steps, outcomes_of(checks, effort["deadline"], effort["jobs"]), strict=True):
+        # One that the time cut off has no reading yet.
+        outcome = replace(found, reading=str(step.readings[0]))
         outcomes.append(outcome)
         if not output.as_json:
             _echo(_described(step, outcome, output, is_alone=len(steps) == 1 and not step.name))

@@ -11,11 +11,13 @@ from rabound_exact.tables.macros import DEFINERS, Macro, Macros
 from rabound_exact.tables.tex import Scanner, comments_of, without_comments
 from rabound_exact.tables.text import decode
 
-_MOST_BYTES, _MOST_FILES, _DEEPEST_INPUT = 4 * 2**20, 1000, 20
+_MOST_BYTES, _MOST_FILES, _MOST_DISPLAYS, _DEEPEST_INPUT = 4 * 2**20, 1000, 3000, 20
 _DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath|empheq"
+# A comment is matched too, so that a verbatim in one hides nothing.
 _VERBATIM = re.compile(
-    r"\\begin\{(verbatim|Verbatim|lstlisting|minted|filecontents)\*?\}.*?(\\end\{\1\*?\}|\Z)|\\verb\*?([^\w\s]).*?\3",
-    re.DOTALL,
+    r"(?P<kept>\\[\\%]|%.*)|\\verb\*?(?P<mark>[^\w\s]).*?(?P=mark)"
+    r"|\\begin\{(?P<name>verbatim|Verbatim|lstlisting|minted|filecontents)\*?\}(?s:.*?)"
+    r"(\\end\{(?P=name)\*?\}|\Z)"
 )
 _EVENT = re.compile(r"\\([a-zA-Z@]+|.)|\$\$?", re.DOTALL)
 _DIRECTIVE = re.compile(r"rabound( all)?\s*:(.*)", re.IGNORECASE)
@@ -56,7 +58,7 @@ class MissingInput(NamedTuple):
 class _File:
     def __init__(self, name: str, text: str) -> None:
         self.name, self.directives = name, dict[int, Directive]()
-        text = _VERBATIM.sub(lambda found: "\n" * found[0].count("\n"), text)
+        text = _VERBATIM.sub(lambda found: found["kept"] or "\n" * found[0].count("\n"), text)
         lines = text.split("\n")
         for number, comment in comments_of(text).items():
             if found := _DIRECTIVE.fullmatch(comment):
@@ -168,7 +170,8 @@ class _Walk:
             self._directive(file, int(scanner.argument()))
         elif macro and _MAKES_STRUCTURE.search(macro.body):
             file.replace(event.start(), self._macros.called(name, scanner, 0))
-            self._macros.spend(name, len(scanner.text) // 200, 0)
+            # The text is copied each time, and a macro that calls itself must soon be refused.
+            self._macros.spend(name, 500 + len(scanner.text) // 1000, 0)
         elif name != "relax":
             self._prose.append(event[0])
 
@@ -220,6 +223,8 @@ class _Walk:
 
     def _display(self, file: _File, environment: str, closer: str) -> None:
         scanner, line = file.scanner, file.scanner.line
+        if len(self.found) >= _MOST_DISPLAYS:
+            raise InputError(f"the manuscript has over {_MOST_DISPLAYS} displays, which is too large")
         closers = [
             name for name, macro in self._macros.known.items() if macro and re.search(closer, macro.body)
         ]

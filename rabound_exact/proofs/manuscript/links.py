@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from rabound_exact.deadline import check_time
 from rabound_exact.errors import InputError
 from rabound_exact.proofs.checker.reading import library
 from rabound_exact.proofs.checker.reading.claims import Relation
@@ -21,7 +22,10 @@ from rabound_exact.proofs.manuscript.prose import Context, Hints
 SKIPPED = "a comment says to skip it"
 _LONGEST_DISPLAY, _MOST_TOKENS, _MOST_NEARBY = 50_000, 2000, 60
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
-_UNSEEN = re.compile(r"\\label\s*\{[^{}]*\}|\\(nonumber|notag|q?quad|IEEE[a-z]+number|IEEEeqnarraynumspace)\b|\\\\\*?|\\[!,;]|&")
+_UNSEEN = re.compile(
+    r"\\label\s*\{[^{}]*\}|\\(nonumber|notag|q?quad|IEEE[a-z]+number|IEEEeqnarraynumspace)\b"
+    r"|\\\\\*?|\\[!,;]|&"
+)
 _OWN_Q = re.compile(
     r"(^|\$|\\\\)\s*Q\([a-z]\)\s*&?\s*(:?=|\\triangleq|\\coloneqq)(?![^$]*(\\int|erf|\\Phi|\\Pr))"
 )
@@ -244,6 +248,7 @@ def _place(display: Place, text: str, sign: Token, last: Token) -> Place:
 def links_in(parts: Sequence[Display | MissingInput], where: Sequence[Tokens]) -> list[Link]:
     chains, links = _Chains(where), list[Link]()
     for part in parts:
+        check_time()
         if isinstance(part, Display):
             links += chains.links_of(part)
         else:

@@ -157,8 +157,10 @@ def check_manuscript(
     processes = JOBS.parse(1 if jobs is None else jobs)
     where = [each.strip() for each in ([where] if isinstance(where, str) else where) if each.strip()]
     conditions = [checked_conditions(each, "where") for each in where]
-    parts = read_document(path)
-    if not (links := links_in(parts, conditions)):
+    with deadline.applied():
+        parts = read_document(path)
+        links = links_in(parts, conditions)
+    if not links:
         raise InputError(f"{Path(path).name} holds no displayed equation")
     checked = []
     checks = [partial(judge, each, seconds) for each in links]

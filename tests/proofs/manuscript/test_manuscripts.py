@@ -121,7 +121,7 @@ def test_inputs_macros_lines_and_labels(paper):
     )
     paper("\n\\begin{multline}\n \\sq{x+1} = x^2 \\\\ + 2x + 1 \\label{m}\n\\end{multline}", "parts/a.tex")
     text = r"""\usepackage{amsmath,own} \newenvironment{eq}{\begin{equation}}{\end{equation}}
-\begin{document} \verb|\[ 1 = 2 \]| % \[ 1 = 2 \]
+\begin{document} \verb|\[ 1 = 2 \]| % \[ 1 = 2 \] \begin{verbatim}
 \input{parts/a} \be 1 < 2 \label{b} \ee \begin{eq} 2 < 3 \end{eq} \\[2pt]
 \begin{IEEEeqnarray}{rCl}
   \sq{x} & \le & \sq{x} + 1 \label{c} \\

@@ -161,7 +161,9 @@ class Conditions:
             parser.expect("..", ":")
             self._whole_range(x, low, parser.expression())
         if parser.accept("∖"):
-            self.comparisons.append((x, "!=", parser.enclosed(*(("{", "}") if parser.sees("{") else (r"\{", r"\}")))))
+            self.comparisons.append(
+                (x, "!=", parser.enclosed(*(("{", "}") if parser.sees("{") else (r"\{", r"\}"))))
+            )
 
     def _interval(self, x: Term, opening: str, parser: Parser) -> None:
         with parser.inside(Surroundings()):

@@ -247,7 +247,9 @@ class Grammar(ABC):
         return term
 
     def _is_at_side(self) -> bool:
-        return self.surroundings[-1].is_place and (self.sees("^", "{", "+", "}") or self.sees("^", "{", "-", "}"))
+        return self.surroundings[-1].is_place and (
+            self.sees("^", "{", "+", "}") or self.sees("^", "{", "-", "}")
+        )
 
     def _require_power(self, name: Term) -> None:
         """A superscript on a name has other meanings too."""
@@ -260,7 +262,11 @@ class Grammar(ABC):
         if script in (["T"], ["H"]) and not self.scope.names.is_conditioned(script[0]):
             self.fail(f"this may be a transpose: if it is a power, give {script[0]} a condition")
         is_applied = self.peek(after).text == "(" and len(self.group_at(after)) == 1
-        if is_applied or (script == ["-", "1"] and self.peek(after).text == "(" and not self.scope.names.is_conditioned(name.value)):
+        if is_applied or (
+            script == ["-", "1"]
+            and self.peek(after).text == "("
+            and not self.scope.names.is_conditioned(name.value)
+        ):
             self.fail(f"{name.value} is no known function (define it, or write a product with its *)")
 
     def _exponent(self, base: Term) -> Term:

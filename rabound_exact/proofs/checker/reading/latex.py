@@ -96,7 +96,20 @@ _SILENT = re.compile(
 _UNSEEN = re.compile(r"label|(raise)?tag|[hvm]space|[hv]?phantom|color|stepcounter")
 # How many arguments come before the one that is typeset.
 _WRAPPERS = dict.fromkeys(
-    ("lefteqn", "boxed", "ensuremath", "smash", "mathop", "mathrel", "mathbin", "mathord", "mathclap", "shoveleft", "shoveright"), 0
+    (
+        "lefteqn",
+        "boxed",
+        "ensuremath",
+        "smash",
+        "mathop",
+        "mathrel",
+        "mathbin",
+        "mathord",
+        "mathclap",
+        "shoveleft",
+        "shoveright",
+    ),
+    0,
 ) | {"textcolor": 1, "IEEEeqnarraymulticol": 2}
 _UPRIGHT = re.compile(r"math(rm|it)|operatorname|text(rm|it|up|normal|sf|sc)?|[mh]box")
 _ACCENTS = _table(

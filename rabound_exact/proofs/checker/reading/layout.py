@@ -64,7 +64,10 @@ def _unbracketed(tokens: list[Token]) -> list[Token]:
 
 def _has_function(tokens: Tokens) -> bool:
     """A condition seldom has one."""
-    return any(re.fullmatch(r"\\?(log|ln|exp|sinh?|cosh?|tanh|erfc?|e|∑|∏|∫|lim|binom)", each.text) for each in tokens)
+    return any(
+        re.fullmatch(r"\\?(log|ln|exp|sinh?|cosh?|tanh|erfc?|e|∑|∏|∫|lim|binom)", each.text)
+        for each in tokens
+    )
 
 
 def _is_condition(tokens: Tokens) -> bool:

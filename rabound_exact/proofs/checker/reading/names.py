@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
+from itertools import chain
 
 from rabound_exact.proofs.checker.algebra.nodes import EULER, INFINITY, ONE, PI, Term, node, symbol
 from rabound_exact.proofs.checker.reading import library
@@ -44,6 +45,7 @@ def _in_words(name: str) -> str:
     return "".join(GREEK.get(each, each) for each in plain(name))
 
 
+@lru_cache(maxsize=4096)
 def _identity(name: str) -> str:
     """The same for ρ, \\rho, \\varrho and rho."""
     return re.sub("^var(?=epsilon|theta|rho|phi)", "", _in_words(name))
@@ -71,34 +73,42 @@ def _standing(texts: Sequence[Tokens]) -> set[str]:
     }
 
 
+def _subjects(conditions: Sequence[Tokens]) -> set[str]:
+    """The names that stand alone in a condition, or open one as a function does."""
+    return {
+        _identity(token.text)
+        for tokens in conditions
+        for before, token, after in _in_context(tokens)
+        if (before in _BOUNDARIES and after in _BOUNDARIES) or (before in ("", ",") and after == "(")
+    }
+
+
+def _declared(conditions: Sequence[Tokens]) -> set[str]:
+    return {
+        token.text
+        for tokens in conditions
+        for before, token, after in _in_context(tokens)
+        if before in KINDS or after in (*KINDS, "in")
+    }
+
+
 class Names:
+    """`claim` and `conditions` hold the tokens with each product of names taken apart."""
+
     def __init__(self, claim: Tokens, conditions: Sequence[Tokens], doubts: Doubts) -> None:
         self._doubts = doubts
         self.syntax = claim[0].syntax if claim else Syntax.TEXT
-        self._is_typeset = self.syntax in TYPESET or any(
-            token.syntax is Syntax.LATEX for tokens in conditions for token in tokens
-        )
-        self._subjects = {
-            _identity(token.text)
-            for tokens in conditions
-            for before, token, after in _in_context(tokens)
-            if (before in _BOUNDARIES and after in _BOUNDARIES) or (before in ("", ",") and after == "(")
-        }
-        self._known = _standing([claim, *conditions]) | {"pi"}
+        has_latex = any(token.syntax is Syntax.LATEX for token in chain(*conditions))
+        self._is_typeset = self.syntax in TYPESET or has_latex
+        self._subjects, self._known = _subjects(conditions), _standing([claim, *conditions]) | {"pi"}
         self.claim = self._separated(claim)
         self.conditions = [self._separated(each) for each in conditions]
-        self._standing = _standing([self.claim, *self.conditions])
+        self._standing, self._declared = _standing([self.claim, *self.conditions]), _declared(self.conditions)
         self._in_claim = {token.text for token in self.claim}
-        self._conditioned = {_identity(each.text) for tokens in self.conditions for each in tokens}
-        self._declared = {
-            token.text
-            for tokens in self.conditions
-            for before, token, after in _in_context(tokens)
-            if before in KINDS or after in (*KINDS, "in")
-        }
+        self._conditioned = {_identity(token.text) for token in chain(*self.conditions)}
         self._spellings: dict[str, str] = {}
-        for tokens in (self.claim, *self.conditions):
-            for _, token, _ in _in_context(tokens):
+        for token in chain(self.claim, *self.conditions):
+            if token.kind == NAME:
                 self._spellings.setdefault(_identity(token.text), self._own_spelling(token))
         self.constants: dict[str, Term] = {}
 
