@@ -171,7 +171,7 @@ class _Walk:
         elif macro and _MAKES_STRUCTURE.search(macro.body):
             file.replace(event.start(), self._macros.called(name, scanner, 0))
             # The text is copied each time, and a macro that calls itself must soon be refused.
-            self._macros.spend(name, 500 + len(scanner.text) // 1000, 0)
+            self._macros.spend(name, 2000 + len(scanner.text) // 1000, 0)
         elif name != "relax":
             self._prose.append(event[0])
 

@@ -8,14 +8,21 @@ from functools import partial
 from itertools import islice
 
 from rabound_exact.errors import InputError
-from rabound_exact.proofs.checker.algebra.nodes import BINDERS, Term, rational
+from rabound_exact.proofs.checker.algebra.nodes import BINDERS, Term, parts, rational
 from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NULL, POSITIVE, Point
 from rabound_exact.proofs.checker.budget import within
 from rabound_exact.proofs.checker.functions import difference, spelled_out
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome
 from rabound_exact.proofs.checker.reading.claims import Relation, Tendency
 from rabound_exact.proofs.checker.reading.latex import tokens_of
-from rabound_exact.proofs.checker.reading.readings import Reading, Source, confirmed, decide_all, readings_of
+from rabound_exact.proofs.checker.reading.readings import (
+    Reading,
+    Source,
+    confirmed,
+    decide_all,
+    point_of,
+    readings_of,
+)
 from rabound_exact.proofs.checker.reading.statements import condition_tokens
 from rabound_exact.proofs.checker.reading.tokens import NUMBER, Syntax, Tokens
 from rabound_exact.proofs.checker.reports import coordinates
@@ -36,7 +43,8 @@ def _occurrences(term: Term, x: Term) -> int:
 class _Failure:
     """The reasons not to call a link false, though the checker refutes it."""
 
-    def __init__(self, link: Link, reading: Reading, seconds: float) -> None:
+    def __init__(self, link: Link, reading: Reading, point: Point, seconds: float) -> None:
+        self._point = point
         self._link, self._reading, self._seconds = link, reading, seconds
         self._claim = reading.claims[0]
         variable = {self._claim.approach.x.value} if isinstance(self._claim, Tendency) else set()
@@ -57,28 +65,18 @@ class _Failure:
         excuse = excuse or self._from_words() or self._from_shape()
         if excuse and not self._fails_everywhere():
             return excuse
-        return self._from_rounding() or self._from_nearby()
+        return self._from_rounding() or self._from_binomials() or self._from_nearby()
 
     def _from_words(self) -> str:
-        hints, is_equation = (
-            self._link.hints,
-            isinstance(self._claim, Relation) and self._claim.relation == "==",
-        )
-        may_be_solved = is_equation and self._link.is_alone and self._reading.unknowns
-        if hints.solved and may_be_solved and not self._has_operator():
+        hints, claim = self._link.hints, self._claim
+        is_equation = isinstance(claim, Relation) and claim.relation == "==" and claim.unknowns
+        if hints.solved and is_equation and self._link.is_alone:
             return f"{hints.solved}, so it may be an equation to be solved"
         if hints.not_asserted and (self._link.is_alone or not self._is_vouched):
             return f"{hints.not_asserted}, so it may not be asserted in general"
         if hints.restricted and self._reading.unknowns and not self._is_vouched:
             return f"{hints.restricted}, so it may be meant for some values alone"
         return ""
-
-    def _has_operator(self) -> bool:
-        """Nobody solves an identity between a sum or an integral and its value."""
-        claim = self._claim
-        assert isinstance(claim, Relation)
-        is_balanced = claim.left.symbols == claim.right.symbols
-        return is_balanced and not (claim.left.ops | claim.right.ops).isdisjoint((*BINDERS, "derivative"))
 
     def _from_names(self) -> str:
         scope, claim = self._reading.scope, self._claim
@@ -104,9 +102,11 @@ class _Failure:
         left, right = claim.left.symbols, claim.right.symbols
         if (left - right and right - left) or (claim.relation == "==" and left != right):
             return "its sides have different unknowns, so it may rest on a relation between them"
-        if self._is_vouched or not self._link.is_alone or self._has_operator():
-            return ""
         gap = difference(claim.left, claim.right)
+        # A sum, an integral or a derivative beside its value is a claim.
+        is_evaluated = left == right and not gap.ops.isdisjoint((*BINDERS, "derivative"))
+        if self._is_vouched or not self._link.is_alone or is_evaluated:
+            return ""
         if claim.relation == "==":
             seen = {
                 point.signs(spelled_out(gap)) for point in islice(self._reading.domain.samples(600), _SAMPLES)
@@ -141,6 +141,15 @@ class _Failure:
             if left is not None and right is not None and abs(left - right) > share * abs(right):
                 return ""
         return f"{decimals[0]} may be rounded"
+
+    def _from_binomials(self) -> str:
+        if not isinstance(self._claim, Relation):
+            return ""
+        for part in parts(difference(self._claim.left, self._claim.right)):
+            top = self._point.value(spelled_out(part.args[0])) if part.op == "binomial" else None
+            if top is not None and top < 0:
+                return "a binomial there chooses from a negative number"
+        return ""
 
     def _from_nearby(self) -> str:
         """It must fail also under what the text says nearby."""
@@ -186,7 +195,7 @@ def _checked(link: Link, readings: list[Reading], seconds: float) -> Outcome:
     reading = readings[0]
     undefined = _undefined_point(reading)
     first = within(seconds * _SHARE, reading.decide) if undefined else reading.decide()
-    excuse = _Failure(link, reading, seconds).excuse() if first.status == REFUTED else ""
+    excuse = _Failure(link, reading, point_of(first), seconds).excuse() if first.status == REFUTED else ""
     outcome = first if excuse else confirmed(first, readings)
     if first.status == REFUTED and (excuse or outcome.question):
         fails = "it fails there" if first.counterexample else "it fails as it stands"

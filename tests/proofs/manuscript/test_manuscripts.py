@@ -82,6 +82,12 @@ def test_the_guides_sample_has_one_error_and_passes_once_it_is_mended(paper):
         (r"We need \[ x^2 + x < x. \]", ["refuted"]),
         (r"\[ x^2 \le x^3, \qquad x^2 \ge x \]", [NEEDS] * 2),
         (r"\[ x^2 \le x^3, \qquad \ln x \le x^2 - 1 \]", ["refuted"] * 2),
+        (r"\[ \binom{n-3}{2} \le n^2, \quad n \in \mathbb{N} \]", [NEEDS]),
+        (r"\[ \binom{n+3}{2} \le n^2, \quad n \in \mathbb{N} \]", ["refuted"]),
+        (
+            r"We solve \[ \int_0^x t\,dt = 2x \] and have \[ 1 < 2. \] So \[ \int_0^x t\,dt = 2x \]",
+            [NEEDS, "proved", "refuted"],
+        ),
         (r"For a contradiction, we take \[ x^2 + x < x. \]", [NEEDS]),
         (r"Then \[ x^2 \ge 2x \] for large $x$.", [NEEDS]),
         (r"\[ x^2 \ge 2x \quad \text{eventually, of course} \]", [NEEDS]),

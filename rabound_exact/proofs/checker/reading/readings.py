@@ -41,6 +41,11 @@ class Source:
     guesses: Sequence[str] = ()
 
 
+def point_of(refutation: Outcome) -> Point:
+    values = refutation.counterexample or {}
+    return Point({symbol(name): rational(x.numerator, x.denominator) for name, x in values.items()})
+
+
 class Reading:
     def __init__(self, source: Source, picks: Mapping[str, int], undefined: Sequence[str] = ()) -> None:
         self.doubts = Doubts(picks)
@@ -180,8 +185,7 @@ class Reading:
         return outcomes[0] if len(outcomes) == 1 else together(outcomes)
 
     def _with_defined_values(self, outcome: Outcome) -> Outcome:
-        values = dict(outcome.counterexample or {})
-        point = Point({symbol(name): rational(x.numerator, x.denominator) for name, x in values.items()})
+        values, point = dict(outcome.counterexample or {}), point_of(outcome)
         for name, term in self.scope.expanded.items():
             value = point.value(spelled_out(term)) if term.symbols <= point.coordinates.keys() else None
             if value is not None and is_exact(value) and value.height_bits() < 400:

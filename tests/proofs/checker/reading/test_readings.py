@@ -65,6 +65,15 @@ def test_every_answer_first_says_how_the_step_was_read():
     assert step["read"]["unknowns"]["rho"] == "0 < rho ≤ 1" and step["reading"].startswith("binomial")
 
 
+def test_steps_are_printed_as_latex_and_written_as_junit(tmp_path):
+    result = run("step --seconds 600 --latex --junit", tmp_path / "j.xml", "x_1^2 >= 0", "2 < 1")
+    assert (
+        result.exit_code == 1 and r"\paragraph{x\_1" in result.stdout and r"\textbf{Proved" in result.stdout
+    )
+    assert (tmp_path / "j.xml").read_text("utf-8").count("<failure") == 1
+    assert run("step --latex --json", "1 < 2").exit_code == 2
+
+
 def test_a_counterexample_gives_the_defined_names_too():
     outcome = WrittenStep("y <= x where y = 2*x, x in 1..1").check(600)
     assert outcome.counterexample == {"x": 1, "y": 2}
