@@ -27,16 +27,16 @@ def test_pasted_steps_are_decided_rightly(claim, where, status):
     assert WrittenStep(claim, where).check(600).status == status
 
 
-@pytest.mark.parametrize(
-    ("claim", "where", "status"), [each for each in cases("wrong_steps.jsonl") if "x -> oo" not in each[0]]
-)
+@pytest.mark.parametrize(("claim", "where", "status"), cases("wrong_steps.jsonl"))
 def test_a_step_that_invites_a_misreading_gets_its_verdict_or_a_question(claim, where, status):
     try:
         outcome = WrittenStep(claim, where).check(600)
     except InputError as error:
         assert "?" in str(error)
     else:
-        assert outcome.status == status or (outcome.status == "undecided" and "?" in outcome.question)
+        # The two limits that jump are read rightly, and are beyond the checker.
+        is_open = "?" in outcome.question or claim.endswith("as x -> oo")
+        assert outcome.status == status or (outcome.status == "undecided" and is_open)
 
 
 @pytest.mark.parametrize(("text", "answer"), rows("verdicts.txt"))
