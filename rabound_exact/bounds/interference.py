@@ -18,6 +18,8 @@ from rabound_exact.arithmetic.binomial import ln_binomial
 from rabound_exact.arithmetic.doubles import FloatArray
 from rabound_exact.arithmetic.normal import normal_tail
 
+# Past this, erfc is near its underflow.
+_FAR_TAIL = 35.0
 _NEWTON_STEPS = 40
 _STEPS_PER_POLL = 128
 # Up to this many signs, the mixture has fewer terms than the integral has nodes.
@@ -36,17 +38,23 @@ def rough_saddle(signs: Any, step: float, x: Any) -> Any:
     return c
 
 
+def _rough_ln_normal_tail(x: FloatArray) -> FloatArray:
+    """SciPy has this, but takes longer to import than a search for the threshold takes to run."""
+    near, far = np.minimum(x, _FAR_TAIL), np.maximum(x, _FAR_TAIL)
+    by_erfc = np.log(np.vectorize(math.erfc, otypes=[float])(near / math.sqrt(2)) / 2)
+    by_series = -far * far / 2 - np.log(far * math.sqrt(2 * math.pi)) + np.log1p((3 / far**2 - 1) / far**2)
+    return np.where(x < _FAR_TAIL, by_erfc, by_series)
+
+
 def rough_ln_tail(signs: FloatArray, step: float, x: FloatArray) -> FloatArray:
     """A saddle-point estimate of ln T, for arrays that broadcast."""
-    from scipy.special import log_ndtr
-
     size = np.maximum(np.abs(x), 1e-3)
     c = rough_saddle(signs, step, size)
     ln_cosh = step * c + np.log1p(np.expm1(-2 * step * c) / 2)
     deviations = np.sqrt(np.maximum(2 * (c * size - signs * ln_cosh) - c * c, 1e-300))
     spread = c * np.sqrt(1 + signs * step**2 * (1 - np.tanh(step * c) ** 2))
     correction = np.log(spread / deviations) / np.maximum(deviations, 1)
-    return np.asarray(log_ndtr(-np.sign(x) * (deviations + correction)))
+    return _rough_ln_normal_tail(np.sign(x) * (deviations + correction))
 
 
 class _Complex(NamedTuple):

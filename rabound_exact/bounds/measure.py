@@ -51,7 +51,7 @@ def overshoot(ctx: Context, n: Uses, headroom: Level) -> Number:
 
 def p0(ctx: Context, scenario: Scenario, headroom: Level | None) -> Number:
     """Enclose p0, or with no `headroom` its limit p̄ of Proposition 2."""
-    loss = ctx.from_enclosure(_range_and_collision_loss(ctx.name, ctx.bits, scenario))
+    loss = ctx.from_enclosure(_range_and_collision_loss(ctx.name, ctx.bits, scenario.without_decoder()))
     if headroom is None:
         return loss
     return loss + ctx.exact(scenario.activity.mean) * overshoot(ctx, scenario.n, headroom)

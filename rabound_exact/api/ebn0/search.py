@@ -26,7 +26,7 @@ from rabound_exact.bounds.requirement.floor import is_proved_under_floor
 from rabound_exact.bounds.requirement.goal import Goal
 from rabound_exact.bounds.search.choices.power import sharpened
 from rabound_exact.bounds.search.choices.radius import best_radius, least_radius_over_floor, widest_radius
-from rabound_exact.bounds.search.choices.trials import try_for_ebn0
+from rabound_exact.bounds.search.choices.trials import loses_even_knowing_ka, try_for_ebn0
 from rabound_exact.bounds.sums import FA, MD
 from rabound_exact.errors import OutOfTimeError, UndecidedError
 
@@ -154,6 +154,8 @@ def _without_estimate(routes: Sequence[Route], effort: Effort, search: Effort) -
 
 
 def _estimate(route: Route, effort: Effort, to_beat: float) -> Estimate | None:
+    if to_beat < math.inf and loses_even_knowing_ka(route.goal, to_beat, effort):
+        return None
     attempt = partial(try_for_ebn0, effort)
     if not route.choose_radius:
         return attempt(route.goal, to_beat).estimate

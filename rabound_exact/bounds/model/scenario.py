@@ -28,6 +28,13 @@ class Scenario:
     conventions: Conventions
     known: bool = False
 
+    def without_decoder(self) -> "Scenario":
+        """What p0 and the weights depend on, so that every decoder that a search tries shares them."""
+        conventions = Conventions(tail=self.conventions.tail, collisions=self.conventions.collisions)
+        return Scenario(
+            self.k, self.n, self.activity, Window(self.window.k_min, self.window.k_max), conventions
+        )
+
 
 def peek_activity(given: Given) -> Activity | None:
     mean, activity = given.peek("mean"), given.peek("activity")

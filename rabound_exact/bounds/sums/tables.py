@@ -84,7 +84,14 @@ class Tables:
             conventions.estimator,
             conventions.xi_rule,
         )
-        unpowered = replace(problem, p_prime=None, headroom=None, residue=(0, 1))
+        unpowered = replace(
+            problem,
+            scenario=scenario.without_decoder(),
+            p_prime=None,
+            headroom=None,
+            sides=(),
+            residue=(0, 1),
+        )
         self._weights, self.ln_weight = _weights(ctx.name, ctx.bits, unpowered)
         remainder, modulus = problem.residue
         self.active = np.array([ka for ka in self._weights if ka % modulus == remainder], dtype=np.int64)

@@ -20,9 +20,10 @@ from rabound_exact.bounds.search.choices.power import (
     with_best_setting,
 )
 from rabound_exact.bounds.search.power import NEPER_PER_DB
+from rabound_exact.bounds.sums import MD, SumProblem
 
 # In ln: how far a rough sum may be too high.
-_DOUBT = 0.02
+_DOUBT, _KNOWING_DOUBT = 0.02, 0.1
 
 
 class Trial(NamedTuple):
@@ -45,6 +46,21 @@ def _excess(goal: Goal, ln_power: float, ln_limits: FloatArray, effort: Effort) 
     if problem.open_setting:
         problem = with_best_setting(problem, ln_p_prime, ln_limits, estimator, effort)
     return float((estimator.rough_ln_sums(problem, ln_p_prime) - ln_limits).max()) - _DOUBT
+
+
+def loses_even_knowing_ka(goal: Goal, ebn0_db: float, effort: Effort) -> bool:
+    """Whether a receiver that is told Ka seems to miss every target here. Its sum has far fewer cells."""
+    scenario, ln_limit = goal.problem.scenario, goal.rough_ln_targets.max(keepdims=True)
+    if scenario.known or goal.problem.uses_q:
+        return False
+    conventions = replace(scenario.conventions, setting=None)
+    told = replace(scenario.without_decoder(), conventions=conventions, known=True)
+    problem = SumProblem(told, None, None, (MD,))
+    ln_power = ln_of(goal.unit_power) + ebn0_db * NEPER_PER_DB
+    ln_p_prime = ln_power - rough_power_loss(problem).ln_headroom(ln_limit)[0]
+    return bool(
+        Estimator(effort, 1, ln_limit[0]).rough_ln_sums(problem, ln_p_prime) > ln_limit + _KNOWING_DOUBT
+    )
 
 
 def try_for_ebn0(effort: Effort, goal: Goal, to_beat: float) -> Trial:
