@@ -70,7 +70,9 @@ def test_best_is_never_above_a_candidate_nor_under_the_converse(seed):
             each.append(upper(alone))
     # Both are on the bracket's grid.
     assert abs(upper(best) - min(each)) <= Fraction(2, 10_000)
-    assert rb.ebn0(converse=True, **case).ebn0_db < best.ebn0_db
+    system = {name: value for name, value in case.items() if name != "target"}
+    errors = 1 if best.inputs.get("known_ka") else 2
+    assert rb.enclose("converse", ebn0_db=upper(best), **system) < errors * Fraction(case["target"])
 
 
 def test_best_may_be_held_to_some_bounds():
