@@ -43,7 +43,7 @@ def _rough_ln_normal_tail(x: FloatArray) -> FloatArray:
     near, far = np.minimum(x, _FAR_TAIL), np.maximum(x, _FAR_TAIL)
     by_erfc = np.log(np.vectorize(math.erfc, otypes=[float])(near / math.sqrt(2)) / 2)
     by_series = -far * far / 2 - np.log(far * math.sqrt(2 * math.pi)) + np.log1p((3 / far**2 - 1) / far**2)
-    return np.where(x < _FAR_TAIL, by_erfc, by_series)
+    return np.asarray(np.where(x < _FAR_TAIL, by_erfc, by_series))
 
 
 def rough_ln_tail(signs: FloatArray, step: float, x: FloatArray) -> FloatArray:
