@@ -28,7 +28,8 @@ from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 from rabound_exact.exact import exact_text
 
 _SYSTEM = ("k", "n", "real", "ka", "mean", "activity", "known_ka", "ebn0_db")
-# The capacity's guess, the bound, and the converse.
+_USUAL_WINNER = "binary"
+# The bound's estimate, its proof, and the converse.
 _STAGES = 3
 # An estimate that is this far over its target, as a logarithm, is not worth a proof.
 _CLEAR_MISS = 0.01
@@ -212,6 +213,21 @@ class _Search:
         return _signed(size, is_positive=step not in self.excluded)
 
 
+def _rough_answer(search: _Search, keywords: Mapping[str, Any], *, best: bool) -> tuple[_Search, int | None]:
+    """The step that estimates suggest, and the search that is to prove it."""
+    unknown = search.unknown
+    start = unknown.step_near(_capacity_guess(search.name, search.given))
+    stride = max(start // 8, 1)
+    if best:
+        # Comparing all the bounds at each step is slow, so the others only try to beat the usual winner.
+        leader = _Search(search.name, keywords, best=[_USUAL_WINNER])
+        if (step := _edge(leader.rough_slack, unknown, start, stride)) is not None:
+            start = step + unknown.sense
+            if not 1 <= start <= unknown.most or search.rough_slack(start) <= 0:
+                return leader, step
+    return search, _edge(search.rough_slack, unknown, start, stride)
+
+
 def _unknown_named(written: str, keywords: Mapping[str, Any]) -> str:
     meaning = usual_meaning(str(written))
     name = written if written in UNKNOWNS or meaning is None else meaning.name
@@ -244,15 +260,14 @@ def solve(
     name, deadline = _unknown_named(unknown, stated), Deadline.after(stated.pop("time_limit", None))
     progress = stated.pop("progress", lambda done, total: None)
     search = _Search(name, stated, best=best, choose_radius=choose_radius)
-    sought = search.unknown
-    guess = sought.step_near(_capacity_guess(name, search.given))
     is_finished = False
     with deadline.applied(), suppress(OutOfTimeError):
-        if (rough := _edge(search.rough_slack, sought, guess, max(guess // 8, 1))) is not None:
+        search, rough = _rough_answer(search, stated, best=best)
+        if rough is not None:
             progress(1, _STAGES)
-            if (step := _edge(cache(search.proved_slack), sought, rough, 1)) is not None:
+            if (step := _edge(cache(search.proved_slack), search.unknown, rough, 1)) is not None:
                 progress(2, _STAGES)
-                _edge(cache(search.converse_slack), sought, step, max(step // 4, 1))
+                _edge(cache(search.converse_slack), search.unknown, step, max(step // 4, 1))
         is_finished = not deadline.expired()
     progress(_STAGES, _STAGES)
     if not search.met:

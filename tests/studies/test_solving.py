@@ -41,6 +41,11 @@ def test_the_command_prints_a_certificate_that_verifies():
     assert rb.verify(document["details"]["solve"]["converse_certificate"])
 
 
+def test_best_finds_another_bound_where_that_one_serves_more_users():
+    found = rb.solve("ka", k=100, n=30000, real=True, ebn0_db="-0.18", target="0.05", best=True)
+    assert (found.answer, found.inputs["decoder"]) == (10, "tin")
+
+
 @pytest.mark.slow
 def test_for_unknown_ka_both_targets_are_met_and_the_converse_is_held_against_their_sum():
     targets = {"target_md": "0.1", "target_fa": "0.03"}
