@@ -1,7 +1,10 @@
-"""Rows of text as an aligned table for a terminal, or as HTML for a notebook."""
+"""Rows as an aligned table for a terminal, as HTML for a notebook, or as a data frame."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from rabound_exact.errors import InputError
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -9,13 +12,25 @@ def text_table(rows: Sequence[Sequence[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def html_table(rows: Iterable[Sequence[str]], header: Sequence[str] = ()) -> str:
-    def line(cells: Sequence[str], tag: str) -> str:
-        tagged = (f'<{tag} style="text-align:left">{html.escape(cell)}</{tag}>' for cell in cells)
-        return f"<tr>{''.join(tagged)}</tr>" if cells else ""
+def html_view(
+    headline: str, rows: Iterable[Iterable[str]], footer: Iterable[str] = (), header: Iterable[str] = ()
+) -> str:
+    """Users' text stays text, and no dollar sign starts a formula."""
 
-    return f"<table>{line(header, 'th')}{''.join(line(row, 'td') for row in rows)}</table>"
+    def line(cells: Iterable[str], tag: str) -> str:
+        style = "text-align:left;padding-right:1em"
+        tagged = "".join(f'<{tag} style="{style}">{html.escape(cell)}</{tag}>' for cell in cells)
+        return f"<tr>{tagged}</tr>"
+
+    body = "".join(line(row, "td") for row in rows)
+    table = f"<table>{line(header, 'th')}{body}</table>" if body else ""
+    small = f"<small>{'<br>'.join(map(html.escape, footer))}</small>"
+    return f'<div class="tex2jax_ignore mathjax_ignore"><b>{html.escape(headline)}</b>{table}{small}</div>'
 
 
-def html_notes(lines: Iterable[str]) -> str:
-    return f"<small>{'<br>'.join(map(html.escape, lines))}</small>"
+def data_frame(rows: Iterable[Mapping[str, Any]]) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise InputError("to_pandas needs pandas:  pip install pandas") from None
+    return pandas.DataFrame(list(rows))

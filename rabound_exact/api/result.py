@@ -1,6 +1,5 @@
 """A result: enclosures with the inputs that produced them. As JSON it is a certificate."""
 
-import html
 import json
 import math
 import os
@@ -21,6 +20,7 @@ from rabound_exact.api.details import (
     read_details,
     read_search,
 )
+from rabound_exact.api.display import html_view
 from rabound_exact.api.latex import result_latex
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.arithmetic import Enclosure
@@ -247,7 +247,4 @@ class Result:
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        cell = '<td style="text-align:left">{}</td>'
-        rows = ("".join(cell.format(html.escape(text)) for text in row) for row in self._rows())
-        footer = "<br>".join(map(html.escape, self.footer()))
-        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + f"</table><small>{footer}</small>"
+        return html_view("", self._rows(), self.footer())

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rabound_exact.api.display import html_notes, html_table, text_table
+from rabound_exact.api.display import data_frame, html_view, text_table
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.api.result import Result
 from rabound_exact.bounds.model.parameters import PARAMETERS
@@ -128,14 +128,8 @@ class ResultTable:
 
     def to_pandas(self) -> Any:
         """A row for each point: its inputs, each value's `_lower` and `_upper`, and its status."""
-        try:
-            import pandas
-        except ImportError:
-            raise InputError("to_pandas needs pandas:  pip install pandas") from None
         rows = (point | getattr(answer, "inputs", {}) for point, answer in self._points())
-        frame = pandas.DataFrame(
-            [{name: _number(name, value) for name, value in row.items()} for row in rows]
-        )
+        frame = data_frame({name: _number(name, value) for name, value in row.items()} for row in rows)
         for name in self.names:
             frame[f"{name}_lower"], frame[f"{name}_upper"] = (end.ravel() for end in self.ends(name))
         levels = [getattr(getattr(answer, "search", None), "level", None) for answer in self.answers]
@@ -190,4 +184,4 @@ class ResultTable:
 
     def _repr_html_(self) -> str:
         header, *rows = self._rows()
-        return html_table(rows, header) + html_notes(self._footer())
+        return html_view("", rows, self._footer(), header)

@@ -1,6 +1,5 @@
 """The outcome of a check, as JSON, as text with the worst rows first, and as an exit status."""
 
-import html
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from typing import Any
 
 from rabound_exact.api.columns import ColumnReading
 from rabound_exact.api.columns.names import TARGET_OF
+from rabound_exact.api.display import data_frame, html_view
 from rabound_exact.bounds.model.conventions import reasons_for_no_bound
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.spellings import TARGETS, USERS, VARIANCES
@@ -22,34 +22,21 @@ from rabound_exact.crosscheck.judgements import (
 )
 from rabound_exact.crosscheck.printing import fitting_rtol, printing_limits
 from rabound_exact.crosscheck.verdicts import Rules, Verdict
-from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text
 from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.table import printable, rows_named
 
 FORMAT = "rabound-check/1"
 _MOST_SHOWN = 20
-_NO_MATHS = "tex2jax_ignore mathjax_ignore"
 
 
 def html_report(
     headline: str, names: Sequence[str], rows: Sequence[Sequence[object]], footer: Sequence[str]
 ) -> str:
-    """For a notebook. Users' text stays text, and no dollar sign starts a formula."""
+    def texts(cells: Sequence[object]) -> list[str]:
+        return [printable(cell, 2000) for cell in cells]
 
-    def text(cell: object) -> str:
-        return html.escape(printable(cell, 2000))
-
-    def line(tag: str, cells: Sequence[object]) -> str:
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="text-align:left">{text(cell)}</{tag}>' for cell in cells)
-            + "</tr>"
-        )
-
-    table = f"<table>{line('th', names)}{''.join(line('td', row) for row in rows)}</table>" if rows else ""
-    small = "<br>".join(map(text, footer))
-    return f'<div class="{_NO_MATHS}"><b>{text(headline)}</b>{table}<small>{small}</small></div>'
+    return html_view(printable(headline, 2000), map(texts, rows), texts(footer), texts(names))
 
 
 def _placed(judgement: Judgement) -> str:
@@ -238,11 +225,7 @@ class Report:
 
     def to_pandas(self) -> Any:
         """A row for each value, with the fields of `to_json`. The ends are doubles, rounded outward."""
-        try:
-            import pandas
-        except ImportError:
-            raise InputError("to_pandas needs pandas:  pip install pandas") from None
-        return pandas.DataFrame(
+        return data_frame(
             _row(each)
             | {"value": approximate(str(each.claim.value))}
             | dict(zip(("lower", "upper"), each.enclosure.float_ends(), strict=True))

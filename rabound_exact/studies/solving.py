@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Unpack
 
 from rabound_exact.api import documented, evaluate, knows_ka
 from rabound_exact.api.citation import bibtex, proved_targets, sentence
-from rabound_exact.api.display import html_notes
+from rabound_exact.api.display import html_view
 from rabound_exact.api.ebn0.required import Requirement
 from rabound_exact.api.ebn0.routes import resolve_targets
 from rabound_exact.api.keywords import Keywords
@@ -75,6 +75,7 @@ class Solution(Result):
 
     @property
     def answer(self) -> Any:
+        """The value found, as an int, or for a mean as a Fraction."""
         return PARAMETERS[self.unknown].parse(self.inputs[self.unknown])
 
     @property
@@ -102,7 +103,7 @@ class Solution(Result):
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        return html_notes(self._headline()) + super()._repr_html_()
+        return html_view(" ".join(self._headline()), self._rows(), self.footer())
 
     def sentence(self) -> str:
         return " ".join(sentence(each) for each in (self, self.converse) if each is not None)

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from rabound_exact.api.display import html_view
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.model.limits import MAX_DIGITS
 
@@ -59,13 +60,6 @@ class Verdict(ABC):
 
     @abstractmethod
     def _repr_html_(self) -> str: ...
-
-
-def _html(heading: str, rows: Iterable[Iterable[str]], remarks: Iterable[str] = ()) -> str:
-    cell = '<td style="text-align:left">{}</td>'
-    table = "".join(f"<tr>{''.join(cell.format(html.escape(text)) for text in row)}</tr>" for row in rows)
-    footer = "<br>".join(map(html.escape, remarks))
-    return f"<p><b>{html.escape(heading)}</b></p><table>{table}</table><small>{footer}</small>"
 
 
 @dataclass(frozen=True, repr=False)
@@ -123,7 +117,7 @@ class Verification(Verdict):
 
     def _repr_html_(self) -> str:
         rows = ((name, x.status, x.statement, x.reason) for name, x in self.findings.items())
-        return _html(self._summary, rows, [self._setting, *self._remarks])
+        return html_view(self._summary, rows, [self._setting, *self._remarks])
 
 
 @dataclass(frozen=True, repr=False)
@@ -154,7 +148,7 @@ class UpperVerification(Verdict):
 
     def _repr_html_(self) -> str:
         rows = ((_LABELS[finding.status], finding.reason) for finding in self.findings.values())
-        return _html(f"{_LABELS[self.status]}, by the kernel.", rows, self.remarks)
+        return html_view(f"{_LABELS[self.status]}, by the kernel.", rows, self.remarks)
 
 
 @dataclass(frozen=True, repr=False)

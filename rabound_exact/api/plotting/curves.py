@@ -1,7 +1,7 @@
 """Results at many points, drawn against the parameter that varies most."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
@@ -75,6 +75,23 @@ def _style(number: int, quantity: str) -> dict[str, Any]:
     return style | ({"linestyle": "--", "markerfacecolor": "white"} if quantity.endswith("_fa") else {})
 
 
+def _positive(value: Any) -> float:
+    return float(value) if float(value) > 0 else math.nan
+
+
+def _lines(
+    points: Sequence[Point], across: str, others: Sequence[str], height: Callable[[Any], float]
+) -> dict[tuple[tuple[str, ...], str], list[tuple[float, float]]]:
+    """The places to draw, by the other parameters' labels and the quantity."""
+    lines: dict[tuple[tuple[str, ...], str], list[tuple[float, float]]] = {}
+    for inputs, values in points:
+        settings = tuple(setting_label(name, inputs.get(name)) for name in others)
+        place = float(parse_exact(inputs[across], across))
+        for name, value in values.items():
+            lines.setdefault((settings, name), []).append((place, height(value)))
+    return lines
+
+
 def draw_curves(
     axes: Any, points: Sequence[Point], swept: Collection[str], *, label: str | None = None, **style: Any
 ) -> Any:
@@ -100,15 +117,7 @@ def draw_curves(
     )
     # A log axis holds doubles only, so smaller values are drawn by their exponents.
     in_decades = is_log and not _SMALLEST_DECADE < min(decades) <= max(decades) < -_SMALLEST_DECADE
-    lines: dict[tuple[tuple[str, ...], str], list[tuple[float, float]]] = {}
-    for inputs, values in points:
-        settings = tuple(setting_label(name, inputs.get(name)) for name in others)
-        for name, value in values.items():
-            height = _decade(value) if in_decades else float(value)
-            height = math.nan if is_log and not in_decades and height <= 0 else height
-            place = float(parse_exact(inputs[across], across))
-            lines.setdefault((settings, name), []).append((place, height))
-
+    lines = _lines(points, across, others, _decade if in_decades else _positive if is_log else float)
     numbers: dict[tuple[tuple[str, ...], str], int] = {}
     taken, curves = len({str(line.get_color()) for line in axes.lines}), []
     for (settings, name), line in lines.items():

@@ -109,11 +109,11 @@ def _pgf_curve(curve: Curve, names: tuple[str, str]) -> list[str]:
 def _pgf_picture(chart: Chart) -> list[str]:
     legend = "at={(0.5,1.02)}, anchor=south, draw=none, column sep=3pt, font=\\footnotesize"
     options = [
-        r"width=0.98\columnwidth, height=0.72\columnwidth, grid=major",
+        r"width=0.96\columnwidth, height=0.72\columnwidth, grid=major",
         rf"xmode={'log' if chart.x_scale == 'log' else 'normal'}, xlabel={{{chart.x_label}}}",
         rf"ymode={'log' if chart.y_scale == 'log' else 'normal'}, ylabel={{{chart.y_label}}}",
         *(f"{axis}min={low:g}, {axis}max={high:g}" for axis, (low, high) in _log_limits(chart).items()),
-        "xlabel near ticks, ylabel near ticks, max space between ticks=28",
+        "xlabel near ticks, ylabel near ticks, try min ticks=5",
         r"label style={font=\footnotesize}, tick label style={font=\footnotesize}",
         f"legend columns={_legend_columns(chart)}, legend cell align=left, legend style={{{legend}}}",
     ]

@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,18 +10,18 @@ from typing import Any
 from rabound_exact.api import citation
 from rabound_exact.api.citation import is_known
 from rabound_exact.api.details import Bracket
-from rabound_exact.api.display import html_notes, html_table, text_table
+from rabound_exact.api.display import data_frame, html_view, text_table
 from rabound_exact.api.plotting import Chart
 from rabound_exact.api.plotting.paper import column_figure, save_for_paper
 from rabound_exact.api.result import Result
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.spellings import TARGETS
-from rabound_exact.bounds.standing import Standing
 from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text
 from rabound_exact.files import write_atomically
 from rabound_exact.studies.comparison.benchmark import Bound, Mark
 from rabound_exact.studies.comparison.charts import charts_of, common_setting
+from rabound_exact.studies.comparison.claims import conditions_of, sentence_of
 from rabound_exact.studies.comparison.schemes import SYSTEM, Exclusion, SchemePoint, Setting, likely_causes
 
 FORMAT = "rabound-comparison/1"
@@ -138,15 +137,12 @@ class Comparison:
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the rows and the certificates as JSON."""
         write_atomically(path, json.dumps(self.to_json(), indent=2) + "\n")
 
     def to_pandas(self) -> Any:
         """The `rows` as a data frame."""
-        try:
-            import pandas
-        except ImportError:
-            raise InputError("to_pandas needs pandas:  pip install pandas") from None
-        return pandas.DataFrame(self.rows)
+        return data_frame(self.rows)
 
     def _charts(self) -> list[Chart]:
         return charts_of(self.marks, self.frontier, self.points, self.setting)
@@ -167,26 +163,10 @@ class Comparison:
 
     def sentence(self) -> str:
         """What the benchmark's curves prove, as LaTeX for a paper. It cites the entries of `bibtex`."""
-        claims = list(dict.fromkeys(self._claim(mark) for mark in self.frontier or self.marks))
-        if not claims:
-            raise InputError("there is nothing to cite: the benchmark has no point")
-        opening = f"{citation.setting_words(self.setting)}, the plotted points show the following."
-        return " ".join([opening, *claims, f"The numbers were {citation.METHOD}."])
-
-    def _claim(self, mark: Mark) -> str:
-        known, shared = is_known(mark.setting), self.setting.keys() & TARGETS
-        errors = "errors of at most that point's"
-        if shared == mark.setting.keys() & TARGETS and (targets := citation.proved_targets(mark.result)):
-            errors = citation.error_words(targets)
-        if mark.bound is Bound.CONVERSE:
-            claim = citation.converse_words(citation.source_of(mark.result), errors, known=known)
-            return f"At each point of ``{mark.label}'', and at any lower $E_b/N_0$, {claim}."
-        same = [each.result for each in self.frontier or self.marks if each.label == mark.label]
-        source, standing = citation.source_of(*same), citation.standing_of(*same)
-        claim = citation.achievability_words(source, standing, errors, known=known)
-        return f"At each point of ``{mark.label}'' {claim}."
+        return sentence_of(self.frontier or self.marks, self.setting)
 
     def bibtex(self) -> str:
+        """The references for the bounds that it used, and for this software."""
         return citation.bibtex(self.certificates.values())
 
     def failure_lines(self) -> list[str]:
@@ -195,27 +175,31 @@ class Comparison:
         places = [f"{point.curve}, row {point.row}" for point in failures[:_MOST_ROWS_NAMED]]
         if len(failures) > len(places):
             places.append(f"and {len(failures) - len(places)} more")
-        causes = dict.fromkeys(cause for point in failures[:1] for cause in likely_causes(point))
+        causes = likely_causes(failures[0])
         headline = f"FAILED: under the converse, where no code exists: {'; '.join(places)}."
         return [headline, "Likely causes:", *(f"  - {cause}" for cause in causes)]
 
+    def _frontier_table(self) -> list[list[str]]:
+        pairs = [mark.setting for mark in self.frontier if mark.bound is Bound.BEST]
+        return [["MD", "FA"], *([pair["target_md"], pair["target_fa"]] for pair in pairs)]
+
+    def _benchmark_cells(self, setting: Setting) -> list[str]:
+        marks = [self._marks_at.get((bound, repr(setting))) for bound in _GAPS.values()]
+        search = marks[0] and marks[0].result.search
+        decibels = [_number_text(mark and float(mark.ebn0_db), ".4f") for mark in marks]
+        return [*decibels, _number_text(search.best if isinstance(search, Bracket) else None)]
+
     def _benchmark_table(self) -> list[list[str]]:
-        if self.frontier:
-            pairs = [mark.setting for mark in self.frontier if mark.bound is Bound.BEST]
-            return [["MD", "FA"], *([pair["target_md"], pair["target_fa"]] for pair in pairs)]
         settings = list({repr(mark.setting): mark.setting for mark in self.marks}.values())
         names = [name for name in _SETTINGS if name not in self.setting and any(name in s for s in settings)]
+        settings.sort(key=lambda each: [_numbers(each).get(name, 0) for name in names if name != "activity"])
         usual = " or ".join(dict.fromkeys(mark.label for mark in self.marks if mark.bound is Bound.USUAL))
         table = [[*names, "Best proved bound", usual or "Usual bound", "Converse", "best is"]]
         for setting in settings:
-            marks = [self._marks_at.get((bound, repr(setting))) for bound in _GAPS.values()]
-            search = marks[0] and marks[0].result.search
-            decibels = [_number_text(mark and float(mark.ebn0_db), ".4f") for mark in marks]
-            winner = search.best if isinstance(search, Bracket) else None
             table.append(
-                [*(_number_text(setting.get(name)) for name in names), *decibels, _number_text(winner)]
+                [*(_number_text(setting.get(name)) for name in names), *self._benchmark_cells(setting)]
             )
-        return table if settings else []
+        return table
 
     def _scheme_table(self) -> list[list[str]]:
         rows, errors = self.rows, ("pupe", "eps_md", "eps_fa")
@@ -237,11 +221,14 @@ class Comparison:
         return table
 
     def _tables(self) -> list[tuple[str, list[list[str]]]]:
-        subject = "Errors that a code is proved to reach" if self.frontier else "Required Eb/N0 in dB"
-        tables = [(f"{subject} at {setting_text(self.setting)}:", self._benchmark_table())]
+        at = setting_text(self.setting)
+        if self.frontier:
+            tables = [(f"Errors that a code is proved to reach at {at}:", self._frontier_table())]
+        else:
+            tables = [(f"Required Eb/N0 in dB at {at}:", self._benchmark_table())]
         if self.points:
             tables.append(("Gaps in dB, the scheme's Eb/N0 less the bound's:", self._scheme_table()))
-        return [(title, rows) for title, rows in tables if rows]
+        return [(title, rows) for title, rows in tables if rows[1:]]
 
     def _footer(self) -> list[str]:
         exempt = {point.curve: point.exemption for point in self.points if point.exemption}
@@ -251,13 +238,7 @@ class Comparison:
         if self.frontier and self.frontier[-1].bound is Bound.CONVERSE:
             least = exact_text(citation.short_lower(self.frontier[-1].result["converse"]))
             lines.append(f"By the converse, no code has MD + FA under {least}.")
-        if marks := (*self.marks, *self.frontier):
-            lines.append(
-                "Bounds are rounded up and the converse down. "
-                "The proofs of the best bound and the converse are this project's own, and not peer-reviewed."
-            )
-            lines += _conditions(marks)
-        return [*lines, *self.notes]
+        return [*lines, *conditions_of((*self.marks, *self.frontier)), *self.notes]
 
     def __str__(self) -> str:
         blocks = ["\n".join([title, *text_table(rows)]) for title, rows in self._tables()]
@@ -268,19 +249,5 @@ class Comparison:
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        tables = "".join(
-            html_notes([title]) + html_table(rows[1:], rows[0]) for title, rows in self._tables()
-        )
-        return tables + html_notes([*self.failure_lines(), *self._footer()])
-
-
-def _conditions(marks: Sequence[Mark]) -> list[str]:
-    lines = []
-    for mark in marks:
-        if mark.bound is Bound.CONVERSE and is_known(mark.setting):
-            lines.append("For known Ka the converse is for lists of at most Ka messages.")
-        elif citation.standing_of(mark.result) is Standing.OPEN_STEP:
-            lines.append(f"The proof of {mark.label} rests on the paper's open step.")
-        if mark.bound is Bound.USUAL and mark.result.inputs.get("dt") == "none":
-            lines.append(f"{mark.label} is without its q terms, which --dt t1 adds.")
-    return list(dict.fromkeys(lines))
+        tables = "".join(html_view(title, rows[1:], header=rows[0]) for title, rows in self._tables())
+        return tables + html_view("", [], [*self.failure_lines(), *self._footer()])

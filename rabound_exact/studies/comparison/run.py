@@ -40,6 +40,7 @@ USUAL_OPTIONS = ("dt", "dt_max_ka")
 OPTIONS = (*SYSTEM, *TARGETS, "ebn0_db", "power_constraint", *USUAL_OPTIONS)
 _READING = ("columns", "sheet", "decimal", "axes", "curve", "renames")
 _MOST_SETTINGS = 2000
+_SECONDS_FOR_THE_TEST = 0.5
 
 Progress = Callable[[float, float], None]
 
@@ -178,15 +179,17 @@ def compare(
     elif not sources and "ebn0_db" in flags:
         raise InputError("the benchmark finds the Eb/N0: leave ebn0_db out, or ask for --frontier")
 
-    with deadline.applied():
+    # The test against the converse is quick, and is made however short the limit.
+    patience = deadline.shifted(_SECONDS_FOR_THE_TEST)
+    with patience.applied():
         curves = labelled_curves(sources, flags, [labels] if isinstance(labels, str) else labels, **reading)
         points = list(points_of(curves))
         notes = [f"{label}: {note}" for label, curve in curves.items() for note in curve.notes]
         settings = _distinct(list(_settings(points, flags, ranges))) if points or not frontier else []
     if len(settings) > _MOST_SETTINGS:
         raise InputError(f"the curves have {len(settings)} settings, past the limit of {_MOST_SETTINGS}")
-    exclusions = [Exclusion.NOT_TESTED if deadline.expired() else point.exclusion() for point in points]
-    found = Comparison(tuple(points), tuple(exclusions), notes=tuple(notes), complete=not deadline.expired())
+    exclusions = [Exclusion.NOT_TESTED if patience.expired() else point.exclusion() for point in points]
+    found = Comparison(tuple(points), tuple(exclusions), notes=tuple(notes), complete=not patience.expired())
     if echo is not None and (failures := found.failure_lines()):
         echo(failures[0])
 
