@@ -23,11 +23,12 @@ def reference_rows():
             yield pytest.param(row, id=f"{name}-{number}")
 
 
-@pytest.mark.parametrize("row", reference_rows())
+@pytest.mark.parametrize("row", list(reference_rows()))
 def test_an_independent_programs_values_are_pinned_from_both_sides(row):
-    values = {name: row.pop(name) for name in ("eps_md", "eps_fa", "pupe") if name in row}
+    values = {name: row[name] for name in ("eps_md", "eps_fa", "pupe") if name in row}
     counts = {"k_min": row["ka"], "k_max": row["ka"]} if "ka" in row else {}
-    assert_pins(row | counts | {"power_fraction": "1"}, values, 5)
+    inputs = {name: text for name, text in row.items() if name not in values}
+    assert_pins(inputs | counts | {"power_fraction": "1"}, values, 5)
 
 
 @pytest.mark.parametrize(

@@ -129,9 +129,9 @@ def test_masses_fall_steeply_from_where_the_law_says(law):
 
 @pytest.mark.parametrize("xi_rule", ["theorem", "pairwise", "exact"])
 def test_a_wide_ball_is_taken_at_its_safe_end(xi_rule):
-    def values(n_of_power):
+    def values(power):
         bound = bound_at(xi_rule=xi_rule)
-        bound.power = n_of_power
+        bound.power = power
         return [bound.p0(), bound.beyond(2, 4), bound.beyond(2, 0), *(bound.xi(2, k) for k in COUNTS)]
 
     with ctx.workprec(200):
@@ -140,6 +140,13 @@ def test_a_wide_ball_is_taken_at_its_safe_end(xi_rule):
             assert all(
                 safe.upper() >= value.lower() for safe, value in zip(wide, values(arb(end)), strict=True)
             )
+
+
+@pytest.mark.parametrize("xi_rule", ["theorem", "pairwise", "exact"])
+def test_xi_is_the_top_of_its_ball(xi_rule):
+    bound = bound_at(xi_rule=xi_rule)
+    bound.beats = lambda *counts: (arb(0.25, 0.125), arb(0))
+    assert bound.xi(2, 3) >= 0.375
 
 
 def test_the_series_of_a_gamma_tail_books_its_rest():

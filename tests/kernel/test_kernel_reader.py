@@ -1,6 +1,7 @@
 """Whatever file it is given, the kernel ends soon, with one message and no traceback."""
 
 import copy
+import functools
 import gzip
 import json
 import random
@@ -96,6 +97,40 @@ def test_every_invalid_witness_is_listed():
 def test_an_invalid_witness_is_rejected_for_its_flaw(flaw, tmp_path):
     status, printed = outcome(tmp_path / "w.json.gz", gzip.compress((INVALID / f"{flaw}.json").read_bytes()))
     assert status == FLAWS[flaw][0] and FLAWS[flaw][1] in printed, printed
+
+
+@pytest.mark.parametrize(
+    "sample, place, value, words",
+    [
+        ("", "result format", "rabound-result/2", "not rabound-result/1"),
+        ("", "result inputs k", 1, "k_max must be from 1 to 2"),
+        ("", "result inputs k_max", 0, "k_max must be from 1"),
+        ("", "result inputs n", "200.5", "n must be whole"),
+        ("", "result inputs n", True, "n is missing or is not a decimal"),
+        ("", "result inputs real", "false", "not of type bool"),
+        ("", "result inputs radius", -1, "radius must be from 0"),
+        ("", "result inputs engine", "arb\nProved: all", "must be a word"),
+        ("", "result inputs target_fa", "0.2", "targets disagree"),
+        ("", "result inputs activity", "geometric:1", "unknown activity law"),
+        ("", "result inputs activity", "table:1=0.5,2=0.5,1=0.5", "repeated"),
+        ("", "result inputs activity", "binomial:1000000,0.5", "too large"),
+        ("", "result inputs activity", "binomial:3,1.5", "binomial p must be"),
+        ("", "result values eps_md upper", "[0.1 +/- 1]", "no decimal"),
+        ("", "hints eps estimates", [[1, 1, 1]] * 3, "list of two"),
+        ("", "hints eps estimates", [[1, 3], [3, 3], [1, 3]], "a band must be from 1 to 2"),
+        ("", "hints eps estimates", [[1, 3], [1, 1], [1, 3]], "a band must be from 2 to 3"),
+        ("-binary", "result values floor_md", {"upper": "1"}, "floors of binary words"),
+        ("-tin", "hints pupe contours 2", ["1 0 9", None], "a contour needs"),
+        ("-tin", "hints pupe contours 2", ["1 1 0", None], "a contour needs"),
+        ("-tin", "hints pupe contours 2", ["1 1 1e9", None], "a contour needs"),
+    ],
+)
+def test_each_limit_on_a_witness_is_enforced(sample, place, value, words, tmp_path):
+    document = json.loads(gzip.decompress((DATA / "formats" / f"witness-1{sample}.json.gz").read_bytes()))
+    *parents, key = place.split()
+    functools.reduce(dict.get, parents, document)[key] = value
+    status, printed = outcome(tmp_path / "w", json.dumps(document).encode())
+    assert status == 2 and words in printed, printed
 
 
 @pytest.mark.parametrize(
