@@ -17,7 +17,7 @@ from rabound_exact import kernel
 SYSTEM = "--k 128 --n 19200 --target 0.1"
 SEARCHES = [
     f"--mean {mean}{options}"
-    for options in ("", " --preset proved", " --decoder penalised --sum-rule worst-first")
+    for options in ("", " --preset proved", " --best")
     for mean in (50, 300)
 ]
 
@@ -48,8 +48,11 @@ def row(search: str, folder: Path, *, plain: bool) -> str:
 def main() -> None:
     plain = "--plain" in sys.argv
     searches = [SEARCHES[int(word) - 1] for word in sys.argv[1:] if word != "--plain"] or SEARCHES
-    print(f"| `ebn0 {SYSTEM}` with | Writing | Kernel | Witness |" + " Plain `verify` |" * plain)
-    print("|---" * (4 + plain) + "|")
+    titles = [f"`ebn0 {SYSTEM}` with", "Writing", "Kernel", "Witness"]
+    if plain:
+        titles.append("Plain `verify`")
+    print(f"| {' | '.join(titles)} |")
+    print("|---" * len(titles) + "|")
     with tempfile.TemporaryDirectory() as folder:
         for search in searches:
             print(row(search, Path(folder), plain=plain), flush=True)

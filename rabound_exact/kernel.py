@@ -53,9 +53,8 @@ UNSIGNED = r"[0-9]{1,4200}(?:\.[0-9]{1,4200})?"
 RATIONAL = re.compile(rf"-?(?:{UNSIGNED}(?:[eE][-+]?[0-9]{{1,4}})?|[0-9]{{1,4000}}/[1-9][0-9]{{0,3999}})")
 DECIMAL = re.compile(rf"{UNSIGNED}(?:[eE][-+]?[0-9]{{1,55}})?")
 SETTING = re.compile(r"[-+\w.,:=/]+", re.ASCII)
-ZERO, ONE = arb(0), arb(1)
-# d and d' initial misdetections and false alarms, and t and t' additional ones.
-Shape = tuple[int, int, int, int]
+MINUS_ONE, ZERO, ONE = arb(-1), arb(0), arb(1)
+Shape = tuple[int, int, int, int]  # d and d' initial misdetections and false alarms, and t and t' more.
 Tick = Callable[[], None]  # Long work calls it often. It may raise.
 
 
@@ -112,8 +111,8 @@ def ratio(top: Fraction | int, bottom: int = 1) -> arb:
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    require(len(dict(pairs)) == len(pairs), "an object has the same key twice")
-    return dict(pairs)
+    require(len(members := dict(pairs)) == len(pairs), "an object has the same key twice")
+    return members
 
 
 def parse(data: bytes) -> Any:
@@ -317,7 +316,8 @@ class Bound(System):
 
     def read_power(self) -> tuple[arb, arb]:
         """P' and P, from any two of P, P' and their ratio."""
-        share = self.number("power_fraction") if "power_fraction" in self.unread else None
+        unstated = ONE if self.binary else None
+        share = self.number("power_fraction") if "power_fraction" in self.unread else unstated
         if share is None:
             power, limit = self.number("p_prime"), self.read_limit()
         elif "p_prime" in self.unread:
@@ -414,26 +414,27 @@ class Bound(System):
         V is ‖z + αX - βY‖² - ‖z + X - Y‖², plus c_a and c_b times the scatters of those words. For binary
         words it gains ‖c‖² - nP for each, and they count as Gaussian. Off its domain the value is not finite.
         """
-        (d, d_prime, t, t_prime), (rho, rho1, lam), power = shape, point, self.power
+        (d, d_prime, t, t_prime), (rho, rho1, lam) = shape, point
         # `xx` is the coefficient of ‖X‖² in V, `zx` that of 2 Re⟨z, X⟩, and so on.
-        zx, zy, xx, xy, yy, c_a, c_b = -ONE, ONE, -ONE, ONE, -ONE, ZERO, ZERO
-        tilt, theta, noise, total = rho * lam, rho * rho1 * lam, 1 + (d + d_prime) * power, ZERO
+        zx, zy, xx, xy, yy, c_a, c_b = MINUS_ONE, ONE, MINUS_ONE, ONE, MINUS_ONE, ZERO, ZERO
+        false, missed, total = lam * self.power, rho * lam * self.power, ZERO
+        noise = 1 + (d + d_prime) * self.power if d + d_prime else ONE
         if self.option["inclusion"] == "averaged":
             alpha, beta, noise = ratio(d, a), ratio(d_prime, b), ONE
             zx, zy, xx, xy, yy = alpha - 1, 1 - beta, alpha * alpha - 1, 1 - alpha * beta, beta * beta - 1
             c_a, c_b = ratio(d * t, a * (a - 1)), ratio(d_prime * t_prime, b * (b - 1))
         elif self.binary:
-            xx, yy, c_a, c_b, total = ratio(1, a) - 1, ratio(1, b) - 1, ONE, ONE, theta * (a + b) * power
+            xx, yy, c_a, c_b, total = ratio(1 - a, a), ratio(1 - b, b), ONE, ONE, missed * (a + b)
         # The scatters are Gamma variables. Then Y, X and z go in turn, each by completing the square.
         if b > 1 and not c_b.is_zero():
-            total += rho * rho1 * (b - 1) * (-lam * c_b * power).log1p()
+            total += rho * (b - 1) * (ONE - c_b * false).log()
         if a > 1 and not c_a.is_zero():
-            total += rho1 * (a - 1) * (-tilt * c_a * power).log1p()
-        false, missed = lam * b * power, tilt * a * power
-        gain = false / (over_y := 1 - false * yy)
+            total += (a - 1) * (ONE - c_a * missed).log()
+        false, missed = b * false, a * missed
+        gain = false / (over_y := ONE - false * yy)
         zz, zx, xx = gain * zy * zy, zx + gain * zy * xy, xx + gain * xy * xy
-        zz += missed * zx * zx / (over_x := 1 - missed * xx)
-        return total + rho1 * (rho * over_y.log() + over_x.log()) + (-theta * noise * zz).log1p()
+        over_z = ONE - rho * rho1 * lam * noise * (zz + missed * zx * zx / (over_x := ONE - missed * xx))
+        return rho1 * (total + rho * over_y.log() + over_x.log()) + over_z.log()
 
     def term(self, shape: Shape, hint: Any) -> Callable[[int, int], arb]:
         """A bound on p at (d, d', t, t') for all Ka from `fewest` to `most`. Only p ≤ 1 ever counts."""

@@ -28,7 +28,7 @@ def test_an_independent_programs_values_are_pinned_from_both_sides(row):
     values = {name: row[name] for name in ("eps_md", "eps_fa", "pupe") if name in row}
     counts = {"k_min": row["ka"], "k_max": row["ka"]} if "ka" in row else {}
     inputs = {name: text for name, text in row.items() if name not in values}
-    assert_pins(inputs | counts | {"power_fraction": "1"}, values, 5)
+    assert_pins(inputs | counts, values, 5)
 
 
 @pytest.mark.parametrize(

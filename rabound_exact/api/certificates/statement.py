@@ -26,6 +26,7 @@ SOLVED = "solve"
 TARGETS = ("target", "target_md", "target_fa")
 # No value depends on these. Any other input must be applied, or be an option at its default.
 _HARMLESS = (*TARGETS, "tail_mass")
+_FIELDS = ("format", "version", "name", "inputs", "values", "complete", "details", "notes")
 _FLOORS = ("floor_md", "floor_fa")
 _ERRORS = {
     "known": ("pupe",),
@@ -92,6 +93,7 @@ class Statement:
                 name for name in self.certificate["inputs"] if name not in used
             ],
             "details": list(dict.fromkeys(keys)),
+            "other fields": [one_line(key) for key in self.certificate if key not in _FIELDS],
         }
         listed = tuple(f"{kind} ({', '.join(names)})" for kind, names in kinds.items() if names)
         return listed + (("notes",) if self.certificate.get("notes") else ())

@@ -96,7 +96,6 @@ def test_a_solution_brings_its_converse():
     assert len(rb.witness(solved, bundle=True).witnesses) == 2
 
 
-@pytest.mark.skip
 def test_a_comparison_brings_both_sides(tmp_path):
     report = run("compare --k 16 --n 300 --ka 2 --target 0.1 --json").stdout
     assert run("witness - --bundle", tmp_path, stdin=report).exit_code == 0

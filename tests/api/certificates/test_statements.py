@@ -38,7 +38,8 @@ def verify(document, *flags):
 def test_it_says_what_it_checked_and_what_it_did_not(stored):
     document = stored["known"]
     document["inputs"]["tail_mass"] = "1e-9"
-    printed = verify(document).stdout
+    printed = verify(document | {"ebn0_db": -3}).stdout
+    assert "other fields (ebn0_db)" in printed
     assert f"pupe ≤ 0.05 at ebn0_db = {document['values']['ebn0_db']['upper']}" in printed
     assert "Statement: at k=16 n=300" in printed and "tail_mass=" not in printed
     assert "Not checked: inputs that no value depends on (tail_mass); details (dominated_by, parts" in printed
