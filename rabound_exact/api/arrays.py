@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
@@ -12,7 +13,7 @@ from rabound_exact.api.table import Answer, ResultTable
 from rabound_exact.bounds.model.limits import MAX_GRID_POINTS
 from rabound_exact.bounds.model.parameters import JOBS, PARAMETERS
 from rabound_exact.bounds.model.spellings import standard_keywords
-from rabound_exact.deadline import Deadline, paced, reading_until
+from rabound_exact.deadline import Deadline, Overrun, paced, reading_until
 from rabound_exact.errors import InputError, OutOfTimeError, RaboundWarning, UndecidedError
 from rabound_exact.parallel.tasks import Lost, run_in_order
 
@@ -62,7 +63,7 @@ def answers_at(
     from rabound_exact.parallel import executor_for
 
     answers: list[Answer] = []
-    with executor_for(None if jobs is None else JOBS.parse(jobs), None) as executor:
+    with suppress(Overrun), executor_for(None if jobs is None else JOBS.parse(jobs), None) as executor:
         for answer in run_in_order(partial(_answer, function, deadline), points, executor, deadline):
             answers.append(UndecidedError("its worker died") if isinstance(answer, Lost) else answer)
             if progress is not None:

@@ -55,7 +55,9 @@ def command(
         raise InputError("give only one of --json and --cite")
     check_outputs(plot, output, certificates, inputs=[*files, *(file.rpartition("#")[0] for file in files)])
     if plot is not None:
-        check_paper_path(plot)
+        # Loading matplotlib must not use up a short time limit's grace.
+        with reporting():
+            check_paper_path(plot)
     options["renames"] = parse_renames(options["renames"])
     with progress_bar("Comparing") as progress:
         found = compare(*files, progress=progress, echo=partial(click.echo, err=True), **given(options))

@@ -9,6 +9,7 @@ from rabound_exact.api.plotting import Chart, Curve, label_of
 from rabound_exact.api.plotting.curves import choose_axes, scale_for
 from rabound_exact.api.plotting.labels import setting_label
 from rabound_exact.api.plotting.paper import MARKERS
+from rabound_exact.bounds.analyses import SETTINGS
 from rabound_exact.bounds.model.spellings import TARGETS
 from rabound_exact.errors import InputError
 from rabound_exact.studies.comparison.benchmark import Bound, Mark
@@ -24,7 +25,7 @@ _HOLLOW = {"markersize": 4, "fillstyle": "none"}
 _EBN0 = "$E_b/N_0$ (dB)"
 _X_LABELS = {"ka": "Number of active users $K_a$", "target": "Target error probability"}
 # What `check` needs, beside the setting, to compute a bound's point again.
-_CHOICES = ("codebook", "decoder", "sum_rule", "inclusion", "xi_rule", "radius", "dt", "dt_max_ka")
+_CHOICES = ("codebook", "decoder", "sum_rule", "inclusion", "xi_rule", "radius", "dt", "dt_max_ka", *SETTINGS)
 
 Place = tuple[Fraction, Fraction]
 Family = tuple[str, ...]

@@ -13,6 +13,7 @@ from samples import DATA
 
 import rabound_exact as rb
 from rabound_exact.arithmetic import Enclosure
+from rabound_exact.deadline import Overrun
 from rabound_exact.studies.comparison.benchmark import Bound, frontier_marks, mark_of
 from rabound_exact.studies.comparison.charts import charts_of
 from rabound_exact.studies.comparison.schemes import labelled_curves, points_of
@@ -126,7 +127,7 @@ def test_with_no_file_the_rows_are_the_benchmark():
     assert converse < best < usual and rows[2]["gap_to_bound_db"] == 0
 
 
-def test_a_failure_is_reported_though_the_time_runs_out(clock, tmp_path):
+def test_a_failure_is_reported_though_the_time_runs_out(clock):
     def stop(line):
         said.append(line)
         clock.advance(100)
@@ -135,6 +136,15 @@ def test_a_failure_is_reported_though_the_time_runs_out(clock, tmp_path):
     found = rb.compare({"Ka": [2], "EbN0_dB": [-2]}, **SMALL, time_limit=10, echo=stop)
     assert found.failures and not found.complete and said[0].startswith("FAILED")
     assert found.rows[0]["gap_to_bound_db"] is None
+
+
+def test_a_step_that_overruns_the_limit_loses_no_failure(monkeypatch):
+    def overrun(**_):
+        raise Overrun
+
+    monkeypatch.setattr("rabound_exact.studies.comparison.run.ebn0", overrun)
+    outcome = run(f"compare - {FLAGS}", stdin="Ka,EbN0_dB\n2,-2\n")
+    assert outcome.exit_code == 1 and "time limit" in outcome.stdout
 
 
 def test_the_exit_status_is_one_only_under_the_converse():
