@@ -29,3 +29,9 @@ def clock(monkeypatch):
     monkeypatch.setattr("rabound_exact.deadline.now", fake := Clock())
     monkeypatch.setattr("rabound_exact.cli.main.backstop", nullcontext)
     return fake
+
+
+@pytest.fixture
+def ticking(clock):
+    """A time limit of one second ends after a hundred looks at the clock, on any machine."""
+    clock.step = 0.01

@@ -1,8 +1,9 @@
 """The workers of a Dask cluster, as an executor."""
 
+import logging
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from typing import Any
 
@@ -42,6 +43,11 @@ def _await_a_worker(client: Any, address: str) -> None:
             ) from None
 
 
+def _is_no_cancellation(record: logging.LogRecord) -> bool:
+    """Dask's event loop logs a traceback for each answer that it was fetching when we stopped waiting."""
+    return not (record.exc_info and isinstance(record.exc_info[1], CancelledError))
+
+
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
     try:
@@ -53,6 +59,7 @@ def dask_executor(address: str) -> Iterator[Executor]:
         client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the scheduler at {address!r}: {error}") from None
+    logging.getLogger("tornado.application").addFilter(_is_no_cancellation)
     try:
         _await_a_worker(client, address)
         yield client.get_executor(pure=False)

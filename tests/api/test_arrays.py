@@ -90,6 +90,7 @@ def test_bad_arrays_are_refused(arrays, cause):
         rb.floor(**SYSTEM, **arrays)
 
 
+@pytest.mark.usefixtures("ticking")
 def test_the_time_limit_is_for_the_whole_table():
     with pytest.raises(rb.UndecidedError, match="time limit"):
         rb.floor(**SYSTEM, mean=np.arange(1, 500), time_limit=1e-9)

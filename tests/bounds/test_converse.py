@@ -193,6 +193,7 @@ def test_targets_that_nothing_excludes_and_targets_that_nothing_meets():
     assert "ebn0_db" not in result.values and result.details["ebn0_db"]["reachable"] is False
 
 
+@pytest.mark.usefixtures("ticking")
 def test_a_time_limit_leaves_a_valid_enclosure_and_no_bracket():
     scenario = {**PAPER, "mean": 300}
     hurried = rb.evaluate("converse", **scenario, ebn0_db=0, time_limit="1e-9")
@@ -242,6 +243,7 @@ def test_a_converse_refuses_a_code_without_a_power_constraint():
         rb.ebn0(converse=True, target="0.1", **setting)
 
 
+@pytest.mark.usefixtures("ticking")
 def test_a_time_limit_leaves_a_wide_converse_that_holds_the_value():
     setting = {"k": 128, "n": 19200, "mean": 50, "ebn0_db": 0}
     hurried = rb.evaluate("converse", engine="mpmath", digits=3000, time_limit="0.3", **setting)

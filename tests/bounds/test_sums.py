@@ -166,6 +166,7 @@ def test_p0_does_not_cancel_at_a_huge_codebook():
 
 
 @pytest.mark.parametrize("checks", [0, 2, 5, 12, 40, 400])
+@pytest.mark.usefixtures("clock")
 def test_stopping_early_gives_a_valid_wider_enclosure(monkeypatch, checks):
     case = PAPER | {"mean": 12}
     truth, clock = rb.bound(digits=14, **case), itertools.count()

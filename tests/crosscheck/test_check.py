@@ -146,6 +146,7 @@ def test_a_wide_q_term_is_undecided_and_a_far_value_is_not():
     assert verdicts("q_tt\n0.9\n", flags) == ["above"]
 
 
+@pytest.mark.usefixtures("ticking")
 def test_rows_not_reached_in_time_are_undecided():
     assert check(f"p_prime,p_tt\n0.0075,{GOOD}\n", f"{TERM} --time-limit 1e-9").exit_code == 3
 

@@ -196,6 +196,7 @@ def test_bad_input_names_its_cause(flags, cause):
     assert outcome.exit_code == 2 and cause in outcome.stderr
 
 
+@pytest.mark.usefixtures("ticking")
 def test_a_curve_out_of_time_is_undecided():
     assert (
         run("check - --k 128 --n 19200 --target 0.1 --time-limit 0.2", stdin="mean,EbN0\n300,2.5\n").exit_code

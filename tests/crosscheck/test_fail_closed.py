@@ -74,6 +74,7 @@ def test_the_rows_that_the_time_does_not_reach_are_counted(monkeypatch):
     )
 
 
+@pytest.mark.usefixtures("ticking")
 def test_vectors_out_of_time_leave_no_file(tmp_path):
     assert run("vectors eps_md --time-limit 0.01 -o", tmp_path / "v.csv").exit_code == 3
     assert not list(tmp_path.iterdir())

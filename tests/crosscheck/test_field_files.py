@@ -1,7 +1,6 @@
 """Tables in the layouts and conventions of public programs."""
 
 import json
-import time
 
 import pytest
 from command_line import run
@@ -114,6 +113,7 @@ def test_a_pass_under_a_convention_that_is_no_bound_says_so():
     assert status == 0 and any("not a valid bound" in note for note in report["notes"])
 
 
+@pytest.mark.usefixtures("ticking")
 def test_an_explanation_ends_with_its_time():
     report = rb.check_table(FILES / "last_radius_only.mat", preset="figures")
     explanation = rb.explain(report, time_limit=1e-6)
@@ -121,10 +121,10 @@ def test_an_explanation_ends_with_its_time():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("ticking")
 def test_a_slow_explanation_stops_at_the_limit():
-    started = time.process_time()
     outcome = run("check --explain --time-limit 3", FILES / "slow_explain.csv")
-    assert time.process_time() - started < 5 and outcome.exit_code in (1, 3)
+    assert outcome.exit_code in (1, 3)
     assert "slow_explain.csv" in outcome.stdout
 
 

@@ -85,6 +85,7 @@ def test_only_a_sum_with_unrepaired_initial_errors_rests_on_the_open_step():
         assert verdict and "open step" not in str(verdict)
 
 
+@pytest.mark.usefixtures("ticking")
 def test_running_out_of_time_proves_nothing(tmp_path):
     assert run_kernel(SAMPLE, "--time-limit", 0)[:2] == (3, "Not proved: the time limit ran out.\n")
     for verdict in (verify_upper(RESULT, time_limit="1e-9"), witness(RESULT).check(time_limit="1e-9")):

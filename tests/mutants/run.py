@@ -1,10 +1,10 @@
 """Seed faults in the lines that decide a claim, and fail on any that the quick tests miss.
 
-    python tests/mutants/run.py [PART...] [--only TEXT] [--count]
+    python tests/mutants/run.py [PART...] [--only TEXT] [--seconds S] [--count]
 
 parts.toml names the code and its tests, and harmless.toml the survivors that do no harm. The tests are
 collected once. Each mutant then costs a fork, in which its function's code is swapped in memory, and the
-tests that run its line. No source file is changed. An interrupted run resumes from build/mutants.
+cheapest tests that run its line. No source file is changed. An interrupted run resumes from build/mutants.
 """
 
 import argparse
@@ -22,7 +22,9 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from fnmatch import fnmatch
+from functools import partial
 from importlib import import_module
+from itertools import accumulate
 from pathlib import Path
 from types import CodeType, FunctionType
 
@@ -73,7 +75,8 @@ def mutants_in(part):
 
 
 def digest(*paths):
-    return hashlib.sha256(b"".join(Path(path).read_bytes() for path in sorted(set(paths)))).hexdigest()[:16]
+    contents = (path.read_bytes() for path in sorted(set(map(Path, paths))))
+    return hashlib.sha256(b"".join(contents)).hexdigest()[:16]
 
 
 def codes_in(code):
@@ -104,8 +107,9 @@ def in_a_fork(work):
 class Session:
     """A plug-in that takes over pytest's loop, to run the collected tests against each mutant."""
 
-    def __init__(self, name, mutants):
-        self.mutants, self.survivors = mutants, []
+    def __init__(self, name, mutants, most_seconds):
+        self.mutants, self.most_seconds, self.survivors = mutants, most_seconds, []
+        self.seconds, self.covering = {}, defaultdict(set)
         self.paths = {str(PACKAGE / mutant.path) for mutant in mutants}
         self.progress = PROGRESS / f"{name}.jsonl"
         self.passes_alone = set()
@@ -130,7 +134,7 @@ class Session:
             before_each(name)
             runtestprotocol(self.tests[name], log=False, nextitem=self.tests.get(following))
 
-    def _measure(self, tell):
+    def _measure(self, names, tell):
         """Which lines each test runs, its CPU time, and the modules that the tests import."""
         tracer, starts = coverage.Coverage(data_file=None, include=self.paths, config_file=False), []
 
@@ -139,11 +143,15 @@ class Session:
             starts.append(time.process_time())
 
         tracer.start()
-        self._run(list(self.tests), tell, before_each)
+        self._run(names, tell, before_each)
         tracer.stop()
         ends = [*starts[1:], time.process_time()]
-        seconds = {name: end - start for name, start, end in zip(self.tests, starts, ends, strict=True)}
-        lines = {path: tracer.get_data().contexts_by_lineno(path) for path in self.paths}
+        seconds = {name: end - start for name, start, end in zip(names, starts, ends, strict=True)}
+        lines = [
+            (Path(path).relative_to(PACKAGE).as_posix(), *each)
+            for path in self.paths
+            for each in tracer.get_data().contexts_by_lineno(path).items()
+        ]
         tell({"seconds": seconds, "lines": lines, "modules": list(sys.modules)})
 
     def _find_live_code(self):
@@ -154,18 +162,33 @@ class Session:
         cached = [each for each in objects if type(each).__name__ == "_lru_cache_wrapper"]
         self.caches = [each for each in cached if each.__module__.startswith(PACKAGE.name)]
 
+    def _measured(self, file):
+        """Kept until the test file or the part's code changes."""
+        stored = PROGRESS / f"lines-{digest(file, *self.paths)}.json"
+        if not stored.exists():
+            names = [name for name, test in self.tests.items() if test.path == file]
+            told, passed = in_a_fork(partial(self._measure, names))
+            if not passed:
+                pytest.exit(f"{told[-1]} fails with no mutant", 2)
+            stored.with_suffix(".part").write_text(json.dumps(told[-1]))
+            stored.with_suffix(".part").replace(stored)
+        return json.loads(stored.read_text())
+
     def _prepare(self):
+        for path in self.paths:
+            import_module(
+                ".".join(Path(path).relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+            )
         self._find_live_code()
-        told, passed = in_a_fork(self._measure)
-        if not passed:
-            pytest.exit(f"{told[-1]} fails with no mutant", 2)
-        self.seconds, self.lines = told[-1]["seconds"], told[-1]["lines"]
-        own = [
-            Path(path).relative_to(ROOT).with_suffix("").as_posix().replace("/", ".") for path in self.paths
-        ]
-        for module in (*told[-1]["modules"], *own):
-            with suppress(Exception):
-                import_module(module.removesuffix(".__init__"))
+        for file in sorted({test.path for test in self.tests.values()}):
+            found = self._measured(file)
+            self.seconds |= found["seconds"]
+            for path, line, names in found["lines"]:
+                self.covering[path, line].update(filter(None, names))
+            # Here, so that no mutant's fork pays for them.
+            for module in found["modules"]:
+                with suppress(Exception):
+                    import_module(module)
         self._find_live_code()
         gc.freeze()
 
@@ -198,9 +221,11 @@ class Session:
 
     def _killer_of(self, mutant, favourites):
         """The first test to fail: those that caught this function's other mutants, then the cheapest."""
-        lines = self.lines[str(PACKAGE / mutant.path)]
-        covering = {name for line in mutant.lines for name in lines.get(str(line), []) if name}
-        names = sorted(covering, key=lambda name: (name not in favourites, self.seconds[name]))
+        covering = {name for line in mutant.lines for name in self.covering[mutant.path, line]}
+        others = sorted(covering - favourites, key=self.seconds.get)
+        spent = accumulate(map(self.seconds.get, others), initial=0)
+        names = sorted(covering & favourites, key=self.seconds.get)
+        names += [name for name, before in zip(others, spent, strict=False) if before < self.most_seconds]
         while names and (killer := self._first_failure(names, mutant)):
             if killer in self.passes_alone or not self._first_failure([killer], None):
                 self.passes_alone.add(killer)
@@ -213,15 +238,17 @@ class Session:
 
     def _stamp(self, mutant, killer):
         """A verdict stands while the mutated file and the tests that gave it are unchanged."""
-        tests = [self.tests[killer]] if killer in self.tests else self.tests.values()
-        return digest(PACKAGE / mutant.path, *(test.path for test in tests))
+        if killer in self.tests:
+            return digest(PACKAGE / mutant.path, self.tests[killer].path)
+        files = {test.path for test in self.tests.values()}
+        return f"{digest(PACKAGE / mutant.path, *files)} {self.most_seconds}"
 
     def pytest_runtestloop(self, session):
         if session.testsfailed or not session.items:
             pytest.exit("the part's tests cannot be collected", 2)
         self.tests = {item.nodeid: item for item in session.items}
         self.progress.parent.mkdir(parents=True, exist_ok=True)
-        known, favourites = {}, defaultdict(set)
+        favourites = defaultdict(set)
         with self.progress.open("a+", buffering=1) as log:
             log.seek(0)
             known = {key: (killer, stamp) for key, killer, stamp in map(json.loads, log)}
@@ -230,7 +257,7 @@ class Session:
                 key, near = f"{key_of(mutant)} @{mutant.line}", favourites[mutant.path, mutant.function]
                 killer, stamp = known.get(key, (None, None))
                 if stamp != self._stamp(mutant, killer):
-                    if not hasattr(self, "lines"):
+                    if not self.seconds:
                         self._prepare()
                     killer = self._killer_of(mutant, {killer} if killer else near)
                     print(json.dumps([key, killer, self._stamp(mutant, killer)]), file=log)
@@ -241,14 +268,14 @@ class Session:
         return True
 
 
-def run_part(name, only, count_only):
+def run_part(name, only, most_seconds, count_only):
     mutants, excused = list(mutants_in(PARTS[name])), harmless()
     paths, keys = {mutant.path for mutant in mutants}, set(map(key_of, mutants))
     stale = sorted(key for key in excused - keys if key.partition("::")[0] in paths)
     for key in stale:
         print(f"harmless.toml lists what is no mutant: {key}")
     session = Session(
-        name, [each for each in mutants if key_of(each) not in excused and only in key_of(each)]
+        name, [each for each in mutants if key_of(each) not in excused and only in key_of(each)], most_seconds
     )
     listed = sum(key_of(each) in excused for each in mutants)
     tally = f"{name}: {len(mutants)} mutants, {listed} listed as harmless"
@@ -279,6 +306,9 @@ def main():
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"Default all: {', '.join(PARTS)}.")
     parser.add_argument("--only", default="", metavar="TEXT", help="Only mutants whose names hold this.")
+    parser.add_argument(
+        "--seconds", type=float, default=5.0, help="CPU time of the cheapest tests that a mutant meets."
+    )
     parser.add_argument("--count", action="store_true", help="Count the mutants, and run no test.")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
@@ -287,9 +317,14 @@ def main():
     # This checkout's package, whichever is installed.
     sys.path.insert(0, str(ROOT))
     if len(arguments.parts) == 1:
-        return run_part(arguments.parts[0], arguments.only, arguments.count)
+        return run_part(arguments.parts[0], arguments.only, arguments.seconds, arguments.count)
     # pytest runs once in a process.
-    command = [sys.executable, str(HERE / "run.py"), f"--only={arguments.only}"]
+    command = [
+        sys.executable,
+        str(HERE / "run.py"),
+        f"--only={arguments.only}",
+        f"--seconds={arguments.seconds}",
+    ]
     command += ["--count"] if arguments.count else []
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         return any(list(pool.map(lambda part: subprocess.call([*command, part]), arguments.parts or PARTS)))

@@ -1,7 +1,6 @@
 """One small table in the forms in which it is printed, stored and held in memory."""
 
 import io
-import time
 import zipfile
 from collections import namedtuple
 
@@ -261,8 +260,9 @@ def test_a_placeholder_is_no_result_of_a_formula(stored, recalculate, radius):
 
 
 @pytest.mark.parametrize("row", ["50,1,0.125\n", "50 1 0.125\n", '{"mean": 50, "floor_md": 0.125}\n'])
+@pytest.mark.usefixtures("ticking")
 def test_reading_stops_at_a_deadline(row):
     header = "" if "{" in row else row.replace("50", "mean").replace("0.125", "floor_md").replace("1", "r")
     with pytest.raises(OutOfTimeError):
-        read(header + row * 1_500_000, deadline=time.monotonic())
-    assert len(read(header + row * 2, deadline=time.monotonic() + 600).rows) == 2
+        read(header + row * 100_000, deadline=0)
+    assert len(read(header + row * 2, deadline=1e9).rows) == 2

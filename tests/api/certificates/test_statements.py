@@ -201,6 +201,7 @@ def test_upper_has_the_kernel_prove_the_upper_ends_alone(stored, tmp_path):
     assert statuses[:2] == ["verified", "refused"] and statuses[2] in ("failed", "undecided")
 
 
+@pytest.mark.usefixtures("ticking")
 def test_a_verification_is_true_only_if_it_passed(stored):
     assert rb.verify(stored["bound"])
     assert not rb.verify(stored["bound"], time_limit="1e-9")
@@ -208,6 +209,7 @@ def test_a_verification_is_true_only_if_it_passed(stored):
     assert not rb.verify(stored["bound"])
 
 
+@pytest.mark.usefixtures("ticking")
 def test_json_lines_and_folders_are_read_and_verified(tmp_path, made):
     results = {"a term": rb.load_result(TERM), "a bound": made["bound"]}
     rb.save_results(tmp_path / "figure.jsonl", results)

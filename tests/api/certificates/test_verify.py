@@ -96,6 +96,7 @@ def test_an_interval_that_cannot_be_proved_is_undecided(stored):
     assert verify(document).exit_code == 3
 
 
+@pytest.mark.usefixtures("ticking")
 def test_a_result_cut_short_by_its_time_limit_verifies():
     outcome = run(f"bound {SMALL} --ebn0-db 8 --power-fraction 0.8 --time-limit 1e-9 --json")
     assert outcome.exit_code == 3 and "Wider than" in outcome.stderr

@@ -235,6 +235,7 @@ def test_a_bad_file_is_refused_before_any_step_is_checked(content, named):
     assert result.exit_code == 2 and named in result.stderr and not result.stdout
 
 
+@pytest.mark.usefixtures("ticking")
 def test_the_time_limit_leaves_the_rest_undecided():
     result = run("step --time-limit 0.000001", BEYOND_REACH, "1 < 2")
     assert result.exit_code == 3 and "proved" not in result.output

@@ -142,16 +142,18 @@ def test_the_command_names_a_misplaced_certificate_and_changes_nothing(tmp_path)
     assert (folder / "ebn0.jsonl").read_bytes() == before and not list(tmp_path.glob("*.png"))
 
 
+@pytest.mark.usefixtures("ticking")
 def test_out_of_time_the_command_draws_nothing_and_loses_nothing(tmp_path):
     (folder := tmp_path / "certificates").mkdir()
     save_results(folder / "users.jsonl", dict(list(stored("users").items())[:2]))
-    outcome = run("reproduce users --reuse --time-limit 1 -o", tmp_path)
+    outcome = run("reproduce users --reuse --time-limit 0.01 -o", tmp_path)
     assert outcome.exit_code == 3 and "time limit" in outcome.stderr and not outcome.stdout
     kept = load_results(folder / "users.jsonl")
     assert len(kept) >= 2 and all(result.complete for result in kept.values())
     assert [path.name for path in tmp_path.iterdir()] == ["certificates"]
 
 
+@pytest.mark.usefixtures("ticking")
 def test_an_unfinished_reproduction_is_false_and_is_not_drawn():
     found = rb.reproduce("users", time_limit="0.01")
     assert not found and list(found.missing) == list(points("users", quick=False))

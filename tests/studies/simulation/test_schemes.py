@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 from typing import ClassVar
 
@@ -186,7 +185,7 @@ def test_a_hanging_scheme_ends_with_the_time_limit_and_estimates_nothing(source)
     assert ended.exit_code == 3 and (found["trials"], found["estimates"], found["complete"]) == (0, {}, False)
 
 
-def test_a_run_that_is_cut_short_reports_the_frames_that_it_finished():
+def test_a_run_that_is_cut_short_reports_the_frames_that_it_finished(clock):
     calls, release = [], threading.Event()
 
     def decode(self, received, ka):
@@ -195,8 +194,14 @@ def test_a_run_that_is_cut_short_reports_the_frames_that_it_finished():
             release.wait()
         return Pulses.decode(self, received, ka)
 
+    def progress(*_):
+        if len(calls) == 5:
+            # The sixth frame, which hangs, gets the little that is left.
+            clock.time = start + 999.99
+
     system = QUICK | {"ka": 2, "ebn0_db": 0}
-    cut = rb.simulate(scheme=variant(decode=decode), trials=50, time_limit=2, **system)
+    start = clock.time
+    cut = rb.simulate(scheme=variant(decode=decode), trials=50, time_limit=1000, progress=progress, **system)
     release.set()
     assert not cut.complete and "after 5 of 50 frames" in str(cut)
     assert cut.estimates == rb.simulate(scheme=Pulses, trials=5, **system).estimates
@@ -209,11 +214,11 @@ def test_a_run_that_is_cut_short_reports_the_frames_that_it_finished():
         "--scheme enhanced-sparc --k 36 --n 2000 --mean 8",
     ],
 )
+@pytest.mark.usefixtures("ticking")
 def test_the_time_limit_ends_an_endless_run(flags):
-    started = time.process_time()
     ended = run(f"simulate {flags} --ebn0-db 6 --trials 1e12 --time-limit 1 --json")
     found = json.loads(ended.stdout)
-    assert ended.exit_code == 3 and not found["complete"] and time.process_time() - started < 3
+    assert ended.exit_code == 3 and not found["complete"]
     assert found["trials"] < 10**6 and bool(found["trials"]) == bool(found["estimates"])
 
 
