@@ -2,9 +2,13 @@
 
     python tests/mutants/run.py [PART...] [--only TEXT] [--seconds S] [--count]
 
-parts.toml names the code and its tests, and harmless.toml the survivors that do no harm. The tests are
-collected once. Each mutant then costs a fork, in which its function's code is swapped in memory, and the
-cheapest tests that run its line. No source file is changed. An interrupted run resumes from build/mutants.
+parts.toml names the code and its tests. harmless/PART.toml lists the survivors that can make no claim false,
+each with its reason and as it is printed here: the file, the function, and the line with [old → new]. They
+are not run. Any other survivor fails the run, and so does an entry that is no mutant.
+
+The tests are collected once. Each mutant then costs a fork, in which its function's code is swapped in
+memory, and the cheapest tests that run its line. No source file is changed. An interrupted run resumes from
+build/mutants.
 """
 
 import argparse
@@ -46,8 +50,9 @@ def key_of(mutant):
     return f"{mutant.path}::{mutant.function}: {mutant.change}"
 
 
-def harmless():
-    groups = tomllib.loads((HERE / "harmless.toml").read_text())["survivors"]
+def harmless(name):
+    listed = HERE / "harmless" / f"{name}.toml"
+    groups = tomllib.loads(listed.read_text())["survivors"] if listed.exists() else []
     return {key for group in groups if group["reason"].strip() for key in group["mutants"]}
 
 
@@ -107,10 +112,10 @@ def in_a_fork(work):
 class Session:
     """A plug-in that takes over pytest's loop, to run the collected tests against each mutant."""
 
-    def __init__(self, name, mutants, most_seconds):
+    def __init__(self, name, paths, mutants, most_seconds):
         self.mutants, self.most_seconds, self.survivors = mutants, most_seconds, []
         self.seconds, self.covering = {}, defaultdict(set)
-        self.paths = {str(PACKAGE / mutant.path) for mutant in mutants}
+        self.paths = {str(PACKAGE / path) for path in paths}
         self.progress = PROGRESS / f"{name}.jsonl"
         self.passes_alone = set()
 
@@ -269,14 +274,12 @@ class Session:
 
 
 def run_part(name, only, most_seconds, count_only):
-    mutants, excused = list(mutants_in(PARTS[name])), harmless()
-    paths, keys = {mutant.path for mutant in mutants}, set(map(key_of, mutants))
-    stale = sorted(key for key in excused - keys if key.partition("::")[0] in paths)
+    mutants, excused = list(mutants_in(PARTS[name])), harmless(name)
+    stale = sorted(excused - set(map(key_of, mutants)))
     for key in stale:
-        print(f"harmless.toml lists what is no mutant: {key}")
-    session = Session(
-        name, [each for each in mutants if key_of(each) not in excused and only in key_of(each)], most_seconds
-    )
+        print(f"harmless/{name}.toml lists what is no mutant: {key}")
+    wanted = [each for each in mutants if key_of(each) not in excused and only in key_of(each)]
+    session = Session(name, {each.path for each in mutants}, wanted, most_seconds)
     listed = sum(key_of(each) in excused for each in mutants)
     tally = f"{name}: {len(mutants)} mutants, {listed} listed as harmless"
     if count_only:
