@@ -210,13 +210,13 @@ def estimate_requirement(goal: Goal, effort: Effort, first_db: float = math.inf)
 
 
 def _digits_to_sharpen(estimate: Estimate, ln_precision: float) -> int:
-    return min(max(math.ceil(-math.log10(ln_precision * max(estimate.steepness, 1e-3))), 3), 8)
+    return min(max(math.ceil(-math.log10(ln_precision * max(estimate.steepness, 1e-3))), 2), 8)
 
 
 def _on_model(estimate: Estimate, model: Sampler, effort: Effort) -> Estimate:
     """Solve again on the cheap model, scaled to agree with one whole pass. A misfit model is dropped."""
     goal, first = estimate.goal, _ln_p_prime(estimate)
-    exact = Estimator(effort, _digits_to_sharpen(estimate, 1e-4), float(goal.rough_ln_targets.min()))
+    exact = Estimator(effort, _digits_to_sharpen(estimate, 2e-4), float(goal.rough_ln_targets.min()))
     shift = exact.rough_ln_sums(goal.problem, first) - model(first)
 
     def scaled(ln_p_prime: float) -> FloatArray:

@@ -27,6 +27,8 @@ _DIGITS = 2
 _LN_NEGLIGIBLE = -14
 # A Newton step this small leaves an error that a sketch does not see.
 _LAST_STEP = 0.03
+# A ray still serves after √(n E) has drifted this far, since its error is of second order.
+_NEAR = 0.7
 # A block of counts is about this share of its distance from where the lattice starts: from t = 0, from the
 # largest t, and from t' = t.
 _FROM_FEWEST, _FROM_MOST, _FROM_EQUAL = 1 / 12, 1 / 2, 1 / 3
@@ -88,6 +90,8 @@ class Sketch:
             self._rho, self._lam = self._first_rays(problem)
         # Each term's √(n E), or less, at the P' and the setting of the last sum.
         self._roots, self._at = np.zeros(len(self._pair)), _place(problem)
+        # How far each can have moved since its ray was last improved.
+        self._ray_drifts = np.full(len(self._pair), np.inf)
 
     def _lay_out(self, tables: Tables, pairs: Pairs) -> None:
         last_t = pairs.lists.last_t(tables.messages)
@@ -108,6 +112,7 @@ class Sketch:
         self._row, t_prime, columns = _joined(more, fewer)
         self._pair = pair[self._row]
         self._errors = errors = pairs.errors(self._pair, t[self._row], t_prime)
+        self._excess = np.abs(errors.t_prime - errors.t)
         self._ln_rows, self._ln_columns = np.log(rows)[self._row], np.log(columns)
         self._ln_weight, self._ln_xi = pairs.ln_weight.hi + self._ln_stride, pairs.ln_xi.hi
         self._ln_shares = self._ln_weight[self._pair] + self._ln_rows + self._ln_columns
@@ -132,14 +137,12 @@ class Sketch:
         found = problem.analysis.propose(self._objective(problem, some), self._errors.pick(some), None, 0.1)
         return found.rho[like], found.lam[like]
 
-    def _move_to(self, problem: SumProblem) -> None:
-        """Lower each √(n E) by the most that it can have fallen since the last sum."""
-        (before, setting_before), (power, setting) = self._at, _place(problem)
-        n, excess = float(problem.scenario.n), np.abs(self._errors.t_prime - self._errors.t)
-        self._roots -= math.sqrt(n) * abs(math.log(power / before))
-        if setting != setting_before:
-            self._roots -= np.sqrt(excess / (n * min(power, before, 1))) * abs(setting - setting_before)
-        self._roots, self._at = np.maximum(self._roots, 0), (power, setting)
+    def _drift(self, problem: SumProblem, since: tuple[float, float]) -> FloatArray:
+        """About the most that each √(n E) can have changed since that P' and setting."""
+        (before, setting_before), (power, setting) = since, _place(problem)
+        n, excess = float(problem.scenario.n), np.arange(self._excess.max() + 1)
+        by_setting = np.sqrt(excess / (n * min(power, before, 1))) * abs(setting - setting_before)
+        return np.asarray(math.sqrt(n) * abs(math.log(power / before)) + by_setting)[self._excess]
 
     def _measure(self, problem: SumProblem, index: IntArray, *, improve: bool) -> None:
         """Take these terms' exponents on their rays, which any ray bounds from below."""
@@ -151,7 +154,7 @@ class Sketch:
                 rho, _, lam = analysis.propose(
                     objective, self._errors.pick(part), Point(rho, rho, lam), _LAST_STEP
                 )
-                self._rho[part], self._lam[part] = rho, lam
+                self._rho[part], self._lam[part], self._ray_drifts[part] = rho, lam, 0
             self._roots[part] = np.sqrt(n * np.maximum(on_ray(analysis.formulas, objective, rho, lam)[1], 0))
 
     def _ln_ceilings(self, problem: SumProblem) -> FloatArray:
@@ -189,7 +192,8 @@ class Sketch:
         if not len(self._pair):
             return self._ln_bases
         with quiet():
-            self._move_to(problem)
+            drift, self._at = self._drift(problem, self._at), _place(problem)
+            self._roots, self._ray_drifts = np.maximum(self._roots - drift, 0), self._ray_drifts + drift
             ln_ceilings, ln_xi = self._ln_ceilings(problem), self._ln_xi[self._pair]
             # A term that looks heavy is measured on its ray, and if it still does, on a better one.
             steps_left = np.where(self._errors.t + self._errors.t_prime > 0, 2, 0).astype(np.int8)
@@ -202,6 +206,6 @@ class Sketch:
                     break
                 pending = heavy[steps_left[heavy] == steps]
                 self._measure(problem, pending, improve=steps == 1)
-                steps_left[pending] -= 1
+                steps_left[pending] = np.where(self._ray_drifts[pending] > _NEAR, steps - 1, 0)
             ln_cells = [self._ln_sum(problem, place, heavy, ln_p) for place in range(len(self._sides))]
             return np.asarray(np.logaddexp(self._ln_bases, ln_cells))
