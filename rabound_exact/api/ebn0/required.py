@@ -173,8 +173,8 @@ def ebn0(
 
     >>> import rabound_exact as rb
     >>> result = rb.ebn0(k=100, n=30000, real=True, ka=100, target="0.05")
-    >>> result.ends("ebn0_db"), result.pupe < "0.05"
-    (('0.4913', '0.4918'), True)
+    >>> result.text("ebn0_db"), result.pupe < "0.05"
+    ('[0.4913, 0.4918]', True)
     """
     if keywords.get("slots") is not None and not converse:
         raise InputError("slots belongs to slotted ALOHA: use aloha")

@@ -138,8 +138,8 @@ def aloha(
     The result has Corollary 1 as printed (`slot_md`, `slot_fa`) and the errors over the frame (`frame_md`,
     `frame_fa`). `level` says which pair the target and the searches refer to. `slots`, `radius`, `penalty`,
     `threshold` and `power_fraction` are searched for unless given. `slot_range="authors"` searches from the
-    mean of Ka to six times that, and radii to 4, as the authors' public scripts do. Where only P' is searched,
-    the lower end of the Eb/N0 is proved: by default without q terms, and with them if `prove_lower` is true.
+    mean of Ka to six times that, and radii to 4, as the authors' public scripts do. Where only P' is
+    searched, the lower end of the Eb/N0 is proved; with q terms, only if `prove_lower` is true.
 
     >>> import rabound_exact as rb
     >>> rb.aloha(k=32, n=500, mean=3, slots=2, known_ka=True, level="frame", target="0.1").frame_md < "0.1"

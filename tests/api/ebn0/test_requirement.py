@@ -1,14 +1,13 @@
 """Both ends of the required Eb/N0, the searches over the penalty and the decoder, and running out of time."""
 
-import itertools
 import math
-import time
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import rabound_exact as rb
+from rabound_exact import deadline
 from rabound_exact.api.ebn0.required import compare_requirement
 from rabound_exact.api.ebn0.routes import resolve_goal
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
@@ -179,26 +178,18 @@ def test_the_proved_bounds_at_the_papers_size(case, at_most):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [{"choose_radius": True}, {"best": True}])
-def test_running_out_of_time_claims_nothing(monkeypatch, options):
+def test_running_out_of_time_claims_nothing(clock, options):
     case, seen = SMALL | options | {"target": "1e-3"}, set()
-    needed = rb.ebn0(**case).ebn0_db
-    for checks in (0, 3, 20, 60, 100, 130, 160, 220, 300, 450):
-        clock, halfway = itertools.count(), time.monotonic() + 600
-
-        def expired(effort, checks=checks, clock=clock, halfway=halfway):
-            # Searches hold an earlier deadline than the whole command.
-            return effort.deadline.is_set and next(clock) >= checks * (
-                1 if effort.deadline.at < halfway else 1.5
-            )
-
-        with monkeypatch.context() as patch:
-            patch.setattr(Effort, "expired", expired)
-            try:
-                result = rb.ebn0(time_limit=1000, **case)
-            except rb.UndecidedError as error:
-                assert "time" in str(error)
-                seen.add("nothing")
-                continue
+    clock.step, start = 1, deadline.now()
+    needed = rb.ebn0(time_limit=10**6, **case).ebn0_db
+    looks = deadline.now() - start
+    for share in (0.001, 0.1, 0.3, 0.5, 0.7, 0.9, 1.2):
+        try:
+            result = rb.ebn0(time_limit=share * looks, **case)
+        except rb.UndecidedError as error:
+            assert "time" in str(error)
+            seen.add("nothing")
+            continue
         seen.add("complete" if result.complete else "upper end")
         assert result.is_reachable and "No radius" not in str(result)
         assert (
