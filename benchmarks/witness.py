@@ -16,9 +16,7 @@ from rabound_exact import kernel
 
 SYSTEM = "--k 128 --n 19200 --target 0.1"
 SEARCHES = [
-    f"--mean {mean}{options}"
-    for options in ("", " --preset proved", " --best")
-    for mean in (50, 300)
+    f"--mean {mean}{options}" for options in ("", " --preset proved", " --best") for mean in (50, 300)
 ]
 
 

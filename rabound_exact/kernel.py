@@ -45,8 +45,7 @@ NOT_BOUNDS = ("collisions=none", "power_constraint=none", "rate=undivided")
 TARGETS = ("target", "target_md", "target_fa")
 # No formula depends on these. Any other input must be applied, or be a convention at its default.
 HARMLESS = (*TARGETS, "tail_mass", "digits", "engine")
-MD, FA = 0, 1
-# The names of each sum's sides.
+MD, FA = 0, 1  # The sides of a sum, which SUMS names.
 SUMS = {"eps": ("eps_md", "eps_fa"), "floor": ("floor_md", "floor_fa"), "pupe": ("pupe",)}
 CONVERSES = ("converse", "converse_single_user", "converse_fano")
 UNSIGNED = r"[0-9]{1,4200}(?:\.[0-9]{1,4200})?"
@@ -474,13 +473,13 @@ class Bound(System):
     def rows(self, d: int, d_prime: int, family: list[Pair]) -> Iterator[tuple[int, range, list[Pair]]]:
         """Each t, a range of t' that holds all of its cells, and the pairs that they may cost something."""
         free = {pair: pair.free_misses(2 if self.option["fa_weight"] == "figure3" else 1) for pair in family}
+        # A list has Ka - (d + t) + (d' + t') messages, and d' + t' of the M - Ka unsent ones.
+        least, shift = min(pair.shortest - pair.ka for pair in family), d - d_prime
+        most = -shift if self.kind == "floor" else max(pair.longest - pair.ka for pair in family)
         for t in range(1 if self.kind == "floor" else family[-1].ka - d + 1):
             if pairs := [pair for pair, misses in free.items() if misses < d + t <= pair.ka]:
-                # A list has Ka - (d + t) + (d' + t') messages, and d' + t' of the M - Ka unsent ones.
-                least = d + t + min([pair.shortest - pair.ka for pair in pairs])
-                most = d + t + max([pair.longest - pair.ka for pair in pairs])
-                last = 0 if self.kind == "floor" else min(most, self.messages - pairs[0].ka) - d_prime
-                yield t, range(max(0, least - d_prime), last + 1), pairs
+                last = min(t + shift + most, self.k_max - d_prime, self.messages - pairs[0].ka - d_prime)
+                yield t, range(max(0, t + shift + max(least, self.k_min - pairs[-1].ka)), last + 1), pairs
 
     def cells(self, d: int, d_prime: int, family: list[Pair], blocks: dict[str, Any]) -> Iterator[list[arb]]:
         """What the cells of these pairs cost MD and FA, in parts. An MD cell is a whole t."""
@@ -525,10 +524,11 @@ class Bound(System):
             if self.estimates_ka:
                 yield [self.mass(ka) * (self.beyond(ka, first - 1) + self.beyond(ka, last + 1))] * 2
         for (d, d_prime), pairs in self.families(bands).items():
-            for pair in pairs if self.worst_first else []:
-                hint = two(levels.get(f"{pair.ka} {pair.estimate}", [0, 0]))
-                pair.levels = tuple(rational(u, "a level", 0, 2).as_integer_ratio() for u in hint)
-                yield [pair.mass * pair.xi * top / bottom for top, bottom in pair.levels]
+            if self.worst_first:
+                for pair in pairs:
+                    hint = two(levels.get(f"{pair.ka} {pair.estimate}", [0, 0]))
+                    pair.levels = tuple(rational(u, "a level", 0, 2).as_integer_ratio() for u in hint)
+                    yield [pair.mass * pair.xi * top / bottom for top, bottom in pair.levels]
             yield from self.cells(d, d_prime, pairs, {} if self.kind == "floor" else blocks)
 
     def score_tail(self, users: int, x: arb, hint: Any) -> arb:

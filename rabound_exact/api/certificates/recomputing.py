@@ -97,11 +97,13 @@ def _straddles_target(statement: Statement, name: str, value: Enclosure) -> bool
 
 def judge_values(recompute: Recomputer) -> dict[str, Finding]:
     statement, certificate = recompute.statement, recompute.statement.certificate
+    if not statement.names:
+        return {}
     claimed_digits = statement.digits if certificate.get("complete", True) else None
     findings: dict[str, Finding] = {}
     found: dict[str, Enclosure] = {}
     pending = list(statement.names)
-    for digits in _digits_to_try(statement) if pending else ():
+    for digits in _digits_to_try(statement):
         result = recompute(pending, digits=min(digits, MAX_DIGITS))
         refuse_choices(statement, result.inputs)
         for name in pending:
