@@ -185,6 +185,9 @@ def _with_known_ka(
 
 def _refuse_unapplied(stated: Mapping[str, Any], names: tuple[str, ...], inputs: Mapping[str, Any]) -> None:
     """A reader takes a value to be for every input beside it."""
+    if "radius" in inputs:
+        # Two equal radii are resolved as one.
+        inputs = dict.fromkeys(("radius_down", "radius_up"), inputs["radius"]) | dict(inputs)
     for name, text in stated.items():
         parameter = PARAMETERS[name]
         default = False if parameter.is_switch else getattr(Conventions, name, None)

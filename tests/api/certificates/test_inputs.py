@@ -86,6 +86,12 @@ def test_a_harmless_input_passes(stored, name, changes):
     assert rb.verify(edited(stored[name], changes)) and rb.verify(edited(stored[name], changes), upper=True)
 
 
+def test_two_equal_radii_are_applied(stored):
+    document = edited(stored["eps"], {"radius_down": 0, "radius_up": 0})
+    del document["inputs"]["radius"]
+    assert rb.verify(document, upper=True)
+
+
 @pytest.mark.parametrize("command", ["verify", "verify --upper", "witness -o unwritten.json.gz"])
 def test_a_bound_for_known_ka_that_says_otherwise_is_refused(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
