@@ -17,6 +17,10 @@ def executed(path: Path) -> nbformat.NotebookNode:
     NotebookClient(
         notebook, timeout=900, record_timing=False, coalesce_streams=True, resources=resources
     ).execute()
+    for cell in notebook.cells:
+        if cell.get("outputs"):
+            # A progress bar, which only a slow run shows, leaves an empty output behind.
+            cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
     notebook.metadata.language_info = {"name": "python"}
     return notebook
 

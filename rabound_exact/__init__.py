@@ -1,4 +1,4 @@
-"""Certified enclosures of random-coding bounds for unsourced random access.
+"""Certified random-coding bounds and converses for unsourced random access.
 
 Names load on first use, so that importing the package, as the pytest plug-in does, costs nothing.
 """

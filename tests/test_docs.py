@@ -1,5 +1,6 @@
 """The docs' recipes and examples run, and their tables name everything in the registry."""
 
+import inspect
 import os
 import re
 import shutil
@@ -9,22 +10,17 @@ from pathlib import Path
 
 import pytest
 from command_line import run
+from manual import ROOT, blocks, examples, write_files
 from markdown_it import MarkdownIt
 
-from rabound_exact import QUANTITIES, exact
+import rabound_exact
+from rabound_exact import QUANTITIES, exact, proofs, testing
 from rabound_exact.bounds.model import limits
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.cli.main import COMMANDS
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 REFERENCE = ROOT / "docs" / "reference" / "commands.md"
-
-
-def blocks(page, language):
-    return re.findall(
-        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
-    )
 
 
 def run_recipe(folder, language, script, change):
@@ -59,12 +55,14 @@ def test_the_octave_recipes_pass_and_catch_a_fault(tmp_path, script):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_print_what_they_show(page, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    for block in blocks(page, "console"):
-        for command, shown in re.findall(r"^\$ rabound (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE):
-            printed = run(command).output
-            assert all(line in printed for line in shown.splitlines() if line != "..."), printed
+def test_examples_print_what_they_show(page, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    write_files(page, tmp_path)
+    for folder in ("docs", "tests"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    for arguments, lines in examples(page):
+        printed = run(arguments).output
+        assert all(line in printed for line in lines), printed
 
 
 def anchors(page):
@@ -113,3 +111,29 @@ def test_inline_formulas_survive_markdown(page):
             plain = " ".join(child.content for child in block.children if child.type == "text")
             formulas = re.findall(r"\$[^$]*\$", re.sub(r"`[^`]*`", "", block.content))
             assert [formula for formula in formulas if formula not in plain or "\n" in formula] == []
+
+
+def test_the_guides_stay_short():
+    guides = (ROOT / "docs" / "guides").glob("*.md")
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in guides) < 6000
+
+
+@pytest.mark.parametrize("module", [rabound_exact, proofs, testing], ids=lambda module: module.__name__)
+def test_each_public_call_has_an_example(module):
+    calls = [each for name in module.__all__ if inspect.isfunction(each := getattr(module, name))]
+    assert [call.__name__ for call in calls if ">>>" not in (call.__doc__ or "")] == []
+
+
+def test_the_trust_table_covers_every_module_and_names_no_other():
+    text = (ROOT / "docs" / "contributing.md").read_text(encoding="utf-8")
+    table = text[text.index("| A fault in") :].split("\n\n")[0]
+    named = [name for row in table.splitlines() for name in re.findall(r"`(.*?)`", row.split("|")[1])]
+    package = ROOT / "rabound_exact"
+    paths = [path for path in package.rglob("*.py") if not path.name.startswith("__")]
+    modules = [f"{path.relative_to(package).with_suffix('').as_posix()}/" for path in paths]
+    assert [module for module in modules if not any(module.startswith(f"{name}/") for name in named)] == []
+    assert [name for name in named if not any(module.startswith(f"{name}/") for module in modules)] == []
+
+
+def test_the_citation_file_has_the_version():
+    assert f"\nversion: {rabound_exact.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")

@@ -1,15 +1,14 @@
-"""Installed outside the checkout, from a wheel and from a git URL, the package does its main jobs."""
+"""Installed outside the checkout, from a wheel, an sdist or a git URL, the package runs the README's examples."""
 
 import os
+import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from manual import ROOT, examples, write_files
 from samples import DATA
-
-ROOT = Path(__file__).parents[1]
 
 
 def output_of(*command, **options):
@@ -24,24 +23,19 @@ def source(tmp_path_factory):
     shutil.copytree(
         ROOT / "rabound_exact", copy / "rabound_exact", ignore=shutil.ignore_patterns("__pycache__")
     )
-    for name in ("pyproject.toml", "README.md", ".gitignore"):
+    for name in ("pyproject.toml", "README.md", "LICENSE", "CITATION.cff", "MANIFEST.in", ".gitignore"):
         shutil.copy(ROOT / name, copy)
     return copy
 
 
 def wheel(source):
-    output_of(
-        sys.executable,
-        "-m",
-        "pip",
-        "wheel",
-        "--no-deps",
-        "--no-build-isolation",
-        "-w",
-        source / "dist",
-        source,
-    )
+    output_of(sys.executable, "-m", "build", "--no-isolation", "--wheel", source)
     return next((source / "dist").glob("*.whl"))
+
+
+def sdist(source):
+    output_of(sys.executable, "-m", "build", "--no-isolation", "--sdist", source)
+    return next((source / "dist").glob("*.tar.gz"))
 
 
 def git_url(source):
@@ -53,7 +47,7 @@ def git_url(source):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("form", [wheel, git_url])
+@pytest.mark.parametrize("form", [wheel, sdist, git_url])
 def test_an_installed_copy_runs(source, tmp_path, form):
     target = tmp_path / "site"
     output_of(
@@ -72,9 +66,11 @@ def test_an_installed_copy_runs(source, tmp_path, form):
         sys.executable, "-c", "import rabound_exact; print(rabound_exact)", **elsewhere
     )
     rabound = sys.executable, target / "bin" / "rabound"
-    assert "77 agrees" in output_of(
-        *rabound, "check", DATA / "authors_terms.csv", "--accept", "safe", **elsewhere
-    )
+    write_files(ROOT / "README.md", tmp_path)
+    for arguments, lines in examples(ROOT / "README.md"):
+        ran = subprocess.run([*rabound, *shlex.split(arguments)], capture_output=True, text=True, **elsewhere)
+        assert all(line in ran.stdout for line in lines), ran.stdout + ran.stderr
+    assert next(target.glob("*.dist-info/licenses/LICENSE")).read_text().startswith("MIT License")
     # These two need the package's data files.
     assert "Verified" in output_of(*rabound, "verify", DATA / "formats" / "result-1-term.json", **elsewhere)
     assert "holds approximately" in output_of(*rabound, "audit", "text-gap", **elsewhere)

@@ -16,6 +16,7 @@ from rabound_exact.bounds.model.spellings import standard_keywords
 from rabound_exact.deadline import Deadline, Overrun, paced, reading_until
 from rabound_exact.errors import InputError, OutOfTimeError, RaboundWarning, UndecidedError
 from rabound_exact.parallel.tasks import Lost, run_in_order
+from rabound_exact.progress import Progress, with_notebook_bar
 
 _Function = TypeVar("_Function", bound=Callable[..., Result])
 
@@ -57,7 +58,7 @@ def answers_at(
     *,
     jobs: int | str | None,
     deadline: Deadline,
-    progress: Callable[[float, float], None] | None,
+    progress: Progress | None,
 ) -> list[Answer]:
     """The function's result for each point's keywords, or why it has none."""
     from rabound_exact.parallel import executor_for
@@ -81,6 +82,7 @@ def broadcasting(headline: str | None = None) -> Callable[[_Function], _Function
     """
 
     def decorate(function: _Function) -> _Function:
+        @with_notebook_bar("Computing")
         @wraps(function)
         def call(**written: Any) -> Result | ResultTable:
             keywords = standard_keywords({name: _plain(value) for name, value in written.items()})

@@ -18,6 +18,7 @@ from rabound_exact.bounds.model.power import is_unconstrained
 from rabound_exact.bounds.model.spellings import standard_keywords
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
+from rabound_exact.progress import with_notebook_bar
 
 
 def split_effort(keywords: Mapping[str, Any], quantities: Sequence[Quantity]) -> tuple[Given, Effort]:
@@ -100,11 +101,17 @@ def _prepared(given: Given, quantities: Sequence[Quantity]) -> list[tuple[list[s
 
 
 @documented(QUANTITIES)
+@with_notebook_bar("Summing")
 def evaluate(names: str | Sequence[str], /, **keywords: Unpack[Keywords]) -> Result:
     """Enclose one quantity, or several that share their parameters.
 
     `digits=D` asks for upper - lower ≤ 10^-D |upper|. If the budget or `time_limit` ends first, the
     enclosures are still valid and `complete` is false.
+
+    >>> import rabound_exact as rb
+    >>> result = rb.evaluate(["gamma_lower", "gamma_upper"], n=1, x=1, digits=6)
+    >>> result.gamma_lower.certified_text(4), result.complete
+    ('6.321e-1', True)
     """
     quantities = _quantities(names)
     given, effort = split_effort(keywords, quantities)
@@ -118,7 +125,12 @@ def evaluate(names: str | Sequence[str], /, **keywords: Unpack[Keywords]) -> Res
 
 @documented(QUANTITIES)
 def enclose(name: str, /, **keywords: Unpack[Keywords]) -> Enclosure:
-    """The enclosure alone, of one quantity."""
+    """The enclosure alone, of one quantity.
+
+    >>> import rabound_exact as rb
+    >>> "0.3678" < rb.enclose("gamma_upper", n=1, x=1) < "0.3679"
+    True
+    """
     return evaluate(name, **keywords)[name]
 
 
@@ -130,7 +142,13 @@ def knows_ka(keywords: Mapping[str, Any]) -> bool:
 
 
 def resolve_inputs(names: str | Sequence[str], parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """Validate parameters and resolve their defaults, computing nothing."""
+    """Validate parameters and resolve their defaults, computing nothing.
+
+    >>> import rabound_exact as rb
+    >>> inputs = rb.resolve_inputs("floor_md", {"k": 128, "n": 19200, "mean": 50})
+    >>> inputs["k_min"], inputs["k_max"]
+    (13, 99)
+    """
     given = Given(parameters)
     _prepared(given, _quantities(names))
     return given.inputs

@@ -1,12 +1,13 @@
 """The API's keyword arguments, for type checkers and editors. `model.parameters` gives their meaning."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from rabound_exact.bounds.model.activity import Activity
+from rabound_exact.progress import Progress
 
 # Text is exact ("0.96" is 96/100); a float is the double that it is.
 Exact: TypeAlias = int | float | str | Fraction | Decimal | None
@@ -66,4 +67,4 @@ class Keywords(TypedDict, total=False):
     engine: Literal["auto", "mpmath", "arb"]
     time_limit: float | None
     jobs: int
-    progress: Callable[[float, float], None] | None
+    progress: Progress | None

@@ -1,7 +1,7 @@
 """One quantity at the rows of a table."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 from rabound_exact.api.evaluating import enclose, split_effort
@@ -12,6 +12,7 @@ from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.term import resolve_terms
 from rabound_exact.deadline import Deadline, reading_until
 from rabound_exact.errors import InputError, OutOfTimeError
+from rabound_exact.progress import Progress, with_notebook_bar
 
 Answer: TypeAlias = Enclosure | InputError | OutOfTimeError
 
@@ -64,6 +65,7 @@ def _enclosed(name: str, keywords: Mapping[str, Any], deadline: Deadline) -> Ans
         return error
 
 
+@with_notebook_bar("Computing")
 def enclose_many(
     name: str,
     rows: Any,
@@ -71,7 +73,7 @@ def enclose_many(
     digits: int | None = None,
     engine: str = "auto",
     time_limit: float | str | None = None,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Progress | None = None,
     **shared: Any,
 ) -> list[Answer]:
     """Enclose one quantity at many points, as fast as possible. A bad row yields its error.

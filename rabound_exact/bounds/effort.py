@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 from rabound_exact.arithmetic import Context, Enclosure, Number, bits_for, working
 from rabound_exact.deadline import NO_LIMIT, Deadline
 from rabound_exact.errors import OutOfTimeError
-
-Progress: TypeAlias = Callable[[float, float], None]
+from rabound_exact.progress import Progress
 
 # Results aim this many times narrower than asked, which leaves room to round them outward for printing.
 MARGIN = 2

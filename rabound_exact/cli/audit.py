@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import click
 
 from rabound_exact.cli import status
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.files import check_writable, write_atomically
+from rabound_exact.progress import progress_bar
 
 if TYPE_CHECKING:
     from rabound_exact.proofs.review import Audit, Finding

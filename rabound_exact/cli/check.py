@@ -17,7 +17,6 @@ from rabound_exact.cli.options import (
     parse_renames,
     table_options,
 )
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.crosscheck.check import check_table
 from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL, Rules
@@ -25,6 +24,7 @@ from rabound_exact.deadline import Deadline, Overrun, reporting
 from rabound_exact.errors import OutOfTimeError
 from rabound_exact.files import check_outputs, write_atomically
 from rabound_exact.parallel import executor_for
+from rabound_exact.progress import progress_bar
 
 # The most that a diagnosis may take when none was asked for.
 _HINT_SECONDS = 10

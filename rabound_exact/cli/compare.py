@@ -9,12 +9,12 @@ import click
 from rabound_exact.api.certificates import save_results
 from rabound_exact.api.plotting.paper import check_paper_path
 from rabound_exact.cli.options import axes_option, given, parameter_options, parse_renames, table_options
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.cli.results import cite_option
 from rabound_exact.cli.status import FAILED, PASSED, UNDECIDED
 from rabound_exact.deadline import reporting
 from rabound_exact.errors import InputError
 from rabound_exact.files import check_outputs
+from rabound_exact.progress import progress_bar
 from rabound_exact.studies.comparison import compare
 from rabound_exact.studies.comparison.run import OPTIONS
 

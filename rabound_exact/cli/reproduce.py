@@ -8,10 +8,10 @@ import click
 from rabound_exact.api.plotting import new_figure
 from rabound_exact.bounds.model.parameters import JOBS
 from rabound_exact.cli.options import executor_options, given, parameter_options, parse_renames, table_options
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import OutOfTimeError
 from rabound_exact.parallel import executor_for
+from rabound_exact.progress import progress_bar
 from rabound_exact.studies.figures import Reproduction, reproduce
 from rabound_exact.studies.figures.plan import FIGURES, TARGET
 from rabound_exact.studies.figures.schemes import read_schemes

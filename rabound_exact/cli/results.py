@@ -8,10 +8,10 @@ import click
 
 from rabound_exact.api.result import Result
 from rabound_exact.cli.options import given
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.cli.status import FAILED, PASSED, UNDECIDED
 from rabound_exact.errors import InputError
 from rabound_exact.files import check_outputs
+from rabound_exact.progress import progress_bar
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 cite_option = click.option("--cite", is_flag=True, help="Print what is proved as a sentence, with BibTeX.")

@@ -10,9 +10,9 @@ import click
 
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.cli.options import given, parameter_options
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.cli.status import PASSED, UNDECIDED
 from rabound_exact.files import check_writable
+from rabound_exact.progress import progress_bar
 from rabound_exact.studies.simulation import simulate
 
 

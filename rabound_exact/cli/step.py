@@ -14,10 +14,10 @@ import click
 
 from rabound_exact.bounds.model.parameters import JOBS
 from rabound_exact.cli import status
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.deadline import Deadline, reporting
 from rabound_exact.errors import InputError
 from rabound_exact.files import check_outputs, write_atomically
+from rabound_exact.progress import progress_bar
 from rabound_exact.proofs.batches import junit_case, outcomes_of
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome, latex_text
 from rabound_exact.proofs.checker.reading.statements import RELATION, WrittenStep, steps_in

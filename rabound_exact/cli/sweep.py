@@ -15,11 +15,11 @@ from rabound_exact.cli.options import (
     parse_renames,
     table_options,
 )
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.deadline import Deadline, reporting
 from rabound_exact.errors import InputError
 from rabound_exact.files import check_outputs
 from rabound_exact.parallel import executor_for
+from rabound_exact.progress import progress_bar
 from rabound_exact.studies.sweeps import Summary, read_sweep, run, sweep
 
 

@@ -7,10 +7,10 @@ import click
 
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.cli.options import given, parameter_options
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.crosscheck.vectors import FILE_FORMATS, vectors
 from rabound_exact.errors import InputError
 from rabound_exact.files import check_writable, write_atomically
+from rabound_exact.progress import progress_bar
 
 
 @click.command("vectors")

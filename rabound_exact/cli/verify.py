@@ -9,8 +9,8 @@ from rabound_exact.api import certificates
 from rabound_exact.api.certificates.collection import Entries, read_entries
 from rabound_exact.cli import status
 from rabound_exact.cli.options import given, parameter_options
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.errors import InputError
+from rabound_exact.progress import progress_bar
 
 _STATUSES = {
     certificates.VERIFIED: status.PASSED,

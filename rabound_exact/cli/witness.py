@@ -9,10 +9,10 @@ from rabound_exact.api.certificates.witnesses import witness
 from rabound_exact.api.certificates.witnesses.bundle import COMMAND, check_bundle_folder
 from rabound_exact.cli import status
 from rabound_exact.cli.options import given, parameter_options
-from rabound_exact.cli.progress import progress_bar
 from rabound_exact.deadline import reporting
 from rabound_exact.errors import InputError
 from rabound_exact.files import check_outputs
+from rabound_exact.progress import progress_bar
 
 
 @click.command("witness")

@@ -1,6 +1,6 @@
 """Checking a user's table."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +19,7 @@ from rabound_exact.crosscheck.table_claims import TableClaims
 from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL, Rules
 from rabound_exact.deadline import Deadline, Overrun, reading_until, reporting
 from rabound_exact.errors import InputError, OutOfTimeError
+from rabound_exact.progress import Progress, with_notebook_bar
 from rabound_exact.tables import read_table
 
 # Under a time limit a long table is taken in runs. The first are short, so that no time is too short for one.
@@ -45,6 +46,7 @@ def _judged_in_time(judge: Judge, claims: TableClaims, total: int) -> list[Judge
     return judgements
 
 
+@with_notebook_bar("Checking")
 def check_table(
     source: Any,
     *,
@@ -64,7 +66,7 @@ def check_table(
     engine: str = "auto",
     time_limit: float | str | None = None,
     executor: Executor | None = None,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Progress | None = None,
     **parameters: Any,
 ) -> Report:
     """Judge every value in a file, a DataFrame, a structured array, a dict of columns or a list of records.

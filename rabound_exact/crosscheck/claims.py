@@ -23,6 +23,7 @@ from rabound_exact.crosscheck.verdicts import Rules, Verdict, assess, assess_int
 from rabound_exact.deadline import NO_LIMIT, Deadline, Overrun
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.parallel.tasks import Lost, run_in_order
+from rabound_exact.progress import Progress
 
 __all__ = ["Claim", "ClaimError", "Judge", "Judgement", "resolve_claim", "searched_for"]
 
@@ -100,7 +101,7 @@ class Judge:
     executor: Executor | None = None
     cache: EnclosureCache | None = None
     deadline: Deadline = NO_LIMIT
-    progress: Callable[[float, float], None] | None = None
+    progress: Progress | None = None
 
     def __post_init__(self) -> None:
         # Later it would be taken for a fault of the rows.

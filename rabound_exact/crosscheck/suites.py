@@ -80,7 +80,12 @@ def suite_cases(
     fixed: Mapping[str, Any] | None = None,
     takes: frozenset[str] | None = None,
 ) -> list[Case]:
-    """The inputs of one suite, or of "all"."""
+    """The inputs of one suite, or of "all".
+
+    >>> from rabound_exact.testing import suite_cases
+    >>> sorted(suite_cases("gamma_upper", "typical")[0])
+    ['n', 'x']
+    """
     size = 8 if quantity_named(quantity).is_sum else 60
     names, fixed = SUITES if suite == "all" else [suite], standard_keywords(fixed or {})
     return [case for name in names for case in islice(draw_cases(quantity, name, fixed, 0, takes), size)]

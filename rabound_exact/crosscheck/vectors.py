@@ -3,7 +3,7 @@
 import io
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -17,6 +17,7 @@ from rabound_exact.crosscheck.suites import suite_cases
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
 from rabound_exact.exact import parse_exact
+from rabound_exact.progress import Progress
 from rabound_exact.version import VERSION
 
 FORMAT = "rabound-vectors/1"
@@ -90,7 +91,7 @@ def vectors(
     quantity: str,
     suite: str = "all",
     fixed: Mapping[str, Any] | None = None,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Progress | None = None,
     time_limit: float | str | None = None,
 ) -> Vectors:
     """Each case of the suite with doubles that bound its value, and its natural logarithm.

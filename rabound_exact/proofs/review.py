@@ -1,12 +1,13 @@
 """The audit: each claim's status, computed from its checks."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from rabound_exact.bounds.model.given import unknown_name
 from rabound_exact.deadline import Deadline
+from rabound_exact.progress import Progress, with_notebook_bar
 from rabound_exact.proofs import claims
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, counted
 from rabound_exact.proofs.checker.steps import Step
@@ -212,15 +213,20 @@ class Audit:
         return " ".join(filter(None, parts)) or "Nothing was checked."
 
 
+@with_notebook_bar("Checking claims")
 def audit(
     ids: Sequence[str] = (),
-    progress: Callable[[float, float], None] | None = None,
+    progress: Progress | None = None,
     *,
     time_limit: float | str | None = None,
 ) -> Audit:
     """Check the named claims, or all of the paper's and all of this project's own.
 
     What `time_limit` seconds do not allow is undecided.
+
+    >>> from rabound_exact.proofs import audit
+    >>> bool(audit("text-gap"))
+    True
     """
     deadline = Deadline.after(time_limit)
     known = {claim.id: claim for claim in (*claims.claims(), *claims.own_claims())}

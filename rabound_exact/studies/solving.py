@@ -26,6 +26,7 @@ from rabound_exact.bounds.sums import FA, MD
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 from rabound_exact.exact import exact_text
+from rabound_exact.progress import with_notebook_bar
 
 _SYSTEM = ("k", "n", "real", "ka", "mean", "activity", "known_ka", "ebn0_db")
 _USUAL_WINNER = "binary"
@@ -243,6 +244,7 @@ def _unknown_named(written: str, keywords: Mapping[str, Any]) -> str:
 
 
 @documented(["eps_md", "pupe"], without=("snr", "snr_db", *VARIANCES))
+@with_notebook_bar("Searching")
 def solve(
     unknown: str, /, *, best: bool = False, choose_radius: bool = False, **keywords: Unpack[Keywords]
 ) -> Solution:

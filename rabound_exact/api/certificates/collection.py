@@ -21,10 +21,10 @@ from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.files import write_atomically
 from rabound_exact.parallel.tasks import Lost, run_in_order
+from rabound_exact.progress import Progress
 from rabound_exact.tables.limits import read_bytes
 from rabound_exact.tables.text import decode
 
-Progress = Callable[[float, float], None]
 _Answer = TypeVar("_Answer")
 _DEEPEST_NESTING = 8
 

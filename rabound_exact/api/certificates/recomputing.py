@@ -1,7 +1,7 @@
 """Proving a certificate's intervals again, with the engine that did not write it."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from rabound_exact.bounds.model.limits import MAX_DIGITS
 from rabound_exact.bounds.standing import Standing
 from rabound_exact.deadline import Deadline
 from rabound_exact.exact import shown
+from rabound_exact.progress import Progress
 
 _EXTRA_DIGITS = (2, 6, 20)
 
@@ -27,7 +28,7 @@ class Recomputer:
     statement: Statement
     deadline: Deadline
     jobs: int | str | None = None
-    progress: Callable[[float, float], None] | None = None
+    progress: Progress | None = None
 
     @property
     def engine(self) -> str:

@@ -7,7 +7,6 @@ from typing import Any
 from rabound_exact.api.certificates.collection import (
     Comparison,
     Entries,
-    Progress,
     Table,
     entries_in,
     for_each,
@@ -21,6 +20,7 @@ from rabound_exact.api.certificates.statement import statement_of
 from rabound_exact.api.result import REQUIRED
 from rabound_exact.bounds.model.parameters import JOBS
 from rabound_exact.deadline import Deadline
+from rabound_exact.progress import Progress, with_notebook_bar
 
 
 def _verify_one(deadline: Deadline, upper: bool, certificate: Certificate, **effort: Any) -> Verdict:
@@ -40,6 +40,7 @@ def _verify_one(deadline: Deadline, upper: bool, certificate: Certificate, **eff
     return Verification(recompute.engine, findings | solution, statement.inputs, statement.unchecked)
 
 
+@with_notebook_bar("Verifying")
 def verify(
     source: Source | Table | Comparison,
     *,

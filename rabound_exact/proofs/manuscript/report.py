@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any
 from rabound_exact.bounds.model.parameters import JOBS
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError
+from rabound_exact.progress import Progress, with_notebook_bar
 from rabound_exact.proofs.batches import junit_case, outcomes_of
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome, counted, latex_text
 from rabound_exact.proofs.checker.steps import DEFAULT_SECONDS, checked_seconds
@@ -131,6 +132,7 @@ class ManuscriptReport:
         return "\n\n".join([*parts, latex_text(self.summary)])
 
 
+@with_notebook_bar("Checking")
 def check_manuscript(
     path: str | os.PathLike[str],
     where: str | Sequence[str] = (),
@@ -138,7 +140,7 @@ def check_manuscript(
     seconds: float = DEFAULT_SECONDS,
     time_limit: float | str | None = None,
     jobs: int | None = None,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Progress | None = None,
 ) -> ManuscriptReport:
     r"""Check each link of each displayed chain of a LaTeX file, and of what it inputs from its folder.
 

@@ -28,7 +28,13 @@ def _determinant(gamma: Expr, variance: Expr, real: bool) -> Expr:
 def gaussian_expectation(
     gamma: Expr, mean_norm_squared: Expr, variance: Expr, n: Expr, *, real: bool = False
 ) -> tuple[Expr, Expr]:
-    """E exp(-γ‖x‖²) for x with n independent Gaussian entries, and the condition under which it is finite."""
+    """E exp(-γ‖x‖²) for x with n independent Gaussian entries, and the condition under which it is finite.
+
+    >>> import sympy as sp
+    >>> from rabound_exact.proofs import gaussian_expectation
+    >>> gaussian_expectation(sp.Symbol("g"), 0, 1, 2)
+    ((g + 1)**(-2), g + 1 > 0)
+    """
     gamma, mean_norm_squared, variance, n = map(expression, (gamma, mean_norm_squared, variance, n))
     determinant = _determinant(gamma, variance, real)
     value = determinant ** (-n / 2 if real else -n) * sp.exp(-gamma * mean_norm_squared / determinant)
@@ -81,13 +87,27 @@ class ExponentialBound:
 
 
 def chernoff(smaller: Expr, larger: Expr, lam: Expr) -> ExponentialBound:
-    """1{smaller < larger} ≤ exp(λ (larger - smaller)) for λ ≥ 0. Both sides are quadratic in the vectors."""
+    """1{smaller < larger} ≤ exp(λ (larger - smaller)) for λ ≥ 0. Both sides are quadratic in the vectors.
+
+    >>> import sympy as sp
+    >>> from rabound_exact.proofs import chernoff
+    >>> z, x, lam = sp.symbols("z x lam", real=True)
+    >>> chernoff((z + x) ** 2, z**2, lam).quadratic.expand()
+    -lam*x**2 - 2*lam*x*z
+    """
     smaller, larger, lam = map(expression, (smaller, larger, lam))
     return ExponentialBound(sp.S.Zero, lam * (larger - smaller), (lam >= 0,))
 
 
 def stationary_polynomial(objective: Expr, variable: Expr) -> Expr:
-    """The numerator of the derivative of a sum of logarithms of rational functions, as a SymPy Poly."""
+    """The numerator of the derivative of a sum of logarithms of rational functions, as a SymPy Poly.
+
+    >>> import sympy as sp
+    >>> from rabound_exact.proofs import stationary_polynomial
+    >>> x = sp.Symbol("x")
+    >>> stationary_polynomial(sp.log(x) + sp.log(1 - x), x).all_roots()
+    [1/2]
+    """
     slope = sp.diff(expression(objective), variable)
     if not slope.is_rational_function(variable):
         raise InputError(f"the derivative is not a rational function of {variable}")

@@ -21,6 +21,7 @@ from rabound_exact.bounds.model.spellings import TARGETS, standard_keywords
 from rabound_exact.bounds.sums import FA, MD
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError
+from rabound_exact.progress import Progress, with_notebook_bar
 from rabound_exact.studies.comparison.benchmark import Bound, frontier_marks, frontier_weights, mark_of
 from rabound_exact.studies.comparison.outcome import Comparison, setting_text
 from rabound_exact.studies.comparison.schemes import (
@@ -41,8 +42,6 @@ OPTIONS = (*SYSTEM, *TARGETS, "ebn0_db", "power_constraint", *USUAL_OPTIONS)
 _READING = ("columns", "sheet", "decimal", "axes", "curve", "renames")
 _MOST_SETTINGS = 2000
 _SECONDS_FOR_THE_TEST = 0.5
-
-Progress = Callable[[float, float], None]
 
 
 def _flags_and_ranges(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, list[Any]]]:
@@ -140,6 +139,7 @@ def _with_benchmark(
     )
 
 
+@with_notebook_bar("Comparing")
 def compare(
     *sources: Any,
     labels: str | Sequence[str] = (),

@@ -1,7 +1,7 @@
 """Running the plan."""
 
 import os
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, nullcontext
 from pathlib import Path
@@ -12,6 +12,7 @@ from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, UndecidedError
 from rabound_exact.parallel import LocalProcesses
 from rabound_exact.parallel.tasks import Lost, run_in_order
+from rabound_exact.progress import Progress, with_notebook_bar
 from rabound_exact.studies.figures.outcome import Reproduction as Reproduction
 from rabound_exact.studies.figures.outcome import published_schemes
 from rabound_exact.studies.figures.pictures import Scheme
@@ -41,6 +42,7 @@ def _computed(
             yield point, answer
 
 
+@with_notebook_bar("Reproducing")
 def reproduce(
     figures: str | Sequence[str] = FIGURES,
     *,
@@ -49,7 +51,7 @@ def reproduce(
     certificates: str | os.PathLike[str] | None = None,
     reuse: bool = False,
     executor: Executor | None = None,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Progress | None = None,
     time_limit: Any = None,
 ) -> Reproduction:
     """Recompute the figures. Results go to the folder `certificates`; `reuse` reads those already there.

@@ -21,6 +21,7 @@ from rabound_exact.bounds.model.spellings import standard_keywords
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError
 from rabound_exact.exact import shown
+from rabound_exact.progress import with_notebook_bar
 from rabound_exact.studies.simulation.confidence import Sampling, estimate
 from rabound_exact.studies.simulation.interface import SchemeFactory
 from rabound_exact.studies.simulation.report import Simulation, frames_note
@@ -184,6 +185,7 @@ def _simulate_random_code(sampling: Sampling, keywords: Mapping[str, Any]) -> Si
     )
 
 
+@with_notebook_bar("Simulating")
 def simulate(
     *,
     scheme: SchemeFactory | str | None = None,

@@ -18,6 +18,7 @@ from rabound_exact.deadline import Deadline, reading_until, reporting
 from rabound_exact.errors import InputError
 from rabound_exact.files import Pathname
 from rabound_exact.parallel.tasks import Lost, run_in_order
+from rabound_exact.progress import Progress, with_notebook_bar
 from rabound_exact.studies.sweeps.grid import Grid
 from rabound_exact.studies.sweeps.points import Answer, Work, evaluated
 from rabound_exact.studies.sweeps.records import (
@@ -131,6 +132,7 @@ def _record(grid: Grid, digest: str, index: int, answer: Answer) -> Record:
     return {"format": FORMAT, "sweep": digest, "index": index} | point | answer.record
 
 
+@with_notebook_bar("Sweeping")
 def sweep(
     output: Pathname,
     quantities: str | Sequence[str] = ("eps_md", "eps_fa"),
@@ -149,7 +151,7 @@ def sweep(
     engine: str = "auto",
     time_limit: float | str | None = None,
     executor: Executor | None = None,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Progress | None = None,
     echo: Callable[[str], None] | None = None,
     **parameters: Any,
 ) -> Summary:

@@ -14,7 +14,6 @@ from rabound_exact import kernel
 from rabound_exact.api.certificates.collection import (
     Comparison,
     Entries,
-    Progress,
     Table,
     entries_in,
     for_each,
@@ -27,6 +26,7 @@ from rabound_exact.api.certificates.witnesses.writer import Witness, witness_of
 from rabound_exact.bounds.model.parameters import JOBS
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError, RaboundWarning
+from rabound_exact.progress import Progress, with_notebook_bar
 
 COMMAND = "python kernel.py witnesses"
 _README = f"""\
@@ -131,6 +131,7 @@ def _bundle(entries: Entries, deadline: Deadline, jobs: int, progress: Progress 
     return Bundle(witnesses, {name: why.reason for name, why in left_out.items()})
 
 
+@with_notebook_bar("Writing witnesses")
 def witness(
     source: Source | Table | Comparison,
     *,
