@@ -11,19 +11,25 @@ from rabound_exact.tables.macros import DEFINERS, Macro, Macros
 from rabound_exact.tables.tex import Scanner, comments_of, without_comments
 from rabound_exact.tables.text import decode
 
-_MOST_BYTES, _MOST_FILES, _MOST_DISPLAYS, _DEEPEST_INPUT = 4 * 2**20, 1000, 3000, 20
-_DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath|empheq"
+_MOST_BYTES, _MOST_FILES, _MOST_DISPLAYS, _DEEPEST = 4 * 2**20, 1000, 3000, 20
+_DISPLAYS = (
+    "equation|align|x*alignat|flalign|gather|multline|(?:sub|IEEE)?eqnarray|displaymath|dmath|empheq|"
+    "(?:sub)?numcases"
+)
+_INPUTS = ("input", "include", "subfile", "import", "subimport", "usepackage")
 # A comment is matched too, so that a verbatim in one hides nothing.
 _VERBATIM = re.compile(
     r"(?P<kept>\\[\\%]|%.*)|\\verb\*?(?P<mark>[^\w\s]).*?(?P=mark)"
     r"|\\begin\{(?P<name>verbatim|Verbatim|lstlisting|minted|filecontents)\*?\}(?s:.*?)"
     r"(\\end\{(?P=name)\*?\}|\Z)"
 )
-_EVENT = re.compile(r"\\([a-zA-Z@]+|.)|\$\$?", re.DOTALL)
+_EVENT = re.compile(r"\\([a-zA-Z@]+|.)|\$\$?|[{}]", re.DOTALL)
 _DIRECTIVE = re.compile(r"rabound( all)?\s*:(.*)", re.IGNORECASE)
 # It stands where a comment of ours stood, so that it is switched off with the text around it.
 _MARKER = re.compile(r"\\rabound@\{([0-9]+)\}")
 _MAKES_STRUCTURE = re.compile(rf"\\(begin|end)\s*\{{({_DISPLAYS})|(?<!\\)\\[][]|\$\$|\\(input|include)\b")
+# As in \def\ba#1\ea{\begin{align}#1\end{align}}.
+_DELIMITED = re.compile(r"\s*\\\w+\s*#1\\(?P<closer>\w+)\s*\{(?P<opening>[^#]*)#1(?P<closing>[^#]*)\}")
 _DEFINING_SIGN = re.compile("defeq|eqdef|deq|defn|defined?(as)?|defas|isdef|coloneqq?")
 
 
@@ -67,7 +73,10 @@ class _File:
                 lines[number - 1] = f"{code[0] if code else ''}\\rabound@{{{number}}}"
         # A line that holds only a comment does not end a paragraph.
         lines = [" \\relax" if each.lstrip().startswith("%") else each for each in lines]
-        self.scanner = Scanner(without_comments("\n".join(lines)))
+        text = without_comments("\n".join([*lines, r"\relax"]))
+        if not re.search(r"\\end\{document\}|\\endinput|\\relax\Z", text):
+            raise InputError(f"{name} has a conditional, such as \\iffalse, that is never ended")
+        self.scanner = Scanner(text)
 
     def replace(self, start: int, text: str) -> None:
         """Put the text for all from the start to the scanner, and read on from the start."""
@@ -91,11 +100,14 @@ class _Walk:
         self._preamble: list[Directive] = []
         self._lasting: list[Directive] = []
         self._is_lasting_used = False
+        # How many groups are open in the document's body, and those of them that have defined a macro.
+        self._groups: int | None = None
+        self._scopes: list[int] = []
         self._read(path, path.name)
         self._close_prose()
 
     def _read(self, path: Path, name: str) -> None:
-        if os.path.realpath(path) in self._open or len(self._open) > _DEEPEST_INPUT:
+        if os.path.realpath(path) in self._open or len(self._open) > _DEEPEST:
             raise InputError(f"{name} inputs itself, or inputs are nested too deeply")
         file = _File(name, self._text_of(path, name))
         self._open.append(os.path.realpath(path))
@@ -105,7 +117,7 @@ class _Walk:
             scanner.position = event.end()
             if event[1] == "endinput":
                 break
-            if event[1] in ("input", "include", "subfile", "usepackage"):
+            if event[1] in _INPUTS:
                 self._input(file, event[1])
                 continue
             try:
@@ -140,7 +152,10 @@ class _Walk:
         scanner, is_package = file.scanner, command == "usepackage"
         if is_package:
             scanner.group("[")
-        names = self._macros.expand(scanner.group() or scanner.take(r"[^\s\\{}]+") or "")
+        names = scanner.group() or scanner.take(r"[^\s\\{}]+") or ""
+        if command.endswith("import"):
+            names = os.path.join(names, scanner.group() or "")
+        names = self._macros.expand(names)
         for name in (each.strip().strip('"') for each in names.split(",")):
             spellings = [f"{name}.sty"] if is_package else [f"{name}.tex", name]
             paths = [self._folder / each for each in spellings]
@@ -160,6 +175,9 @@ class _Walk:
             self._display(file, "equation", r"\$\$" if event[0] == "$$" else r"(?<!\\)\\\]")
         elif event[0] in ("$", r"\("):
             self._inline(scanner)
+        elif event[0] in ("{", "}", r"\begingroup", r"\endgroup"):
+            self._group(is_opened=event[0] in ("{", r"\begingroup"))
+            self._prose.append(event[0])
         elif name in DEFINERS:
             self._define(name, scanner)
         elif name in ("begin", "end"):
@@ -172,11 +190,30 @@ class _Walk:
             file.replace(event.start(), self._macros.called(name, scanner, 0))
             # The text is copied each time, and a macro that calls itself must soon be refused.
             self._macros.spend(name, 2000 + len(scanner.text) // 1000, 0)
+        elif macro and macro.arguments and "#" not in macro.body:
+            # It hides its arguments.
+            self._macros.called(name, scanner, 0)
         elif name != "relax":
             self._prose.append(event[0])
 
+    def _group(self, *, is_opened: bool) -> None:
+        """In the preamble, braces are mostly the arguments of commands that run what they hold."""
+        if self._groups is None:
+            return
+        if not is_opened and self._scopes[-1:] == [self._groups]:
+            self._scopes.pop()
+            self._macros.known = self._macros.known.parents
+        self._groups = self._groups + 1 if is_opened else max(self._groups - 1, 0)
+
     def _define(self, command: str, scanner: Scanner) -> None:
+        if self._groups and self._scopes[-1:] != [self._groups] and len(self._scopes) < _DEEPEST:
+            self._scopes.append(self._groups)
+            self._macros.known = self._macros.known.new_child()
+        start = scanner.position
         name = self._macros.define(command, scanner)
+        if pair := _DELIMITED.fullmatch(scanner.text, start, scanner.position):
+            opening, closing = (each.replace("\n", " ") for each in (pair["opening"], pair["closing"]))
+            self._macros.known.update({name: Macro(opening), pair["closer"]: Macro(closing)})
         macro = self._macros.known[name]
         # However it is printed, it says that this is a definition.
         if _DEFINING_SIGN.fullmatch(name) and macro and not macro.arguments and "=" in macro.body:
@@ -194,12 +231,14 @@ class _Walk:
             self._is_ended = True
         elif name == "document":
             self._preamble, self._waiting = [*self._preamble, *self._waiting], []
+            self._groups = self._groups or 0
         elif command == "begin" and re.fullmatch(rf"({self._environments})\*?", name):
-            if name.startswith(("IEEEeqnarray", "alignat", "empheq")):
+            if re.match("IEEEeqnarray|x*alignat|empheq", name):
                 file.scanner.group("[")
                 file.scanner.group()
             self._display(file, name.rstrip("*"), rf"\\end\s*\{{{re.escape(name)}\}}")
         else:
+            self._group(is_opened=command == "begin")
             self._prose.append(f"\\{command}{{{name}}}")
 
     def _inline(self, scanner: Scanner) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import NamedTuple
 
 from rabound_exact.deadline import check_time
@@ -22,10 +23,12 @@ from rabound_exact.proofs.manuscript.prose import Context, Hints
 SKIPPED = "a comment says to skip it"
 _LONGEST_DISPLAY, _MOST_TOKENS, _MOST_NEARBY = 50_000, 2000, 60
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
+_ROW_END = re.compile(r"\\\\\*?(\[[-0-9. ]+[a-z]{2}\])?")
 _UNSEEN = re.compile(
-    r"\\label\s*\{[^{}]*\}|\\(nonumber|notag|q?quad|IEEE[a-z]+number|IEEEeqnarraynumspace)\b"
-    r"|\\\\\*?|\\[!,;]|&"
+    r"\\(label|tag)\s*\{[^{}]*\}|\\(nonumber|notag|q?quad|IEEE[a-z]+number|IEEEeqnarraynumspace)\b\*?"
+    rf"|\\end\{{(split|aligned|gathered|multlined)\}}|{_ROW_END.pattern}|\\[!,;]|&"
 )
+_UNNUMBERED = re.compile(r"\\(nonumber|notag|IEEEnonumber)\b")
 _OWN_Q = re.compile(
     r"(^|\$|\\\\)\s*Q\([a-z]\)\s*&?\s*(:?=|\\triangleq|\\coloneqq)(?![^$]*(\\int|erf|\\Phi|\\Pr))"
 )
@@ -111,29 +114,31 @@ class _Chains:
         return [self._conditions[each] for each in directives if each in self._conditions]
 
     def links_of(self, display: Display) -> Iterator[Link]:
-        ends_sentence = _UNSEEN.sub("", display.text).rstrip().endswith(".")
-        hints = self._context.hints(display.before, display.after, ends_sentence=ends_sentence)
+        hints = self._context.hints(display.before, _UNSEEN.sub(" ", display.text).rstrip(), display.after)
         self._has_own_q |= bool(_OWN_Q.search(display.before + display.text))
         labels = _LABEL.findall(display.text)
+        has_one_number = display.environment in ("equation", "multline") or r"\begin{split}" in display.text
         whole = Link(
-            Place(display.file, display.line, labels[0] if len(labels) == 1 else ""),
+            Place(display.file, display.line, labels[0] if len(labels) == 1 and has_one_number else ""),
             _shown(display.text),
             commented=self._tokens_of(display.own),
             stated=[*self._tokens_of(display.lasting), *self._where],
             has_own_q=self._has_own_q,
             hints=replace(hints, nearby=hints.nearby[:_MOST_NEARBY]),
         )
-        text = display.text.replace("\\\\", "  ") if display.environment == "multline" else display.text
+        text = _ROW_END.sub(" ", display.text) if display.environment == "multline" else display.text
         try:
             if any(each.text == "skip" for each in (*display.own, *display.lasting)):
                 raise InputError(SKIPPED)
+            if display.environment.endswith("numcases"):
+                raise InputError("cases are not read")
             if len(text) > _LONGEST_DISPLAY:
                 raise InputError("it is too long")
             # The backslash makes it LaTeX proper, where a script takes one character.
             lexer = lexer_for(text + r"\,", Syntax.LATEX)
             chains = chains_in(lexer.run())
         except InputError as error:
-            yield replace(whole, unread=str(error))
+            yield replace(whole, place=whole.place._replace(label="".join(labels[:1])), unread=str(error))
             return
         for chain in chains:
             others = [each for each in chains if each.conditions and not chain.conditions]
@@ -145,9 +150,8 @@ class _Chains:
         tokens = chain.tokens or chain.conditions
         signs = [at for at, depth in enumerate(depths(tokens)) if depth == 0 and tokens[at].text in LINKS]
         if not signs or len(tokens) > _MOST_TOKENS:
-            return [
-                replace(whole, unread="it is too long" if signs else "it holds no relation outside brackets")
-            ]
+            unread = "it is too long" if signs else "it holds no relation outside brackets"
+            return [replace(whole, place=_place(whole.place, text, tokens[0], tokens[-1]), unread=unread)]
         if any(tokens[at].text == "->" for at in signs):
             signs = signs[:1]
         links = []
@@ -229,7 +233,10 @@ def _shown(text: str) -> str:
 def _excerpt(text: str, start: int, end: int) -> str:
     """With the size of its first bracket, and without the start of the next link's decorated sign."""
     size = re.search(r"\\(left|[bB]igg?l?)\s*$", text[max(start - 10, 0) : start])
-    return (size[0] if size else "") + re.sub(r"\\(overset|stackrel)\s*\{.*\}\s*\{?\s*$", "", text[start:end])
+    own = re.sub(r"\\(overset|stackrel)\s*\{.*\}\s*\{?\s*$", "", text[start:end])
+    # A command such as \lefteqn may have opened a brace before it.
+    levels = accumulate({"{": 1, "}": -1}.get(each, 0) for each in re.findall(r"\\.|[{}]", own))
+    return "{" * -min([0, *levels]) + (size[0] if size else "") + own
 
 
 def _end_of_row(text: str, start: int) -> int:
@@ -238,8 +245,10 @@ def _end_of_row(text: str, start: int) -> int:
 
 
 def _place(display: Place, text: str, sign: Token, last: Token) -> Place:
-    """A link has the label of the rows from its sign to its end."""
+    """A link has the label of the rows from its sign to its end, and on to the first that has a number."""
     start, end = max(text.rfind("\\\\", 0, sign.place), 0), text.find("\\\\", last.place)
+    while end >= 0 and _UNNUMBERED.search(text, max(text.rfind("\\\\", 0, end), 0), end):
+        end = text.find("\\\\", end + 2)
     label = _LABEL.search(text, start, len(text) if end < 0 else end)
     line = display.line + text.count("\n", 0, sign.place)
     return Place(display.file, line, label[1] if label else display.label)

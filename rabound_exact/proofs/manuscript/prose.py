@@ -85,7 +85,7 @@ class Context:
         """A displayed relation, which later ones may assume."""
         self._in_scope.append(relation)
 
-    def hints(self, before: str, after: str, *, ends_sentence: bool) -> Hints:
+    def hints(self, before: str, display: str, after: str) -> Hints:
         *earlier, scope = _NEW_SCOPE.sub("\0", before).split("\0")
         if earlier:
             self._in_scope = []
@@ -96,8 +96,9 @@ class Context:
         self._in_scope += [each for part in _sentences(scope) for each in _relations(part, numbers=False)]
         paragraph = _sentences(_PARAGRAPH_END.split(scope.rstrip())[-1])
         lead = paragraph[-1] or "".join(paragraph[-2:])
+        ends_sentence = display.endswith(".") or re.match(r"\s*(\\end\{\w+\}\s*)*[A-Z][a-z]", after)
         tail = "" if ends_sentence else _sentences(_NEW_SCOPE.sub("\n\n", after))[0]
-        close = [each for part in (*paragraph, tail) for each in _relations(part, numbers=True)]
+        close = [each for part in (*paragraph, tail, display) for each in _relations(part, numbers=True)]
         lead, tail = _words(lead), _words(tail)
         clause = re.split(
             r"\bthen\b|\bwe (?:have|get|obtain|find)\b|[,;](?!\s*(?:i\.e|that is|namely|$))", lead

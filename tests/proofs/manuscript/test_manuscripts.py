@@ -102,6 +102,18 @@ def test_the_guides_sample_has_one_error_and_passes_once_it_is_mended(paper):
         (r"Let $Q(t) = t^2 + t$. Then \[ Q(x) \ge x^2 + x \]", [NEEDS]),
         (r"\[ \|y\|^2 \ge 0 \] \[ x^2 \] \[ x \approx 1 \] \[ T = \Pr[A] \]", ["not read"] * 4),
         (r"\[ \Pr[A] \le x^2 \le x^2 + 1 \]", ["not read", "proved"]),
+        (r"\[ x^2 \ge 2x \] For large $x$, more is true.", ["refuted"]),
+        (r"\[ x^2 \ge 2x \quad \text{(since $x \ge 2$)} \]", [NEEDS]),
+        (r"\[ x^2 \ge 2x \quad \text{(since $x \ge 1$)} \]", ["refuted"]),
+        (r"\begin{multline} 2x \\[3pt] = x + x \end{multline}", ["proved"]),
+        (r"\begin{numcases}{y =} 1 & $x > 0$ \end{numcases}", ["not read"]),
+        (r"\def\ba#1\ea{\begin{align}#1\end{align}} \ba 1 &< 2 \\ &< 1 \ea", ["proved", "refuted"]),
+        (r"\newcommand{\hide}[1]{} \hide{\[ 1 = 2 \]} \[ 1 < 2 \]", ["proved"]),
+        (
+            r"\def\c{1} \begin{document} {\def\c{2} \[ \c = 2 \]} \[ \c = 1 \] "
+            r"\begin{proof} \def\c{3} {} \[ \c = 3 \] \end{proof} \[ \c = 1 \]",
+            ["proved"] * 4,
+        ),
     ],
 )
 def test_only_a_link_that_is_claimed_and_fails_is_called_false(paper, text, expected):
@@ -148,6 +160,16 @@ def test_inputs_macros_lines_and_labels(paper):
     assert report and report.counts["proved"] == 6
 
 
+def test_a_link_has_the_label_of_its_number(paper):
+    paper(r"\begin{align} 1 &< 2 \nonumber \\ &< 3 \label{a} \\[1ex] &< 4 \end{align}", "parts/a.tex")
+    links = check_manuscript(paper(r"\import{parts/}{a}")).links
+    assert [(each.text, each.place.label) for each in links] == [
+        ("1 < 2", "a"),
+        ("2 < 3", "a"),
+        ("3 < 4", ""),
+    ]
+
+
 def test_an_input_outside_the_folder_is_not_read_and_stops_the_pass(paper, tmp_path):
     paper(r"\[ 1 = 2 \]", "outside.tex")
     main = paper(r"\[ 1 < 2 \] \input{../outside} \input{link} \input{none}", "own/paper.tex")
@@ -166,6 +188,7 @@ def test_an_input_outside_the_folder_is_not_read_and_stops_the_pass(paper, tmp_p
         ("x" * 5_000_000, "too large"),
         ("\n" + r"\begin{align} 1 < 2", "paper.tex:2: this align is never ended"),
         ("% rabound: x >\n" + r"\[ x < 2 \]", "paper.tex:1: in the conditions"),
+        (r"\[ 1 < 2 \] \iffalse \[ 2 < 1 \]", "iffalse, that is never ended"),
         ("Only $x < 2$.", "no displayed equation"),
         ("a\0\0b\0\0", "not a text file"),
     ],
