@@ -59,6 +59,7 @@ STEPS = [
         r"0 < w < 1, x \in \mathbb{R}, y \in \mathbb{R}",
         (r"\ge", r"\le"),
     ),
+    (r"Q(y) \le e^{c^2/2 - cy}", r"c \ge 0, y \in \mathbb{R}", ("/2", "/9")),
     (r"\sin y \ge 2y / \pi", r"0 \le y \le \pi/2", ("2y", "3y")),
 ]
 

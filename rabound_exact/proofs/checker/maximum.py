@@ -1,10 +1,20 @@
-"""Deciding whether a candidate maximises or minimises an objective."""
+"""Deciding where an objective is greatest or least, and what its value is there."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from rabound_exact.proofs.checker.algebra.assuming import range_facts
-from rabound_exact.proofs.checker.algebra.nodes import INFINITIES, ZERO, Term, plugged, tidied
+from rabound_exact.proofs.checker.algebra.nodes import (
+    INFINITIES,
+    ZERO,
+    Term,
+    UnableError,
+    number,
+    plugged,
+    tidied,
+)
 from rabound_exact.proofs.checker.algebra.printing import RELATION_TO_ZERO, TEXT
+from rabound_exact.proofs.checker.analysis.proposals import stationary_points
 from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.functions import as_end, spelled_out
@@ -13,21 +23,35 @@ from rabound_exact.proofs.checker.methods import aimed_at
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, together
 
 
-def decide_maximiser(objective: Term, candidate: Term, x: Term, domain: Domain) -> Outcome:
-    claim = Optimum(objective, "<=", candidate, x, domain)
+def decide_optimiser(objective: Term, relation: str, candidate: Term, x: Term, domain: Domain) -> Outcome:
+    """The relation is <= for a maximiser, and >= for a minimiser."""
+    claim = Optimum(objective, relation, candidate, x, domain)
     return claim.held(_decided(*claim))
 
 
-def decide_minimiser(objective: Term, candidate: Term, x: Term, domain: Domain) -> Outcome:
-    claim = Optimum(objective, ">=", candidate, x, domain)
-    return claim.held(_decided(*claim))
+def decide_extreme(objective: Term, relation: str, value: Term, x: Term, domain: Domain) -> Outcome:
+    """Once a stationary point or an end is proved the best, the objective's value there decides."""
+    span, candidates = domain.given.ranges[x], list[Term]()
+    with suppress(UnableError):
+        candidates += stationary_points(tidied(spelled_out(objective)), x, domain.region)
+    candidates += [number(each) for each in (span.low, span.high) if each is not None]
+    for candidate in candidates:
+        if best := decide_optimiser(objective, relation, candidate, x, domain):
+            there = Decision(plugged(objective, {x: candidate}), "==", value, _others(x, domain)).outcome()
+            return together([best, there])
+    bounded = Decision(objective, relation, value, domain).outcome()
+    return Outcome(UNDECIDED, detail="it is a bound, but is not shown to be the best") if bounded else bounded
+
+
+def _others(x: Term, domain: Domain) -> Domain:
+    """With conditions on x, only those values of the others count that leave it some room."""
+    return domain if any(x in each.term.symbols for each in domain.given.facts) else domain.without(x)
 
 
 def _decided(objective: Term, relation: str, candidate: Term, x: Term, domain: Domain) -> Outcome:
     """The candidate must be a value that x can take, and no other may do better."""
     conditions = [each for each in domain.given.facts if x in each.term.symbols]
-    # With conditions on x, only those values of the others count that leave it some room.
-    others = domain if conditions else domain.without(x)
+    others = _others(x, domain)
     if as_end(candidate) in INFINITIES:
         return Outcome(UNDECIDED, detail="the candidate must be a finite number")
     outcomes = []

@@ -20,7 +20,7 @@ from rabound_exact.proofs.checker.convergence import Convergence
 from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.functions import UnsupportedError, as_end
-from rabound_exact.proofs.checker.maximum import decide_maximiser
+from rabound_exact.proofs.checker.maximum import decide_optimiser
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome
 from rabound_exact.proofs.checker.reading.assumptions import read_domain, refuse_complex_readings
 from rabound_exact.proofs.checker.reading.expressions import to_term
@@ -156,7 +156,7 @@ class Maximiser(_Relation):
         x = symbols.get(self.variable)
         if x is None or x in right.symbols:
             raise InputError(f"the objective must depend on {self.variable}, and the candidate must not")
-        return decide_maximiser(left, right, x, domain)
+        return decide_optimiser(left, "<=", right, x, domain)
 
 
 @dataclass(frozen=True)
@@ -190,6 +190,12 @@ def check_step(
     """Check `left relation right`, where the relation is ==, <=, <, >=, >, limit or maximiser.
 
     The last two take `variable=`, and a limit also `to=` and `from_below=`.
+
+    >>> import sympy
+    >>> from rabound_exact.proofs import check_step
+    >>> x = sympy.Symbol("x", positive=True)
+    >>> check_step(sympy.log(x), "<=", x - 1).status
+    'proved'
     """
     classes: dict[str, type[_Relation]] = dict.fromkeys(("<=", "<", ">=", ">"), Inequality)
     classes |= {"==": Identity, "limit": Limit, "maximiser": Maximiser}

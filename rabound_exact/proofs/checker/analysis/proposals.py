@@ -22,7 +22,7 @@ class _TooManyCalls(BaseException):
     """Not an Exception, so that SymPy does not swallow it."""
 
 
-def _within_calls(work: Callable[[], Expr]) -> Expr:
+def _within_calls(work: Callable[[], list[Expr]]) -> list[Expr]:
     calls = itertools.count()
 
     def count_call(*_: object) -> None:
@@ -40,19 +40,26 @@ def _within_calls(work: Callable[[], Expr]) -> Expr:
         sys.settrace(tracer)
 
 
-def _proposed(work: Callable[[Expr, Expr], Expr], body: Term, index: Term, region: Region) -> Term:
+def _proposed(
+    work: Callable[[Expr, Expr], list[Expr]], body: Term, index: Term, region: Region
+) -> list[Term]:
     symbols = {
         each: sp.Symbol(f"x{place}", **{"positive" if strict_sign(each, region) > 0 else "real": True})
         for place, each in enumerate(in_order(body.symbols | {index}))
     }
     formula = to_sympy(body, symbols)
     found = _within_calls(lambda: work(formula, symbols[index]))
-    return tidied(spelled_out(to_term(found, {theirs: ours for ours, theirs in symbols.items()})))
+    back = {theirs: ours for ours, theirs in symbols.items()}
+    return [tidied(spelled_out(to_term(each, back))) for each in found]
 
 
 def antidifference(body: Term, index: Term, region: Region) -> Term:
-    return _proposed(lambda f, j: sp.gammasimp(f * gosper_term(f, j)), body, index, region)
+    return _proposed(lambda f, j: [sp.gammasimp(f * gosper_term(f, j))], body, index, region)[0]
 
 
 def antiderivative(body: Term, index: Term, region: Region) -> Term:
-    return _proposed(lambda f, u: sp.integrate(f, u, conds="none", meijerg=False), body, index, region)
+    return _proposed(lambda f, u: [sp.integrate(f, u, conds="none", meijerg=False)], body, index, region)[0]
+
+
+def stationary_points(objective: Term, x: Term, region: Region) -> list[Term]:
+    return _proposed(lambda f, u: sp.solve(f.diff(u), u), objective, x, region)

@@ -10,7 +10,7 @@ from rabound_exact.proofs.checker.convergence import Convergence
 from rabound_exact.proofs.checker.decision import Decision
 from rabound_exact.proofs.checker.domain import Domain
 from rabound_exact.proofs.checker.functions import as_end
-from rabound_exact.proofs.checker.maximum import decide_maximiser, decide_minimiser
+from rabound_exact.proofs.checker.maximum import decide_extreme, decide_optimiser
 from rabound_exact.proofs.checker.outcome import Outcome
 from rabound_exact.proofs.checker.reading.conditions import Conditions
 from rabound_exact.proofs.checker.reading.grammar import Surroundings
@@ -19,6 +19,9 @@ from rabound_exact.proofs.checker.reading.parser import Parser
 from rabound_exact.proofs.checker.reading.tokens import END, RELATIONS
 
 _EXTREMES = {"max": "max", "sup": "max", "min": "min", "inf": "min"}
+# How every value of the objective stands to the best one.
+_BEATEN = {"max": "<=", "min": ">="}
+_BEATING = {"max": ">=", "min": "<="}
 _SIDES = {"+": 1, "-": -1, "↓": 1, "↑": -1, "'right'": 1, "'left'": -1}
 
 
@@ -98,8 +101,18 @@ class Optimiser:
         )
 
     def decide(self, domain: Domain) -> Outcome:
-        decide = decide_maximiser if self.kind == "max" else decide_minimiser
-        return decide(self.objective, self.candidate, self.x, domain)
+        return decide_optimiser(self.objective, _BEATEN[self.kind], self.candidate, self.x, domain)
+
+
+class ExtremeValue(Optimiser):
+    """Its candidate is for the greatest or least value itself."""
+
+    def __str__(self) -> str:
+        objective, x, value = map(TEXT.term, (self.objective, self.x, self.candidate))
+        return f"the {self.kind} of {objective} over {x} = {value}"
+
+    def decide(self, domain: Domain) -> Outcome:
+        return decide_extreme(self.objective, _BEATEN[self.kind], self.candidate, self.x, domain)
 
 
 Claim = Relation | Tendency | Optimiser
@@ -126,6 +139,9 @@ class _Extreme(NamedTuple):
     """The greatest or least value itself."""
 
     optimum: _Optimum
+
+    def equal_to(self, value: Term) -> Claim:
+        return ExtremeValue(*self.optimum, value)
 
 
 _Side = Term | _Limit | _Optimum | _Extreme
@@ -181,6 +197,7 @@ def _optimum(parser: Parser, kind: str, conditions: Conditions) -> _Optimum:
     if len(own.symbols) != 1:
         parser.fail(f"write the range under {kind} in one variable, and any other conditions apart")
     conditions.add(own)
+    parser.scope.ranged += own.symbols
     return _Optimum(kind, objective, own.symbols.pop())
 
 
@@ -247,25 +264,19 @@ def _link(sides: list[_Side], relations: list[str]) -> Claim:
     match sides[0], relations[0], sides[1]:
         case Term() as left, relation, Term() as right:
             return Relation(left, relation, right)
-        case Term() as value, "==", _Limit() | _Optimum() as side:
+        case Term() as value, "==", _Limit() | _Optimum() | _Extreme() as side:
             return side.equal_to(value)
-        case _Limit() | _Optimum() as side, "==", _:
+        case _Limit() | _Optimum() | _Extreme() as side, "==", _:
             for relation, other in zip(relations, sides[1:], strict=True):
                 if relation != "==":
                     break
                 if isinstance(other, Term):
                     return side.equal_to(other)
-        case _Extreme((kind, objective, _)), relation, Term() as value if (kind, relation) in (
-            ("max", "<="),
-            ("min", ">="),
-        ):
+        case _Extreme((kind, objective, _)), relation, Term() as value if relation == _BEATEN[kind]:
             return Relation(objective, relation, value)
-        case Term() as value, relation, _Extreme((kind, objective, _)) if (kind, relation) in (
-            ("max", ">="),
-            ("min", "<="),
-        ):
+        case Term() as value, relation, _Extreme((kind, objective, _)) if relation == _BEATING[kind]:
             return Relation(value, relation, objective)
     raise InputError(
         "a limit, an argmax or an argmin is read only where it is said to equal an expression, "
-        "a maximum only as max f <= c, and a minimum only as min f >= c"
+        "a maximum only as max f = c or max f <= c, and a minimum likewise"
     )

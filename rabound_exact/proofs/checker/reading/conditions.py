@@ -8,9 +8,11 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     INFINITY,
     MINUS_INFINITY,
     ONE,
+    PI,
     ZERO,
     Term,
     base_and_exponent,
+    node,
     symbol,
 )
 from rabound_exact.proofs.checker.algebra.points import Point
@@ -122,6 +124,8 @@ class Conditions:
         if all(each.kind != NAME or parser.scope.names.is_constant(each) for each in texts):
             parser.position = start
             parser.fail("a condition needs an unknown (e, E and pi are constants, unless you add E real)")
+        if any(left.is_number and right in (PI, node("exp", ONE)) for left, _, right in chain):
+            raise InputError("a condition bounds the constant e or pi: is it an unknown? Then rename it")
         if len(chain) == 1 and _shares_its_ends(chain[0], parser):
             self._shared_ends(chain[0], parser)
             return

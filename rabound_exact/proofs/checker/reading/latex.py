@@ -87,7 +87,13 @@ _FUNCTIONS += "|min|max|sup|inf|lim|det|arg|ln"
 _CALLED = "|".join(
     each for each in (*library.NAMES, "range", "Sum", "Integral") if re.fullmatch(r"\w{3,}", each)
 )
-_WORD = re.compile(rf"(?<![A-Za-z])(?:{_CALLED})(?=(?:\\left)?\()|{_FUNCTIONS}|oo\b")
+# Such as sinr or info, which only begin like a function.
+_LONGER_WORD = rf"(?!(?:{_FUNCTIONS}|{_CALLED})(?![A-Za-z]))(?:{_FUNCTIONS})[A-Za-z]+"
+_WORD = re.compile(rf"(?<![A-Za-z])(?:{_CALLED})(?=(?:\\left)?\()|(?!{_LONGER_WORD})(?:{_FUNCTIONS})|oo\b")
+# Nobody writes P2 for a product, but n2^n is one.
+_LETTERS = re.compile(
+    rf"{_LONGER_WORD}|(?:(?!{_FUNCTIONS})[A-Za-z])+(?:[0-9]+(?![0-9^]|\.[0-9])|[01](?![0-9.]))?"
+)
 _SILENT = re.compile(
     r"[,;:!> ()\[\]/\n\t]|(display|text|script)style|(no)?limits|nonumber|notag|IEEE(no|yes)(sub)?number|"
     r"rm|it|mathstrut|strut|allowbreak|displaybreak|qed(here)?|(neg)?(thin|med|thick|en)space|relax|xspace|"
@@ -121,7 +127,7 @@ _NOT_SCALAR = _table(
     {
         "a vector or a matrix": "mathbf bm boldsymbol vec bf top langle nabla otimes",
         "a set or an event": "mathcal mathscr mathfrak cal cup cap bigcup bigcap notin subset subseteq",
-        "a probability, an expectation or an indicator": "Pr mathbb mathbbm mathds",
+        "a probability, an expectation, an indicator or a set": "Pr mathbb mathbbm mathds",
     }
 )
 _LAYOUTS = re.compile(
@@ -133,8 +139,10 @@ _SAME_WORDS = _table(
     {"for": "if when whenever with provided", "integer": "integers", "nonnegative": "non-negative"}
 )
 _IDLE_WORDS = ("all", "any", "every", "each", "is", "are", "a", "an", "that", "number", "numbers")
-_PRIME = r"\s*(?:'|\^\s*(?:\\prime\b|\{\s*(?:\\prime\s*|')+\}))"
-_STAR = r"\s*\^\s*(?:\*|\\star\b|\\ast\b|\{\s*(?:\*|\\star|\\ast)\s*\})"
+_PRIME = r"\s*(?:'|\^\s*(?:\\prime(?![a-z])|\{\s*(?:\\prime\s*|')+\}))"
+_STAR = r"\s*\^\s*(?:\*|\\(?:star|ast)(?![a-z])|\{\s*(?:\*|\\star|\\ast)\s*\})"
+# As in P^{\rm opt}, which is no power.
+_RAISED_WORD = r"\s*\^\{\\(?:rm ([A-Za-z]{2,})|(?:mathrm|text)\{([A-Za-z]{2,})\}|(max|min))\}"
 _OWN_SCRIPTS = (r"\log", "log", "lim", "max", "min", "sup", "inf", "argmax", "argmin", "∂")
 
 
@@ -242,7 +250,7 @@ class _LatexLexer(Lexer):
             self.emit(SIGN, found[0])
         elif found := self.take(_WORD):
             self.emit(NAME, found[0])
-        elif found := self.take(rf"(?:(?!{_FUNCTIONS})[A-Za-z])+"):
+        elif found := self.take(_LETTERS):
             self.emit(LETTERS, found[0])
         elif found := self.take(f"[{''.join(GREEK)}]"):
             self.emit(NAME, found[0])
@@ -253,7 +261,9 @@ class _LatexLexer(Lexer):
             count = found[0].count("'") + found[0].count("prime")
             self._rename(lambda name: _decorated(name, primes=count))
         elif self.take(_STAR):
-            self._rename(lambda name: _decorated(name, subscript="star"))
+            self._mark("star")
+        elif not re.fullmatch("[A-Za-z]*e", self.tokens[-1].text) and (found := self.take(_RAISED_WORD)):
+            self._mark("".join(found.groups("")))
         elif found := self.take(f"[{LOWERED}]+"):
             self._rename(lambda name: name + found[0])
         elif self.take("_"):
@@ -261,6 +271,12 @@ class _LatexLexer(Lexer):
         else:
             return False
         return True
+
+    def _mark(self, word: str) -> None:
+        """A superscript that is part of the name. It comes after the subscript, in whichever order typed."""
+        if self.take(r"\s*_"):
+            self._lower(-1)
+        self._rename(lambda name: _decorated(name, subscript=word))
 
     def _lower(self, place: int) -> None:
         word = None if self._is_strict else self.take(r"[A-Za-z0-9]+")
@@ -294,7 +310,9 @@ class _LatexLexer(Lexer):
 
     def _upright(self, span: tuple[int, int]) -> None:
         content = self.text[slice(*span)].replace("~", " ").replace("\\,", "").replace("\\ ", " ")
-        words = [_SAME_WORDS.get(each, each) for each in re.findall(r"[^\s,.:]+", content.lower())]
+        # AN and IF are names.
+        words = re.findall(r"[^\s,.:]+", content if content.isupper() else content.lower())
+        words = [_SAME_WORDS.get(each, each) for each in words]
         if "$" in content and not content.lstrip().startswith("("):
             self._prose_with_mathematics(span)
         elif re.fullmatch(r"\s*arg\s*(max|min)\s*", content):
@@ -309,6 +327,9 @@ class _LatexLexer(Lexer):
             content == content.strip() or len(content.strip()) == 1 or self.text[span[0] - 1] != "{"
         ):
             self.emit(NAME, r"\log" if content == "log" else content.strip())
+        elif word := re.fullmatch(r"([A-Za-z]{2,})[_^]\S*", self.text[slice(*span)]):
+            self.emit(NAME, word[1])
+            self._inside((span[0] + word.end(1), span[1]))
         elif re.fullmatch(r"[A-Za-z]?[_^].*|\\[A-Za-z]+", content):
             self._inside(span)
         else:
@@ -346,10 +367,15 @@ class _LatexLexer(Lexer):
 
     def _environment(self, command: str) -> None:
         name = self._raw()
+        if command == "begin":
+            self.take(r"\s*\[[tcb]\]")
         if command == "begin" and re.match("IEEEeqnarray|align(ed)?at|array", name):
             self._group("[")
             self._group()
-        if not _LAYOUTS.fullmatch(name):
+        texts = [each.text for each in self.tokens] if name == "array" else None
+        # An array that opens the display has no brackets, so it is no matrix.
+        is_outermost = texts is not None and (not texts if command == "begin" else r"\begin" not in texts)
+        if not (is_outermost or _LAYOUTS.fullmatch(name)):
             self.emit(SIGN, f"\\{command}")
             if command == "begin" and name in _MATRICES:
                 self.emit(SIGN, name)

@@ -25,9 +25,9 @@ _OPENING_CONDITIONS = ("where", "for")
 _SEPARATORS = (*_SPACING, *_OPENING_CONDITIONS, ",", ";", ".", "and", "=>")
 _MOST_BRACKETED = 100
 _OPERATORS = ("+", "-", "*", "/")
-_JUSTIFICATION = re.compile(
-    r"\(?(by|from|using|see|cf|since|because|bits?|nats?)\b|\(?[A-Z][\w'’ -]*\)?$|\(\w{1,3}\)$|\W*$"
-)
+_REASON = r"\(?(by|from|using|see|cf|since|because|bits?|nats?)\b"
+_JUSTIFICATION = re.compile(rf"{_REASON}|\(?[A-Z][\w'’ -]*\)?$|\(\w{{1,3}}\)$|[.,;:]*$")
+_ASIDE = re.compile(rf"{_REASON}|\([^()]*[A-Za-z]{3}.*\)$|\(\w\)$|[.,;:]*$")
 
 
 @dataclass
@@ -79,13 +79,22 @@ def _is_condition(tokens: Tokens) -> bool:
     return not _has_function(tokens) and any(texts.count(side[len(side) // 2].text) == 1 for side in sides)
 
 
+def _is_set_off(tokens: Tokens, place: int) -> bool:
+    """Whether it is a remark that is no part of the formula. Other upright text may be a factor."""
+    if tokens[place].kind != REMARK:
+        return False
+    beside = tokens[max(place - 1, 0) : place + 2]
+    is_apart = all(each.kind == REMARK or each.text in _SEPARATORS for each in beside)
+    return is_apart or bool(_ASIDE.match(tokens[place].text))
+
+
 def _segments(tokens: Tokens) -> list[tuple[list[Token], list[Token]]]:
     """Each with the separators before it. Spacing inside brackets or beside a relation is none."""
     found: list[tuple[list[Token], list[Token]]] = [([], [])]
     is_matrix = False
-    for token, depth in zip(tokens, depths(tokens), strict=True):
+    for place, (token, depth) in enumerate(zip(tokens, depths(tokens), strict=True)):
         is_matrix = token.text == r"\begin" or (is_matrix and token.text != r"\end")
-        if depth == 0 and (token.text in _SEPARATORS or token.kind == REMARK):
+        if depth == 0 and (token.text in _SEPARATORS or _is_set_off(tokens, place)):
             if found[-1][1]:
                 found.append(([], []))
             found[-1][0].append(token)

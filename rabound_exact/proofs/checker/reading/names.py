@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import chain
 
@@ -30,6 +30,7 @@ _CONSTANTS |= dict.fromkeys(("oo", "inf", "Inf", "infty", "infinity", "Infinity"
 _NEAR_CONSTANTS = {"Pi": "pi", "PI": "pi", "Euler": "EulerGamma", "euler": "e", "INF": "oo", "Infty": "oo"}
 _LETTER = re.compile(rf"[^\W\d_](?:_.*|[0-9{LOWERED}]*'*)")
 _GLUED_FUNCTIONS = ("ln", "log", "log2", "log₂", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt")
+_TELLING = "|".join(sorted((*_GLUED_FUNCTIONS, "pi", "euler"), key=len, reverse=True))
 _SHORT_WORDS = ("or", "if", "is", "dB", "mod", "not", "iff")
 _LONGEST_PRODUCT = 12
 _BOUNDARIES = ("", ",", ":=", "in", "|", *RELATIONS, *KINDS)
@@ -54,6 +55,15 @@ def _identity(name: str) -> str:
 def likeness(name: str) -> str:
     """The same for K_a and Ka, or for eps and epsilon."""
     return re.sub(r"[\W_]", "", _identity(name)).lower().replace("epsilon", "eps").replace("lambda", "lam")
+
+
+def may_be_formula(name: str, others: Iterable[str]) -> bool:
+    """Such as ln2, xlogx, M_PI, or beside their letters pbar and sigma2."""
+    others = sorted(set(others) - {name}, key=len, reverse=True)
+    if any(name == f"{each}bar" or (name == f"{each}2" and len(each) > 1) for each in others):
+        return True
+    rest, count = re.subn(_TELLING, " ", name, flags=re.IGNORECASE)
+    return count > 0 and len(re.sub("|".join([*map(re.escape, others), r"two|half|[\d_ ]"]), "", rest)) <= 1
 
 
 def _in_context(tokens: Tokens) -> Iterator[tuple[str, Token, str]]:
@@ -196,9 +206,13 @@ class Names:
         if _LETTER.fullmatch(name) or (after == "(" and plain(name) in library.NAMES):
             return [name]
         is_greek = re.split("[_'0-9]", name)[0] in GREEK.values()
-        if token.syntax is Syntax.LATEX:
-            return [name] if name == "pi" or (is_greek and len(name) > 2) else self._letters(name, after)
-        found = None if is_greek or name in (*_CONSTANTS, *_GLUED_FUNCTIONS) else self._product(name, after)
+        if name in (*_CONSTANTS, *_GLUED_FUNCTIONS) or (
+            is_greek and (len(name) > 2 or token.syntax is not Syntax.LATEX)
+        ):
+            return [name]
+        if token.syntax is Syntax.LATEX and not name.startswith(_GLUED_FUNCTIONS):
+            return self._letters(name, after)
+        found = self._product(name, after)
         if found is None or (is_subject and found[0]):
             return [name]
         return self._glued_or_not(name, *found)
@@ -208,7 +222,8 @@ class Names:
         letters = _LETTER.findall(name)
         strangers = sum(each not in self._known for each in letters)
         is_word = len(letters) > 2 and strangers > 1
-        if (strangers and _identity(name) in self._subjects) or (is_word and after == "("):
+        is_named = _identity(name) in self._subjects or name in _NEAR_CONSTANTS
+        if (strangers and is_named) or (is_word and after == "("):
             return [name]
         if is_word:
             self._doubts.guesses.append(f"{name} is taken for the product {'*'.join(letters)}")
@@ -216,12 +231,14 @@ class Names:
 
     def _glued_or_not(self, name: str, strangers: int, pieces: Sequence[str]) -> Sequence[str]:
         is_split = self._is_typeset and _identity(name) not in self._subjects
-        if (is_split and not strangers) or any(each in _GLUED_FUNCTIONS for each in pieces):
+        has_function = any(each in _GLUED_FUNCTIONS for each in pieces)
+        if ((is_split or has_function) and not strangers) or pieces[-1] in _GLUED_FUNCTIONS:
             return pieces
         readings = [pieces, [name]] if is_split else [[name], pieces]
         options = ["one name" if len(each) == 1 else "*".join(each) for each in readings]
         advice = f"Write {'*'.join(pieces)} for the product, or give the name another spelling"
-        return readings[self._doubts.choose(name, options, 1, advice)]
+        # A proof about sin r says nothing of sinr.
+        return readings[self._doubts.choose(name, options, 2 if has_function else 1, advice)]
 
     def _product(self, name: str, after: str) -> tuple[int, tuple[str, ...]] | None:
         """The name as a product of known ones and at most one other letter, and whether it needs that one."""

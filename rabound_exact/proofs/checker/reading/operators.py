@@ -286,7 +286,13 @@ def _differentiated(grammar: Grammar) -> Term:
         if not is_followed or grammar.scope.doubts.choose(f"'{near}'", options, 1):
             return first
         grammar.position = start
-    return grammar.product()
+    term = grammar.product()
+    options = ("differentiated up to its first + or -", "differentiated to its end")
+    is_followed = grammar.peek().text in ("+", "-") and grammar.peek(3).text not in ("d", "∂")
+    if is_followed and grammar.scope.doubts.choose(f"the sum '{near}'", options, 1):
+        grammar.position = start
+        return grammar.expression()
+    return term
 
 
 def _row(grammar: Grammar, separator: str, ends: tuple[str, ...]) -> list[Term]:

@@ -24,7 +24,7 @@ from rabound_exact.proofs.checker.reading.grammar import BRACKETS, Grammar, Surr
 from rabound_exact.proofs.checker.reading.latex import tokens_of
 from rabound_exact.proofs.checker.reading.names import TYPESET, plain
 from rabound_exact.proofs.checker.reading.scope import Scope
-from rabound_exact.proofs.checker.reading.tokens import END, NAME, NUMBER, Syntax, Token, Tokens, split
+from rabound_exact.proofs.checker.reading.tokens import END, GREEK, NAME, NUMBER, Syntax, Token, Tokens, split
 
 _MOST_DIGITS = 400
 _LOGARITHMS = (r"\log", "log", "ln", "log2", "log10", "log_2", "log_10")
@@ -33,6 +33,7 @@ _WITHOUT_BRACKETS = (*_LOGARITHMS, *_TRIGONOMETRIC, "exp", "arcsin", "arccos", "
 _ROUNDING = {"⌊": ("⌋", "floor"), "⌈": ("⌉", "ceiling")}
 _BETWEEN_ARGUMENTS = (",", "‖")
 _WHOLE_SIDES = ("lim", "limit", "Limit", "arg", "argmax", "argmin", "sup", "inf", "max", "min")
+_NO_UNKNOWNS = {*_WHOLE_SIDES, *library.BUILT_IN} - {*library.LETTER_FUNCTIONS, *GREEK.values()}
 
 
 def _parameter(name: str) -> Term:
@@ -230,6 +231,12 @@ class Parser(Grammar):
             return operators.determinant(self)
         if token.text in _WHOLE_SIDES and after in ("(", "_", "max", "min"):
             self.fail(f"{token.text} over a variable is read only as one whole side of a relation")
+        if (
+            token.syntax is Syntax.LATEX
+            and token.text in _NO_UNKNOWNS
+            and self.peek(1).kind in (NAME, NUMBER)
+        ):
+            self.fail(f"{token.text} needs brackets around its arguments, or its variable below it")
         if after in ("(", "["):
             self._require_product()
         return self.lone_name_or_number()

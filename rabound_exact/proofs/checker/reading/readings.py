@@ -17,7 +17,7 @@ from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, co
 from rabound_exact.proofs.checker.reading.claims import claims_of
 from rabound_exact.proofs.checker.reading.conditions import Conditions
 from rabound_exact.proofs.checker.reading.doubts import Doubts
-from rabound_exact.proofs.checker.reading.names import likeness
+from rabound_exact.proofs.checker.reading.names import likeness, may_be_formula
 from rabound_exact.proofs.checker.reading.operators import is_indexed_by
 from rabound_exact.proofs.checker.reading.parser import Parser
 from rabound_exact.proofs.checker.reading.scope import NoDefinitionError, Scope
@@ -92,6 +92,10 @@ class Reading:
                 raise InputError(
                     f"{x.value} stands outside its sum too: where does the sum end? Use brackets"
                 )
+        for x in self.scope.ranged:
+            # Its range would narrow the other links too.
+            if sum(x in each.unknowns for each in self.claims) > 1:
+                raise InputError(f"{x.value} stands outside its maximum or minimum too: rename it")
 
     def _with_counts(self, counts: Mapping[Term, Term | None]) -> Conditions:
         """The end of a sum, or the argument of a binomial, is an integer unless it is said to be real."""
@@ -156,10 +160,14 @@ class Reading:
                 return f"Is {name}, whose condition went unused, the same as {alike[0]}?"
             if name in self._own:
                 return f"What is said of {name} went unused: is a name misspelt? If not, leave it out."
+        names = {x.value for x in self.unknowns}
         for name in self.unconditioned:
             if indices := [x.value for x in self.unknowns if is_indexed_by(symbol(name), x)]:
                 return f"Does {name} depend on {indices[0]}? Define it, or add the condition {name} real."
-            if name in ("i", "I", "j") and (self.scope.names.has_exponential or len(self.unknowns) == 1):
+            if may_be_formula(name, names):
+                return f"Is {name} an unknown of its own? Then give it a condition; if not, write it out."
+            is_bare = self.scope.names.has_exponential or len(names) == 1
+            if (name in ("i", "j") and not {"i", "j"} <= names) or (name in ("i", "j", "I") and is_bare):
                 return (
                     f"Is {name} imaginary? Only real numbers are read. If not, add the condition {name} real."
                 )

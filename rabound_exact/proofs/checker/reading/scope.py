@@ -72,6 +72,8 @@ class Scope:
         self.counts: dict[Term, Term | None] = {}
         # Of typeset sums, whose bodies have no closing bracket.
         self.indices: set[Term] = set()
+        # Those that have a range under a max or a min.
+        self.ranged: list[Term] = []
         # Those met so far in the call of sum or prod that is being read.
         self.ranges: set[tuple[Term, Term]] | None = None
         # Letters that were taken for the functions that they usually stand for.

@@ -15,11 +15,12 @@ from rabound_exact.proofs.checker.reading.readings import (
     decide_all,
     readings_of,
 )
-from rabound_exact.proofs.checker.reading.tokens import Token, split, syntax_of
+from rabound_exact.proofs.checker.reading.tokens import REMARK, Token, split, syntax_of
 from rabound_exact.proofs.checker.steps import DEFAULT_SECONDS, Step
 
 _LONGEST_TEXT = 4000
 RELATION = re.compile(r"[<>=≤≥⩽⩾≠→≦≧]|\\(leq?|geq?|neq?|lt|gt|to|[lg]eq(q|slant)|x?rightarrow)(?![A-Za-z])")
+_CONDITIONAL = re.compile(rf"{RELATION.pattern}|\\in\b|assum|hypothes")
 _WORDS = {
     r"\b(for|where) (all|any|every|each)\b|^\s*(for|all|with)\s": r" ",
     r"\b(is|are) (an? )?(?=integer|real|positive|non-?negative)": "",
@@ -29,10 +30,11 @@ _WORDS = {
 }
 
 
-def _short(text: str) -> str:
+def _prepared(text: str) -> str:
+    """With a program's f = @(x) ... or f = lambda x: ... as f(x) := ..."""
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"a step or its conditions may have at most {_LONGEST_TEXT} characters")
-    return text
+    return re.sub(r"\b(\w+) *= *(?:@\(([\w, ]+)\)|lambda ([\w, ]+):)", r"\1(\2\3) :=", text)
 
 
 def _outside_brackets(text: str, pattern: str) -> list[re.Match[str]]:
@@ -46,8 +48,9 @@ def _outside_brackets(text: str, pattern: str) -> list[re.Match[str]]:
 
 
 def condition_tokens(text: str) -> list[Token]:
+    text = _prepared(text)
     for pattern, replacement in _WORDS.items():
-        text = re.sub(pattern, replacement, _short(text))
+        text = re.sub(pattern, replacement, text)
     if not (tokens := conditions_in(tokens_of(text))):
         raise InputError("expected a condition, at the end")
     return tokens
@@ -66,8 +69,9 @@ def _claim_tokens(text: str) -> list[Token]:
 
 
 def _source(text: str, where: Sequence[str], shared: Sequence[str]) -> Source:
+    text = _prepared(text)
     words = _outside_brackets(
-        _short(text), r"(?<![\w\\])(where|for)\b|(?<=[\w),] )(if|when|whenever|with)(?= [\w|(\\])"
+        text, r"(?<![\w\\])(where|for)\b|(?<=[\w),] )(if|when|whenever|with)(?= [\w|(\\])"
     )
     conditions = []
     if words and text[: words[0].start()].strip():
@@ -80,11 +84,12 @@ def _source(text: str, where: Sequence[str], shared: Sequence[str]) -> Source:
     if sum(bool(each.conditions) for each in chains) > 1:
         raise InputError("several rows have conditions of their own: give each as a step")
     conditions += [each.conditions for each in chains if each.conditions]
+    remarks = [each.text for each in tokens if each.kind == REMARK and _CONDITIONAL.search(each.text)]
     return Source(
         [token for each in chains for token in (*each.tokens, BETWEEN_CHAINS)][:-1],
         conditions + [condition_tokens(each) for each in where if each.strip()],
         [condition_tokens(each) for each in shared if each.strip()],
-        chains[0].doubts if chains else (),
+        [*(chains[0].doubts if chains else ()), *(f"the remark '{each}' is left out" for each in remarks)],
     )
 
 

@@ -79,6 +79,7 @@ _SIGN = re.compile(
 )
 # The point of MATLAB's 1./x belongs to the sign, and it makes no difference.
 _NUMBER = re.compile(UNSIGNED_DECIMAL)
+_FOREIGN_NUMBER = re.compile(r"[0-9]+(_[0-9]+)+|0x[0-9a-fA-F]+|1[ij]\b")
 _NAME = re.compile(rf"{_LETTER}(?:{_LETTER}|[0-9])*'*")
 _MODULES = (
     "np|numpy|math|scipy|sp|sc|ss|st|sps|spsp|special|stats|linalg|integrate|sympy|sym|jnp|torch|mp|mpmath"
@@ -175,7 +176,9 @@ class Lexer:
 
     def item(self) -> None:
         character = self.text[self.place]
-        if found := self.take(_NUMBER):
+        if found := self.take(_FOREIGN_NUMBER):
+            self.emit(UNREAD, f"{found[0]} is not read: a number must be real, and in plain decimals")
+        elif found := self.take(_NUMBER):
             self.emit(NUMBER, found[0])
         elif found := self.take(_OPTION):
             self.emit(SIGN, f"'{found[2]}'")

@@ -34,9 +34,7 @@ def test_a_step_that_invites_a_misreading_gets_its_verdict_or_a_question(claim, 
     except InputError as error:
         assert "?" in str(error)
     else:
-        # The two limits that jump are read rightly, and are beyond the checker.
-        is_open = "?" in outcome.question or claim.endswith("as x -> oo")
-        assert outcome.status == status or (outcome.status == "undecided" and is_open)
+        assert outcome.status == status or (outcome.status == "undecided" and "?" in outcome.question)
 
 
 @pytest.mark.parametrize(("text", "answer"), rows("verdicts.txt"))
