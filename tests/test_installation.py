@@ -1,4 +1,4 @@
-"""Installed outside the checkout, from a wheel, an sdist or a git URL, the package runs the README's examples."""
+"""Installed from a wheel, an sdist or a git URL, the package runs the README's examples elsewhere."""
 
 import os
 import shlex
