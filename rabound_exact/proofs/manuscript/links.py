@@ -175,7 +175,7 @@ class _Chains:
         for side, body in ((left, right), (right, left)) if is_marked or sign.text == "=" else ():
             head = _head(side) if body else None
             is_new = head and all(each.text != head.text for each in body)
-            if head and is_new and not names.is_constant(head) and not _is_standard(head.text):
+            if head and is_new and not names.is_constant(head) and head.text not in library.STANDARD:
                 equation = [*side, sign._replace(kind=SIGN, text="=" if len(side) == 1 else ":="), *body]
                 unread = self._define(
                     link, Displayed(names.spelling(head), equation, link.place, is_marked), body
@@ -220,10 +220,6 @@ class _Chains:
                 found[name] = self._defined[name]
                 waiting += found[name].tokens
         return list(found.values())
-
-
-def _is_standard(name: str) -> bool:
-    return name in library.NAMES and name not in library.LETTER_FUNCTIONS
 
 
 def _shown(text: str) -> str:

@@ -109,7 +109,7 @@ class ExtremeValue(Optimiser):
 
     def __str__(self) -> str:
         objective, x, value = map(TEXT.term, (self.objective, self.x, self.candidate))
-        return f"the {self.kind} of {objective} over {x} = {value}"
+        return f"{self.kind} over {x} of [{objective}] = {value}"
 
     def decide(self, domain: Domain) -> Outcome:
         return decide_extreme(self.objective, _BEATEN[self.kind], self.candidate, self.x, domain)

@@ -53,7 +53,7 @@ def _is_one_name(tokens: Tokens) -> bool:
 
 def _is_assignment(tokens: Tokens) -> bool:
     outer = _outer(tokens)
-    if outer[1:3] == ["(", ")"] and outer[0] not in library.NAMES:
+    if outer[1:3] == ["(", ")"] and outer[0] not in library.STANDARD:
         del outer[1:3]
     return len(outer) > 1 and tokens[0].kind in (NAME, LETTERS) and outer[1] in ("=", ":=")
 

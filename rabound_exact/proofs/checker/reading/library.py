@@ -149,3 +149,5 @@ def _entries() -> dict[str, list[Entry]]:
 
 DEFINED = _entries()
 NAMES = frozenset({*BUILT_IN, *DEFINED, *ENTROPIES, *DIVERGENCES, "gammainc", "diff", r"\log"})
+# An equation in one of these defines nothing.
+STANDARD = NAMES - {*LETTER_FUNCTIONS}
