@@ -10,10 +10,9 @@ from rabound_exact.deadline import check_time
 from rabound_exact.errors import InputError
 from rabound_exact.proofs.checker.reading import library
 from rabound_exact.proofs.checker.reading.claims import Relation
-from rabound_exact.proofs.checker.reading.doubts import Doubts
 from rabound_exact.proofs.checker.reading.latex import lexer_for, tokens_of
 from rabound_exact.proofs.checker.reading.layout import LINKS, Chain, chains_in
-from rabound_exact.proofs.checker.reading.names import Names
+from rabound_exact.proofs.checker.reading.names import Doubts, Names
 from rabound_exact.proofs.checker.reading.readings import Source, readings_of
 from rabound_exact.proofs.checker.reading.statements import condition_tokens
 from rabound_exact.proofs.checker.reading.tokens import NAME, SIGN, Syntax, Token, Tokens, depths, split

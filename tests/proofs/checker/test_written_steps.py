@@ -188,7 +188,8 @@ def test_a_counterexample_is_exact_and_names_the_link():
 
 def test_the_page_lists_every_lemma():
     page = (ROOT / "docs" / "reference" / "steps.md").read_text(encoding="utf-8").lower()
-    assert [each for each in lemmas.LEMMAS if f"| {each.lower()} |" not in page] == []
+    known = [text for name, text in vars(lemmas).items() if name.isupper()]
+    assert known and [each for each in known if f"| {each.lower()} |" not in page] == []
 
 
 @pytest.mark.parametrize(

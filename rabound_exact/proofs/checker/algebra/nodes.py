@@ -119,7 +119,7 @@ def as_term(value: Any) -> Term:
 
 
 ZERO, ONE, MINUS_ONE, TWO, HALF = map(number, (0, 1, -1, 2, rational(1, 2)))
-PI, EULER = node("pi"), node("euler")
+PI, E, EULER = node("pi"), node("exp", ONE), node("euler")
 # Only ever an end of a sum, an integral or a range, or the value of a limit.
 INFINITY, MINUS_INFINITY = node("infinity"), node("minus infinity")
 INFINITIES = (INFINITY, MINUS_INFINITY)

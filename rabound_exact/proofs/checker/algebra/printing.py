@@ -14,6 +14,7 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     ONE,
     TWO,
     ZERO,
+    E,
     Rational,
     Term,
     UnableError,
@@ -75,14 +76,16 @@ _LAYOUTS = {
     "divergence2": r"d_2\left(#1\,\middle\Vert\,#2\right)",
     "cases": r"\begin{cases}#2 & #1 \ge 0 \\ #3 & \text{otherwise}\end{cases}",
 }
-_GREEK = {
-    unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").lower(): letter
-    for letter in "αβγδεζηθικλμνξπρστυφχψω"
-}
-_GREEK |= {name.title(): letter.upper() for name, letter in _GREEK.items() if letter in "γδθλξπσφψω"}
-_COMMANDS = {spelling: "\\" + name for name, letter in _GREEK.items() for spelling in (name, letter)}
-_COMMANDS |= {name: "\\" + name for name in ("ell", "varepsilon", "vartheta", "varphi", "varrho")}
-_E = node("exp", ONE)
+GREEK = dict(
+    zip(
+        "αβγδϵεζηθϑικλμνξρϱστυϕφχψωΓΔΘΛΞΠΣΥΦΨΩℓ",
+        "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi rho "  # noqa: SIM905
+        "varrho sigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi "
+        "Psi Omega ell".split(),
+        strict=True,
+    )
+)
+_COMMANDS = {each: "\\" + name for letter, name in (GREEK | {"π": "pi"}).items() for each in (letter, name)}
 
 
 class _Notation(NamedTuple):
@@ -94,7 +97,7 @@ _notation = ContextVar("notation", default=_Notation())  # noqa: B039
 
 
 def _raises_e(term: Term) -> bool:
-    if term.op == "pow" and term.args[0] is _E and term.args[1] is not MINUS_ONE:
+    if term.op == "pow" and term.args[0] is E and term.args[1] is not MINUS_ONE:
         return True
     return "exp" in term.ops and any(map(_raises_e, term.args))
 
@@ -174,7 +177,7 @@ def _familiar(factor: Term) -> Term:
 def _is_exponential(factor: Term) -> bool:
     """Whether it is a power of exp(u) that is best gathered with others into one."""
     base, exponent = base_and_exponent(factor)
-    return base.op == "exp" and base.args[0].op != "add" and not (base is _E and abs(exponent) == 1)
+    return base.op == "exp" and base.args[0].op != "add" and not (base is E and abs(exponent) == 1)
 
 
 def _place_in_sum(term: Term) -> tuple[bool, ...]:
@@ -278,7 +281,7 @@ class Printer:
         op = term.op
         if op in (*BINDERS, "product", "derivative"):
             return self._operator(term)
-        if term is _E:
+        if term is E:
             return "e"
         if op == "exp" and _notation.get().has_powers_of_e:
             return self._raised("e", term.args[0])
@@ -312,7 +315,7 @@ class Printer:
         if term.op in (*BINDERS, "product") and self.is_latex:
             return self._operator(term), _PRODUCT
         if term.op != "pow":
-            is_postfix = term.op == "factorial" or (term.op == "exp" and term is not _E)
+            is_postfix = term.op == "factorial" or (term.op == "exp" and term is not E)
             return self._function(term), _POWER if is_postfix else _ATOM
         base, raised = term.args
         if raised is HALF:

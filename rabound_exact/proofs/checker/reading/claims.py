@@ -130,21 +130,14 @@ class _Optimum(NamedTuple):
     kind: str
     objective: Term
     x: Term
+    # Whether it is the greatest or least value itself, and not its place.
+    is_value: bool = False
 
     def equal_to(self, value: Term) -> Claim:
-        return Optimiser(self.kind, self.objective, self.x, value)
+        return (ExtremeValue if self.is_value else Optimiser)(self.kind, self.objective, self.x, value)
 
 
-class _Extreme(NamedTuple):
-    """The greatest or least value itself."""
-
-    optimum: _Optimum
-
-    def equal_to(self, value: Term) -> Claim:
-        return ExtremeValue(*self.optimum, value)
-
-
-_Side = Term | _Limit | _Optimum | _Extreme
+_Side = Term | _Limit | _Optimum
 
 
 def _place(parser: Parser, x: Term, side: str | None) -> _Approach:
@@ -188,10 +181,10 @@ def _optimum(parser: Parser, kind: str, conditions: Conditions) -> _Optimum:
     parser.expect("_")
     script = parser.group_at(0)
     parser.position += len(script) + 2
-    own = Conditions()
     if len(script) == 1:
         x = Parser(script, parser.scope).unknown()
         return _Optimum(kind, parser.expression(), x)
+    own = Conditions()
     own.read(Parser(script, parser.scope))
     objective = parser.expression()
     if len(own.symbols) != 1:
@@ -207,7 +200,7 @@ def _side(parser: Parser, conditions: Conditions) -> _Side:
             return _optimum(parser, kind, conditions)
     if parser.peek().text in _EXTREMES and parser.peek(1).text == "_":
         kind = _EXTREMES[parser.expect(*_EXTREMES)]
-        return _Extreme(_optimum(parser, kind, conditions))
+        return _optimum(parser, kind, conditions)._replace(is_value=True)
     if parser.sees("limit", "("):
         return _called_limit(parser)
     for opening, closer in ((("lim", "_", "{"), "}"), (("lim", "("), ")")):
@@ -245,8 +238,8 @@ def claims_of(parser: Parser, conditions: Conditions) -> list[Claim]:
         parser.fail("expected the end of the step, or `where` and its conditions")
     free = {x for each in sides if isinstance(each, Term) for x in each.symbols}
     for each in sides:
-        if isinstance(each, _Extreme) and each.optimum.x in free:
-            raise InputError(f"{each.optimum.x.value} stands outside its {each.optimum.kind} too: rename it")
+        if isinstance(each, _Optimum) and each.is_value and each.x in free:
+            raise InputError(f"{each.x.value} stands outside its {each.kind} too: rename it")
     return [_link(sides[place:], relations[place:]) for place in range(len(relations))]
 
 
@@ -264,17 +257,19 @@ def _link(sides: list[_Side], relations: list[str]) -> Claim:
     match sides[0], relations[0], sides[1]:
         case Term() as left, relation, Term() as right:
             return Relation(left, relation, right)
-        case Term() as value, "==", _Limit() | _Optimum() | _Extreme() as side:
+        case Term() as value, "==", _Limit() | _Optimum() as side:
             return side.equal_to(value)
-        case _Limit() | _Optimum() | _Extreme() as side, "==", _:
+        case _Limit() | _Optimum() as side, "==", _:
             for relation, other in zip(relations, sides[1:], strict=True):
                 if relation != "==":
                     break
                 if isinstance(other, Term):
                     return side.equal_to(other)
-        case _Extreme((kind, objective, _)), relation, Term() as value if relation == _BEATEN[kind]:
+        case _Optimum(kind, objective, is_value=True), relation, Term() as value if relation == _BEATEN[kind]:
             return Relation(objective, relation, value)
-        case Term() as value, relation, _Extreme((kind, objective, _)) if relation == _BEATING[kind]:
+        case Term() as value, relation, _Optimum(kind, objective, is_value=True) if (
+            relation == _BEATING[kind]
+        ):
             return Relation(value, relation, objective)
     raise InputError(
         "a limit, an argmax or an argmin is read only where it is said to equal an expression, "

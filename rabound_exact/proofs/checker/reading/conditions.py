@@ -10,9 +10,9 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     ONE,
     PI,
     ZERO,
+    E,
     Term,
     base_and_exponent,
-    node,
     symbol,
 )
 from rabound_exact.proofs.checker.algebra.points import Point
@@ -124,7 +124,7 @@ class Conditions:
         if all(each.kind != NAME or parser.scope.names.is_constant(each) for each in texts):
             parser.position = start
             parser.fail("a condition needs an unknown (e, E and pi are constants, unless you add E real)")
-        if any(left.is_number and right in (PI, node("exp", ONE)) for left, _, right in chain):
+        if any(left.is_number and right in (PI, E) for left, _, right in chain):
             raise InputError("a condition bounds the constant e or pi: is it an unknown? Then rename it")
         if len(chain) == 1 and _shares_its_ends(chain[0], parser):
             self._shared_ends(chain[0], parser)

@@ -10,9 +10,9 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     EULER,
     INFINITY,
     MINUS_INFINITY,
-    ONE,
     PI,
     ZERO,
+    E,
     Term,
     UnableError,
     node,
@@ -40,7 +40,7 @@ _FUNCTIONS = {getattr(sp, name): function for name, function in FUNCTIONS.items(
 _BINDERS = (sp.Sum, sp.Integral, sp.Product)
 _CONSTANTS = {
     sp.pi: PI,
-    sp.E: node("exp", ONE),
+    sp.E: E,
     sp.EulerGamma: EULER,
     sp.oo: INFINITY,
     -sp.oo: MINUS_INFINITY,

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from rabound_exact.errors import InputError
 from rabound_exact.exact import UNSIGNED_DECIMAL
+from rabound_exact.proofs.checker.algebra.printing import GREEK
 from rabound_exact.proofs.checker.reading import library
 from rabound_exact.proofs.checker.reading.tokens import (
-    GREEK,
     KEYWORDS,
     LETTERS,
     LOWERED,
@@ -19,6 +19,7 @@ from rabound_exact.proofs.checker.reading.tokens import (
     Lexer,
     Syntax,
     Token,
+    by_spelling,
     syntax_of,
 )
 from rabound_exact.tables.tex import Scanner
@@ -28,11 +29,7 @@ _DEEPEST = 60
 VAGUE = ("≈", "≡")
 
 
-def _table(rows: dict[str, str]) -> dict[str, str]:
-    return {command: meaning for meaning, commands in rows.items() for command in commands.split()}
-
-
-_SIGNS = _table(
+_SIGNS = by_spelling(
     {
         "<=": "le leq leqslant leqq",
         ">=": "ge geq geqslant geqq",
@@ -118,12 +115,14 @@ _WRAPPERS = dict.fromkeys(
     0,
 ) | {"textcolor": 1, "IEEEeqnarraymulticol": 2}
 _UPRIGHT = re.compile(r"math(rm|it)|operatorname|text(rm|it|up|normal|sf|sc)?|[mh]box")
-_ACCENTS = _table(
+_ACCENTS = by_spelling(
     {"bar": "bar overline", "hat": "hat widehat", "tilde": "tilde widetilde", "under": "underline"}
 ) | {"mathsf": "sf", "check": "check"}
-_TWO_ARGUMENTS = _table({r"\frac": "frac dfrac tfrac cfrac nicefrac sfrac", r"\binom": "binom dbinom tbinom"})
+_TWO_ARGUMENTS = by_spelling(
+    {r"\frac": "frac dfrac tfrac cfrac nicefrac sfrac", r"\binom": "binom dbinom tbinom"}
+)
 _BRACKETING = {"abs": (r"\lvert", r"\rvert"), "floor": ("⌊", "⌋"), "ceil": ("⌈", "⌉")}
-_NOT_SCALAR = _table(
+_NOT_SCALAR = by_spelling(
     {
         "a vector or a matrix": "mathbf bm boldsymbol vec bf top langle nabla otimes",
         "a set or an event": "mathcal mathscr mathfrak cal cup cap bigcup bigcap notin subset subseteq",
@@ -135,7 +134,7 @@ _LAYOUTS = re.compile(
     r"IEEEeqnarray|IEEEeqnarraybox|displaymath|math|dmath|subequations)\*?"
 )
 _MATRICES = ("pmatrix", "bmatrix", "vmatrix", "matrix", "smallmatrix", "array")
-_SAME_WORDS = _table(
+_SAME_WORDS = by_spelling(
     {"for": "if when whenever with provided", "integer": "integers", "nonnegative": "non-negative"}
 )
 _IDLE_WORDS = ("all", "any", "every", "each", "is", "are", "a", "an", "that", "number", "numbers")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rabound_exact.proofs.checker.algebra.nodes import Term, node
 from rabound_exact.proofs.checker.functions import FUNCTIONS, over
+from rabound_exact.proofs.checker.reading.tokens import by_spelling
 
 _ALIASES = {
     "Abs": "abs fabs absolute",
@@ -39,7 +40,7 @@ BUILT_IN: dict[str, Callable[..., Term]] = {
         for name, each in FUNCTIONS.items()
         if name not in ("re", "im", "conjugate", "UnevaluatedExpr")
     },
-    **{alias: FUNCTIONS[name] for name, aliases in _ALIASES.items() for alias in aliases.split()},
+    **{alias: FUNCTIONS[name] for alias, name in by_spelling(_ALIASES).items()},
     "ln": lambda z: node("log", z),
     "Rational": over,
 }

@@ -1,16 +1,16 @@
-"""What the letters of a step are: one name or a product, an unknown or a constant."""
+"""What the letters of a step are: one name or a product, an unknown or a constant, and what is in doubt."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import chain
+from typing import NamedTuple
 
-from rabound_exact.proofs.checker.algebra.nodes import EULER, INFINITY, ONE, PI, Term, node, symbol
+from rabound_exact.proofs.checker.algebra.nodes import EULER, INFINITY, PI, E, Term, symbol
+from rabound_exact.proofs.checker.algebra.printing import GREEK
 from rabound_exact.proofs.checker.reading import library
-from rabound_exact.proofs.checker.reading.doubts import Doubts
 from rabound_exact.proofs.checker.reading.tokens import (
-    GREEK,
     KINDS,
     LETTERS,
     LOWERED,
@@ -23,8 +23,7 @@ from rabound_exact.proofs.checker.reading.tokens import (
     Tokens,
 )
 
-_E = node("exp", ONE)
-_CONSTANTS = {"pi": PI, "e": _E, "E": _E, "EulerGamma": EULER, "euler_gamma": EULER, "eulergamma": EULER}
+_CONSTANTS = {"pi": PI, "e": E, "E": E, "EulerGamma": EULER, "euler_gamma": EULER, "eulergamma": EULER}
 _CONSTANTS |= dict.fromkeys(("oo", "inf", "Inf", "infty", "infinity", "Infinity"), INFINITY)
 # Unknowns that may be meant as constants, if no condition speaks of them.
 _NEAR_CONSTANTS = {"Pi": "pi", "PI": "pi", "Euler": "EulerGamma", "euler": "e", "INF": "oo", "Infty": "oo"}
@@ -35,6 +34,38 @@ _SHORT_WORDS = ("or", "if", "is", "dB", "mod", "not", "iff")
 _LONGEST_PRODUCT = 12
 _BOUNDARIES = ("", ",", ":=", "in", "|", *RELATIONS, *KINDS)
 TYPESET = (Syntax.UNICODE, Syntax.LATEX)
+
+
+class Doubt(NamedTuple):
+    subject: str
+    # The likeliest comes first.
+    options: Sequence[str]
+    # A proof must cover so many of the first options. A refutation must cover them all.
+    likely: int
+    advice: str
+
+
+class Doubts:
+    """Those met in one reading of a text, and the option that this reading takes for each."""
+
+    def __init__(self, picks: Mapping[str, int]) -> None:
+        self.picks = picks
+        self.met: dict[str, Doubt] = {}
+        # What was taken for granted where no other reading can be checked, so that it needs saying.
+        self.guesses: list[str] = []
+
+    def choose(
+        self, subject: str, options: Sequence[str], likely: int = 2, advice: str = "Brackets would settle it"
+    ) -> int:
+        self.met[subject] = Doubt(subject, options, likely, advice)
+        return self.picks.get(subject, 0)
+
+    def taken(self, subject: str) -> str:
+        return f"{subject} is {self.met[subject].options[self.picks.get(subject, 0)]}"
+
+    @property
+    def is_likely(self) -> bool:
+        return all(self.picks.get(each.subject, 0) < each.likely for each in self.met.values())
 
 
 def plain(name: str) -> str:

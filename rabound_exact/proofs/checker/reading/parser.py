@@ -16,15 +16,15 @@ from rabound_exact.proofs.checker.algebra.nodes import (
     rational,
     symbol,
 )
+from rabound_exact.proofs.checker.algebra.printing import GREEK
 from rabound_exact.proofs.checker.functions import FUNCTIONS, over
 from rabound_exact.proofs.checker.reading import library, operators
 from rabound_exact.proofs.checker.reading.calls import Call, value_of
-from rabound_exact.proofs.checker.reading.doubts import Doubts
 from rabound_exact.proofs.checker.reading.grammar import BRACKETS, Grammar, Surroundings, product_of
 from rabound_exact.proofs.checker.reading.latex import tokens_of
-from rabound_exact.proofs.checker.reading.names import TYPESET, plain
+from rabound_exact.proofs.checker.reading.names import TYPESET, Doubts, plain
 from rabound_exact.proofs.checker.reading.scope import Scope
-from rabound_exact.proofs.checker.reading.tokens import END, GREEK, NAME, NUMBER, Syntax, Token, Tokens, split
+from rabound_exact.proofs.checker.reading.tokens import END, NAME, NUMBER, Syntax, Token, Tokens, split
 
 _MOST_DIGITS = 400
 _LOGARITHMS = (r"\log", "log", "ln", "log2", "log10", "log_2", "log_10")
@@ -182,10 +182,9 @@ class Parser(Grammar):
         if token.kind != NAME or scope.names.spelling(token) in scope.parameters:
             return None
         bare = token._replace(text=token.text.rstrip("'"))
-        if scope.names.spelling(token) in scope.definitions:
-            return scope.names.spelling(token) if scope.parameters_of(scope.names.spelling(token)) else None
-        if scope.names.spelling(bare) in scope.definitions:
-            return scope.names.spelling(bare) if scope.parameters_of(scope.names.spelling(bare)) else None
+        for name in map(scope.names.spelling, (token, bare)):
+            if name in scope.definitions:
+                return name if scope.parameters_of(name) else None
         name = plain(bare.text)
         return name if name in library.NAMES and self._is_called(name) else None
 

@@ -16,8 +16,7 @@ from rabound_exact.proofs.checker.functions import spelled_out
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome, counted, together
 from rabound_exact.proofs.checker.reading.claims import claims_of
 from rabound_exact.proofs.checker.reading.conditions import Conditions
-from rabound_exact.proofs.checker.reading.doubts import Doubts
-from rabound_exact.proofs.checker.reading.names import likeness, may_be_formula
+from rabound_exact.proofs.checker.reading.names import Doubts, likeness, may_be_formula
 from rabound_exact.proofs.checker.reading.operators import is_indexed_by
 from rabound_exact.proofs.checker.reading.parser import Parser
 from rabound_exact.proofs.checker.reading.scope import NoDefinitionError, Scope
@@ -134,7 +133,7 @@ class Reading:
         }
 
     def _definition(self, name: str, term: Term) -> str:
-        parameters = ", ".join(map(self.scope.names.spelling, self.scope.definitions[name].parameters))
+        parameters = ", ".join(self.scope.parameters_of(name))
         return f"{name}({parameters}) = {TEXT.term(term)}" if parameters else f"{name} = {TEXT.term(term)}"
 
     def __str__(self) -> str:

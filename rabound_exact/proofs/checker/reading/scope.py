@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from rabound_exact.proofs.checker.algebra.nodes import Term, symbol
 from rabound_exact.proofs.checker.reading import library
-from rabound_exact.proofs.checker.reading.doubts import Doubts
-from rabound_exact.proofs.checker.reading.names import Names
+from rabound_exact.proofs.checker.reading.names import Doubts, Names
 from rabound_exact.proofs.checker.reading.tokens import NAME, Token, Tokens, split
 
 _BASES = {"ln": 0, "log2": 1, "log10": 2}

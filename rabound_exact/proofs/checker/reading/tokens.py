@@ -17,15 +17,6 @@ RELATIONS = (*ORDERS, "==", "=", "!=")
 KINDS = ("integer", "real", "positive", "nonnegative")
 KEYWORDS = ("where", "for", "and", "as", "in", *KINDS)
 OPENERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "⌊": "⌋", "⌈": "⌉", r"\begin": r"\end"}
-GREEK = dict(
-    zip(
-        "αβγδϵεζηθϑικλμνξρϱστυϕφχψωΓΔΘΛΞΠΣΥΦΨΩℓ",
-        "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi rho "  # noqa: SIM905
-        "varrho sigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi "
-        "Psi Omega ell".split(),
-        strict=True,
-    )
-)
 
 
 class Syntax(Enum):
@@ -51,6 +42,11 @@ class Token(NamedTuple):
 
 Tokens = Sequence[Token]
 
+
+def by_spelling(rows: dict[str, str]) -> dict[str, str]:
+    return {each: meaning for meaning, spellings in rows.items() for each in spellings.split()}
+
+
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴷᴸᴹᴺᴾᴿᵀᵅᵝᵞᵟᶿᐟ"
 LOWERED = "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ"
 _VULGAR = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
@@ -70,7 +66,7 @@ _SAME_SIGNS = {
     "...": "⋯",
     "‖": "∥",
 }
-_SIGNS = {each: sign for sign, spellings in _SAME_SIGNS.items() for each in spellings.split()}
+_SIGNS = by_spelling(_SAME_SIGNS)
 _CONSTANTS = {"∞": "oo", "π": "pi", "ℯ": "e"}
 _LETTER = rf"(?![{_VULGAR}πℯℕℤℝ]|_\{{)[^\W\d]"
 _SIGN = re.compile(
