@@ -21,6 +21,7 @@ from rabound_exact.bounds.model.index_sets import Window
 from rabound_exact.bounds.model.power import Level
 from rabound_exact.bounds.model.scenario import Scenario
 from rabound_exact.bounds.sums.ledger import Ledger
+from rabound_exact.deadline import NO_LIMIT
 
 SUM = {"k": 12, "n": 150, "mean": 2, "k_max": 8, "radius": 1, "ebn0_db": 6, "power_fraction": 0.75}
 
@@ -71,6 +72,29 @@ def test_the_counts_that_a_converse_leaves_out(form, mean):
             ctx.enclosure(total.at(Level(Fraction(2)), lambda late=late: late)) for late in (False, True)
         )
     assert full.has_digits(15) and full.is_within(cut) and not cut.has_digits(1)
+
+
+@pytest.mark.parametrize("form", [converse.SINGLE_USER, converse.FANO])
+@pytest.mark.parametrize("law", [VagueBinomial(9, Fraction(1, 3)), Binomial(9, Fraction(1, 3))], ids=repr)
+def test_the_counts_that_a_converse_finds_negligible(form, law):
+    with working("arb", 96) as ctx:
+        full, cut = (
+            converse.ConverseSum(ctx, converse.Converse(form, 40, 10, each)).at(
+                Level(Fraction(20)), NO_LIMIT.expired, least
+            )
+            for each, least in ((Binomial(9, Fraction(1, 3)), Fraction(1, 10**30)), (law, Fraction(1, 3)))
+        )
+        assert ctx.enclosure(full).is_within(ctx.enclosure(cut)) and not ctx.enclosure(cut).has_digits(2)
+
+
+def test_a_fano_converse_that_may_be_zero_spans_its_values():
+    with working("arb", 96) as ctx:
+        low, high = ctx.exact(20), ctx.exact(200)
+        at_low, at_high, across = (
+            ctx.enclosure(converse._fano(ctx, ctx.exact(10), energy, 2**30, 1))
+            for energy in (low, high, ctx.hull(low, high))
+        )
+    assert at_high.upper == 0 < at_low.lower and at_low.is_within(across) and at_high.is_within(across)
 
 
 @pytest.mark.parametrize("ln_allowance", [-9, -6, -4, -2, 5])

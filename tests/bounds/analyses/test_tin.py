@@ -15,7 +15,7 @@ from rabound_exact.api.quantities.sums import bound_scenario
 from rabound_exact.arithmetic import working
 from rabound_exact.bounds.analyses import Conventions, Load, declaration_of
 from rabound_exact.bounds.effort import Effort
-from rabound_exact.bounds.interference import Mixture
+from rabound_exact.bounds.interference import Mixture, _turn
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.power import Level
 from rabound_exact.bounds.requirement.minorant import Minorant
@@ -57,6 +57,38 @@ def test_a_tail_is_enclosed_at_any_effort_and_tightly(seed):
 def test_a_poor_trapezoid_rule_is_only_wide(signs, step, x, plan):
     found = enclosed(Mixture.by_integral, signs, step, x, *plan)
     assert true_tail(signs, step, x).is_within(found) and not found.has_digits(5)
+
+
+def test_a_trapezoid_rule_books_each_of_its_errors_in_full():
+    signs, step, x, (c, shift, spacing, nodes) = 4, 0.8, 2.0, (1.0, 0.5, 0.7, 2)
+
+    def chernoff(at):
+        return math.exp(at * at / 2 - at * x) * math.cosh(step * at) ** signs
+
+    decay = 1 + signs * (2 * step / math.pi / math.cosh(step * c)) ** 2
+    rest = 2 * math.exp(-decay * (spacing * nodes) ** 2 / 2)
+    rest += (spacing + 2) * math.exp(-((math.pi / step) ** 2) / 8)
+    aliases = (chernoff(c - shift) + chernoff(c + shift)) / math.expm1(2 * math.pi * shift / spacing)
+    lower, upper = enclosed(Mixture.by_integral, signs, step, x, c, shift, spacing, nodes).float_ends()
+    assert upper - lower == pytest.approx(2 * chernoff(c) * rest / c / math.pi + aliases)
+
+
+@pytest.mark.parametrize(("edges", "gap"), [((0, 70), 10), ((100, 101), 0), ((70, 101), 0), ((55, 101), 6)])
+def test_the_terms_outside_a_range_are_booked_by_hoeffdings_bound(edges, gap):
+    # At this tilt 60 of the 100 signs are plus on average.
+    tilt, edges = math.atanh(0.2) / 0.25, range(edges[0], edges[1] + 1)
+    chernoff = math.exp(tilt * tilt / 2 - 6 * tilt) * math.cosh(tilt / 4) ** 100
+    lower, upper = enclosed(Mixture.by_terms, 100, 0.25, 6, tilt, edges).float_ends()
+    assert upper - lower == pytest.approx(chernoff * math.exp(-2 * gap**2 / 100), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("angle", [0.9, -2.5, 0.01])
+def test_a_turn_books_the_rest_of_its_series(monkeypatch, angle):
+    with working("arb", 200) as ctx, mpmath.workdps(70):
+        for bits in (8, 12):
+            monkeypatch.setattr(ctx, "bits", bits)
+            cosine, sine = map(ctx.enclosure, _turn(ctx, ctx.exact(angle)))
+            assert cosine.contains(mpmath.cos(angle)) and sine.contains(mpmath.sin(angle))
 
 
 @pytest.mark.parametrize("edges", [range(57), range(54, 102), (60, 61), (40, 41), (0, 50, 55, 60, 101)])

@@ -4,18 +4,22 @@ Ends have all 96 bits, so each operation must round, and the values at the ends 
 """
 
 import itertools
+import math
 import operator
 import random
+from contextlib import suppress
 from fractions import Fraction
+from statistics import NormalDist
 
 import mpmath
 import pytest
 from proof_watching import term
+from scipy import special
 
 from rabound_exact.arithmetic.arb_engine import arb_context
 from rabound_exact.proofs.checker.algebra import intervals
 from rabound_exact.proofs.checker.algebra.intervals import BOTTOM, TOP, Box, around, between, rational_end
-from rabound_exact.proofs.checker.algebra.nodes import UndefinedError, rational, symbol
+from rabound_exact.proofs.checker.algebra.nodes import UndefinedError, node, rational, symbol
 from rabound_exact.proofs.checker.algebra.points import BITS, ball
 
 X, Y = symbol("x"), symbol("y")
@@ -62,6 +66,21 @@ def test_infinite_ends():
     assert intervals.times((-one, zero), (one, TOP)) == (BOTTOM, zero)
     assert intervals.times((BOTTOM, -one), (BOTTOM, -one)) == (one, TOP)
     assert between(None, None) == around(ball.nan()) == (BOTTOM, TOP)
+    assert intervals.plus((BOTTOM, one), (one, one)) == (BOTTOM, 2) == between(None, rational(2))
+    assert intervals.plus((one, one), (one, TOP)) == (2, TOP) == between(rational(2), None)
+    assert intervals.times((zero, zero), (BOTTOM, TOP)) == (zero, zero)
+    with mpmath.workdps(70):
+        low, high = (real(exactly(end)) for end in Box({X: (BOTTOM, TOP)}).range_of(term("atan(x)")))
+        assert low < -mpmath.pi / 2 and mpmath.pi / 2 < high < 1.6
+
+
+def test_a_rational_end_far_from_one():
+    huge, tiny = rational(2**59), rational(1, 2**59)
+    ends = BOTTOM, ball(-(2**61)), ball(-(2.0**-61)), ball(0), ball(2.0**-61), ball(3), ball(2**61), TOP
+    assert [rational_end(end, upward=True) for end in ends] == [-huge, -huge, 0, 0, tiny, 3, None, None]
+    assert [rational_end(end, upward=False) for end in ends] == [None, None, -tiny, 0, 0, 3, huge, huge]
+    with arb_context(BITS):
+        assert rational_end(around(rational(1, 3))[0], upward=True).q < 2**42
 
 
 @pytest.mark.parametrize("scale", [-80, -61, -30, 0, 30, 61, 80])
@@ -149,21 +168,78 @@ def test_a_range_over_the_whole_line(text, low, high):
     assert Box({X: (BOTTOM, TOP)}).range_of(term(text)) == (low, high)
 
 
+# Each function of one variable turns, or ends, only at these. The least value of Γ is near 1.4616.
+LANDMARKS = [-3, -2, 0, 0.25, 1.25, 1.4616, 2, 3]
+
+
+def sides(landmarks):
+    """Each interval between two landmarks, and the landmarks in it."""
+    for low, high in itertools.combinations_with_replacement(landmarks, 2):
+        yield (ball(low), ball(high)), [at for at in landmarks if low <= at <= high]
+
+
+def values_at(function, points):
+    """Those that are defined, and whether all are."""
+    values = []
+    for point in points:
+        with suppress(ArithmeticError, ValueError):
+            values.append(function(*point))
+    return values, len(values) == len(points)
+
+
+def is_smooth(expression, box):
+    try:
+        return bool(Box(box, smooth=True).range_of(expression))
+    except UndefinedError:
+        return False
+
+
 @pytest.mark.parametrize(
-    "text",
+    ("text", "function"),
     [
-        "1/x",
-        "sqrt(x)",
-        "log(x)",
-        "x^x",
-        "abs(x)",
-        "min(x, 0)",
-        "floor(x)",
-        "sign(x)",
-        "erfcinv(x)",
-        "gamma(x)",
+        *((f"x^({n})", lambda x, n=n: math.pow(x, n)) for n in (2, 3, -1, -2, -0.5)),
+        ("log(x)", math.log),
+        ("loggamma(x)", lambda x: math.lgamma(x) + 0 * math.log(x)),
+        ("erfcinv(x)", lambda x: -NormalDist().inv_cdf(x / 2) / math.sqrt(2)),
+        ("abs(x)", abs),
     ],
 )
+def test_a_range_across_the_landmarks_is_the_true_one(text, function):
+    expression = term(text)
+    for side, points in sides(LANDMARKS):
+        values, is_defined = values_at(function, [(at,) for at in points])
+        low, high = map(float, Box({X: side}).range_of(expression))
+        assert all(low - 1e-9 <= value <= high + 1e-9 for value in values), side
+        assert not is_defined or (low > min(values) - 0.004 and high < max(values) + 1e-9), side
+        assert is_smooth(expression, {X: side}) == (is_defined and text != "abs(x)"), side
+
+
+@pytest.mark.parametrize(
+    ("expression", "function", "smooth_where"),
+    [
+        (term("x^y"), math.pow, lambda x, y: x > 0),
+        (
+            term("uppergamma(x, y)"),
+            lambda x, y: math.exp(math.log(special.gammaincc(x, y)) + math.lgamma(x)),
+            lambda x, y: x > 0 and y > 0,
+        ),
+    ],
+    ids=["power", "uppergamma"],
+)
+def test_a_range_in_two_variables_across_zero(expression, function, smooth_where):
+    for (a, xs), (b, ys) in itertools.product(sides([-3, 0, 0.5, 3]), repeat=2):
+        low, high = map(float, Box({X: a, Y: b}).range_of(expression))
+        values, _ = values_at(function, list(itertools.product(xs, ys)))
+        assert all(low - 1e-9 <= value <= high + 1e-9 for value in values if not math.isnan(value)), (a, b)
+        assert is_smooth(expression, {X: a, Y: b}) == smooth_where(xs[0], ys[0]), (a, b)
+
+
+def test_a_range_of_cases_spans_both_branches():
+    test, inner, outer = symbol("z"), (ball(2), ball(3)), (ball(1), ball(4))
+    for a, b in ((inner, outer), (outer, inner)):
+        assert Box({test: (ball(-9), ball(9)), X: a, Y: b}).range_of(node("cases", test, X, Y)) == outer
+
+
+@pytest.mark.parametrize("text", ["min(x, 0)", "floor(x)", "sign(x)", "gamma(x)", "polygamma(1, x)"])
 def test_a_smooth_box_refuses_a_term_that_may_not_be_smooth(text):
-    with pytest.raises(UndefinedError):
-        Box({X: (ball(0), ball(1))}, smooth=True).range_of(term(text))
+    assert not is_smooth(term(text), {X: (ball(0), ball(1))})
