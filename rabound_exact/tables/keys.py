@@ -9,6 +9,7 @@ _SYMBOLS = str.maketrans(
     | {"λ": "lambda", "κ": "kappa", "\u0302": "hat", "\u0304": "bar"}
 )
 _MARKUP = re.compile(
+    r"\\(?:text)?color(?:\[\w+\])?\{[^{}]*\}|"
     r"\\(?:math[a-z]+|text[a-z]*|operatorname|ensuremath|rv(?![a-z])|boldsymbol|displaystyle|(?:[dts]|nice)?frac|backslash|slash|left|right|si|unit|var(?=eps)"
     r"|(?:rm|bf|it|sf|bm|q?quad|small|large|Large|footnotesize|scriptsize)(?![a-zA-Z])|wide(?=hat))|</?su[bp]>"
 )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rabound_exact.errors import InputError, OutOfTimeError
+from rabound_exact.tables.arrays import cell_of
 from rabound_exact.tables.limits import inflated_size, limit_shape, limit_unpacked
 from rabound_exact.tables.table import Request, Table, quoted
 from rabound_exact.tables.trees import tree_table
@@ -28,14 +29,14 @@ def read_mat(content: bytes, request: Request) -> Table:
     try:
         # The text of the header does not tell: some writers call version 7.3 "7.0".
         is_hdf5 = content.startswith(b"\x89HDF", _HDF5_AT)
-        variables = _read_hdf5(content) if is_hdf5 else _read_classic(content)
+        variables, remarks = _read_hdf5(content) if is_hdf5 else (_read_classic(content), [])
     except (InputError, OutOfTimeError):
         raise
     except Exception as error:  # SciPy and h5py raise many kinds on a damaged file
         raise InputError(f"the MAT-file is damaged or cut short ({type(error).__name__})") from error
     objects: list[str] = []
     tree = _without_objects(variables, request, objects)
-    table = tree_table(tree, request, column_major=True) if tree else None
+    table = tree_table(tree, request, column_major=True, remarks=remarks) if tree else None
     if table is None or (objects and not any(map(request.knows, table.names))):
         raise InputError(f"it holds nothing that can be read outside MATLAB; {_OBJECT_ADVICE}")
     return table
@@ -99,13 +100,16 @@ def _classic_value(value: Any) -> Any:
     return _numbers(value)
 
 
-def _read_hdf5(content: bytes) -> dict[str, Any]:
+def _read_hdf5(content: bytes) -> tuple[dict[str, Any], list[str]]:
+    """The variables, and the attributes that another program than MATLAB gave them."""
     import h5py
 
     with h5py.File(io.BytesIO(content), "r") as file:
         _limit_hdf5(file)
         reader = _Hdf5(file)
-        return {name: reader.value(file[name]) for name in file if not name.startswith("#")}
+        reader.note_attributes(file)
+        variables = {name: reader.value(file[name]) for name in file if not name.startswith("#")}
+        return variables, reader.remarks
 
 
 class _Hdf5:
@@ -114,11 +118,19 @@ class _Hdf5:
     def __init__(self, file: Any) -> None:
         self._file = file
         self._read = 0
+        self.remarks: list[str] = []
+
+    def note_attributes(self, item: Any) -> None:
+        for key in item.attrs:
+            if not key.startswith(("MATLAB_", "H5PATH", "Python.")):
+                owner = (item.name or "").rpartition("/")[2]
+                self.remarks.append(f"{owner} {key} = {cell_of(item.attrs[key])}")
 
     def value(self, item: Any) -> Any:
         # References may lead to one array many times.
         self._read += 1000 + getattr(item, "nbytes", 0)
         limit_unpacked(self._read)
+        self.note_attributes(item)
         kind = item.attrs.get("MATLAB_class", b"")
         kind = kind.decode() if isinstance(kind, bytes) else str(kind)
         if "MATLAB_object_decode" in item.attrs or "MATLAB_sparse" in item.attrs:

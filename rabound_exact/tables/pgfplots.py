@@ -43,7 +43,7 @@ class _Figure:
         entries, doubt = iter(axis.legends or []), ""
         for plot in axis.plots:
             if plot is None:
-                next(entries, "")
+                axis.annotations.append(next(entries, ""))
                 continue
             doubt = doubt or next(iter(plot.options.refused), "")
             if self._is_drawn(plot):
@@ -113,7 +113,7 @@ class _Figure:
         choices = [(labels[0], headers[0]), (labels[1], headers[1], label)]
         names = tuple(next(filter(request.knows, each), each[0] or each[1]) for each in choices)
         units = tuple(units_in(labels[at]) | units_in(headers[at]) for at in (0, 1))
-        notes = (*self._document.notes, *table.notes)
+        notes = table.notes
         if len(self.plots) > 1 and not request.wants_every_curve:
             legend = f", {quoted(label, 60)}" if label else ""
             notes += (f"read curve {self.plots.index(plot) + 1} of {len(self.plots)}{legend}",)
@@ -150,7 +150,7 @@ class _Figure:
         return points_of(plot.data, plot.options, self._request.source)
 
     def _words_about(self, plot: Plot) -> list[Remark]:
-        """Its title and caption, the comments before its axis, and those since the plot before it."""
+        """Its title, caption and labels, the comments before its axis, and those since the plot before it."""
         axis = plot.axis
         beside = [each for each in self.plots if each.axis is axis]
         at = beside.index(plot)
@@ -162,9 +162,9 @@ class _Figure:
             if axis.first_line <= line < axis.line or since <= line <= until
         ]
         remarks = list(map(Remark, [plot.options.get("title"), *axis.captions, *comments]))
-        if len(beside) == 1:
-            remarks += [Remark(words).at(0, is_inline=True) for words in axis.annotations]
-        return remarks
+        # Free labels may be for different curves. In one remark, a name's several values are a list.
+        labels = axis.annotations if len(beside) == 1 else ["; ".join(axis.annotations)]
+        return remarks + [Remark(words).at(0, is_inline=True) for words in (*plot.annotations, *labels)]
 
 
 def _without_code(comments: dict[int, str]) -> dict[int, str]:

@@ -84,6 +84,8 @@ class Plot:
     options: Options
     # None for a formula or a surface.
     data: Data | None
+    # The words of the nodes on its path.
+    annotations: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -96,6 +98,8 @@ class _Scope:
     # What \pgfplotsset and its like have set in it.
     options: Options = field(default_factory=Options)
     captions: list[str] = field(default_factory=list)
+    # For the braces of a \subfloat, its caption.
+    title: str = ""
 
 
 class Document:
@@ -103,7 +107,8 @@ class Document:
 
     def __init__(self, text: str, source: str) -> None:
         self.plots: list[Plot] = []
-        self.notes: list[str] = []
+        # Files that were not read, each of which may set keys for every later axis.
+        self._unread: list[str] = []
         self._source = source
         self._macros = Macros()
         self._keys = Keys(self._macros)
@@ -229,6 +234,12 @@ class Document:
             for axis in self._axes[scope.axes :]:
                 self._expand_legends(axis)
             self._axis, self._last_axis_line = self._no_axis, self.line
+        for axis in self._axes[scope.axes :]:
+            axis.captions.append(scope.title)
+            if scope.name == "tikzpicture":
+                axis.annotations += self._no_axis.annotations
+        if scope.name == "tikzpicture" and self._axes[scope.axes :]:
+            self._no_axis.annotations = []
         # Braces may be an argument that is run in place, and a branch may be taken: what they set may last.
         may_last = scope.name in ("{", "if")
         for definitions in self._definitions:
@@ -295,6 +306,7 @@ class Document:
         figures = [scope.line for scope in self._scopes if "figure" in scope.name]
         first_line = max([self._last_axis_line, *figures[-1:]])
         self._axis = Axis(self._options_in_force() | self._group | own, first_line, self.line)
+        self._axis.faults += self._unread
         self._axes.append(self._axis)
 
     def _next_axis(self, _: str, scanner: Scanner) -> None:
@@ -341,10 +353,20 @@ class Document:
         for _ in range(1 if command == "colorlet" else 2):
             scanner.argument()
 
-    def _caption(self, _: str, scanner: Scanner) -> None:
+    def _caption(self, command: str, scanner: Scanner) -> None:
         scanner.take(r"\*")
+        if command == "captionof":
+            scanner.argument()
         scanner.options()
         self._scopes[-1].captions.append(self._macros.expand(scanner.argument()))
+
+    def _subfigure(self, command: str, scanner: Scanner) -> None:
+        title = scanner.argument() if command == "subcaptionbox" else ""
+        while (option := scanner.group("[")) is not None:
+            title += f"; {option}"
+        if scanner.take(r"\{"):
+            self._open("{")
+            self._scopes[-1].title = self._macros.expand(title)
 
     def _skip_environment(self, _: str, scanner: Scanner) -> None:
         scanner.argument()
@@ -356,17 +378,29 @@ class Document:
     def _input(self, command: str, scanner: Scanner) -> None:
         name = self._macros.expand(scanner.group() or scanner.take(r"[^\s\\{}]*") or "").strip()
         text = file_beside(self._source, name) or file_beside(self._source, f"{name}.tex")
-        if text is None and self._axis is self._no_axis:
-            self.notes.append(f"\\{command}{{{name[:60]}}} is not in the document's folder, and was not read")
-        elif text is None:
-            self._fault(
-                f"\\{command}{{{name[:60]}}} is not in the document's folder", "put its text in this file"
-            )
-        else:
-            self._macros.spend(command, len(text), self._depth)
-            self._files += 1
-            self._walk(Scanner(without_comments(text)))
-            self._files -= 1
+        if text is not None:
+            self._follow(command, text)
+            return
+        self._fault(
+            f"\\{command}{{{name[:60]}}} is not in the document's folder, and may change the curves",
+            "put that file there, or remove the line if it changes none",
+        )
+        if self._axis is self._no_axis:
+            self._unread.append(self._axis.faults[-1])
+
+    def _package(self, command: str, scanner: Scanner) -> None:
+        """A package in the document's folder is the author's own, and may hold keys."""
+        scanner.options()
+        for name in items_of(scanner.argument()):
+            text = file_beside(self._source, f"{name}.sty") or ""
+            if re.search(r"\\(pgf|tikz)", text):
+                self._follow(command, text)
+
+    def _follow(self, command: str, text: str) -> None:
+        self._macros.spend(command, len(text), self._depth)
+        self._files += 1
+        self._walk(Scanner(without_comments(text)))
+        self._files -= 1
 
     def _loop(self, _: str, scanner: Scanner) -> None:
         scanner.take(r"[^{]*?\bin\b")
@@ -434,7 +468,7 @@ class Document:
         ]
         if self._axis is self._no_axis and strange:
             self._fault(f"the environment {strange[-1]} may change the curve", "write out its axis")
-        self._rest_of_path(scanner)
+        self._rest_of_path(scanner, plot.annotations)
 
     def _curve(self, scanner: Scanner, line: int, own: Options) -> Plot:
         """The plot whose data come next."""
@@ -447,12 +481,12 @@ class Document:
             data = self._data(kind, scanner)
         return Plot(axis, line, self.line, options, data)
 
-    def _rest_of_path(self, scanner: Scanner) -> str:
+    def _rest_of_path(self, scanner: Scanner, annotations: list[str]) -> str:
         rest = self._macros.expand(scanner.statement())
         if found := _DRAWS.search(rest):
             self._fault(f"a semicolon is missing before \\{found[1]}", "end each path with one")
         for node in re.finditer(r"\{([^{}]*(?:\{[^{}]*\}[^{}]*)*)\}", re.sub(r"\[[^]]*\]", "", rest[:5000])):
-            self._axis.annotations.append(node[1])
+            annotations.append(node[1])
         return rest
 
     def _path(self, scanner: Scanner) -> None:
@@ -462,8 +496,8 @@ class Document:
             plot = self._curve(scanner, line, self._keys.resolve(f"{written},{scanner.options()}", "plot"))
             if plot.data is not None:
                 self.plots.append(plot)
-            self._rest_of_path(scanner)
-        elif polyline := _POLYLINE.match(self._rest_of_path(scanner)):
+            self._rest_of_path(scanner, plot.annotations)
+        elif polyline := _POLYLINE.match(self._rest_of_path(scanner, self._axis.annotations)):
             data = Data("coordinates", polyline[1].replace("--", "  "), line)
             options = self._axis.options | self._keys.resolve(written, "plot")
             self._polylines.append(Plot(self._axis, line, self.line, options, data))
@@ -477,7 +511,9 @@ _READERS: dict[str, Callable[[Document, str, Scanner], None]] = {
     "pgfplotstableread": Document._read_table,
     "pgfplotscreateplotcyclelist": Document._cycle_list,
     "foreach": Document._loop,
-    "caption": Document._caption,
+    "usepackage": Document._package,
+    **dict.fromkeys(("caption", "subcaption", "captionof"), Document._caption),
+    **dict.fromkeys(("subfloat", "subfigure", "subcaptionbox"), Document._subfigure),
     **dict.fromkeys(("input", "include"), Document._input),
     **dict.fromkeys(("definecolor", "providecolor", "colorlet"), Document._colour),
     **dict.fromkeys(("newenvironment", "renewenvironment"), Document._skip_environment),

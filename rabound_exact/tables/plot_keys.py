@@ -153,7 +153,7 @@ class Keys:
         before = self.styles.get(name, "") if handler.startswith(("append", "prefix", "add")) else ""
         parts = (body, before) if handler.startswith("prefix") else (before, body)
         self.styles[name] = None if before is None else ",".join(map(str, parts))
-        if not name.startswith("every "):
+        if not name.startswith(("every ", "group/every ", "group/plot ")):
             return bool(re.fullmatch("([xyz]|pre) filter|[xyz] coord( inv)? trafo|filter point", name))
         if name in ("every axis", "every axis plot") or _OF_DECORATION.search(name):
             return False
@@ -162,6 +162,8 @@ class Keys:
     def _is_harmless(self, key: str, value: str, place: Place, depth: int) -> bool:
         if re.fullmatch(r"cycle (multi(index\*?)? )?list", key):
             return self.is_plain_cycle(value, depth)
+        if key == "group style":
+            return not self.resolve(f"group/.cd,{value}", place, depth + 1)
         if key.startswith("scaled ") and value.startswith("manual"):
             return bool(re.fullmatch(r"manual:\{\}\{\\pgfmathparse\{#1\}\}", value))
         if _MOVES.fullmatch(key):

@@ -6,10 +6,14 @@ import warnings
 from contextlib import closing
 from dataclasses import replace
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import openpyxl
+from openpyxl.packaging.relationship import get_dependents, get_rels_path
 from openpyxl.utils import range_boundaries
+from openpyxl.xml.constants import COMMENTS_NS
+from openpyxl.xml.functions import fromstring
 
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError, OutOfTimeError
@@ -23,9 +27,9 @@ _TOP_ROWS = 200
 
 
 def read_workbook(content: bytes, request: Request, has_formulas: bool) -> Table:
-    grids, merges = _grids(content, request.sheet, computed=True)
+    grids, merges, comments = _grids(content, request.sheet, computed=True)
     if has_formulas:
-        written, _ = _grids(content, request.sheet, computed=False)
+        written, _, _ = _grids(content, request.sheet, computed=False)
         # XlsxWriter stores 0 for every formula, and asks for them all to be calculated on opening.
         with open_zip(content) as archive:
             book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
@@ -33,9 +37,14 @@ def read_workbook(content: bytes, request: Request, has_formulas: bool) -> Table
         grids = {title: _with_formulas(grid, written[title], placeholder) for title, grid in grids.items()}
     title = _choose_sheet(grids, request)
     # The sheets with no table may hold its settings.
-    others = [as_remark(row).at(0) for name in grids if name != title for row in grids[name][:_TOP_ROWS]]
+    others = [
+        as_remark(row).at(0)
+        for name, other in grids.items()
+        if name != title and not (request.sheet and (_has_header(other, request) or _has_numbers(other)))
+        for row in other[:_TOP_ROWS]
+    ]
     grid = _with_merges(grids[title], merges[title], request)
-    table = arrange(grid, request, aligned=True, remarks=[Remark(title), *others])
+    table = arrange(grid, request, aligned=True, remarks=[*map(Remark, [title, *comments[title]]), *others])
     for row in table.rows:
         for name, cell in zip(table.names or ("",) * table.width, row.cells, strict=True):
             if isinstance(cell, _Uncomputed) and request.wants(name):
@@ -43,7 +52,7 @@ def read_workbook(content: bytes, request: Request, has_formulas: bool) -> Table
                     f"row {row.number}, column {quoted(name)}: the formula {quoted(cell)} has no stored "
                     "result; open the workbook in a spreadsheet program and save it"
                 )
-    if len(grids) > 1:
+    if len(grids) > 1 and request.sheet is None:
         table = replace(table, notes=(f"read the sheet {quoted(title)}", *table.notes))
     return normalise_numbers(table, request)
 
@@ -62,30 +71,32 @@ def _cell(cell: Any) -> Cell:
         # A sheet's 0.96 is the decimal that was typed, which is the shortest one that gives its double.
         if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
             return f"{Decimal(repr(value)).scaleb(2):e}%"
+        if "%" in (cell.number_format or ""):  # only written after the number
+            return f"{value!r}%"
         return NumberText(repr(value))
     return None if value is None else str(value).strip() or None
 
 
 def _grids(
     content: bytes, wanted: str | None, computed: bool
-) -> tuple[dict[str, list[Row]], dict[str, list[str]]]:
-    """Each sheet's rows, and its merged ranges."""
+) -> tuple[dict[str, list[Row]], dict[str, list[str]], dict[str, list[str]]]:
+    """Each sheet's rows, merged ranges and comments. Of a sheet that is not `wanted`, only the top."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
             with closing(book):
-                sheets = [s for s in book.worksheets if wanted is None or s.title.lower() == wanted.lower()]
-                if not sheets:
-                    held = ", ".join(map(quoted, book.sheetnames))
-                    raise InputError(f"there is no sheet {quoted(wanted)}; it holds {held}")
                 grids: dict[str, list[Row]] = {}
                 merges: dict[str, list[str]] = {}
+                comments: dict[str, list[str]] = {}
                 cells = 0
-                for sheet in sheets:
+                for sheet in book.worksheets:
+                    is_wanted = wanted is None or sheet.title.lower() == wanted.lower()
                     sheet.reset_dimensions()  # the declared size is often wrong
                     grid = grids[sheet.title] = []
-                    for number, values in enumerate(sheet.iter_rows(), 1):
+                    for number, values in enumerate(
+                        islice(sheet.iter_rows(), None if is_wanted else _TOP_ROWS), 1
+                    ):
                         cells += len(values)
                         limit_shape(number, cells)
                         if values:
@@ -93,11 +104,21 @@ def _grids(
                     # In read-only mode openpyxl has no public way to the merged ranges.
                     with sheet._get_source() as source:  # type: ignore[attr-defined]
                         merges[sheet.title] = [found.decode() for found in _MERGED.findall(source.read())]
-                return grids, merges
+                    comments[sheet.title] = _comments(content, sheet._worksheet_path)  # type: ignore[attr-defined]
+                return grids, merges, comments
     except (InputError, OutOfTimeError):
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
         raise InputError(f"the workbook is damaged ({type(error).__name__})") from error
+
+
+def _comments(content: bytes, sheet_path: str) -> list[str]:
+    """The notes on a sheet's cells, which openpyxl skips in read-only mode."""
+    with open_zip(content) as archive:
+        if (links := get_rels_path(sheet_path)) not in archive.namelist():
+            return []
+        parts = [archive.read(link.target) for link in get_dependents(archive, links).find(COMMENTS_NS)]
+    return ["".join(note.itertext()) for part in parts for note in fromstring(part).findall(".//{*}comment")]
 
 
 def _with_formulas(computed: list[Row], written: list[Row], placeholder: str | None) -> list[Row]:
@@ -146,19 +167,26 @@ def _join_header(upper: list[Cell], lower: list[Cell], ranges: list[list[int]], 
             upper[at], lower[at] = name, None
 
 
+def _has_numbers(grid: list[Row]) -> bool:
+    return any(sum(map(is_number, row.cells)) > 1 for row in grid[:_TOP_ROWS])
+
+
+def _has_header(grid: list[Row], request: Request) -> bool:
+    return any(request.known_in(row) > 1 for row in grid[:_TOP_ROWS])
+
+
 def _choose_sheet(grids: dict[str, list[Row]], request: Request) -> str:
     """The one sheet with a table. Picking one of several would let the others pass unread."""
-
-    def has_numbers(grid: list[Row]) -> bool:
-        return any(sum(map(is_number, row.cells)) > 1 for row in grid[:_TOP_ROWS])
-
-    def has_header(grid: list[Row]) -> bool:
-        return any(request.known_in(row) > 1 for row in grid[:_TOP_ROWS])
-
+    if request.sheet is not None:
+        if named := [title for title in grids if title.lower() == request.sheet.lower()]:
+            return named[0]
+        raise InputError(
+            f"there is no sheet {quoted(request.sheet)}; it holds {', '.join(map(quoted, grids))}"
+        )
     titles = [title for title, grid in grids.items() if any(any(row.cells) for row in grid)]
     titles = titles or [next(iter(grids))]
-    for test in (has_header, has_numbers):
-        titles = [title for title in titles if test(grids[title])] or titles
+    titles = [title for title in titles if _has_header(grids[title], request)] or titles
+    titles = [title for title in titles if _has_numbers(grids[title])] or titles
     if len(titles) > 1:
         raise InputError(
             f"the sheets {', '.join(map(quoted, titles))} each hold a table; choose one with --sheet"

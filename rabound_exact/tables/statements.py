@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 _TEX = (
+    (r"\\(?:(?:text|cell)?color|label|(?:eq|c|C)?ref|cite)\s*(?:\[[^]]*\])?\{[^{}]*\}", ""),
     (
         r"\\(?:SI|qty|num|tablenum)\s*(?:\[[^]]*\])?\s*\{([^{}]*)\}(?:\{((?:\\[a-zA-Z]+|dB|\\%| )*)\})?",
         r"\1 \2",
@@ -28,7 +30,10 @@ _GROUPED = r"[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+(?![0-9]|\.[0-9])"
 _DIGITS = rf"(?:{_GROUPED}|(?<![0-9],)[0-9]+,[0-9]++(?![.,][0-9])|[0-9]*\.?[0-9]++)(?:[eE][-+]?[0-9]+)?"
 _POWER = r"(?:(?:\^|\*\*)(?:[-+]?[0-9]+|[({][-+]?[0-9]+[)}]))?"
 _NUMBER = rf"[-+]?{_DIGITS}{_POWER}(?: ?[×*x/] ?{_DIGITS}{_POWER})?(?: ?(?:%|percent\b))?"
-_COUNTED = r"(?:(?:real|complex)(?:-valued)? )?(?:channel )?uses|(?:active )?users|(?:\w+ )?bits|slots"
+_COUNTED = (
+    r"(?:(?:real|complex)(?:-valued)? )?(?:(?:channel )?uses|degrees of freedom)|(?:active )?(?:users|devices)"
+    r"|(?:\w+ )?(?:bits|antennas)|slots"
+)
 _ERROR = "(?:PUPE|target|error (?:rate|probability))"
 _BETWEEN = rf", ?(?!{_NUMBER} ?[a-zA-Z])| ?(?::|\.\.+|-) ?|,? ?\.\.\.,? ?|,? (?:to|and|or) "
 _NUMBERS = rf"{_NUMBER}(?:(?:{_BETWEEN}){_NUMBER}){{0,50}}"
@@ -37,21 +42,55 @@ _COUNT = (
     rf"(?<![\w.^=≤:-])(?<![=≤:] )(?P<count>{_NUMBERS})"
     rf"(?: (?P<what>{_COUNTED}|(?<=% ){_ERROR})\b|-bit (?=payload|message))"
 )
-_LINK = "is|are|was|of|at|set|fixed|to|equals?|below|under|most|less|than"
+_VERB = "is|are|was|were|been|equals?"
+_LINK = f"{_VERB}|has|of|at|set|fixed|kept|chosen|taken|as|be|to|below|under|most|less|than"
 # A relation, or only a space, and numbers. Whatever is glued to them goes with them, but 2^k is a formula.
 _RELATION = (
-    rf"(?:(?P<sign> ?[=≤<:] ?)|(?<=\S) (?:(?:{_LINK}) ){{0,3}}"
+    rf"(?:(?P<sign> ?[=≤<:] ?)|(?<=\S) (?P<link>(?:(?:{_LINK}) ){{0,5}})"
     rf"(?!{_NUMBERS}(?: (?:{_COUNTED})\b|-bit|(?<=%) {_ERROR})))"
     rf"(?!2\^\{{?[kKB])[\[({{\"']?(?P<numbers>{_NUMBERS})"
-    rf"(?P<glued>(?!dB|bits?\b)[\w^]+| ?[×*]? ?[A-Z]\b(?! ?[=≤:_']))?"
+    rf"(?P<glued>(?!dB|bits?\b)[\w^]+| ?\+ ?[0-9]+| ?[×*]? ?[A-Z]\b(?! ?[=≤:_']))?"
 )
 # A word is no value if it is the next relation's name.
 _WORD = r" ?[=:] ?[\"']?(?P<word>[A-Za-z][\w/-]*+(?::[\w.,:/-]*\w)?+)(?![^\s,;]* ?[=≤<]| (?:of )?[-+.0-9])"
 _STATED = re.compile(f"{_COUNT}|{_RELATION}|{_WORD}")
 _CLAUSE_END = re.compile(r"[,;|:\t\"]|\. |\((?![^()]*\))|\[(?![^][]*\])")
-_QUOTED_NAME = re.compile(r"(?<!\w)([\"'])([^\"'=:]{1,40})\1(?= ?[:=])")
-# As in max{P_MD, P_FA} ≤ 0.1.
-_BOTH_ERRORS = re.compile(r"(?<!\S)[^\s=≤<]{0,30}MD\}*(?:,| and) ?[^\s=≤<]{0,20}FA[\\})]*(?= ?[=≤<])")
+_SMALL_COUNTS = ("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_SYMBOL = r"[A-Za-z](?:_?\{?a\}?)?"
+_USERS = r"(?:K_?\{?a\}?|number of (?:active )?users)"
+
+
+def _paired(tuples: re.Match[str]) -> str:
+    names, values = (re.split(", ?| and ", tuples[at].strip("()")) for at in (1, 2))
+    return "; ".join(map("{} = {}".format, names, values)) if len(names) == len(values) else tuples[0]
+
+
+# Other ways to state a setting, each put as a name and a value.
+_IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
+    (r"(?<!\w)([\"'])([^\"'=:]{1,40})\1(?= ?[:=])", r", \2"),
+    # max{P_MD, P_FA} ≤ 0.1
+    (r"(?<!\S)[^\s=≤<]{0,30}MD\}*(?:,| and) ?[^\s=≤<]{0,20}FA[\\})]*(?= ?[=≤<])", "target"),
+    # (k, n) = (100, 30000)
+    (
+        rf"(\([^()=]{{3,60}}\)|(?<![\w/]){_SYMBOL}(?:(?:, ?| and ){_SYMBOL}){{1,4}}) ?(?:=|are) ?"
+        r"(\([^()=]{3,60}\)|[0-9.e]+(?:(?:, ?| and )[0-9.e]+){1,4})",
+        _paired,
+    ),
+    # results_k100_n30000
+    (r"(?<![^\W_])([kn](?=_?[0-9]{2})|E?K_?a|ka)_?([1-9][0-9]*)(?![^\W_]|\.[0-9])", r"; \1 \2;"),
+    (r"(?i)(?<![^\W_])(eps|pupe|pe|target)_?0[.p]?([0-9]+)(?![^\W_])", r"; \1 0.\2;"),
+    (r"(?<=[0-9] )(real |complex )?c\.u\.", r"\1channel uses"),
+    (r"(?<=[0-9] )(real |complex )?(?i:d\.?o\.?f\b)", r"\1channel uses"),
+    (r"(?<=[0-9] )(real |complex )(?:dimensions|symbols)", r"\1channel uses"),
+    (
+        rf"(?i)\b({'|'.join(_SMALL_COUNTS)})(?= (?:{_COUNTED})\b)",
+        lambda word: str(_SMALL_COUNTS.index(word[1].lower()) + 2),
+    ),
+    (r"\bPois(?:s|son)? ?\(([0-9.]+)\)", r"; E_Ka = \1;"),
+    (r"\bP(?:'|_?1) ?= ?([0-9.]+) ?[×*]? ?P\b", r"power_fraction = \1"),
+    (r"(?i)\b(binary|gaussian) codebooks?\b", r"; codebook = \1;"),
+    (rf"(?i)\bunknown {_USERS}|{_USERS} (?:is )?unknown\b", r"; known_ka = false; \g<0>"),
+)
 _LONGEST = 5000
 
 
@@ -68,6 +107,8 @@ class Statement:
     text: str
     # Whether a number follows that may continue it as a list, as in Ka = 3, 6 users.
     may_go_on: bool = False
+    # Whether a verb ties it, so that the name may stand further back: "the payload in all runs was 100".
+    has_verb: bool = False
 
 
 def plain_text(text: str) -> str:
@@ -93,8 +134,9 @@ def _values(numbers: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def statements_in(text: str) -> tuple[Statement, ...]:
-    text, found, start = _QUOTED_NAME.sub(r", \2", plain_text(text[:_LONGEST])), [], 0
-    text = _BOTH_ERRORS.sub("target", text)
+    text, found, start = plain_text(text[:_LONGEST]), [], 0
+    for idiom, plain in _IDIOMS:
+        text = re.sub(idiom, plain, text)
     for match in _STATED.finditer(text):
         before = _CLAUSE_END.split(text[start : match.start()])[-1]
         start = match.end()
@@ -112,7 +154,8 @@ def statements_in(text: str) -> tuple[Statement, ...]:
                 shown = " ".join(words[-3:]) + match[0]
                 is_loose = not (match["sign"] or match["word"])
                 may_go_on = bool(re.match(", ?[0-9]", text[start : start + 3]))
-                found.append(Statement(words, values, after, is_loose, shown, may_go_on))
+                has_verb = bool(re.search(rf"\b({_VERB})\b", match["link"] or ""))
+                found.append(Statement(words, values, after, is_loose, shown, may_go_on, has_verb))
     return tuple(found)
 
 

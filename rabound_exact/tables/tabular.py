@@ -5,8 +5,9 @@ import re
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.macros import COMMAND, DEFINERS, Macros
-from rabound_exact.tables.table import Remark
+from rabound_exact.tables.table import Remark, quoted
 from rabound_exact.tables.tex import Scanner, comments_of, split_outside_braces, without_comments
+from rabound_exact.tables.units import Unit, units_in
 
 _BEGIN = re.compile(r"\\begin\{(tabular[x*]?|longtable|array)\}")
 _RULE = re.compile(
@@ -27,10 +28,13 @@ def tabular_rows(text: str) -> tuple[list[list[str]], list[Remark]]:
         raise InputError(f"it holds {len(starts)} LaTeX tables; keep one in a file")
     scanner, macros = Scanner(text, starts[0].end()), _macros_of(text[: starts[0].start()])
     scanner.options()
-    for _ in range(2 if starts[0][1][-1] in "x*" else 1):
+    if starts[0][1][-1] in "x*":
         scanner.group()
-    body = text[scanner.position :].partition(f"\\end{{{starts[0][1]}")[0]
+    _refuse_added_units(macros.expand(scanner.group() or ""))
+    body, _, after = text[scanner.position :].partition(f"\\end{{{starts[0][1]}")
     remarks = _remarks(text, starts[0].start(), comments, macros)
+    if "\\end{table" in after:  # the notes under it
+        remarks.append(Remark(macros.expand(after.partition("\\end{table")[0])))
     body = _REPEATED.sub(lambda part: "\n" * part[0].count("\n"), body)
 
     rows: list[list[str]] = []
@@ -44,6 +48,13 @@ def tabular_rows(text: str) -> tuple[list[list[str]], list[Remark]]:
             rows += [[]] * (first - 1 - len(rows))
             rows.append(_with_spans(re.split(r"(?<!\\)&", row), spans))
     return rows, remarks
+
+
+def _refuse_added_units(columns: str) -> None:
+    for added in re.finditer(r"[<>@!](?=\{)", columns):
+        words = Scanner(columns, added.end()).group() or ""
+        if units_in(words).keys() - {Unit.DECIBELS}:
+            raise InputError(f"its columns add {quoted(words)} to their cells; put the unit in the header")
 
 
 def _macros_of(text: str) -> Macros:

@@ -1,7 +1,9 @@
 """Nested data (JSON, MATLAB structs, NumPy archives) as a table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,9 +15,12 @@ from rabound_exact.tables.headed import with_headers_applied
 from rabound_exact.tables.layout import arrange
 from rabound_exact.tables.limits import limit_shape
 from rabound_exact.tables.numbers import is_number, look_computed, normalise_numbers
+from rabound_exact.tables.statements import statements_in
 from rabound_exact.tables.table import Cell, Remark, Request, Row, Table, quoted
 
 Node = Mapping[str, Any]
+_Records = list[tuple[int, dict[str, Cell]]]
+_MOST_WORDS = 200
 _CONTAINERS = (Mapping, list, tuple, np.ndarray)
 
 
@@ -32,7 +37,7 @@ def tree_table(
     `lines` holds the line of each record, for formats that have one a line.
     """
     if request.sheet is not None:
-        tree = _select(tree, request.sheet)
+        tree, remarks = _select(tree, request.sheet), [*remarks, request.sheet]
     tree = with_headers_applied(_without_row_labels(tree), request)
     if (matrix := _lone_matrix(tree, request)) is not None:
         numbers = lines or range(1, len(matrix) + 1)
@@ -43,20 +48,41 @@ def tree_table(
     if request.columns is not None:
         raise InputError("its values have names, so --columns does not apply; rename one with --map")
     walk = _Walk(request, column_major)
-    numbered: list[tuple[int, dict[str, Cell]]] = []
+    numbered: _Records = []
     for index, node in enumerate(_flat(tree) if lines is None else tree):
         if not isinstance(node, Mapping):
             raise InputError(f"row {lines[index] if lines else index + 1} is {quoted(node)}, not a record")
         for record in paced(walk.records(node, {})):
             numbered.append((lines[index] if lines else len(numbered) + 1, record))
+    headings: list[Remark] = []
+    if lines:
+        numbered, headings = _without_headings(numbered, request)
     names = tuple(dict.fromkeys(name for _, record in paced(numbered) for name in record))
     limit_shape(len(numbered), len(numbered) * len(names))
     rows = tuple(_row(number, record, names) for number, record in paced(numbered))
-    preamble = tuple(map(Remark, dict.fromkeys([*remarks, *walk.remarks])))
+    # Words that are in no row may still be about one.
+    asides = (Remark(words).at(0, is_inline=True) for words in dict.fromkeys(walk.remarks))
+    preamble = (*map(Remark, remarks), *asides, *headings)
     table = Table(request.source, names, rows, tuple(dict.fromkeys(walk.notes)), preamble=preamble)
     left_out = tuple(name for name in walk.left_out if name not in names)
     probable = tuple(name for name in left_out if walk.left_out[name])
     return normalise_numbers(replace(table, left_out=left_out, left_out_probabilities=probable), request)
+
+
+def _without_headings(numbered: _Records, request: Request) -> tuple[_Records, list[Remark]]:
+    """A line that shares no known name with the lines of results states settings for them."""
+    kinds = {tuple(record) for _, record in paced(numbered)}
+    taken = {
+        name for kind in kinds if any(map(request.is_result, kind)) for name in kind if request.knows(name)
+    }
+    apart = {kind for kind in kinds if taken and taken.isdisjoint(kind) and any(map(request.knows, kind))}
+    headings = [
+        Remark(f"{name} = {cell}").at(number)
+        for number, record in paced(numbered)
+        if tuple(record) in apart
+        for name, cell in record.items()
+    ]
+    return [each for each in paced(numbered) if tuple(each[1]) not in apart], headings
 
 
 def _row(number: int, record: dict[str, Cell], names: tuple[str, ...]) -> Row:
@@ -123,6 +149,31 @@ def _is_words(value: object) -> bool:
     return isinstance(value, str) and not is_number(value)
 
 
+def _words_in(value: object) -> list[str]:
+    """The text in a structure that is no column. A number that follows text is its value."""
+    if isinstance(value, np.ndarray):
+        value = value.ravel()[:_MOST_WORDS].tolist() if value.dtype.kind in "UO" else []
+    if not isinstance(value, Mapping | list | tuple):
+        return []
+    named = (
+        list(value.items()) if isinstance(value, Mapping) else [("", item) for item in value[:_MOST_WORDS]]
+    )
+    found = []
+    for (key, item), (_, following) in pairwise([*named, ("", None)]):
+        if not _is_words(item):
+            found += _words_in(item)
+        elif isinstance(following, str | int | float) and is_number(following) and " " not in item:
+            found.append(f"{item} = {following}")
+        else:
+            found.append(f"{key}: {item}" if key else item)
+    return found
+
+
+def _under(key: str, node: Node) -> Node:
+    """A key such as "Ka=50" is a heading of what it holds, and goes with it as a column of text."""
+    return {**node, "(key)": f"{node.get('(key)', '')} {key}"} if statements_in(key) else node
+
+
 class _Walk:
     """Flattens a tree. Records inherit the values that stand beside the list that holds them."""
 
@@ -171,8 +222,10 @@ class _Walk:
             if not isinstance(value, _CONTAINERS):
                 leaves[name] = value
             elif isinstance(value, Mapping):
-                if not self.request.expects_numbers(name) and self._matters(value):
-                    groups.append(value)
+                if re.fullmatch("units?", name, re.IGNORECASE):
+                    self.remarks += _words_in(value)
+                elif not self.request.expects_numbers(name) and self._matters(value):
+                    groups.append(_under(name, value))
                 else:
                     self._leave_out(name, value)
             elif not _is_records(value):
@@ -180,7 +233,7 @@ class _Walk:
             elif not self._matters(value):
                 self._leave_out(name, value)
             elif all(isinstance(item, Mapping) for item in _flat(value)):
-                children.extend(_flat(value))
+                children.extend(_under(name, item) for item in _flat(value))
             else:
                 raise InputError(f"{quoted(name)} mixes records with other values")
         parts = [self._gather(group) for group in groups]
@@ -208,7 +261,7 @@ class _Walk:
         self.left_out[name] = False
         if isinstance(value, Mapping):
             self.left_out.update(dict.fromkeys(map(str, value), False))
-            self.remarks += filter(_is_words, value.values())
+        self.remarks += _words_in(value)
 
     def _require_same(self, name: str, first: object, second: object) -> None:
         if self.request.wants(name) and not np.array_equal(np.array(first, object), np.array(second, object)):
@@ -243,4 +296,5 @@ class _Walk:
             if name not in arrays and name not in self.left_out:
                 array = as_array(value[:50] if isinstance(value, list) else value)
                 self.left_out[name] = array is not None and look_computed(map(cell_of, array.flat[:50]))
+                self.remarks += _words_in(value)
         return spread(arrays, self.request, self.notes, self.column_major) if arrays else []

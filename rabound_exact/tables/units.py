@@ -33,15 +33,16 @@ _NO_UNIT = re.compile(
 # Each is taken out of the text before the next is looked for.
 _WRITTEN = (
     (Unit.LINEAR, r"\b(not|no|non)[- ](in )?db\b|\bas an? (ratio|fraction)\b"),
-    (Unit.LINEAR, r"(?<=[(\[])(ratio|fraction|abs(olute)?)(?=[)\]])"),
+    (Unit.LINEAR, r"(?<=[(\[])(ratio|fraction|abs(olute)?|-|unitless|dimensionless)(?=[)\]])"),
     (
         Unit.LINEAR,
         r"((?<![a-z])|(?<=snr)|(?<=ebno))lin(ear)?\b( (scale|units?|values?|ratio)\b|(?! [a-z]{4}))",
     ),
     (Unit.OTHER, r"\b(db[mwi]|ppm|per ?mille?|nats?|nepers?|bytes?|k(ilo)?bits?|thousands?|millions?)\b|‰"),
     (Unit.OTHER, r"^(1 ?)?-(?=[ \\]?[a-z])|^10+ ?[×*x](?! ?\\?log)"),
+    (Unit.OTHER, r"\b((multiplied|scaled|divided) by|times|in units of) 1[0-9.e^{}-]+"),
     (Unit.DECIBELS, r"db\b|\bdecibels?\b|\b10 ?×? ?\\?log ?\{?10\}?"),
-    (Unit.PERCENT, r"%|\b(per ?cent(age)?|pct|perc)\b"),
+    (Unit.PERCENT, r"%|\b(per ?cent(age)?s?|pct|perc|prozent)\b"),
     (Unit.LOG10, r"\\?\b(log ?\{?10\}?|lg\b)"),
     (Unit.LN, r"\\?\bln\b(?! ?\\?binom)"),
     (Unit.OTHER, r"\blog\b(?! ?\{?2)|([×*/]|\bx) ?10+\b[^\s)\]]*|\b10\^[^\s)\]]+|\b1(\.0*)?e[-+]?[0-9]+"),
@@ -49,7 +50,7 @@ _WRITTEN = (
     (Unit.COMPLEX_USES, rf"\bcomplex\b{_USES}"),
 )
 # Units that leave a number as it is. After one letter the second kind may be what names it: k (users).
-_PLAIN = r"[-#/1]?|—|n/?a|none|bits?|(channel )?uses|c\.?u\.?|symbols|samples|unitless|dimensionless"
+_PLAIN = r"[-#/1]?|—|n/?a|none|bits?|(channel )?uses|c\.?u\.?|symbols|samples"
 _COUNTED = r"users?|devices|ues|slots|count|number|prob\.?|probability"
 _TIME = r"s|sec|seconds|ms"
 

@@ -18,7 +18,7 @@ from rabound_exact.errors import InputError
 from rabound_exact.exact import is_decimal
 from rabound_exact.tables import Cell
 from rabound_exact.tables.keys import key_of
-from rabound_exact.tables.numbers import approximate
+from rabound_exact.tables.numbers import approximate, is_number
 from rabound_exact.tables.statements import plain_text
 from rabound_exact.tables.table import quoted
 from rabound_exact.tables.units import Unit, Units, units_in, units_named, without_units
@@ -29,6 +29,7 @@ _SHARES = (*TARGETS, "tail_mass", "power_fraction", "p0", "p_t")
 _SCALES: dict[Unit | None, Scale] = {Unit.LN: "ln", Unit.LOG10: "log10"}
 _CLAUSES = re.compile(r"[;,]|\. | (?:and|vs\.?|versus|against|over) ")
 _ABOUT_ALL = re.compile(r"\b(in|as|units?|values?|scale)\b", re.IGNORECASE)
+_UNIT_FOLLOWS = re.compile(r"[^\s0-9=≤<:] ?(\b(in|by|times) |\(?[×*]|\(?\bx ?1|[(\[][a-zA-Z‰])")
 # What arithmetic in doubles may leave on a whole number.
 _ROUNDING = 1e-13
 
@@ -74,10 +75,11 @@ def _in_remarks(survey: Survey) -> Iterator[tuple[Column | None, Units]]:
     """The units that clauses such as "PUPE in percent" state, each with its column, or None for any."""
     remarks: list[str] = list(survey.table.preamble)
     for column in survey.open:
-        if column.meaning is None and re.search("unit|scale", key_of(column.name)):
-            remarks += [
-                f"{column.name.replace('_', ' ')} {cell}" for cell in dict.fromkeys(survey.cells(column))
-            ]
+        if column.meaning is None:
+            cells = dict.fromkeys(survey.cells(column))
+            # Text that is alike in every row, such as a file's description, is about the table.
+            if re.search("unit|scale", key_of(column.name)) or (len(cells) == 1 and not is_number(*cells)):
+                remarks += [f"{column.name.replace('_', ' ')} {cell}" for cell in cells]
     for remark in paced(dict.fromkeys(remarks)):
         for clause in _CLAUSES.split(plain_text(remark[:2000])):
             units = {unit: words for unit, words in units_in(clause).items() if unit not in USES}
@@ -91,9 +93,20 @@ def _in_remarks(survey: Survey) -> Iterator[tuple[Column | None, Units]]:
                 for column in survey.columns
                 if column.meaning and (column.meaning in meanings or column.stem.lower() in keys)
             ]
-            yield from ((column, units) for column in named)
+            # "PUPE in ppm" can only be that column's unit, where "PUPE 1e-3" is a setting.
+            is_only_a_unit = survey.names.meaning(without_units(clause)) and _UNIT_FOLLOWS.search(clause)
+            for column in named:
+                yield column, units if is_only_a_unit else _fitting(units, column)
             if not meanings - {None} and not named and (_ABOUT_ALL.search(clause) or units_named(clause)):
                 yield None, units
+
+
+def _fitting(units: Units, column: Column) -> Units:
+    fitting = units_that_fit(column.ours or "")
+    if column.ours not in POWER_AXES:
+        # Of anything else it only says how it is plotted.
+        fitting.discard(Unit.LINEAR)
+    return {unit: words for unit, words in units.items() if unit in fitting}
 
 
 def _stated_units(survey: Survey) -> dict[Column, Units]:
@@ -103,14 +116,11 @@ def _stated_units(survey: Survey) -> dict[Column, Units]:
     }
     remarks = list(_in_remarks(survey))
     for column in survey.columns:
-        fitting = units_that_fit(column.ours or "")
-        if column.ours not in POWER_AXES:
-            # Of anything else it only says how it is plotted.
-            fitting.discard(Unit.LINEAR)
         named = [units for about, units in remarks if about is column]
         if not (named or stated[column]) and (column.is_result or column.ours in POWER_AXES):
-            named = [units for about, units in remarks if about is None]
-        stated[column] |= {unit: words for units in named for unit, words in units.items() if unit in fitting}
+            named = [_fitting(units, column) for about, units in remarks if about is None]
+        for units in named:
+            stated[column] |= units
     return stated
 
 

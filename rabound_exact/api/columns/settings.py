@@ -42,6 +42,11 @@ _CHANNEL = re.compile(
     r"|(?:^|[,;(] ?|--|(?:channel|signal+ing) ?[:=] ?)(real|complex)(?:[- ]valued)? ?(?:$|[,;)]| --)",
     re.IGNORECASE,
 )
+_OTHER_CHANNEL = re.compile(r"(?<!no )(?<!non-)(?<!without )\b(rayleigh|rician|fading|mimo)\b", re.IGNORECASE)
+# Beside these, and with no word of the users, a mean is some statistic's.
+_STATISTICS = re.compile(r"\b(std|stdd?ev|sd|sigma|var|variance|deviation|median|min|max)\b", re.IGNORECASE)
+_OF_USERS = re.compile(r"pois|users|\bK_?\{?a", re.IGNORECASE)
+_AFTER_A_SUBJECT = re.compile("in|of|for|per|used|here|throughout|that|we|considered|assumed")
 _OTHER_LAW = re.compile("binomial|uniform|geometric|fixed|deterministic", re.IGNORECASE)
 # The field uses each of these letters for several things.
 _LETTERS = ("K", "B", "M", "L", "P", "R", "r", "N")
@@ -95,8 +100,12 @@ def are_equal(name: str, value: Any, other_name: str, other: Any) -> bool:
 
 def _remarks_of(table: Table, names: Names) -> list[Remark]:
     """All of a table's words: around it, in its header, and in its columns of text."""
-    remarks = [*table.preamble, *(Remark(settings_part(name)) for name in table.names)]
+    remarks = list(table.preamble)
     for at, name in enumerate(table.names):
+        if not names.is_mapped(name):
+            remarks.append(Remark(settings_part(name)))
+        elif names.meaning(name) is not None:
+            remarks.append(Remark(name))
         if names.meaning(name) is not None or names.is_mapped(name) or name in ("error", "activity"):
             continue
         texts = {cell for row in paced(table.rows) if isinstance(cell := row.cells[at], str) and cell > " "}
@@ -105,7 +114,11 @@ def _remarks_of(table: Table, names: Names) -> list[Remark]:
             for text in paced(texts)
             if "=" in text or (len(texts) <= _MOST_LABELS and not is_number(text))
         }
-        texts = {text for text in paced(texts) if statements_in(text) or _CHANNEL.search(text)}
+        texts = {
+            text
+            for text in paced(texts)
+            if statements_in(text) or _CHANNEL.search(text) or _OTHER_CHANNEL.search(text)
+        }
         remarks += [
             Remark(row.cells[at]).at(row.number, is_inline=True)
             for row in paced(table.rows)
@@ -129,6 +142,11 @@ class Settings:
 
     def _in(self, remark: Remark) -> Iterator[Setting]:
         found: dict[str, Setting] = {}
+        if other := _OTHER_CHANNEL.search(remark[:2000]):
+            self.written[other[1]] = ""
+            if not self._names.is_mapped(other[1]):
+                setting = Setting("", (), remark, other[1], other[1])
+                raise setting.refusal("but these bounds are for the Gaussian channel with one antenna")
         for statement in statements_in(remark):
             self.written.setdefault(statement.words[-1], statement.values[0])
             if setting := self._setting(statement, remark):
@@ -166,13 +184,21 @@ class Settings:
                 return name, meaning
         return None
 
+    def _subject_of(self, statement: Statement) -> tuple[str, Meaning | None] | None:
+        """The name that starts a sentence such as "the payload in all runs was 100"."""
+        words = statement.words if statement.has_verb else ()
+        ends = (at for at, word in enumerate(words[:_LONGEST_NAME]) if _AFTER_A_SUBJECT.fullmatch(word))
+        return next(filter(None, (self._name_in(words[:at]) for at in ends)), None)
+
     def _setting(self, statement: Statement, remark: Remark) -> Setting | None:
         if _OTHER_COUNT.match(statement.after) or _OF_NUMERICS.search(" ".join(statement.words[-3:])):
             return None
-        if (named := self._name_in(statement.words)) is None:
+        if (named := self._name_in(statement.words) or self._subject_of(statement)) is None:
             self._refuse_other_bounds(statement, remark)
             return None
         written, meaning = named
+        if written.lower() == "mean" and _STATISTICS.search(remark) and not _OF_USERS.search(remark):
+            return None
         if meaning is not None and meaning.is_value:
             # Beside errors, only a word that the field uses for targets states one.
             is_target = not self._has_results or re.search("target|eps|ε", written, re.IGNORECASE)
@@ -211,8 +237,10 @@ class Settings:
     def _refuse_other_bounds(self, statement: Statement, remark: Remark) -> None:
         written, value = statement.words[-1], statement.values[0]
         setting = Setting("", (), remark, written, statement.text)
-        if statement.is_loose:
+        # A count such as "50 antennas" is loose, but leaves no doubt.
+        if statement.is_loose and not statement.text.endswith(written):
             return
+        written = written.split()[-1]
         for what, pattern in OTHER_BOUNDS.items():
             if pattern.fullmatch(key_of(written)) and is_number(value) and value != "1":
                 raise setting.refusal(f"which marks another bound than these: it is {what}")
