@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from rabound_exact.errors import InputError, OutOfTimeError
@@ -135,7 +136,12 @@ def check_time() -> None:
 
 def paced(items: Iterable[_Item]) -> Iterator[_Item]:
     """The items being read, with a look at the clock after every few thousand."""
-    for count, item in enumerate(items, 1):
-        if not count % _ITEMS_PER_LOOK:
-            check_time()
-        yield item
+    return chain.from_iterable(_runs(iter(items)))
+
+
+def _runs(items: Iterator[_Item]) -> Iterator[Iterable[_Item]]:
+    """No item is taken early, and those within a run pass without a step of Python."""
+    yield islice(items, _ITEMS_PER_LOOK - 1)
+    for first in items:
+        check_time()
+        yield chain([first], islice(items, _ITEMS_PER_LOOK - 1))

@@ -1,6 +1,7 @@
 """Numbers as people and locales spell them, brought to one exact spelling."""
 
 import math
+import operator
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -139,7 +140,9 @@ class _Column:
     def settle(self, mark: str) -> None:
         self.respelled.update((text, readings[mark]) for text, readings in self.open.items())
 
-    def rewrite(self, cells: Sequence[Cell]) -> list[Cell]:
+    def rewrite(self, cells: Sequence[Cell]) -> Sequence[Cell]:
+        if not self.respelled and NumberText not in set(map(type, cells)):
+            return cells
         # A number that its format marks as one is never respelled.
         return [
             str(cell) if type(cell) is NumberText else self.respelled.get(cell, cell) for cell in paced(cells)
@@ -180,9 +183,10 @@ def normalise_numbers(table: Table, request: Request, separator: str = "") -> Ta
                 "comma, and the file does not show which; say --decimal point or --decimal comma"
             )
         column.settle(mark)
-    rewritten = zip(
-        *(column.rewrite(cells) for column, cells in zip(columns, by_column, strict=True)), strict=True
-    )
+    respelled = [column.rewrite(cells) for column, cells in zip(columns, by_column, strict=True)]
+    if all(map(operator.is_, respelled, by_column)):
+        return table
+    rewritten = zip(*respelled, strict=True)
     rows = (Row(row.number, cells, row.absent) for row, cells in zip(table.rows, rewritten, strict=True))
     return replace(table, rows=tuple(paced(rows)))
 

@@ -98,7 +98,7 @@ class _Scope:
     # What \pgfplotsset and its like have set in it.
     options: Options = field(default_factory=Options)
     captions: list[str] = field(default_factory=list)
-    # For the braces of a \subfloat, its caption.
+    # Of a slide, or of the braces of a \subfloat.
     title: str = ""
 
 
@@ -297,6 +297,9 @@ class Document:
             self._scopes[-1].options = self._keys.resolve(
                 scanner.options(), "plot" if is_moved_alone else "picture"
             )
+        elif name == "frame":
+            scanner.options()
+            self._scopes[-1].title = self._macros.expand(scanner.group() or "")
         elif name == "pgfonlayer":
             scanner.argument()
         elif is_inside:
@@ -492,6 +495,7 @@ class Document:
     def _path(self, scanner: Scanner) -> None:
         """TikZ's own plots are curves too, but have no part in a legend."""
         line, written = self.line, scanner.options()
+        self._axis.annotations += re.findall(r"\b(?:pin|label) ?=(.*)", self._macros.expand(written))
         if scanner.take(r"plot\b(?=\s*(\[|coordinates|file))"):
             plot = self._curve(scanner, line, self._keys.resolve(f"{written},{scanner.options()}", "plot"))
             if plot.data is not None:
@@ -512,7 +516,7 @@ _READERS: dict[str, Callable[[Document, str, Scanner], None]] = {
     "pgfplotscreateplotcyclelist": Document._cycle_list,
     "foreach": Document._loop,
     "usepackage": Document._package,
-    **dict.fromkeys(("caption", "subcaption", "captionof"), Document._caption),
+    **dict.fromkeys(("caption", "subcaption", "captionof", "frametitle"), Document._caption),
     **dict.fromkeys(("subfloat", "subfigure", "subcaptionbox"), Document._subfigure),
     **dict.fromkeys(("input", "include"), Document._input),
     **dict.fromkeys(("definecolor", "providecolor", "colorlet"), Document._colour),

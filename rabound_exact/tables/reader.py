@@ -76,6 +76,7 @@ def read_tables(
     vocabulary: Vocabulary | None = None,
     deadline: Deadline | float | None = None,
     every_curve: bool = True,
+    trusts_figures: bool = False,
 ) -> list[Table]:
     """As `read_table`, but a figure gives a table for each of its curves unless one is chosen."""
     if isinstance(source, Table):
@@ -89,9 +90,8 @@ def read_tables(
     if decimal not in _DECIMAL_MARKS:
         raise InputError(f"decimal must be point or comma, not {quoted(decimal)}")
     chosen = None if curve is None else str(curve)
-    request = Request(
-        name, _names(columns), sheet, _DECIMAL_MARKS[decimal], _names(axes), vocabulary, chosen, every_curve
-    )
+    mark, columns, axes = _DECIMAL_MARKS[decimal], _names(columns), _names(axes)
+    request = Request(name, columns, sheet, mark, axes, vocabulary, chosen, every_curve, trusts_figures)
     try:
         with reading_until(deadline):
             if is_file:

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 import openpyxl
-from openpyxl.packaging.relationship import get_dependents, get_rels_path
+from openpyxl.packaging.relationship import get_dependents
 from openpyxl.utils import range_boundaries
 from openpyxl.xml.constants import COMMENTS_NS
 from openpyxl.xml.functions import fromstring
@@ -115,7 +115,8 @@ def _grids(
 def _comments(content: bytes, sheet_path: str) -> list[str]:
     """The notes on a sheet's cells, which openpyxl skips in read-only mode."""
     with open_zip(content) as archive:
-        if (links := get_rels_path(sheet_path)) not in archive.namelist():
+        folder, _, name = sheet_path.rpartition("/")
+        if (links := f"{folder}/_rels/{name}.rels") not in archive.namelist():
             return []
         parts = [archive.read(link.target) for link in get_dependents(archive, links).find(COMMENTS_NS)]
     return ["".join(note.itertext()) for part in parts for note in fromstring(part).findall(".//{*}comment")]

@@ -31,8 +31,8 @@ _DIGITS = rf"(?:{_GROUPED}|(?<![0-9],)[0-9]+,[0-9]++(?![.,][0-9])|[0-9]*\.?[0-9]
 _POWER = r"(?:(?:\^|\*\*)(?:[-+]?[0-9]+|[({][-+]?[0-9]+[)}]))?"
 _NUMBER = rf"[-+]?{_DIGITS}{_POWER}(?: ?[×*x/] ?{_DIGITS}{_POWER})?(?: ?(?:%|percent\b))?"
 _COUNTED = (
-    r"(?:(?:real|complex)(?:-valued)? )?(?:(?:channel )?uses|degrees of freedom)|(?:active )?(?:users|devices)"
-    r"|(?:\w+ )?(?:bits|antennas)|slots"
+    r"(?:(?:real|complex)(?:-valued)? )?(?:(?:channel )?uses|degrees of freedom)"
+    r"|(?:active )?(?:users|devices)|(?:\w+ )?(?:bits|antennas)|slots"
 )
 _ERROR = "(?:PUPE|target|error (?:rate|probability))"
 _BETWEEN = rf", ?(?!{_NUMBER} ?[a-zA-Z])| ?(?::|\.\.+|-) ?|,? ?\.\.\.,? ?|,? (?:to|and|or) "
@@ -54,7 +54,7 @@ _RELATION = (
 # A word is no value if it is the next relation's name.
 _WORD = r" ?[=:] ?[\"']?(?P<word>[A-Za-z][\w/-]*+(?::[\w.,:/-]*\w)?+)(?![^\s,;]* ?[=≤<]| (?:of )?[-+.0-9])"
 _STATED = re.compile(f"{_COUNT}|{_RELATION}|{_WORD}")
-_CLAUSE_END = re.compile(r"[,;|:\t\"]|\. |\((?![^()]*\))|\[(?![^][]*\])")
+_CLAUSE_END = re.compile(r"[,;|:\t\"]|\. |\((?![^()]*\))|\[(?![^][]*\])|\{(?![^{}]*\})|\\\\")
 _SMALL_COUNTS = ("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _SYMBOL = r"[A-Za-z](?:_?\{?a\}?)?"
 _USERS = r"(?:K_?\{?a\}?|number of (?:active )?users)"
@@ -77,7 +77,15 @@ _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
         _paired,
     ),
     # results_k100_n30000
-    (r"(?<![^\W_])([kn](?=_?[0-9]{2})|E?K_?a|ka)_?([1-9][0-9]*)(?![^\W_]|\.[0-9])", r"; \1 \2;"),
+    (
+        r"(?<![A-Za-z])([kn](?=_?[0-9]{2})|E?K_?a|ka)_?([1-9][0-9]*+)(?:(?=(?:[kn]|Ka)[0-9])|(?![^\W_]|\.[0-9]))",
+        r"; \1 \2;",
+    ),
+    # cfg.k = 100, cfg["k"] = 100
+    (r"\b[A-Za-z]\w+(?:\.|\[[\"'])([A-Za-z]\w*)(?:[\"']\])?(?= ?[:=])", r"; \1"),
+    (r"\b([0-9]+)-user\b", r"\1 users"),
+    (r"\b([0-9]+)[- ]bytes? (payload|message)", r"; payload = \1 bytes;"),
+    (r"\blength-([0-9]+) (?=frame|block|code)", r"; n = \1;"),
     (r"(?i)(?<![^\W_])(eps|pupe|pe|target)_?0[.p]?([0-9]+)(?![^\W_])", r"; \1 0.\2;"),
     (r"(?<=[0-9] )(real |complex )?c\.u\.", r"\1channel uses"),
     (r"(?<=[0-9] )(real |complex )?(?i:d\.?o\.?f\b)", r"\1channel uses"),

@@ -125,6 +125,8 @@ class Request:
     vocabulary: Vocabulary | None = None
     curve: str | None = None
     wants_every_curve: bool = False
+    # Whether a figure's written numbers are taken in spite of keys and commands that are not known.
+    trusts_figures: bool = False
 
     def knows(self, name: str) -> bool:
         return self.vocabulary is not None and self.vocabulary.knows(name)

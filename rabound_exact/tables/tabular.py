@@ -31,10 +31,8 @@ def tabular_rows(text: str) -> tuple[list[list[str]], list[Remark]]:
     if starts[0][1][-1] in "x*":
         scanner.group()
     _refuse_added_units(macros.expand(scanner.group() or ""))
-    body, _, after = text[scanner.position :].partition(f"\\end{{{starts[0][1]}")
-    remarks = _remarks(text, starts[0].start(), comments, macros)
-    if "\\end{table" in after:  # the notes under it
-        remarks.append(Remark(macros.expand(after.partition("\\end{table")[0])))
+    body = text[scanner.position :].partition(f"\\end{{{starts[0][1]}")[0]
+    remarks = _remarks(text, range(starts[0].start(), scanner.position + len(body)), comments, macros)
     body = _REPEATED.sub(lambda part: "\n" * part[0].count("\n"), body)
 
     rows: list[list[str]] = []
@@ -66,15 +64,21 @@ def _macros_of(text: str) -> Macros:
     return macros
 
 
-def _remarks(text: str, table_at: int, comments: dict[int, str], macros: Macros) -> list[Remark]:
+def _remarks(text: str, table: range, comments: dict[int, str], macros: Macros) -> list[Remark]:
     """Those of the table's float, or of the whole file if it has none, but for rows commented out."""
-    start = max(text.rfind("\\begin{table", 0, table_at), 0)
-    end = text.find("\\end{table", table_at) % (len(text) + 1)
+    start = max(text.rfind("\\begin{table", 0, table.start), 0)
+    end = text.find("\\end{table", table.start) % (len(text) + 1)
     remarks = []
     for caption in _CAPTION.finditer(text, start, end):
         scanner = Scanner(text, caption.end())
         scanner.options()
         remarks.append(Remark(macros.expand(scanner.group() or "")))
+    # The prose of a whole paper may be about anything.
+    if "\\begin{document}" not in text[start:end]:
+        remarks += [
+            Remark(macros.expand(text[start : table.start])),
+            Remark(macros.expand(text[table.stop : end])),
+        ]
     lines, first, last = text.split("\n"), Scanner(text, start).line, Scanner(text, end).line
     for line, words in comments.items():
         if first <= line <= last and "&" not in words:

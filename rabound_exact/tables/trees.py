@@ -106,6 +106,12 @@ def _without_row_labels(tree: Any) -> Any:
     if not isinstance(tree, Mapping) or not all(isinstance(column, Mapping) for column in tree.values()):
         return tree
     labels = {tuple(column) for column in tree.values()}
+    if any(
+        isinstance(cell, Mapping) or _is_records(cell)
+        for each in tree.values()
+        for cell in paced(each.values())
+    ):
+        return tree
     if len(labels) != 1 or not all(str(label).isdigit() for label in labels.pop()):
         return tree
     return {name: list(column.values()) for name, column in tree.items()}
@@ -155,7 +161,7 @@ def _words_in(value: object) -> list[str]:
         value = value.ravel()[:_MOST_WORDS].tolist() if value.dtype.kind in "UO" else []
     if not isinstance(value, Mapping | list | tuple):
         return []
-    named = (
+    named: list[tuple[str, Any]] = (
         list(value.items()) if isinstance(value, Mapping) else [("", item) for item in value[:_MOST_WORDS]]
     )
     found = []
@@ -219,6 +225,8 @@ class _Walk:
         groups: list[Node] = []
         for key, value in node.items():
             name = str(key).strip()
+            if isinstance(value, Mapping):
+                name, value = self._unwrapped(name, value)
             if not isinstance(value, _CONTAINERS):
                 leaves[name] = value
             elif isinstance(value, Mapping):
@@ -246,6 +254,15 @@ class _Walk:
             leaves.update(part)
             children.extend(below)
         return leaves, children
+
+    def _unwrapped(self, name: str, node: Node) -> tuple[str, Any]:
+        """A value may come with its unit, and records under the values of the name above them."""
+        if "value" in node and node.keys() <= {"value", "unit", "units"} and self.request.knows(name):
+            unit = node.get("unit") or node.get("units")
+            return f"{name} ({unit})" if unit else name, node["value"]
+        if node and all(is_number(str(key)) and self._matters(value) for key, value in node.items()):
+            return f"by {name}", {f"{name.replace('_', ' ')} = {key}": value for key, value in node.items()}
+        return name, node
 
     def _matters(self, value: object) -> bool:
         if isinstance(value, Mapping):

@@ -26,13 +26,15 @@ Units = dict[Unit, str]
 _USES = r"([- ]valued)?( (channel )?(uses?|dimensions?|dims?|degrees of freedom|d\.?o\.?f\.?|symbols))?"
 
 
-# Words that only look like a unit. A number with one, as in "95 %", is part of the name.
+# Words that only look like a unit. A number with one, as in "95 %", is part of the name, and %g a format.
 _NO_UNIT = re.compile(
-    r"\bnot linear\b|\blog(arithmic)?[- ](scale|axis)\b|(?<![\w{])(?<!n )[0-9.]+ ?(%|db\b)", re.I
+    r"\bnot linear\b|\blog(arithmic)?[- ](scale|axis)\b|(?<![\w{])(?<!n )[0-9.]+ ?(%|db\b)"
+    r"|%[-+0-9.]*[defgis]\b",
+    re.IGNORECASE,
 )
 # Each is taken out of the text before the next is looked for.
 _WRITTEN = (
-    (Unit.LINEAR, r"\b(not|no|non)[- ](in )?db\b|\bas an? (ratio|fraction)\b"),
+    (Unit.LINEAR, r"\b(not|no|non)[- ](in )?db\b|\bas (an? )?(ratio|fraction)\b"),
     (Unit.LINEAR, r"(?<=[(\[])(ratio|fraction|abs(olute)?|-|unitless|dimensionless)(?=[)\]])"),
     (
         Unit.LINEAR,
@@ -45,7 +47,8 @@ _WRITTEN = (
     (Unit.PERCENT, r"%|\b(per ?cent(age)?s?|pct|perc|prozent)\b"),
     (Unit.LOG10, r"\\?\b(log ?\{?10\}?|lg\b)"),
     (Unit.LN, r"\\?\bln\b(?! ?\\?binom)"),
-    (Unit.OTHER, r"\blog\b(?! ?\{?2)|([×*/]|\bx) ?10+\b[^\s)\]]*|\b10\^[^\s)\]]+|\b1(\.0*)?e[-+]?[0-9]+"),
+    (Unit.OTHER, r"\blog\b(?! ?\{?2)|([×*/]|\bx) ?1(0+|e[-+]?[0-9]+)\b[^\s)\]]*"),
+    (Unit.OTHER, r"\b10\^[^\s)\]]+|\b1(\.0*)?e[-+]?[0-9]+"),
     (Unit.REAL_USES, rf"\breal\b{_USES}"),
     (Unit.COMPLEX_USES, rf"\bcomplex\b{_USES}"),
 )

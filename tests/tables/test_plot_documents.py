@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from samples import DATA
 
+from rabound_exact import check_table
 from rabound_exact.errors import InputError
 from rabound_exact.tables import read_table
 
@@ -63,54 +64,25 @@ DRAWN = {
         r"ytick={1,1.5,...,2}, yticklabels={1,1.5,2}, every axis plot/.append style={thick}, reverse legend",
     ),
 }
-MATLAB2TIKZ = r"""% This file was created by matlab2tikz.
-\definecolor{mycolor1}{rgb}{0.00000,0.44700,0.74100}%
-\begin{tikzpicture}
-\begin{axis}[%
-width=4.521in, at={(0.758in,0.481in)}, scale only axis, unbounded coords=jump, xmin=3, yminorticks=true,
-xlabel style={font=\color{white!15!black}}, axis background/.style={fill=white}, axis x line*=bottom,
-xmajorgrids, legend style={legend cell align=left, align=left, draw=white!15!black}
-]
-\addplot [color=mycolor1, line width=1.5pt, mark size=2.5pt, mark=o, mark options={solid, mycolor1}]
-  table[row sep=crcr]{%
-3	1\\
-4	nan\\
-6	2\\
-};
-\addlegendentry{Beta}
-\node[right, align=left] at (axis cs:4,1) {hello};
-\end{axis}
-\begin{axis}[at={(0in,0in)}, axis line style={draw=none}, ticks=none]
-\end{axis}
-\end{tikzpicture}%"""
-TIKZPLOTLIB = r"""% This file was created with tikzplotlib v0.10.1.
-\begin{tikzpicture}
-\definecolor{steelblue31119180}{RGB}{31,119,180}
-\begin{axis}[
-legend cell align={left}, log basis y={10}, tick align=outside, tick pos=left, x grid style={darkgray176},
-scaled x ticks=manual:{}{\pgfmathparse{#1}}, xticklabels={}, ymode=log, ytick={0.1,10},
-yticklabels={
-  \(\displaystyle {10^{-1}}\),
-  \(\displaystyle {10^{1}}\)
-}
-]
-\path [draw=steelblue31119180, semithick] (axis cs:3,1) --(axis cs:3,2);
-\addplot [semithick, steelblue31119180, dash pattern=on 5.55pt off 2.4pt, mark options={solid,rotate=180}]
-table {%
-3 1
-6 2
-};
-\addlegendentry{Beta}
-\draw (axis cs:4,1) node[scale=0.5, rotate=0.0]{x};
-\end{axis}
-\end{tikzpicture}"""
+
+
+@pytest.mark.parametrize("text", DRAWN.values(), ids=DRAWN)
+def test_a_curve_is_what_tex_draws_under_its_legend(text):
+    assert heights(text) == [1, 2]
 
 
 @pytest.mark.parametrize(
-    "text", [*DRAWN.values(), MATLAB2TIKZ, TIKZPLOTLIB], ids=[*DRAWN, "matlab", "python"]
+    ("name", "curve"),
+    [
+        ("matlab2tikz.tex", 2),
+        ("matplot2tikz_strict.tex", "Bound"),
+        ("matplot2tikz_subplots.tex", "run 4"),
+        ("matplot2tikz_ggplot.tex", "Bound"),
+    ],
 )
-def test_a_curve_is_what_tex_draws_under_its_legend(text):
-    assert heights(text) == [1, 2]
+def test_the_converters_own_output_passes(name, curve):
+    path, flags = DATA / "check" / name, {"k": 16, "n": 200, "power_fraction": "0.8", "curve": curve}
+    assert check_table(path, ka=4, **flags)
 
 
 @pytest.mark.slow
@@ -176,6 +148,8 @@ def test_legends_styles_and_table_keys_of_the_document_apply(name, curve, expect
         (figure(r"\foreach \f in {a,b} {\addplot table {\f};}" + RIGHT), "foreach"),
         (figure(r"\mystery" + RIGHT), "mystery"),
         (figure(r"\input{absent}" + RIGHT), "absent"),
+        (figure(RIGHT, before=r"\input{absent}"), "absent"),
+        (figure(RIGHT, "group style={every plot/.style={table/y=b}}"), "group style"),
         (figure(r"\addplot coordinates {(3,5)}" + RIGHT), "semicolon"),
         (figure(r"\plots", before=rf"\def\plots{{{RIGHT}}}\ifx\a\b \def\plots{{{WRONG}}}\fi"), "plots"),
         (figure(r"\a", before=r"\def\a{\b}\def\b{\a\a}"), "calls itself"),
@@ -202,8 +176,9 @@ def test_an_unknown_style_on_an_earlier_plot_puts_the_legend_in_doubt():
     assert heights(text, 2) == [1, 2]
 
 
-def test_a_file_in_the_folder_brings_its_styles(tmp_path):
-    (tmp_path / "styles.tex").write_text(r"\pgfplotsset{guide/.style={forget plot}}")
+@pytest.mark.parametrize(("command", "suffix"), [("input", "tex"), ("usepackage", "sty")])
+def test_a_file_in_the_folder_brings_its_styles(tmp_path, command, suffix):
+    (tmp_path / f"styles.{suffix}").write_text(r"\pgfplotsset{guide/.style={forget plot}}")
     body = WRONG.replace("plot", "plot[guide]") + RIGHT + r"\legend{Beta}"
-    (path := tmp_path / "a.tex").write_text(figure(body, before=r"\input{styles}"))
+    (path := tmp_path / "a.tex").write_text(figure(body, before=rf"\{command}{{styles}}"))
     assert heights(path) == [1, 2]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -18,7 +18,7 @@ from rabound_exact.errors import InputError
 from rabound_exact.exact import is_decimal
 from rabound_exact.tables import Cell
 from rabound_exact.tables.keys import key_of
-from rabound_exact.tables.numbers import approximate, is_number
+from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.statements import plain_text
 from rabound_exact.tables.table import quoted
 from rabound_exact.tables.units import Unit, Units, units_in, units_named, without_units
@@ -30,6 +30,8 @@ _SCALES: dict[Unit | None, Scale] = {Unit.LN: "ln", Unit.LOG10: "log10"}
 _CLAUSES = re.compile(r"[;,]|\. | (?:and|vs\.?|versus|against|over) ")
 _ABOUT_ALL = re.compile(r"\b(in|as|units?|values?|scale)\b", re.IGNORECASE)
 _UNIT_FOLLOWS = re.compile(r"[^\s0-9=≤<:] ?(\b(in|by|times) |\(?[×*]|\(?\bx ?1|[(\[][a-zA-Z‰])")
+_FILLERS = re.compile(r"\b(all|the|values?|is|are|given|shown|stored)\b", re.IGNORECASE)
+_RESULTS = re.compile("errors|(error)?probabilities|results|y|yaxis")
 # What arithmetic in doubles may leave on a whole number.
 _ROUNDING = 1e-13
 
@@ -77,9 +79,11 @@ def _in_remarks(survey: Survey) -> Iterator[tuple[Column | None, Units]]:
     for column in survey.open:
         if column.meaning is None:
             cells = dict.fromkeys(survey.cells(column))
-            # Text that is alike in every row, such as a file's description, is about the table.
-            if re.search("unit|scale", key_of(column.name)) or (len(cells) == 1 and not is_number(*cells)):
+            if re.search("unit|scale", key_of(column.name)):
                 remarks += [f"{column.name.replace('_', ' ')} {cell}" for cell in cells]
+            elif len(cells) == 1:
+                # A phrase that is alike in every row, such as a file's description, is about the table.
+                remarks += [str(cell) for cell in cells if " " in str(cell)]
     for remark in paced(dict.fromkeys(remarks)):
         for clause in _CLAUSES.split(plain_text(remark[:2000])):
             units = {unit: words for unit, words in units_in(clause).items() if unit not in USES}
@@ -93,8 +97,11 @@ def _in_remarks(survey: Survey) -> Iterator[tuple[Column | None, Units]]:
                 for column in survey.columns
                 if column.meaning and (column.meaning in meanings or column.stem.lower() in keys)
             ]
+            stem = _FILLERS.sub("", without_units(clause))
+            if is_of_results := _RESULTS.fullmatch(key_of(stem)):
+                named = [column for column in survey.columns if column.is_result]
             # "PUPE in ppm" can only be that column's unit, where "PUPE 1e-3" is a setting.
-            is_only_a_unit = survey.names.meaning(without_units(clause)) and _UNIT_FOLLOWS.search(clause)
+            is_only_a_unit = (is_of_results or survey.names.meaning(stem)) and _UNIT_FOLLOWS.search(clause)
             for column in named:
                 yield column, units if is_only_a_unit else _fitting(units, column)
             if not meanings - {None} and not named and (_ABOUT_ALL.search(clause) or units_named(clause)):
@@ -146,9 +153,10 @@ def apply_units(survey: Survey) -> dict[Column, Units]:
     return unfit
 
 
-def refuse_unfit_units(unfit: dict[Column, Units], relevant: Collection[str]) -> None:
+def refuse_unfit_units(survey: Survey, unfit: dict[Column, Units]) -> None:
     for column, units in unfit.items():
-        if column.is_result or column.ours in relevant:
+        # A table of points to sweep has no use for its results.
+        if (column.is_result and not survey.names.quantities) or column.ours in survey.relevant:
             words = " and ".join(map(quoted, units.values()))
             trouble = (
                 "which contradict each other" if len(units) > 1 else f"which is not applied to {column.ours}"

@@ -38,15 +38,26 @@ _OTHER_COUNT = re.compile(
 _OF_NUMERICS = re.compile(r"\b(tol(erance)?|bisection|machine|relative|absolute|rounding|numerical)\b", re.I)
 _CHANNEL = re.compile(
     r"\b(real|complex)(?:[- ]valued)? (?:awgn|gaussian (?:mac|channel|multi)|channel|g?mac"
-    r"|uses|degrees|dimensions|dof)"
+    r"|uses|degrees|dimension|dof|signal|case|model|noise|codebook)"
     r"|(?:^|[,;(] ?|--|(?:channel|signal+ing) ?[:=] ?)(real|complex)(?:[- ]valued)? ?(?:$|[,;)]| --)",
     re.IGNORECASE,
 )
-_OTHER_CHANNEL = re.compile(r"(?<!no )(?<!non-)(?<!without )\b(rayleigh|rician|fading|mimo)\b", re.IGNORECASE)
+_OTHER_CHANNEL = re.compile(
+    r"^(?!.*\b(?:no|non|not|without)\b[^,;.]{0,12}(?:fading|mimo)).*?\b(rayleigh|rician|fading|mimo)\b",
+    re.IGNORECASE,
+)
 # Beside these, and with no word of the users, a mean is some statistic's.
 _STATISTICS = re.compile(r"\b(std|stdd?ev|sd|sigma|var|variance|deviation|median|min|max)\b", re.IGNORECASE)
 _OF_USERS = re.compile(r"pois|users|\bK_?\{?a", re.IGNORECASE)
 _AFTER_A_SUBJECT = re.compile("in|of|for|per|used|here|throughout|that|we|considered|assumed")
+# Names that state a setting in prose, but that make no column one.
+_IN_PROSE = {
+    "k": "(information|info|message|payload|data)?bitsper(user|message|device|packet)|packet(size|length)",
+    "n": "(n|num)channeluses|ntot(al)?|(frame|block|codewords?)oflength",
+    "ka": "(active)?(user|device)count",
+    "real": "isreal|realchannel",
+    "pupe": "bler|fer|tgt|(pupe|pe|eps|epsilon|error)(threshold|tgt|limit)",
+}
 _OTHER_LAW = re.compile("binomial|uniform|geometric|fixed|deterministic", re.IGNORECASE)
 # The field uses each of these letters for several things.
 _LETTERS = ("K", "B", "M", "L", "P", "R", "r", "N")
@@ -145,8 +156,8 @@ class Settings:
         if other := _OTHER_CHANNEL.search(remark[:2000]):
             self.written[other[1]] = ""
             if not self._names.is_mapped(other[1]):
-                setting = Setting("", (), remark, other[1], other[1])
-                raise setting.refusal("but these bounds are for the Gaussian channel with one antenna")
+                trouble = "but these bounds are for the Gaussian channel with one antenna"
+                raise Setting("", (), remark, other[1], other[1]).refusal(trouble)
         for statement in statements_in(remark):
             self.written.setdefault(statement.words[-1], statement.values[0])
             if setting := self._setting(statement, remark):
@@ -173,7 +184,8 @@ class Settings:
         """The longest name that ends the words, and what it means. None if they end in no name."""
         for start in range(max(len(words) - _LONGEST_NAME, 0), len(words)):
             name = " ".join(words[start:]).lstrip("-#% ")
-            if start and words[start - 1][-1] in "/*+^×":
+            # An abbreviation such as "pp." is no name, and nor is a formula's last factor.
+            if name.endswith(".") or (start and words[start - 1][-1] in "/*+^×"):
                 break
             if self._names.is_mapped(name):
                 self.written[name] = ""
@@ -182,6 +194,9 @@ class Settings:
             meanings = (self._names.meaning(name), self._names.meaning(re.sub(r"(?i)\btarget\b", "", name)))
             if meaning := meanings[0] or meanings[1]:
                 return name, meaning
+            for ours, phrase in _IN_PROSE.items():
+                if re.fullmatch(phrase, key_of(name)):
+                    return name, Meaning(ours)
         return None
 
     def _subject_of(self, statement: Statement) -> tuple[str, Meaning | None] | None:

@@ -74,7 +74,7 @@ def read_columns(
         _drop_loop_variables(survey)
         _refuse_repeats(survey)
         _refuse_near_misses(survey)
-        measures.refuse_unfit_units(unfit, survey.relevant)
+        measures.refuse_unfit_units(survey, unfit)
         measures.convert_cells(survey)
         result_like = _result_like(survey)
         if about is None:

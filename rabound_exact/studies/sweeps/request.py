@@ -2,13 +2,14 @@
 
 import io
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain, combinations
 from typing import Any
 
 from rabound_exact.api.columns import read_columns
-from rabound_exact.api.columns.names import Names
+from rabound_exact.api.columns.names import IGNORE, Names
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError
 from rabound_exact.studies.sweeps.first_reading import first_rows
@@ -16,7 +17,11 @@ from rabound_exact.studies.sweeps.grid import Grid
 from rabound_exact.tables import Table, read_table
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.limits import read_bytes
+from rabound_exact.tables.reader import read_tables
 from rabound_exact.tables.table import is_missing, quoted
+
+# The most columns that are tried under another reading at once.
+_MOST_CHANGES = 3
 
 
 @dataclass(frozen=True)
@@ -63,16 +68,20 @@ def _grid(request: Request, rows: Sequence[Mapping[str, Any]] | None, *, as_writ
     return Grid(request.parameters, rows or [{}], as_written=as_written)
 
 
-def _plan(request: Request, *, as_second_release: bool = False) -> Plan:
+def _plan(request: Request) -> Plan:
     if not request.has_columns:
         return Plan(_grid(request, request.table))
-    names, deadline = Names(request.renames, request.quantities), request.reading["deadline"]
-    table = read_table(request.source(), vocabulary=names.vocabulary, **request.reading)
+    names = Names(request.renames, request.quantities)
+    return _plan_of(
+        request, read_table(request.source(), vocabulary=names.vocabulary, **request.reading), names
+    )
+
+
+def _plan_of(request: Request, table: Table, names: Names, about: Collection[str] | None = None) -> Plan:
     try:
-        if as_second_release:
-            table, names = _without_later_readings(table, request)
-        about = () if as_second_release else None
-        columns = read_columns(table, names, request.parameters, deadline=deadline, about=about)
+        columns = read_columns(
+            table, names, request.parameters, deadline=request.reading["deadline"], about=about
+        )
         rows = columns.cells_of_rows()
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
@@ -84,19 +93,45 @@ def _plan(request: Request, *, as_second_release: bool = False) -> Plan:
     )
 
 
-def _without_later_readings(table: Table, request: Request) -> tuple[Table, Names]:
-    """The second release took no setting from a table's words, and knew no codebook and no threshold."""
-    later = {name: "ignore" for name in table.names if key_of(name) in ("codebook", "threshold")}
-    return replace(table, preamble=()), Names(later | dict(request.renames), request.quantities)
+def _second_readings(request: Request) -> Iterator[tuple[Table, Names]]:
+    """The ways in which the second release may have read the table, among which a digest chooses.
+
+    It took no setting from a table's words. A column may have been unknown to it, or taken with no unit.
+    """
+    names = Names(request.renames, request.quantities)
+    options: dict[str, Any] = {"vocabulary": names.vocabulary, "every_curve": False, "trusts_figures": True}
+    table = replace(read_tables(request.source(), **options, **request.reading)[0], preamble=())
+    later = {name: IGNORE for name in table.names if key_of(name) in ("codebook", "threshold")}
+    changes = [
+        (at, ours)
+        for at, name in enumerate(table.names)
+        if (meaning := names.meaning(name)) and not meaning.is_value
+        if name != meaning.name or table.units_of(at)
+        for ours in (IGNORE, meaning.name)
+    ]
+    for chosen in chain.from_iterable(combinations(changes, count) for count in range(_MOST_CHANGES + 1)):
+        headers, renames = list(table.names), later | dict(request.renames)
+        units = [table.units_of(at) for at in range(len(headers))]
+        for at, ours in chosen:
+            for theirs in set(names.unmatched_renames(())) - set(names.unmatched_renames((headers[at],))):
+                renames.pop(theirs, None)
+            headers[at], units[at] = f"column {at + 1}", {}
+            renames[headers[at]] = ours
+        yield replace(table, names=tuple(headers), units=tuple(units)), Names(renames, request.quantities)
 
 
 def _earlier_plan(request: Request, difference: str, is_begun_with: Callable[[Grid], bool]) -> Plan | None:
     with suppress(InputError):
         if is_begun_with((first := _first_plan(request, difference)).grid):
             return first
+    if not request.has_columns:
+        return None
+    note = f"this file goes on as it was begun. In a new file, {difference}"
     with suppress(InputError):
-        if is_begun_with((second := _plan(request, as_second_release=True)).grid):
-            return replace(second, notes=[f"this file goes on as it was begun. In a new file, {difference}"])
+        for table, names in _second_readings(request):
+            with suppress(InputError):
+                if is_begun_with((second := _plan_of(request, table, names, about=())).grid):
+                    return replace(second, notes=[note])
     return None
 
 

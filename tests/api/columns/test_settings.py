@@ -1,13 +1,17 @@
 """Settings in a table's words are used, and contradictions refused."""
 
 import io
+import json
 
+import h5py
 import openpyxl
 import pytest
 from command_line import run
+from openpyxl.comments import Comment
 from readings import CURVE, SIZE, claims_of, values_of
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.reader import read_table, read_tables
 
 TABLE = "Ka,EbN0\n3,1.26\n6,1.32\n"
 PLOT = r"\begin{axis}[xlabel=Ka, ylabel=EbN0, %s]\addplot coordinates {(3,1.26) (6,1.32)}; %s \end{axis}"
@@ -23,6 +27,8 @@ PLOT = r"\begin{axis}[xlabel=Ka, ylabel=EbN0, %s]\addplot coordinates {(3,1.26) 
         ("% M = 2^{40}, dt: t1", {"n": 2000, "target": 0.1}, {"k": "40", "dt": "t1"}),
         (r"% $\max\{P_{\rm MD}, P_{\rm FA}\} \le 0.1$", SIZE, {"target": "0.1"}),
         ("Results for n = 30,000", {"k": 40, "target": 0.1}, {"n": "30000"}),
+        ("# (k, n) = (40,200)", {"target": 0.1}, {"k": "40", "n": "200"}),
+        ("# run_k40n2000_eps0.05.mat", {}, {"k": "40", "n": "2000", "target": "0.05"}),
         ("# K = 40", {"n": 2000, "target": 0.1}, {"k": "40"}),
         ("# L = 4", CURVE | {"index_coding": True}, {"slots": "4"}),
     ],
@@ -43,6 +49,10 @@ def test_a_setting_acts_as_its_flag(words, flags, expected):
         "tolerance = 1e-4, step 0.01 dB, max Ka = 300, threshold = 0.5",
         "elapsed time t = 12.5 s on 8 cores, 64-bit floats",
         "Eb/N0 searched from -2 to 10 dB, see eq. (12), p. 3",
+        "mean = 1.29, std = 0.4",
+        "no Rayleigh fading, 1 receive antenna",
+        "ISIT 2017, pp. 2523-2527",
+        "the time for all points was 12 minutes",
         "for targets 0.05 and 0.1; decoder: AMP; antennas = 1",
     ],
 )
@@ -74,6 +84,15 @@ def test_harmless_words_change_nothing(words):
                 "# L = 16",
                 "# number of antennas: 64",
                 "k,100",
+                "# k and n are 100 and 2000",
+                "# the payload in all runs was 100",
+                "# k = 40 + 12",
+                "# cfg.k = 100",
+                "# bits per user: 100",
+                "# 400 degrees of freedom",
+                "# BLER = 0.01",
+                "# with 50 antennas",
+                "# quasi-static fading",
             )
         ),
         TABLE + "# all for target 0.01\n",
@@ -90,6 +109,16 @@ def test_harmless_words_change_nothing(words):
         PLOT % ("", r"\node at (1,1) {$n=100$};"),
         "\\addplot table {\nKa EbN0 PUPE\n3 1.26 0.01\n6 1.32 0.01\n};",
         "% k = 100\n" + PLOT % ("", ""),
+        PLOT % ("", r"\node[pin={$n=100$}] at (1,1) {};"),
+        PLOT % ("", r"\addlegendimage{empty legend}\legend{Ours,$k=100$}"),
+        r"\subfloat[$k=100$]{" + PLOT % ("", "") + "}",
+        r"\begin{tikzpicture}" + PLOT % ("", "") + r"\node {\shortstack{$k=100$\\x}};\end{tikzpicture}",
+        r"\begin{tabular}{cc}Ka & EbN0\\3 & 1.26\end{tabular} Here $n=100$.",
+        '{"k=100": [{"Ka": 3, "EbN0": 1.26}]}',
+        '{"k": {"100": [{"Ka": 3, "EbN0": 1.26}]}}',
+        '{"argv": ["--k", "100"], "Ka": [3, 6, 9], "EbN0": [1, 2, 3]}',
+        '{"params": [{"name": "k", "value": 100}], "Ka": [3, 6], "EbN0": [1.26, 1.32]}',
+        '{"k": 100}\n{"Ka": 3, "EbN0": 1.26}\n',
     ],
 )
 def test_a_contradiction_is_refused_wherever_it_stands(text):
@@ -143,6 +172,69 @@ def test_another_sheet_may_hold_the_settings():
     book.create_sheet("setup").append(["payload", 100])
     book.save(file := io.BytesIO())
     assert claims_of(io.BytesIO(file.getvalue()), {"n": 2000, "target": 0.1})[0].parameters["k"] == "100"
+    assert "payload = 100" in read_table(io.BytesIO(file.getvalue()), sheet="Sheet").preamble
+
+
+def test_a_note_on_a_cell_and_a_percent_sign_in_its_format_are_read():
+    book = openpyxl.Workbook()
+    for row in (["Ka", "EbN0", "target"], [3, 1.26, 5]):
+        book.active.append(row)
+    book.active["B1"].comment = Comment("for k = 100", "")
+    book.active["C2"].number_format = '0"%"'
+    book.save(file := io.BytesIO())
+    (claim,) = claims_of(io.BytesIO(file.getvalue()), {"n": 2000})
+    assert (claim.parameters["k"], float(claim.parameters["target"])) == ("100", 0.05)
+
+
+def test_an_hdf5_attribute_is_read():
+    with h5py.File(file := io.BytesIO(), "w", userblock_size=512) as content:
+        content["Ka"], content["EbN0"], content.attrs["k"] = [3, 6], [1.26, 1.32], 100
+    source = io.BytesIO(b"MATLAB 7.3 MAT-file".ljust(512) + file.getvalue()[512:])
+    assert claims_of(source, {"n": 2000, "target": 0.1})[0].parameters["k"] == "100"
+
+
+def test_labels_among_several_curves_list_the_values_and_one_on_a_curve_is_its_own():
+    second = r"\addplot coordinates {(3,5)} node {$n=100$}; \node {$k=40$}; \node {$k=50$};"
+    first, other = read_tables(io.StringIO(PLOT % ("", second)))
+    assert claims_of(first, CURVE)
+    for table, flags in ((first, CURVE | {"k": 60}), (other, CURVE)):
+        with pytest.raises(InputError, match="says otherwise"):
+            claims_of(table, flags)
+
+
+def test_a_columns_name_states_settings_unless_it_is_ignored():
+    text = "Ka,ours_k100,EbN0 (Pe=0.01)\n3,1.26,2\n"
+    renames = {"ours_k100": "ebn0_db", "EbN0 (Pe=0.01)": "ignore"}
+    assert claims_of(text, {"n": 2000, "target": 0.1}, renames)[0].parameters["k"] == "100"
+
+
+def test_words_that_say_which_curve_it_is_are_not_passed_over():
+    assert claims_of(f"# Converse bound\n{TABLE}", CURVE)[0].parameters["converse"] == "best"
+    with pytest.raises(InputError, match="several bounds"):
+        claims_of(f"# Achievability\n{TABLE}# Converse\n{TABLE}", CURVE)
+    with pytest.raises(InputError, match="--map Ka=mean"):
+        claims_of(f"# Ka is Poisson\n{TABLE}", CURVE)
+
+
+@pytest.mark.parametrize(
+    ("words", "value"),
+    [
+        ({"units": {"EbN0": "dB", "PUPE": "%"}}, 0.05),
+        ({"units": ["dB", "%", "-"]}, 0.05),
+        ({"description": "the errors are percentages"}, 0.05),
+        ({"PUPE": {"value": [5, 1], "unit": "%"}}, 0.05),
+        ({"print": "PUPE = %g"}, 5),
+        ({"note": "PUPE multiplied by 100"}, None),
+        ({"note": "all probabilities x 1e-2"}, None),
+    ],
+)
+def test_a_unit_is_found_anywhere_in_a_nested_file(words, value):
+    text, flags = json.dumps({"EbN0": [3, 4], "PUPE": [5, 1]} | words), SIZE | {"ka": 3}
+    if value is None:
+        with pytest.raises(InputError, match="not applied to pupe"):
+            claims_of(text, flags)
+    else:
+        assert float(claims_of(text, flags)[0].value) == value
 
 
 @pytest.mark.parametrize("stray", ["M", "B", "L", "kappa", "threshold", "codebook"])
@@ -165,3 +257,22 @@ def test_a_sweep_takes_a_comments_setting_but_resumes_as_it_was_begun(tmp_path):
     table.write_text("# radius = 1\nE_Ka,blocklength,codebook\n1,200,gaussian\n")
     assert "as it was begun" in run(sweep, begun).output
     assert "'radius = 1' as radius" in run(sweep, tmp_path / "new.csv").output
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ka,EbN0\n-,linear\n3,1.26\n6,1.32\n",
+        "Ka,EbN0,threshold_EbN0_dB,power_fraction (%)\n3,1.26,0,80\n6,1.32,0,80\n",
+        PLOT % ("my style", ""),
+    ],
+)
+def test_a_sweep_resumes_though_its_table_is_now_read_otherwise(tmp_path, text):
+    """The second release read each of these as `TABLE`."""
+    (table := tmp_path / "points").write_text(TABLE)
+    sweep = f"sweep pupe --k 8 --n 100 --p-prime 0.05 --table {table} -o {tmp_path / 'begun.csv'}"
+    assert run(sweep).exit_code == 0
+    table.write_text(text)
+    assert "as it was begun" in run(sweep).output
+    table.write_text(text.replace("1.32", "1.33"))
+    assert run(sweep).exit_code == 2
