@@ -1,5 +1,6 @@
 """From a table whose columns have been read to claims."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -24,11 +25,17 @@ from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables import Cell, Row, Table
 from rabound_exact.tables.numbers import approximate, is_number
+from rabound_exact.tables.statements import plain_text
 from rabound_exact.tables.table import quoted
 
 # Defaults that few readers need to be told.
 _QUIET = ("real", "rate", "collisions", "inclusion")
 _OF_UNKNOWN_USERS = ("radius", "radius_down", "radius_up", "penalty", "estimator", "xi_rule")
+_RANDOM_USERS = re.compile(
+    r"poisson|(mean|average|expected|random|unknown) (number of (active )?users|K_?\{?a\b)"
+    r"|(users|\bK_?\{?a\}?) (is )?(random|unknown)\b",
+    re.IGNORECASE,
+)
 _DOUBLE_DIGITS = 10
 _OF_A_RANGE = ("k_min", "k_max", "tail")
 
@@ -96,9 +103,15 @@ def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Val
     signs = [name for name in _OF_UNKNOWN_USERS if name in present]
     if "decoder" in present and "codebook" not in present:
         signs.append("decoder")
-    if fixed and signs and not present.keys() & {"mean", "activity", "known_ka", "slots"}:
-        doubt = f"is a fixed, known number of users, but {signs[0]} is for a receiver that does not know it"
-        raise question(fixed[0], doubt, "mean", "ka")
+    doubts = [
+        f"{name} is for a receiver that does not know it" for name in signs if "known_ka" not in present
+    ]
+    for remark in paced(dict.fromkeys(columns.table.preamble)):
+        doubts += [
+            f"the file says {quoted(words[0])}" for words in _RANDOM_USERS.finditer(plain_text(remark[:2000]))
+        ]
+    if fixed and doubts and not present.keys() & {"mean", "activity", "slots"}:
+        raise question(fixed[0], f"is a fixed, known number of users, but {doubts[0]}", "mean", "ka")
     # Whether Ka is known may differ from row to row.
     errors = error_quantities({name: True for name in present if name in ("slots", "ka", "known_ka")})
     if columns.is_ours or ("known_ka" not in flags and "ka" not in present):

@@ -57,7 +57,6 @@ _STATED = re.compile(f"{_COUNT}|{_RELATION}|{_WORD}")
 _CLAUSE_END = re.compile(r"[,;|:\t\"]|\. |\((?![^()]*\))|\[(?![^][]*\])|\{(?![^{}]*\})|\\\\")
 _SMALL_COUNTS = ("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _SYMBOL = r"[A-Za-z](?:_?\{?a\}?)?"
-_USERS = r"(?:K_?\{?a\}?|number of (?:active )?users)"
 
 
 def _paired(tuples: re.Match[str]) -> str:
@@ -97,7 +96,6 @@ _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\bPois(?:s|son)? ?\(([0-9.]+)\)", r"; E_Ka = \1;"),
     (r"\bP(?:'|_?1) ?= ?([0-9.]+) ?[×*]? ?P\b", r"power_fraction = \1"),
     (r"(?i)\b(binary|gaussian) codebooks?\b", r"; codebook = \1;"),
-    (rf"(?i)\bunknown {_USERS}|{_USERS} (?:is )?unknown\b", r"; known_ka = false; \g<0>"),
 )
 _LONGEST = 5000
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -165,7 +164,7 @@ def _words_in(value: object) -> list[str]:
         list(value.items()) if isinstance(value, Mapping) else [("", item) for item in value[:_MOST_WORDS]]
     )
     found = []
-    for (key, item), (_, following) in pairwise([*named, ("", None)]):
+    for (key, item), (_, following) in zip(named, [*named[1:], ("", None)], strict=False):
         if not _is_words(item):
             found += _words_in(item)
         elif isinstance(following, str | int | float) and is_number(following) and " " not in item:

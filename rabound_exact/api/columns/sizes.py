@@ -1,28 +1,20 @@
 """Users, bits, slots and power: the letters K, k, B, M, L and P, and an SNR with no unit."""
 
 import math
-import re
 
 from rabound_exact.api.columns.names import Meaning, accepted_by
 from rabound_exact.api.columns.outcomes import has_decoder_of
 from rabound_exact.api.columns.survey import Column, Survey, question
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.bounds.model.spellings import BITS, USERS, Spelling
-from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate
-from rabound_exact.tables.statements import plain_text
 from rabound_exact.tables.table import quoted
 from rabound_exact.tables.units import Unit
 
 _WITHOUT_BITS = {"xi", "zeta", "gamma_upper", "gamma_lower", "ln_binomial"}
 _AVERAGED = {"eps_md", "eps_fa", "pupe"}
-_RANDOM_USERS = re.compile(
-    r"poisson|(mean|average|expected|random|unknown) (number of (active )?users|K_?\{?a\b)"
-    r"|(users|\bK_?\{?a\}?) (is )?(random|unknown)\b",
-    re.IGNORECASE,
-)
 
 
 def drop_strays(survey: Survey) -> None:
@@ -142,13 +134,6 @@ def doubt_fixed_users(survey: Survey) -> None:
     if fixed and needs_law and not survey.source_of(["mean", "activity"]):
         doubt = f"is a fixed number of users, but {min(quantities)} needs their mean or their law"
         raise question(fixed[0], doubt, "mean")
-    if fixed and not fixed[0].is_mapped and not survey.source_of(["mean", "activity"]):
-        remarks = (plain_text(remark[:2000]) for remark in paced(dict.fromkeys(survey.table.preamble)))
-        words = next(filter(None, map(_RANDOM_USERS.search, remarks)), None)
-        if words and (not quantities or quantities & _AVERAGED):
-            raise question(
-                fixed[0], f"is a fixed number of users, but the file says {quoted(words[0])}", "mean", "ka"
-            )
 
 
 def settle_slots(survey: Survey) -> None:
