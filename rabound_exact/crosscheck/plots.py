@@ -8,6 +8,7 @@ from rabound_exact.api.plotting import Chart, Curve, label_of
 from rabound_exact.api.plotting.labels import REQUIRED_EBN0
 from rabound_exact.bounds.analyses import SETTINGS
 from rabound_exact.bounds.model.parameters import PARAMETERS
+from rabound_exact.bounds.model.spellings import USERS
 from rabound_exact.crosscheck.judgements import Claim, Judgement, where
 from rabound_exact.crosscheck.requirements import claimed_decibels, users_of
 from rabound_exact.crosscheck.verdicts import Verdict
@@ -22,7 +23,6 @@ _STYLES = {
     Verdict.INVALID: ("black", "x"),
 }
 _LEAST_ERROR, _GREATEST_ERROR = 1e-17, 1e3
-_USERS = ("ka", "mean", "activity")
 _OTHER_AXES = ("target", "target_md", "target_fa", "n", "k", "slots", "radius", *SETTINGS)
 # These are chosen point by point, so they do not tell one curve from another.
 _TUNED = ("k_min", "k_max", "slots", "radius", "radius_down", "radius_up", *SETTINGS)
@@ -56,7 +56,7 @@ def error_plot(judgements: Sequence[Judgement], source: str, rtol: float) -> Any
 def _abscissa(claims: Sequence[Claim], varying: list[str]) -> tuple[str, Callable[[Claim], float]]:
     """The users, unless they are fixed and something else varies."""
     others = [name for name in _OTHER_AXES if name in varying and all(name in c.parameters for c in claims)]
-    if others and not set(varying) & set(_USERS):
+    if others and not set(varying) & USERS:
         return others[0], lambda claim: float(PARAMETERS[others[0]].parse(claim.parameters[others[0]]))
     return "ka" if all("ka" in claim.parameters for claim in claims) else "mean", users_of
 
@@ -90,7 +90,7 @@ def curve_plot(judgements: Sequence[Judgement], source: str) -> Any:
     names = dict.fromkeys(name for claim in claims for name in claim.parameters)
     varying = [name for name in names if len({str(claim.parameters.get(name)) for claim in claims}) > 1]
     x_name, x = _abscissa(claims, varying)
-    varying = [name for name in varying if name not in (_USERS if x_name in _USERS else [x_name])]
+    varying = [name for name in varying if name not in (USERS if x_name in USERS else [x_name])]
 
     groups, curves = _curves(points, varying, x), []
     for number, group in enumerate(groups):

@@ -80,11 +80,8 @@ def _advice_on_curves(failures: Sequence[Judgement], judgements: Sequence[Judgem
     wrong = [each.claim for each in failures if each.verdict in (Verdict.ABOVE, Verdict.BELOW)]
     if not any(claim.is_requirement for claim in wrong):
         is_simulated = any(claim.quantity in TARGET_OF for claim in wrong) and len(wrong) == len(judgements)
-        return (
-            ["if these are a scheme's simulated errors, rabound compare gives their gap to the bounds"]
-            if is_simulated
-            else []
-        )
+        advice = "if these are a scheme's simulated errors, rabound compare gives their gap to the bounds"
+        return [advice] if is_simulated else []
     flags = []
     for name in ("k", "n", "real", "ka", "mean", "known_ka", *TARGETS):
         stated = (each.claim.parameters.get(name) for each in judgements)

@@ -196,14 +196,12 @@ class Document:
             )
 
     def _macro(self, name: str, scanner: Scanner) -> None:
-        if (macro := self._macros.known[name]) is None:
+        if (macro := self._macros.known[name]) is None or macro.body.strip() == f"\\{name}":
             self._unknown(name)
         elif name in self._imported and _DRAWS.search(self._macros.expand(macro.body)):
             self._fault(
                 f"the macro \\{name} draws a curve, and another file defines it", "define it in this file"
             )
-        elif macro.body.strip() == f"\\{name}":
-            self._unknown(name)
         else:
             self._walk(Scanner(self._macros.called(name, scanner, self._depth)))
 
@@ -230,15 +228,16 @@ class Document:
 
     def _close(self) -> None:
         scope = self._scopes.pop()
+        axes = self._axes[scope.axes :]
         if _AXIS.fullmatch(scope.name):
-            for axis in self._axes[scope.axes :]:
+            for axis in axes:
                 self._expand_legends(axis)
             self._axis, self._last_axis_line = self._no_axis, self.line
-        for axis in self._axes[scope.axes :]:
+        for axis in axes:
             axis.captions.append(scope.title)
             if scope.name == "tikzpicture":
                 axis.annotations += self._no_axis.annotations
-        if scope.name == "tikzpicture" and self._axes[scope.axes :]:
+        if scope.name == "tikzpicture" and axes:
             self._no_axis.annotations = []
         # Braces may be an argument that is run in place, and a branch may be taken: what they set may last.
         may_last = scope.name in ("{", "if")
@@ -253,7 +252,7 @@ class Document:
             self._scopes[-1].options |= Options(refused=(*scope.options.applied, *scope.options.refused))
             self._scopes[-1].captions += scope.captions
         else:
-            for axis in self._axes[scope.axes :]:
+            for axis in axes:
                 axis.captions += scope.captions
 
     def _expand_legends(self, axis: Axis) -> None:

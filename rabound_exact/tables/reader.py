@@ -59,26 +59,21 @@ def read_table(
     >>> read_table(io.StringIO("Ka;EbN0\\n25;0,25\\n")).records()
     [{'Ka': '25', 'EbN0': '0.25'}]
     """
-    options: dict[str, Any] = {"sheet": sheet, "decimal": decimal, "axes": axes, "curve": curve}
-    return read_tables(
-        source, columns, **options, vocabulary=vocabulary, deadline=deadline, every_curve=False
-    )[0]
+    options: dict[str, Any] = {"sheet": sheet, "decimal": decimal, "axes": axes, "vocabulary": vocabulary}
+    return read_tables(source, columns, curve=curve, deadline=deadline, wants_every_curve=False, **options)[0]
 
 
 def read_tables(
     source: Any,
     columns: Sequence[str] | str | None = None,
     *,
-    sheet: str | None = None,
     decimal: str | None = None,
     axes: Sequence[str] | str | None = None,
     curve: str | int | None = None,
-    vocabulary: Vocabulary | None = None,
     deadline: Deadline | float | None = None,
-    every_curve: bool = True,
-    trusts_figures: bool = False,
+    **fields: Any,
 ) -> list[Table]:
-    """As `read_table`, but a figure gives a table for each of its curves unless one is chosen."""
+    """As `read_table`, but a figure gives a table for each curve. `fields` are the others of a `Request`."""
     if isinstance(source, Table):
         return [source]
     name = "the table"
@@ -90,8 +85,8 @@ def read_tables(
     if decimal not in _DECIMAL_MARKS:
         raise InputError(f"decimal must be point or comma, not {quoted(decimal)}")
     chosen = None if curve is None else str(curve)
-    mark, columns, axes = _DECIMAL_MARKS[decimal], _names(columns), _names(axes)
-    request = Request(name, columns, sheet, mark, axes, vocabulary, chosen, every_curve, trusts_figures)
+    mark = _DECIMAL_MARKS[decimal]
+    request = Request(name, _names(columns), decimal=mark, axes=_names(axes), curve=chosen, **fields)
     try:
         with reading_until(deadline):
             if is_file:

@@ -124,7 +124,7 @@ class Request:
     axes: tuple[str, ...] | None = None
     vocabulary: Vocabulary | None = None
     curve: str | None = None
-    wants_every_curve: bool = False
+    wants_every_curve: bool = True
     # Whether a figure's written numbers are taken in spite of keys and commands that are not known.
     trusts_figures: bool = False
 

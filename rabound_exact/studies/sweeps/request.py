@@ -99,7 +99,11 @@ def _second_readings(request: Request) -> Iterator[tuple[Table, Names]]:
     It took no setting from a table's words. A column may have been unknown to it, or taken with no unit.
     """
     names = Names(request.renames, request.quantities)
-    options: dict[str, Any] = {"vocabulary": names.vocabulary, "every_curve": False, "trusts_figures": True}
+    options: dict[str, Any] = {
+        "vocabulary": names.vocabulary,
+        "wants_every_curve": False,
+        "trusts_figures": True,
+    }
     table = replace(read_tables(request.source(), **options, **request.reading)[0], preamble=())
     later = {name: IGNORE for name in table.names if key_of(name) in ("codebook", "threshold")}
     changes = [
