@@ -14,7 +14,7 @@ from rabound_exact.tables.plot_points import points_of
 from rabound_exact.tables.statements import settings_part
 from rabound_exact.tables.table import Remark, Request, Row, Table, quoted
 from rabound_exact.tables.tex import comments_of
-from rabound_exact.tables.units import units_in
+from rabound_exact.tables.units import Unit, units_in
 
 _MOST_LISTED = 20
 _CODE = re.compile(
@@ -117,6 +117,10 @@ class _Figure:
         choices = [(labels[0], headers[0]), (labels[1], headers[1], label)]
         names = tuple(next(filter(request.knows, each), each[0] or each[1]) for each in choices)
         units = tuple(units_in(labels[at]) | units_in(headers[at]) for at in (0, 1))
+        if last := re.search(r"[(\[][^()[\]]*[)\]]\W*$", label):  # as in "Ours (in %)"
+            units[1].update(
+                (unit, words) for unit, words in units_in(last[0]).items() if unit is Unit.PERCENT
+            )
         notes = table.notes
         if len(self.plots) > 1 and not request.wants_every_curve:
             legend = f", {quoted(label, 60)}" if label else ""

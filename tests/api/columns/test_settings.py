@@ -202,6 +202,12 @@ def test_labels_among_several_curves_list_the_values_and_one_on_a_curve_is_its_o
             claims_of(table, flags)
 
 
+@pytest.mark.parametrize(("legend", "value"), [(r"Ours (in \%)", 0.0126), (r"Ours (50\% faster)", 1.26)])
+def test_a_legend_may_end_in_a_unit(legend, value):
+    text = PLOT % ("xlabel=EbN0, ylabel=PUPE", rf"\legend{{{legend}}}")
+    assert float(claims_of(text, SIZE | {"ka": 3})[0].value) == value
+
+
 def test_a_columns_name_states_settings_unless_it_is_ignored():
     text = "Ka,ours_k100,EbN0 (Pe=0.01)\n3,1.26,2\n"
     renames = {"ours_k100": "ebn0_db", "EbN0 (Pe=0.01)": "ignore"}
