@@ -51,6 +51,16 @@ def _slot_range(given: Given, name: str, least: int | None, most: int | None) ->
     return range(first, last + 1)
 
 
+def _check_power(given: Given) -> None:
+    if not states_constraint(given):
+        if peek_targets(given, (0, 1)) is None:
+            raise InputError("give ebn0_db to bound the errors, or target to find the Eb/N0")
+        if any(name in given for name in VARIANCES):
+            raise InputError("P' is chosen by the search here, or set together with ebn0_db")
+    if "p_prime" in given and "slots" not in given:
+        raise InputError("p_prime is the variance in a slot, so it needs slots; or give frame_p_prime")
+
+
 def _choose(
     parameters: dict[str, Any], slots: range, radii: range, level: str, effort: Effort
 ) -> dict[str, int]:
@@ -153,13 +163,8 @@ def aloha(
     }
     given, effort = search_effort(stated, "slot_md")
     parameters = {name: value for name, value in stated.items() if name in PARAMETERS}
-    wants_ebn0, slots = not states_constraint(given), _slot_range(given, slot_range, slots_min, slots_max)
-    if wants_ebn0 and peek_targets(given, (0, 1)) is None:
-        raise InputError("give ebn0_db to bound the errors, or target to find the Eb/N0")
-    if wants_ebn0 and any(name in given for name in VARIANCES):
-        raise InputError("P' is chosen by the search here, or set together with ebn0_db")
-    if "p_prime" in given and "slots" not in given:
-        raise InputError("p_prime is the variance in a slot, so it needs slots; or give frame_p_prime")
+    slots = _slot_range(given, slot_range, slots_min, slots_max)
+    _check_power(given)
 
     with effort.deadline.applied():
         search = effort.halved()
@@ -173,7 +178,7 @@ def aloha(
                 f"slots from {slots[0]} to {slots[-1]}" if name == "slots" else name for name in searched
             ]
             found.note(search_note(" and ".join(names), cut_short=cut_short))
-        if wants_ebn0:
+        if not states_constraint(given):
             names = ["number of slots" if name == "slots" else name for name in searched]
             bracket = _required(
                 parameters, found, level, names, effort.halved(), cut_short=cut_short, prove_lower=prove_lower

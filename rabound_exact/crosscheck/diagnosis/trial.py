@@ -150,6 +150,4 @@ class Trial:
         """The share of a sum that is decoding errors."""
         name = judgement.claim.quantity
         result = self.evaluate(name, judgement.parameters_used, 5)
-        return float(result.details[name]["parts"]["decoding_errors"]["upper"]) / max(
-            float(result[name]), 1e-300
-        )
+        return float(result.about(name).parts["decoding_errors"][1]) / max(float(result[name]), 1e-300)
