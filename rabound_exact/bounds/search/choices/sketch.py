@@ -142,7 +142,7 @@ class Sketch:
         (before, setting_before), (power, setting) = since, _place(problem)
         n, excess = float(problem.scenario.n), np.arange(self._excess.max() + 1)
         by_setting = np.sqrt(excess / (n * min(power, before, 1))) * abs(setting - setting_before)
-        return np.asarray(math.sqrt(n) * abs(math.log(power / before)) + by_setting)[self._excess]
+        return np.asarray(math.sqrt(n) * abs(math.log(power / before)) + by_setting[self._excess])
 
     def _measure(self, problem: SumProblem, index: IntArray, *, improve: bool) -> None:
         """Take these terms' exponents on their rays, which any ray bounds from below."""
