@@ -42,6 +42,13 @@ def test_the_counts_after_the_last_in_p0(tail, copies):
     assert nearly(copies * stats.binom.sf(2, 6, 0.1), 1e-9).is_within(found)
 
 
+def test_a_count_in_range_may_cost_more_than_one_past_it():
+    law, conventions = VagueBinomial(8, Fraction(99, 100)), Conventions(tail="twice", collisions="pairs")
+    with working("arb", 96) as ctx:
+        found = ctx.enclosure(measure.p0(ctx, Scenario(3, 50, law, Window(0, 8), conventions), None))
+    assert found.contains(law.mean_pairs / 8) and found.lower > 3
+
+
 def test_the_slots_that_are_too_full(monkeypatch):
     monkeypatch.setattr(frame, "Binomial", VagueBinomial)
     case = {"k": 20, "n": 4001, "activity": "fixed:6", "slots": 10, "k_min": 0, "k_max": 2, "known_ka": True}

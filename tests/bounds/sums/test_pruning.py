@@ -141,8 +141,9 @@ def test_a_term_is_kept_or_booked_under_a_ceiling(monkeypatch, change, wide):
             assert not owed if ln_allowance < -999 else not found if ln_allowance == 9 else owed
 
 
-def test_short_runs_leave_no_term_out(monkeypatch):
-    monkeypatch.setattr(screening, "RUN_SIZE", 25)
+@pytest.mark.parametrize("run_size", [25, 999])
+def test_short_runs_leave_no_term_out(monkeypatch, run_size):
+    monkeypatch.setattr(screening, "RUN_SIZE", run_size)
     monkeypatch.setattr(screening, "_FIRST_RUN", 5)
     with tables_of(problem_of(radius=1, k_max=4)) as tables:
         pairs = every_pair(tables)

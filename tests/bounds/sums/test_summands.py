@@ -216,6 +216,17 @@ def test_a_pass_that_is_cut_short_is_only_wide(monkeypatch, looks):
     assert looks or found[MD].upper >= 1
 
 
+def test_a_pass_that_hands_over_its_terms_books_them_once():
+    problem, handed = problem_of(WEAK, **FEW), []
+    with tables_of(problem) as tables:
+        effort = Effort(2, "arb")
+        ledger = passes.Pass(
+            tables.ctx, problem, effort, 2, collect=lambda *found: handed.append(found)
+        ).run()
+    assert holds_the_plain_sums([ledger.total(side).cells for side in (MD, FA)], problem)
+    assert handed and all(terms for _, terms in handed)
+
+
 def test_the_shares_of_a_split_sum_add_up(monkeypatch):
     monkeypatch.setattr("rabound_exact.parallel.executor_for", lambda *_: ThreadPoolExecutor(1))
     problem = problem_of(WEAK, **FEW)
