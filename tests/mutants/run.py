@@ -117,7 +117,7 @@ class Session:
         self.seconds, self.covering = {}, defaultdict(set)
         self.paths = {str(PACKAGE / path) for path in paths}
         self.progress = PROGRESS / f"{name}.jsonl"
-        self.passes_alone = set()
+        self.passes_alone, self.shares_fixtures = set(), PARTS[name].get("shares_fixtures", False)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection(self):
@@ -179,6 +179,13 @@ class Session:
             stored.with_suffix(".part").replace(stored)
         return json.loads(stored.read_text())
 
+    def _share_fixtures(self):
+        """Make each module's fixtures once, with no mutant, or every fork would pay for them."""
+        used = (test._fixtureinfo.name2fixturedefs.values() for test in self.tests.values())
+        for fixture in {definitions[-1] for each in used for definitions in each}:
+            if fixture.scope == "module" and not fixture.argnames:
+                fixture.func = partial(lambda value: value, fixture.func())
+
     def _prepare(self):
         for path in self.paths:
             import_module(
@@ -194,6 +201,8 @@ class Session:
             for module in found["modules"]:
                 with suppress(Exception):
                     import_module(module)
+        if self.shares_fixtures:
+            self._share_fixtures()
         self._find_live_code()
         gc.freeze()
 
