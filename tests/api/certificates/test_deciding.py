@@ -9,14 +9,17 @@ import pytest
 import rabound_exact as rb
 from rabound_exact import Enclosure
 from rabound_exact.api.certificates import Finding, Verification, Verifications, ebn0_claims, recomputing
+from rabound_exact.api.certificates.solutions import judge_solution
 from rabound_exact.api.certificates.statement import statement_of
 from rabound_exact.api.certificates.witnesses import UpperVerification
+from rabound_exact.bounds.standing import Standing
 from rabound_exact.deadline import NO_LIMIT
 
 LOW, STRADDLING, HIGH = (
     Enclosure.between(*ends) for ends in (("0.1", "0.2"), ("0.2", "0.3"), ("0.3", "0.4"))
 )
 KNOWN = {"k": 16, "n": 300, "ka": 2, "ebn0_db": "3", "power_fraction": "0.8", "digits": 3, "engine": "arb"}
+UNKNOWN = {"mean": 2} | {name: value for name, value in KNOWN.items() if name != "ka"}
 
 
 @pytest.mark.parametrize(
@@ -111,6 +114,52 @@ def test_a_bracket_ends_at_its_inputs_is_narrow_and_meets_its_target(ends, error
     assert judged(ebn0_claims.judge_bracket, certificate(ebn0_db=ends, pupe=("0", "1")), error) == status
 
 
+def test_a_bracket_needs_each_error_that_has_a_target():
+    document = certificate(UNKNOWN, ebn0_db=("2.999", "3"), eps_md=("0", "1"))
+    assert judged(ebn0_claims.judge_bracket, document, LOW) == "failed"
+
+
+@pytest.mark.parametrize("lower_end", ["certified", "search"])
+def test_only_a_proved_lower_end_is_part_of_the_statement(lower_end, monkeypatch):
+    monkeypatch.setattr(ebn0_claims, "compare_requirement", lambda *at, **inputs: "missed")
+    search = {"lower_end": lower_end, "upper_end": "certified"}
+    statement = statement_of(certificate(search=search, ebn0_db=("2.999", "3"), pupe=("0", "1")))
+    finding = ebn0_claims.judge_bracket(Scripted(statement, NO_LIMIT), {"pupe": Finding("verified", "", LOW)})
+    more = ", and for no P' at ebn0_db = 2.999" if lower_end == "certified" else ""
+    assert finding and finding.statement == f"pupe ≤ 0.25 at ebn0_db = 3{more}"
+
+
+@pytest.mark.parametrize(
+    "answers, status",
+    [
+        ([("0.21", "0.22")], "verified"),
+        ([("0.31", "0.32")], "failed"),
+        ([("0.21", "0.31"), ("0.19", "0.22")], "verified"),
+        ([("0.24", "0.26"), ("0.24", "0.245")], "verified"),
+        ([("0.21", "0.31"), ("0.305", "0.31")], "failed"),
+        ([("0.21", "0.31")] * 3, "undecided"),
+    ],
+)
+def test_a_value_gets_more_digits_just_while_it_straddles_an_end_or_its_target(answers, status, monkeypatch):
+    asked = []
+
+    def value(self, names, digits):
+        asked.append(digits)
+        return rb.Result({}, {"pupe": Enclosure.between(*answers[len(asked) - 1])})
+
+    monkeypatch.setattr(Scripted, "__call__", value)
+    document = certificate(ebn0_db=("2.999", "3"), pupe=("0.2", "0.3")) | {"complete": False}
+    assert recomputing.judge_values(Scripted(statement_of(document), NO_LIMIT))["pupe"].status == status
+    assert len(asked) == len(answers) and asked == sorted(set(asked))
+
+
+@pytest.mark.parametrize("actual", [None, *Standing])
+def test_a_claimed_proof_must_be_the_one_that_the_inputs_imply(actual):
+    for claimed in Standing:
+        finding = recomputing._with_proof_judged(Finding("verified", ""), "pupe", claimed.value, actual)
+        assert finding.status == ("verified" if claimed is actual else "failed")
+
+
 def test_a_searchs_lower_end_fails_if_it_meets_the_target(monkeypatch):
     monkeypatch.setattr(Scripted, "answer", LOW)
     document = certificate(ebn0_db=("2.999", "3"), pupe=("0", "1"))
@@ -145,7 +194,9 @@ def test_a_target_is_unreachable_only_under_a_floor_that_a_theorem_keeps(
     monkeypatch.setattr(ebn0_claims.Requirement, "is_proved_under_floor", lambda self: has_theorem)
     inputs = {"k": 16, "n": 300, "mean": 1, "digits": 3, "engine": "arb"}
     document = certificate(inputs, {"reachable": False}, floor_md=("0", "1"), floor_fa=("0", "1"))
-    assert judged(ebn0_claims.judge_unreachable, document, floor) == status
+    findings = {"floor_md": Finding("verified", "", LOW), "floor_fa": Finding("verified", "", floor)}
+    finding = ebn0_claims.judge_unreachable(Scripted(statement_of(document), NO_LIMIT), findings)
+    assert finding.status == status and "the error floor" in finding.reason
 
 
 def test_a_bound_that_may_dip_under_its_floor_is_not_confirmed_as_unreachable():
@@ -181,7 +232,8 @@ def test_a_converse_excludes_its_lower_end_and_not_its_upper(at_lower, at_upper,
     monkeypatch.setattr(Scripted, "__call__", value)
     inputs = {name: value for name, value in KNOWN.items() if name != "power_fraction"}
     document = certificate(inputs, ebn0_db=("3", "3.0001"), converse=("0", "1"))
-    assert judged(ebn0_claims.judge_bracket, document, None) == status
+    finding = ebn0_claims.judge_bracket(Scripted(statement_of(document), NO_LIMIT), {})
+    assert finding.status == status and "for known Ka: converse is above 0.25 at" in finding.statement
 
 
 def test_one_finding_that_is_no_pass_decides_a_verdict_and_nothing_checked_is_none():
@@ -215,3 +267,46 @@ def test_a_solution_meets_its_targets_and_its_converse_is_for_the_same_system(so
     document = solved.to_json()
     document["inputs"]["target"] = solved.ends("pupe")[0]
     assert rb.verify(document, upper=upper).findings["targets"].status == "failed"
+
+
+CONVERSE = {"k": 16, "n": 300, "mean": 9, "ebn0_db": "3", "digits": 3, "engine": "arb"}
+
+
+def solution(errors=("0", "0.25"), converse=("0.51", "0.6"), name="converse", at=None, **claims):
+    limit = certificate(CONVERSE | (at or {}), **{name: converse})
+    claims = {"for": "mean", "converse_excludes": 9, "converse_certificate": limit} | claims
+    return certificate(UNKNOWN, eps_md=("0", "0.1"), eps_fa=errors) | {"details": {"solve": claims}}
+
+
+def failures(document, verdict="verified"):
+    findings = judge_solution(statement_of(document), lambda limit: Finding(verdict, ""))
+    return [name for name, finding in findings.items() if not finding]
+
+
+@pytest.mark.parametrize(
+    "changes, failed",
+    [
+        ({}, []),
+        ({"errors": ("0.2", "0.26")}, ["targets"]),
+        ({"converse": ("0.49", "0.6")}, ["converse_excludes"]),
+        ({"name": "converse_fano"}, ["converse_excludes"]),
+        ({"at": {"known_ka": True}}, ["converse_excludes"]),
+        *(({"at": {name: 8}}, ["converse_excludes"]) for name in ("k", "n", "mean", "ebn0_db")),
+        ({"at": {"real": True}}, ["converse_excludes"]),
+    ],
+    ids=str,
+)
+def test_a_solution_needs_both_upper_ends_and_its_own_converse_over_their_sum(changes, failed):
+    assert failures(solution(**changes)) == failed
+
+
+def test_a_solutions_limit_is_no_better_than_the_verdict_on_its_converse():
+    assert failures(solution(), "undecided") == failures(solution(), "failed") == ["converse_excludes"]
+    for claims in ({"for": "radius"}, {"converse_certificate": None}):
+        with pytest.raises(rb.InputError, match="must name its unknown"):
+            failures(solution(**claims))
+
+
+def test_a_converse_under_the_targets_is_no_solution():
+    document = certificate(CONVERSE, converse=("0", "0.1")) | {"details": {"solve": {"for": "mean"}}}
+    assert failures(document) == ["targets"]
