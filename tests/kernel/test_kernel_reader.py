@@ -10,6 +10,8 @@ import pytest
 from kernel_tools import run_kernel
 from samples import DATA
 
+from rabound_exact import kernel
+
 INVALID = DATA / "invalid_witnesses"
 SAMPLE = (DATA / "formats" / "witness-1.json.gz").read_bytes()
 # Each file's exit status, and words that show that it was rejected for the flaw in its name.
@@ -107,6 +109,7 @@ def test_an_invalid_witness_is_rejected_for_its_flaw(flaw, tmp_path):
         ("", "result inputs k_max", 0, "k_max must be from 1"),
         ("", "result inputs n", "200.5", "n must be whole"),
         ("", "result inputs n", True, "n is missing or is not a decimal"),
+        ("", "result inputs n", "2_00", "n is missing or is not a decimal"),
         ("", "result inputs real", "false", "not of type bool"),
         ("", "result inputs radius", -1, "radius must be from 0"),
         ("", "result inputs engine", "arb\nProved: all", "must be a word"),
@@ -158,6 +161,23 @@ def test_a_file_that_is_no_witness(content, words, tmp_path):
 @pytest.mark.parametrize("path", sorted((DATA / "formats").glob("witness-*")), ids=lambda path: path.name)
 def test_a_stored_witness_is_still_proved(path):
     assert run_kernel(path)[0] == 0
+
+
+def test_sizes_are_limited_before_and_after_unpacking(monkeypatch):
+    spaced = b" " * (2**22 + 2**16) + b"1"
+    assert kernel.parse(gzip.compress(spaced)) == 1
+    monkeypatch.setattr(kernel, "MAX_BYTES", 2**16)
+    for content in (spaced, gzip.compress(spaced)):
+        with pytest.raises(kernel.BadInputError, match="past the limit"):
+            kernel.parse(content)
+
+
+def test_a_folder_has_the_status_of_its_gravest_fault_and_names_each_file(tmp_path):
+    (tmp_path / "a.json.gz").write_bytes(SAMPLE)
+    (tmp_path / "b.json.gz").write_bytes((INVALID / "rho_above_one.json").read_bytes())
+    (tmp_path / "c.json.gz").write_bytes(b"")
+    status, printed, _ = run_kernel(tmp_path)
+    assert status == 1 and "'b.json.gz'\nNot proved" in printed and "1 of 3 witnesses" in printed
 
 
 def test_a_missing_file_and_a_folder(tmp_path):
