@@ -624,15 +624,15 @@ class Claim:
 
     def judge_ebn0(self, found: dict[str, arb]) -> tuple[bool, str]:
         """A code for a lower Eb/N0 is a code for a higher one."""
-        end, targets = self.ends["ebn0_db"], self.targets
-        used, stated = (rational(x, "ebn0_db", -400, 400) for x in (self.inputs.get("ebn0_db"), end))
+        used, stated = (rational(x.get("ebn0_db"), "ebn0_db", -400, 400) for x in (self.inputs, self.ends))
+        text = {x: float(x) if Fraction(str(float(x))) == x else x for x in (stated, *self.targets.values())}
         if self.converses:
-            (converse,), (target,) = self.converses, targets.values()
-            claim = f"ebn0_db > {end} is needed for {converse.error} <= {target}, by {converse.codes}"
-            return stated <= used and found[converse.kind] > ratio(target), claim
-        met = all(found[name] <= ratio(target) for name, target in targets.items())
-        promise = " and ".join(f"{name} <= {target}" for name, target in targets.items())
-        return used <= stated and met, f"ebn0_db <= {end} suffices for {promise}"
+            (converse,), (target,) = self.converses, self.targets.values()
+            claim = f"ebn0_db > {text[stated]} is needed for {converse.error} <= {text[target]}"
+            return stated <= used and found[converse.kind] > ratio(target), f"{claim}, by {converse.codes}"
+        met = all(found[name] <= ratio(target) for name, target in self.targets.items())
+        promise = " and ".join(f"{name} <= {text[target]}" for name, target in self.targets.items())
+        return used <= stated and met, f"ebn0_db <= {text[stated]} suffices for {promise}"
 
 
 def check(witness: Any, tick: Tick) -> tuple[dict[str, tuple[bool, str]], list[str]]:

@@ -41,10 +41,10 @@ def test_the_single_user_form_needs_no_frame():
 @pytest.mark.parametrize(
     "options, words",
     [
-        ({"mean": 2, "target_md": "0.01", "target_fa": "0.04"}, "P_MD + P_FA <= 1/20, by every code\n"),
-        ({"mean": 2, "target": "0.05", "known_ka": True}, "P_MD <= 1/20, by every code whose lists hold"),
-        ({"ka": 40, "target": "0.05", "converse": "fano"}, "per-user error <= 1/20, by every code whose"),
-        ({"ka": 3, "target": "1e-30", "converse": "single-user"}, "per-user error <= 1/1000000000000"),
+        ({"mean": 2, "target_md": "0.01", "target_fa": "0.04"}, "P_MD + P_FA <= 0.05, by every code\n"),
+        ({"mean": 2, "target": "0.05", "known_ka": True}, "P_MD <= 0.05, by every code whose lists hold"),
+        ({"ka": 40, "target": "0.05", "converse": "fano"}, "per-user error <= 0.05, by every code whose"),
+        ({"ka": 3, "target": "1e-30", "converse": "single-user"}, "per-user error <= 1e-30"),
     ],
 )
 def test_a_required_ebn0_is_proved_with_its_conditions_and_no_higher_one(options, words):

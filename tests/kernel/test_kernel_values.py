@@ -165,7 +165,7 @@ def test_a_floor_of_exactly_zero():
 
 def test_the_required_ebn0_with_two_targets():
     verdict = verify_upper(rb.ebn0(k=16, n=300, mean=1, target_md="0.05", target_fa="0.1"))
-    assert verdict and "eps_md <= 1/20 and eps_fa <= 1/10" in verdict.findings["ebn0_db"].reason
+    assert verdict and "eps_md <= 0.05 and eps_fa <= 0.1" in verdict.findings["ebn0_db"].reason
 
 
 @pytest.mark.slow

@@ -138,3 +138,10 @@ def test_a_notebook_shows_each_kind_of_verdict_with_the_files_words_escaped(stor
         shown = verdict._repr_html_()
         assert words in shown and not any(tag in shown for tag in ("<img", "<script", "<b>good"))
         assert repr(verdict) == str(verdict)
+
+
+@pytest.mark.parametrize(("upper", "is_typed"), [("0.049", True), ("0.050000000000000001", False)])
+def test_a_doubles_target_is_stated_as_typed_only_where_that_is_met(upper, is_typed):
+    document = rb.ebn0(k=16, n=200, ka=2, target=0.05, prove_lower=False).to_json()
+    document["values"]["pupe"] |= {"lower": "0.04", "upper": upper}
+    assert (statement_of(document).targets_text == "pupe ≤ 0.05") is is_typed
