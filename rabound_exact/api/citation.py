@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
+from itertools import takewhile
 from typing import Any, NamedTuple, Protocol
 
 from rabound_exact.api.details import Bracket, End, Search, UnderFloor, ValueDetails
@@ -95,10 +96,10 @@ def is_known(inputs: Mapping[str, Any]) -> bool:
     return "ka" in inputs or bool(inputs.get("known_ka"))
 
 
-def _targets(inputs: Mapping[str, Any], count: int) -> list[Fraction]:
-    """The target for MD, and with a count of 2 that for FA. Empty if one is not stated."""
-    stated = [inputs.get(name, inputs.get("target")) for name in ("target_md", "target_fa")[:count]]
-    return [] if None in stated else [PARAMETERS["target"].parse(each) for each in stated]
+def _targets(inputs: Mapping[str, Any]) -> list[Fraction]:
+    """The target for MD and then that for FA, as far as they are stated."""
+    stated = (inputs.get(name, inputs.get("target")) for name in ("target_md", "target_fa"))
+    return [PARAMETERS["target"].parse(each) for each in takewhile(lambda each: each is not None, stated)]
 
 
 def as_typed(value: Fraction) -> Fraction:
@@ -109,7 +110,15 @@ def as_typed(value: Fraction) -> Fraction:
 def proved_targets(result: Stated) -> list[Fraction]:
     """Targets that a bound is proved to meet, or a converse to exclude, as typed if that is proved too."""
     converse, names = converse_name(result), _error_names(result)
-    stated = _targets(result.inputs, len(names) if converse is None else 1 if is_known(result.inputs) else 2)
+    stated = _targets(result.inputs)
+    if names == ("pupe",):
+        # Its two errors are equal.
+        stated = sorted(stated)[:1]
+    elif converse is not None and is_known(result.inputs):
+        # A condition on the lists takes the place of FA.
+        stated = stated[:1]
+    elif len(stated) < 2 or not (names or converse):
+        return []
     for targets in [as_typed(each) for each in stated], stated:
         if converse is not None:
             is_proved = Enclosure.of(sum(targets)).is_below(result.values[converse])
@@ -129,7 +138,7 @@ def setting_words(inputs: Mapping[str, Any]) -> str:
         parts.append(f"$n = {inputs['n']}$ {'real' if inputs.get('real') else 'complex'} channel uses")
     told = "known" if is_known(inputs) else "unknown"
     if "ka" in inputs:
-        parts.append(f"$K_a = {inputs['ka']}$ active users")
+        parts.append(f"$K_a = {inputs['ka']}$ active {'user' if inputs['ka'] == 1 else 'users'}")
     elif "mean" in inputs:
         parts.append(f"a Poisson number of active users of mean ${inputs['mean']}$, {told} to the receiver")
     elif "activity" in inputs:
@@ -210,13 +219,15 @@ def _claim(result: Stated) -> str | None:
     """What it says of codes, if anything."""
     converse, standing, targets = converse_name(result), standing_of(result), proved_targets(result)
     power = _power_words(result.inputs, ROUND_FLOOR if converse else ROUND_CEILING)
-    known = is_known(result.inputs) or "pupe" in result.values
     if power is None:
         return None
     if converse is not None and targets:
-        return f"at {power} or less, {converse_words(source_of(result), error_words(targets), known=known)}"
+        excluded = converse_words(source_of(result), error_words(targets), known=is_known(result.inputs))
+        return f"at {power} or less, {excluded}"
     if converse is not None or standing is None:
         return None
+    # One code for two errors, or for a choice of slots, needs the common randomness.
+    known = "pupe" in result.values
     limits = targets or [short_upper(result.values[name]) for name in _error_names(result)]
     return f"at {power} {achievability_words(source_of(result), standing, error_words(limits), known=known)}"
 

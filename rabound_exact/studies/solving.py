@@ -14,13 +14,13 @@ from rabound_exact.api.display import html_view
 from rabound_exact.api.ebn0.required import Requirement
 from rabound_exact.api.ebn0.routes import resolve_targets
 from rabound_exact.api.keywords import Keywords
-from rabound_exact.api.result import Result, unused_note
+from rabound_exact.api.result import Result
 from rabound_exact.bounds.model import limits
 from rabound_exact.bounds.model.given import Given, unknown_name
 from rabound_exact.bounds.model.parameters import EFFORT, PARAMETERS
 from rabound_exact.bounds.model.power import channel_uses
 from rabound_exact.bounds.model.scenario import resolve_activity
-from rabound_exact.bounds.model.spellings import TARGETS, VARIANCES, standard_keywords, usual_meaning
+from rabound_exact.bounds.model.spellings import VARIANCES, standard_keywords, usual_meaning
 from rabound_exact.bounds.search.crossing import narrowed
 from rabound_exact.bounds.sums import FA, MD
 from rabound_exact.deadline import Deadline
@@ -106,6 +106,10 @@ class Solution(Result):
     def _repr_html_(self) -> str:
         return html_view(" ".join(self._headline()), self._rows(), self.footer())
 
+    def to_latex(self) -> str:
+        symbol = {"ka": "K_a", "mean": r"\mathbb{E}[K_a]"}.get(self.unknown, self.unknown)
+        return f"${symbol} = {self.inputs[self.unknown]}$\n{super().to_latex()}"
+
     def sentence(self) -> str:
         return " ".join(sentence(each) for each in (self, self.converse) if each is not None)
 
@@ -160,7 +164,11 @@ class _Search:
         self.given = Given({key: value for key, value in keywords.items() if key not in EFFORT})
         self._is_known = name == "ka" or knows_ka(keywords)
         self._targets = resolve_targets(self.given, (MD,) if self._is_known else (MD, FA))
-        self._stated_targets = {key: value for key, value in self.given.inputs.items() if key in TARGETS}
+        md, fa = (self.given.peek(key, self.given.peek("target")) for key in ("target_md", "target_fa"))
+        stated = {"target": md} if fa in (None, md) else {"target_md": md, "target_fa": fa}
+        self._stated_targets = {key: exact_text(value) for key, value in stated.items()}
+        # For known Ka a condition on the lists takes the place of FA.
+        self._converse_level = md if self._is_known else md + fa
         self.met: dict[int, Result] = {}
         self.excluded: dict[int, Result] = {}
         self.refusals: list[InputError] = []
@@ -172,10 +180,7 @@ class _Search:
         return {**self._keywords, self.name: exact_text(self.unknown.value(step))}
 
     def _with_targets(self, result: Result) -> Result:
-        notes = tuple(note for note in result.notes if note != unused_note(result.unused))
-        unused = tuple(name for name in result.unused if name not in TARGETS)
-        notes += (unused_note(unused),) if unused else ()
-        return replace(result, inputs=result.inputs | self._stated_targets, notes=notes, unused=unused)
+        return replace(result, inputs=result.inputs | self._stated_targets)
 
     def _ask(self, method: Callable[[Requirement, Any], Any], step: int) -> Any:
         """None at a value that the bound does not take, such as more users than messages."""
@@ -211,7 +216,7 @@ class _Search:
             result = replace(result, inputs=result.inputs | {"known_ka": True})
         if proved_targets(result):
             self.excluded[step] = result
-        size = _slack(result, ("converse",), [sum(self._targets, Fraction(0))])
+        size = _slack(result, ("converse",), [self._converse_level])
         return _signed(size, is_positive=step not in self.excluded)
 
 
@@ -234,7 +239,7 @@ def _unknown_named(written: str, keywords: Mapping[str, Any]) -> str:
     meaning = usual_meaning(str(written))
     name = written if written in UNKNOWNS or meaning is None else meaning.name
     if name not in UNKNOWNS:
-        raise unknown_name("unknown", name, UNKNOWNS)
+        raise unknown_name("quantity to solve for", name, UNKNOWNS)
     for other in ("ka", "mean", "activity") if name in ("ka", "mean") else (name,):
         if other in keywords:
             raise InputError(f"solve finds {name}: leave {other} out")
@@ -293,7 +298,7 @@ def _no_answer(search: _Search, *, is_finished: bool, best: bool) -> Exception:
 
 def _solution(search: _Search, *, is_finished: bool) -> Solution:
     name, sense = search.name, search.unknown.sense
-    result = search.met[max(search.met, key=lambda step: sense * step)]
+    result = search.met[step := max(search.met, key=lambda step: sense * step)]
     converse = (
         search.excluded[min(search.excluded, key=lambda step: sense * step)] if search.excluded else None
     )
@@ -301,7 +306,9 @@ def _solution(search: _Search, *, is_finished: bool) -> Solution:
     if converse is not None:
         claim |= {"converse_excludes": converse.inputs[name], "converse_certificate": converse.to_json()}
     note = "The search could prove no more at the next value, and claims nothing of any other."
-    if not is_finished:
+    if not 1 <= step + sense <= search.unknown.most:
+        note = f"That is the end of the range of {name}, and the search claims nothing of any other value."
+    elif not is_finished:
         note = "The time ended before the search did, so a better value may do."
     return Solution(
         result.inputs,

@@ -43,7 +43,7 @@ def test_the_command_prints_a_certificate_that_verifies():
 
 def test_best_finds_another_bound_where_that_one_serves_more_users():
     found = rb.solve("ka", k=100, n=30000, real=True, ebn0_db="-0.18", target="0.05", best=True)
-    assert (found.answer, found.inputs["decoder"]) == (10, "tin")
+    assert (found.answer, found.inputs["decoder"]) == (10, "tin") and "compared is tin" in str(found)
 
 
 @pytest.mark.slow
@@ -85,3 +85,15 @@ def test_out_of_time_nothing_is_claimed(clock):
 def test_bad_input_is_refused(arguments, cause):
     outcome = run(f"solve {arguments}")
     assert outcome.exit_code == 2 and cause in outcome.stderr
+
+
+def test_with_known_ka_the_bound_meets_the_lower_target_and_the_converse_excludes_that_for_md():
+    found = rb.solve("ka", k=16, n=100, ebn0_db=6, target_md="0.2", target_fa="0.02")
+    assert found.pupe <= "0.02" and found.converse.converse > "0.2" and rb.verify(found)
+    assert "at most $0.02$, by the random" in found.sentence() and "$0.2$, by the conv" in found.sentence()
+    assert found.to_latex().startswith(f"$K_a = {found.answer}$")
+
+
+def test_an_answer_at_the_end_of_the_range_says_so():
+    found = rb.solve("n", k=1, ka=1, ebn0_db=20, target="0.1")
+    assert found.answer == 1 and "end of the range" in str(found) and "next value" not in str(found)

@@ -9,6 +9,7 @@ from rabound_exact.api import bound, broadcasting, documented, knows_ka
 from rabound_exact.api.ebn0.converse import converse_ebn0
 from rabound_exact.api.ebn0.routes import (
     Route,
+    best_note,
     best_routes,
     chosen_keywords,
     least_error,
@@ -26,7 +27,7 @@ from rabound_exact.api.tail import tail_mass_for_targets
 from rabound_exact.bounds.effort import Effort
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
-from rabound_exact.bounds.model.spellings import VARIANCES, standard_keywords
+from rabound_exact.bounds.model.spellings import TARGETS, VARIANCES, standard_keywords
 from rabound_exact.bounds.requirement.exclusion import is_missed_at_every_power
 from rabound_exact.bounds.requirement.goal import Goal
 from rabound_exact.bounds.search.choices.power import best_choice_under
@@ -144,7 +145,11 @@ class Requirement:
         """The certified errors at this Eb/N0, for the choices that seem best."""
         power, effort = {"ebn0_db": ebn0_db}, search_effort(self.keywords)[1]
         with effort.deadline.applied():
-            return bound(**chosen_keywords(*least_error(self._routes(), power, effort.halved())) | power)
+            route, trial = least_error(self._routes(), power, effort.halved())
+            chosen = chosen_keywords(route, trial) | power
+            result = bound(**{name: value for name, value in chosen.items() if name not in TARGETS})
+        winner = (best_note(route.candidate),) if route.candidate else ()
+        return replace(result, notes=winner + result.notes)
 
 
 def compare_requirement(ebn0_db: Any, *, level: str = "slot", **keywords: Any) -> Comparison:
