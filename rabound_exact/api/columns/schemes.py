@@ -46,7 +46,10 @@ _STANDARD_ERROR = re.compile(
     r"(.*?)[\W_]*(standard[\W_]*error|std[\W_]*err(or)?|(?<![a-z])sem?)(?![a-z])(.*)", re.I
 )
 _ERROR = re.compile("pupe|pe[_ ]|eps|bler", re.IGNORECASE)
+# These can lie far under the error of a message, and so under its converse.
+_PART_OF_A_MESSAGE = re.compile(r"(?<![a-z])([bs]er(?![a-z])|(bit|symbol|section)[\W_]*err)", re.IGNORECASE)
 _SCHEME = re.compile("scheme|curve|label|name|method|algorithm|series|legend|code|variant")
+_NO_VALUE = re.compile(r"nan|\+?inf(inity)?|-+|–|—|n/?a", re.IGNORECASE)
 _SPREAD = re.compile(r"(?<![a-z])(std|stdev|var|ci|low(er)?|high|upper|gap|delta|errors)(?![a-z])", re.I)
 
 
@@ -93,9 +96,20 @@ def read_curves(
     )
     tables = read_tables(source, vocabulary=vocabulary, **reading)
     try:
-        return [curve for table in tables for curve in _curves_of(table, given, renames)]
+        return [curve for table in tables for curve in _curves_of(_with_blanks(table), given, renames)]
     except InputError as error:
         raise InputError(f"{tables[0].source}: {error}") from None
+
+
+def _with_blanks(table: Table) -> Table:
+    """NaN and infinity mark what a simulation did not reach. An unknown spread must not pass for none."""
+    kept = {at for at, name in enumerate(table.names) if _is_about_the_trials(name)}
+
+    def blanked(row: Row) -> Row:
+        gaps = {at for at, cell in enumerate(row.cells) if _NO_VALUE.fullmatch(str(cell))} - kept
+        return row._replace(cells=tuple(None if at in gaps else cell for at, cell in enumerate(row.cells)))
+
+    return replace(table, rows=tuple(map(blanked, table.rows)))
 
 
 def _curves_of(table: Table, flags: Mapping[str, Any], renames: Mapping[str, str]) -> Iterator[Curve]:
@@ -112,17 +126,14 @@ def _curves_of(table: Table, flags: Mapping[str, Any], renames: Mapping[str, str
         yield from _grouped(reading, table.label, flags, asides)
     for chosen in columns:
         others = [name for name in columns if name != chosen]
-        # A blank is a point that this curve lacks, and the conditions in the other names are not its own.
-        at = table.names.index(chosen)
-        own = replace(
-            table,
-            names=tuple("" if name in others else name for name in table.names),
-            rows=tuple(row for row in table.rows if row.cells[at] is not None),
-        )
+        # The conditions in the other names are not this curve's.
+        own = replace(table, names=tuple("" if name in others else name for name in table.names))
         mapped = {
             name: ours for name, ours in {chosen: meaning, **asides, **renames}.items() if name not in others
         }
         reading = read_columns(own, Names(mapped), flags, about=_SCENARIO)
+        if meaning == "pupe" and not (names.meaning(chosen) or chosen in simulated):
+            reading = replace(reading, notes=(*reading.notes, "its values are taken as the per-user error"))
         for curve in _grouped(reading, chosen, flags, asides, is_alone=len(columns) == 1):
             yield replace(curve, is_converse=bound_named(chosen) not in (None, ACHIEVABLE))
 
@@ -160,10 +171,14 @@ def _columns_of_curves(table: Table, names: Names) -> tuple[str, list[str]]:
     has_power = not set(POWER_AXES).isdisjoint(meanings.values())
     has_users = "K" in meanings or not USERS.isdisjoint(meanings.values())
     errors = [name for name, meaning in meanings.items() if meaning == "pupe"]
-    takes_any = not (has_users or errors)
-    errors += [
-        name for name, is_probable in unknown.items() if is_probable and (takes_any or _ERROR.match(name))
-    ]
+    takes_any = not has_users and TARGET_OF.keys().isdisjoint(meanings.values())
+    probable = [name for name in unknown if unknown[name] and (takes_any or _ERROR.match(name))]
+    errors += [name for name in probable if not _PART_OF_A_MESSAGE.search(name)]
+    if probable and not errors:
+        raise InputError(
+            f"the bounds are on errors of whole messages, and {quoted(probable[0])} seems to count their "
+            f"parts; if it does not, say {map_option(probable[0], 'pupe')}"
+        )
     if has_power and errors:
         return "pupe", errors if len(errors) > 1 or errors[0] in unknown else []
     if not has_users or errors or not TARGET_OF.keys().isdisjoint(meanings.values()):
@@ -186,6 +201,26 @@ def _columns_of_decibels(
     return curves if len(curves) > 1 or not has_power else []
 
 
+def _without_gaps(reading: ColumnReading) -> Table:
+    """A blank for the Eb/N0, or for every error, is a point that the curve lacks."""
+    table = reading.table
+    powers = [column.index for column in reading.columns if column.ours in POWER_AXES]
+    errors = [column.index for column in reading.columns if column.ours in TARGET_OF and not reading.ends]
+
+    def lacks(row: Row, places: list[int]) -> bool:
+        return bool(places) and all(row.cells[at] is None for at in places)
+
+    if reading.flags.keys() & POWER_AXES:
+        powers = []
+    rows, gaps = [], list(table.left_out_rows)
+    for row in table.rows:
+        if lacks(row, powers) or lacks(row, errors):
+            gaps.append(row.number)
+        else:
+            rows.append(row)
+    return replace(table, rows=tuple(rows), left_out_rows=tuple(sorted(gaps)))
+
+
 def _grouped(
     reading: ColumnReading,
     label: str,
@@ -194,7 +229,7 @@ def _grouped(
     is_alone: bool = True,
 ) -> Iterator[Curve]:
     """The rows by their scheme, and by whatever else tells apart those at one place on the axis."""
-    table = reading.table
+    table = _without_gaps(reading)
     if not table.rows:
         raise InputError(f"{quoted(label) if label else 'it'} has no points")
     scheme = next((at for at, name in enumerate(table.names) if _SCHEME.fullmatch(key_of(name))), None)
@@ -286,6 +321,8 @@ def _decibels(parameters: Mapping[str, Any]) -> Fraction:
 
 
 def _probability(cell: Any, name: str, scale: str = "linear") -> Fraction:
+    if cell is None:
+        raise InputError(f"{name} has no value, though the other error has")
     value = parse_exact(cell, name)
     if scale != "linear" and value <= 0:
         return Fraction(math.pow(10 if scale == "log10" else math.e, float(max(value, Fraction(-1000)))))

@@ -126,13 +126,15 @@ def draw_curves(
         if label is not None:
             style["label"] = ", ".join([label, *map(literal_label, words)])
         curves.append(Curve(", ".join(words) or None, sorted(line), **_style(number, name) | style))
+    # Only a figure that lays itself out makes room beside the axes.
+    legend = "outside" if axes.figure.get_constrained_layout() else "best"
     Chart(
         curves,
         label_of(across),
         value_label(quantities, is_log),
         x_scale=scale_for(across, [x for line in lines.values() for x, _ in line]),
         y_scale="log" if is_log and not in_decades else "linear",
-        legend="outside" if (label or len(curves) > 1) and len(curves) <= _MOST_LABELS else None,
+        legend=legend if (label or len(curves) > 1) and len(curves) <= _MOST_LABELS else None,
     ).draw(axes)
     if in_decades:
         axes.locator_params(axis="y", integer=True)

@@ -129,11 +129,9 @@ def _pgf_picture(chart: Chart) -> list[str]:
 
 
 def pgfplots(charts: Sequence[Chart], settings: Mapping[str, Any]) -> str:
-    """To be `\\input` in a figure. Its first line states `settings`, which hold for every point."""
-    lines = ["% " + " ".join(f"{name}={_cell(value)}" for name, value in settings.items())]
-    for chart in charts:
-        lines += [*_pgf_picture(chart), ""]
-    return "\n".join(lines)
+    """To be `\\input` in a figure. A comment before each chart states the `settings` of every point."""
+    comment = "% " + " ".join(f"{name}={_cell(value)}" for name, value in settings.items())
+    return "\n".join(line for chart in charts for line in (comment, *_pgf_picture(chart), ""))
 
 
 def _is_tex(path: str | os.PathLike[str]) -> bool:

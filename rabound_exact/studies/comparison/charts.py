@@ -155,6 +155,10 @@ def _frontier_chart(marks: Sequence[Mark], points: Sequence[SchemePoint]) -> Cha
         point for point in points if point.setting and len(point.errors) > 1 and all(point.errors.values())
     ]
     curves = _curves(marks, drawn, Layout(_targets, lambda _: (), []))
+    # The proved pairs may lie close together, and only they are certified.
+    for curve in curves:
+        if curve.label == Bound.BEST.label(known=False):
+            curve.style["marker"] = MARKERS[-1]
     labels = "Misdetection probability", "False-alarm probability"
     return Chart(curves, *labels, x_scale="log", y_scale="log", names=("eps_md", "eps_fa"))
 

@@ -78,7 +78,7 @@ class SchemePoint:
         """The benchmark that its gaps are taken to. None for errors of 0 or 1, which are no targets."""
         if not Fraction(1, 10**100) < self.worst_error < 1:
             return None
-        if len(self.errors) == 1 or is_known(self.system):
+        if len(self.errors) == 1 or (self.is_simulated and is_known(self.system)):
             return setting_of(self.system | {"known_ka": True, "target": self.worst_error})
         md, fa = (self.errors[name] or self.worst_error for name in ("eps_md", "eps_fa"))
         return setting_of(self.system | ({"target": md} if md == fa else {"target_md": md, "target_fa": fa}))

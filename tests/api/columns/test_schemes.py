@@ -79,3 +79,36 @@ def test_errors_are_grouped_by_the_users():
 def test_another_setting_or_a_bad_cell_is_refused(source, cause):
     with pytest.raises(InputError, match=cause):
         curves(source, {"k": 128, "target": "0.1"})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ka,EbN0_dB\n25,1\n50,NaN\n75,\n100,Inf\n",
+        "Ka,EbN0 (linear)\n25,2\n50,NaN\n75,\n100,inf\n",
+        "Ka,mine,theirs\n25,1,1\n50,nan,1\n75,,1\n100,-,1\n",
+        "EbN0_dB,PUPE (%)\n1,20\n2,NaN\n3,\n4,nan\n",
+        "EbN0_dB,MD,FA\n1,0.1,0.1\n2,NaN,NaN\n3,,\n,0.1,0.1\n",
+    ],
+)
+def test_a_point_with_no_value_is_left_out_and_named(text):
+    curve = curves(text)[0]
+    assert [point.row for point in curve.points] == [2]
+    assert any("left out rows 3" in note for note in curve.notes)
+
+
+def test_one_missing_error_of_two_is_no_gap():
+    with pytest.raises(InputError, match="FA"):
+        curves("EbN0_dB,MD,FA\n1,0.1,NaN\n")
+    with pytest.raises(InputError, match="stderr"):
+        curves("EbN0_dB,PUPE,stderr\n1,0.1,inf\n")
+
+
+def test_only_an_error_of_messages_is_taken_for_the_per_user_error():
+    for name in ("BER", "ber_sim", "Symbol error rate"):
+        with pytest.raises(InputError, match="whole messages"):
+            curves(f"EbN0_dB,{name}\n1,0.001\n")
+    (curve,) = curves("EbN0_dB,BER,mine\n1,0.001,0.1\n")
+    assert curve.label == "mine" and "its values are taken as the per-user error" in curve.notes
+    (curve,) = curves("EbN0_dB,MD,FA,load\n1,0.1,0.2,0.5\n")
+    assert curve.points[0].errors.keys() == {"eps_md", "eps_fa"}

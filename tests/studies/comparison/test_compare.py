@@ -200,3 +200,16 @@ def test_bad_input_is_refused(arguments, table, cause):
 def test_reproduce_refuses_a_scheme_that_it_could_not_show(figure, table, cause, tmp_path):
     outcome = run(f"reproduce {figure} --quick --scheme - -o", tmp_path, stdin=table)
     assert outcome.exit_code == 2 and cause in outcome.stderr
+
+
+def test_both_targets_of_a_required_ebn0_are_kept_for_known_ka():
+    flags = {"k": 16, "n": 200, "target_md": "0.05", "target_fa": "0.001"}
+    (point,) = points_of(labelled_curves([{"Ka": [2], "EbN0_dB": [6]}], flags))
+    assert point.setting == flags | {"ka": 2}
+
+
+def test_both_panels_of_a_figure_are_read_back(tmp_path):
+    curves = {"Ka": [2], "EbN0_dB": [6]}, {"Ka": [2], "EbN0_dB": [7], "PUPE": [0.05]}
+    rb.compare(*curves, **SMALL).save_plot(path := tmp_path / "two.tex")
+    points = list(points_of(labelled_curves([path], {})))
+    assert len(points) == 8 and all(point.setting == SMALL | {"ka": 2} for point in points)
