@@ -95,7 +95,7 @@ def plain_summands(tables, pairs, terms, side):
     found = np.zeros((2, len(pairs)))
     for pair, (ka, d, d_prime, *_) in enumerate(zip(*pairs.initial, strict=True)):
         shares = {
-            (t, j): (d + t) / ka if side == MD else (d_prime + j) / max(ka - d - t + d_prime + j, 1)
+            (t, j): (d + t) / max(ka, 1) if side == MD else (d_prime + j) / max(ka - d - t + d_prime + j, 1)
             for t, j in cells[pair]
         }
         left = xi = math.exp(pairs.ln_xi.lo[pair])

@@ -27,7 +27,7 @@ def assert_held(values, setting, powers):
         ceilings = ln_xi_ceilings(setting, powers, *np.transpose(PAIRS))
     assert np.all(np.exp(logs.lo) - 1e-11 <= values) and np.all(values <= np.exp(logs.hi) + 1e-11)
     assert np.all(values <= np.exp(ceilings) + 1e-11)
-    return logs
+    return logs, ceilings
 
 
 @each_rule
@@ -38,8 +38,9 @@ def test_xi_is_its_definition(power, estimator, rule):
     expected = plain(float(power or 1e15), estimator, rule)
     with working("arb", 96) as ctx:
         assert [ctx.estimate(xi(ctx, setting, *pair)) for pair in PAIRS] == pytest.approx(expected, abs=1e-11)
-    logs = assert_held(expected, setting, (power and DOUBLES.exact(float(power)),))
+    logs, ceilings = assert_held(expected, setting, (power and DOUBLES.exact(float(power)),))
     assert np.exp(logs.lo) == pytest.approx(expected, abs=1e-7)
+    assert max(ceilings[PAIRS.index(far)] for far in ((1, 3), (3, 1))) < -0.5
 
 
 @each_rule

@@ -4,10 +4,10 @@ import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from types import SimpleNamespace
 
 import literal
-import mpmath
 import numpy as np
 import pytest
 from samples import nearly
@@ -16,8 +16,8 @@ from stages import widened
 
 from rabound_exact import Enclosure
 from rabound_exact.arithmetic import working
-from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, quiet
-from rabound_exact.bounds import exponents
+from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, down, quiet, up
+from rabound_exact.bounds import exponents, term_arrays
 from rabound_exact.bounds.analyses import Analysis, Conventions, Ways, analysis_of
 from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.model.power import Level
@@ -118,18 +118,37 @@ def test_the_engines_term_spans_a_wide_exponent():
             assert found.float_ends() == pytest.approx(np.exp([-150 * top, -1.5]), abs=1e-8)
 
 
-@pytest.mark.parametrize("b", [0.0, 1e-3])
-def test_a_rays_ceiling_is_rounded_upward(b):
-    draw, size = np.random.default_rng(1), 200
-    rho, (false, missed, surplus) = draw.random(size), 10 ** draw.uniform(0, 3, (3, size))
-    rays = Rays(rho, rho, rho * false + missed + surplus, np.full(size, b))
-    with quiet():
-        found = rays.ln_ceilings(DOUBLES.exact(150), false, missed)
-    with mpmath.workprec(200):
-        for ceiling, a, *rest in zip(found, rays.scaled_a, rho, false, missed, strict=True):
-            # So large a surplus puts the best ρ1 at 1.
-            exact = mpmath.mpf(rest[0]) * rest[1] + rest[2] - a - 150 * mpmath.log1p(-b)
-            assert exact <= ceiling < exact + 1e-11
+def test_each_rounding_in_a_rays_ceiling_raises_it(monkeypatch):
+    def ceiling(step):
+        monkeypatch.setattr("rabound_exact.bounds.term_arrays.up", partial(up, step=step))
+        monkeypatch.setattr("rabound_exact.bounds.term_arrays.down", partial(down, step=step))
+        rho, lam, scaled_a, b, false, missed = np.array([[0.5, 1, 9, 0.01, 4, 3]]).T
+        with quiet():
+            return Rays(rho, lam, scaled_a, b).ln_ceilings(DOUBLES.exact(150), false, missed)[0]
+
+    # The best ρ1 is 1. These are the sizes of what is rounded, each times its effect on the result.
+    loss = -150 * math.log(0.99)
+    sizes = [2, 5, 4, 4, 150 * 0.01 / 0.99, loss, 4 - loss]
+    assert ceiling(0) == pytest.approx(loss - 4) and ceiling(1e-6) - ceiling(0) == pytest.approx(
+        1e-6 * sum(sizes), 1e-3
+    )
+
+
+def test_the_engines_exponent_holds_for_both_ends_of_wide_counts(monkeypatch):
+    def vague_ways(ctx, _):
+        return ctx.log(ctx.exact(4091)), ctx.hull(ctx.exact(1), ctx.exact(2))
+
+    monkeypatch.setattr(exponents, "ln_ways", vague_ways)
+    with working("arb", 96) as ctx:
+        found = exponents.enclose_exponent(ctx, term(1, 1), 3).enclosure
+    assert all(found.contains(EXPONENTS[0] + (math.log(5) - end) / 150) for end in (1.01, 1.99))
+
+
+def test_an_exact_chance_that_may_be_zero_is_not_taken_for_zero(monkeypatch):
+    vague = SimpleNamespace(exact_chance=lambda ctx, *_: ctx.hull(ctx.exact(0), ctx.exact(0.125)))
+    monkeypatch.setattr(term_arrays, "working", lambda _, bits: working("mpmath", bits))
+    ends = term_arrays._ln_exact_chance.__wrapped__(vague, None, 150, 1, 1)
+    assert ends[0] == -math.inf and ends[1] >= math.log(0.125)
 
 
 @pytest.mark.parametrize(("t", "t_prime", "sets"), [(1, 0, 5), (0, 1, 4091)])

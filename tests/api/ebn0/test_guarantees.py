@@ -50,7 +50,10 @@ def every_proof_closes(monkeypatch):
     def certify(estimate, effort):
         return Attained(estimate.goal, Fraction(2), FRACTION, totals(0, "0.1"), Fraction("1.9995"))
 
-    monkeypatch.setattr(search, "_estimate", lambda route, *_: estimate_for(route.goal))
+    def estimate(route, *_):
+        return estimate_for(route.goal.with_radius(2) if route.choose_radius else route.goal)
+
+    monkeypatch.setattr(search, "_estimate", estimate)
     monkeypatch.setattr(slotted, "estimate_requirement", lambda goal, _: estimate_for(goal))
     monkeypatch.setattr(slotted, "is_proved_under_floor", lambda *_: False)
     monkeypatch.setattr(search, "sharpened", lambda estimate, _: estimate)
@@ -67,7 +70,8 @@ def every_proof_closes(monkeypatch):
         (PENALISED | {"penalty": 9, "codebook": "binary"}, "no Eb/N0 up to the lower end does", {}),
         (CASE | {"known_ka": True, "dt": "t1"}, "Both ends", {}),
         (CASE | {"prove_lower": False}, "no proof was asked for", {}),
-        (CASE | {"choose_radius": True}, "not proved over every radius", {"radius": 0}),
+        (CASE | {"choose_radius": True}, "not proved over every radius", {"radius": 2}),
+        (CASE | {"best": ["window"]}, "not proved over every radius", {"radius": 2}),
         (PENALISED, "not proved over every penalty", {"penalty": "9"}),
         (CASE | {"known_ka": True, "best": ["window", "binary"]}, "not proved over every bound", {}),
     ],
@@ -100,6 +104,7 @@ def test_the_same_in_a_slotted_frame(monkeypatch, change, words):
     )
     result = rb.aloha(**SLOTTED | change)
     assert words in str(result) and result.inputs["target"] == "0.125"
+    assert ("A search chose the penalty" in str(result)) == ("decoder" in change)
     assert result.search == Bracket(
         End.PROVED if set(change) <= {"level"} else End.SEARCHED, level=change.get("level", "slot")
     )
@@ -118,6 +123,42 @@ def test_a_search_that_the_time_cut_short_has_no_lower_end(monkeypatch):
         rb.ebn0(**CASE)
 
 
+@pytest.mark.usefixtures("every_proof_closes", "clock")
+def test_under_a_time_limit_a_rough_upper_end_stands_in(monkeypatch):
+    monkeypatch.setattr(search, "certify_requirement", lambda *_: None)
+    monkeypatch.setattr(search, "with_lower_end", lambda attained, *_: attained)
+    monkeypatch.setattr(Goal, "totals_at", lambda *_: totals(0, "0.1"))
+    result = rb.ebn0(time_limit=9, **CASE)
+    assert not result.ebn0_db.is_finite and 2 < result.ebn0_db.upper < 2.1
+
+
+@pytest.mark.usefixtures("every_proof_closes")
+@pytest.mark.parametrize(
+    ("is_under_floor", "is_late", "slots", "words"),
+    [
+        (True, False, 2, "no Eb/N0 meets it"),
+        (True, True, 2, "no Eb/N0 meets it"),
+        (True, False, None, "no number of slots with a lower one"),
+        (True, True, None, "time ended before the search found a floor"),
+        (False, False, 2, "found no slots, radius and Eb/N0"),
+        (False, True, 2, "time ended before the search found an Eb/N0"),
+    ],
+)
+def test_why_a_slotted_frame_has_no_bracket(monkeypatch, is_under_floor, is_late, slots, words):
+    monkeypatch.setattr(slotted, "_choose", lambda *_: {"slots": 2})
+    monkeypatch.setattr(slotted, "is_proved_under_floor", lambda *_: is_under_floor)
+    monkeypatch.setattr(slotted, "estimate_requirement", lambda *_: None)
+    monkeypatch.setattr(Effort, "expired", lambda effort: is_late)
+    with pytest.raises(rb.UndecidedError, match=words):
+        rb.aloha(**SLOTTED | {"slots": slots})
+
+
+@pytest.mark.usefixtures("every_proof_closes")
+def test_a_penalty_that_the_time_cut_short_leaves_a_frame_no_lower_end(monkeypatch):
+    monkeypatch.setattr(Effort, "expired", lambda effort: True)
+    assert not rb.aloha(**SLOTTED | {"known_ka": False, "decoder": "penalised"}).ebn0_db.is_finite
+
+
 def test_flat_q_terms_get_no_proof():
     goal = required.route_of(CASE | {"dt": "t1"}).goal
     assert "too few digits" in search.why_not_proved(estimate_for(goal, 2.0), [], prove_lower=True)
@@ -125,12 +166,14 @@ def test_flat_q_terms_get_no_proof():
 
 @pytest.mark.parametrize(
     ("hopeless", "floor", "words"),
-    [({"gaussian"}, "0.2", "no theorem here"), (set(), "0.1", "meets the target; a larger n")],
+    [
+        ({"gaussian"}, "0.2", "no theorem here"),
+        (set(), "0.1", "up to 120 dB that meets the target; a larger n"),
+    ],
 )
 def test_a_target_is_under_the_floor_only_if_that_is_proved_of_every_bound(
     monkeypatch, hopeless, floor, words
 ):
-    keywords = CASE | {"known_ka": True, "best": ["window", "binary"]}
     hopeless = set(hopeless)
     monkeypatch.setattr(search, "_estimate", lambda *_: None)
     monkeypatch.setattr(Goal, "floors", lambda *_: totals(floor, "0.3"))
@@ -139,7 +182,7 @@ def test_a_target_is_under_the_floor_only_if_that_is_proved_of_every_bound(
         "is_proved_under_floor",
         lambda goal, _: goal.problem.scenario.conventions.codebook in hopeless,
     )
-    requirement = Requirement(CASE | {"known_ka": True}, best=keywords["best"])
+    requirement = Requirement(CASE | {"known_ka": True}, best=["window", "binary"])
     with pytest.raises(rb.UndecidedError, match=words):
         requirement.search()
     assert not requirement.is_proved_under_floor()
@@ -147,12 +190,17 @@ def test_a_target_is_under_the_floor_only_if_that_is_proved_of_every_bound(
         late.setattr(Effort, "expired", lambda effort: True)
         requirement.search()
     hopeless |= {"gaussian", "binary"}
-    assert isinstance(requirement.search().search, UnderFloor) and requirement.is_proved_under_floor()
+    result = requirement.search()
+    assert isinstance(result.search, UnderFloor) and requirement.is_proved_under_floor()
+    assert result.inputs["known_ka"] and "codebook" not in result.inputs and not result.values
+    assert "under the error floor" in str(result) and "for MD" not in str(result)
 
 
 def test_a_free_radius_is_hopeless_only_if_the_widest_is(monkeypatch):
     monkeypatch.setattr(
-        search, "is_proved_under_floor", lambda goal, _: goal.problem.scenario.window.radius_up < 3
+        search,
+        "is_proved_under_floor",
+        lambda goal, effort: effort.digits and goal.problem.scenario.window.radius_up < 3,
     )
     assert Requirement(CASE).is_proved_under_floor()
     assert not Requirement(CASE, choose_radius=True).is_proved_under_floor()
@@ -179,8 +227,9 @@ def test_a_comparison_needs_a_proof_either_way(monkeypatch, keywords, options, e
     assert Requirement(keywords, **options).compare(2) == verdict
 
 
-def test_best_refuses_what_is_no_bound():
+def test_best_needs_a_target_and_refuses_what_is_no_bound():
     for change, words in (
+        ({"target": None}, "target is required"),
         ({"collisions": "none"}, "needs a valid bound"),
         ({"inclusion": "printed"}, "chosen by best"),
     ):

@@ -4,10 +4,12 @@ import random
 from fractions import Fraction
 
 import pytest
+from stages import problem_of
 
 import rabound_exact as rb
 from rabound_exact.api.details import UnderFloor
 from rabound_exact.api.ebn0.required import Requirement
+from rabound_exact.bounds.requirement.floor import _far_tails_are_least
 
 # Here the theorem's ξ rises with P', and the bound dips under its floor.
 DIPPING = {
@@ -52,6 +54,12 @@ def test_verify_withholds_the_same_claim():
 def test_the_theorems_rule_keeps_its_own_floor_from_n_of_four_thirds_k_max(n, radius_up, is_proved):
     case = DIPPING | {"n": n, "radius": None, "radius_up": radius_up, "radius_down": 3}
     assert is_unreachable(0.999 * float(rb.floor(**case).floor_md), **case) == is_proved
+
+
+@pytest.mark.parametrize(("radius_up", "is_least"), [(0, False), (1, False), (8, True)])
+def test_only_the_upward_radius_can_make_the_far_tails_the_least(radius_up, is_least):
+    scenario = problem_of(n=1, k_min=0, k_max=8, radius_down=8, radius_up=radius_up).scenario
+    assert _far_tails_are_least(scenario, "arb") == is_least
 
 
 def test_no_power_takes_a_bound_under_a_target_that_is_called_unreachable():

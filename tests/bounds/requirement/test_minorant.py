@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from stages import plain_sums, problem_of, widened
+from stages import plain_sums, problem_of, tables_of, widened
 
 from rabound_exact.arithmetic.doubles import Doubles
 from rabound_exact.bounds.effort import Effort
@@ -47,6 +47,31 @@ def test_over_a_stretch_it_is_under_the_sum_at_each_power(change):
     lowest = np.minimum(plain(least, 1), plain(least, "0.75"))
     assert np.all(over <= lowest + 1e-9) and np.all(over > lowest - 9)
     assert np.all(to_zero <= np.minimum(lowest, plain(least, "0.01")) + 1e-9) and to_zero[MD] > -9
+
+
+def test_a_term_that_rises_with_the_power_is_surcharged_or_left_out():
+    nobody = {
+        "mean": None,
+        "activity": "fixed:0",
+        "k_min": 0,
+        "k_max": 1,
+        "decoder": "penalised",
+        "penalty": 12,
+    }
+    problem, top = replace(problem_of(**nobody), sides=(FA,)), Fraction(1, 50)
+    least = Minorant(problem, Level(top), 5, -60.0, Effort(5, "arb"))
+    at_top, at_half = (np.log(plain_sums(replace(problem, p_prime=Level(at))))[0] for at in (top, top / 2))
+    (over,), (to_zero,) = (least.ln_cells(Level(top), Fraction(ratio)) for ratio in ("0.5", 0))
+    assert to_zero < -1e9 < over <= at_half < at_top - 1
+
+
+def test_a_power_that_may_be_higher_gets_new_terms():
+    least = made({})
+    with tables_of(least.problem) as tables:
+        remembered = least._parts[0].terms
+        assert not remembered._to_redo(tables, math.inf).any()
+        tables.p_prime = widened(tables.p_prime, 0.01, 0.01)
+        assert remembered._to_redo(tables, math.inf).all()
 
 
 @each_case

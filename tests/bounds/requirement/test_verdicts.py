@@ -69,6 +69,18 @@ def test_an_upper_end_is_the_first_step_that_is_proved_to_meet_the_targets(monke
     assert bracket.certify_roughly(Estimate(GOAL, 1.0, Fraction(9, 10), 300.0), EFFORT).ebn0_db >= 1.003
 
 
+def test_words_of_exact_energy_are_certified_at_full_power(monkeypatch):
+    monkeypatch.setattr(Goal, "totals_at", lambda goal, at, *_: totals(goal, UNDER if at > 1 else OVER))
+    estimate = Estimate(route_of(KNOWN | {"codebook": "binary"}).goal, 0.99, Fraction(1), 100.0)
+    assert bracket.certify_requirement(estimate, EFFORT).fraction == 1
+
+
+def test_targets_that_are_always_met_have_no_bracket(monkeypatch):
+    monkeypatch.setattr(Goal, "totals_at", lambda goal, *_: totals(goal, UNDER, UNDER))
+    with pytest.raises(rb.UndecidedError, match="down to -40 dB"):
+        bracket.certify_requirement(Estimate(GOAL, 1.0, Fraction(9, 10)), EFFORT)
+
+
 def test_errors_that_straddle_a_target_certify_nothing(monkeypatch):
     monkeypatch.setattr(Goal, "totals_at", lambda goal, *_: totals(goal, ACROSS, UNDER))
     monkeypatch.setattr(Goal, "floors", lambda goal, *_: totals(goal, ACROSS, UNDER))

@@ -21,7 +21,7 @@ from stages import (
 )
 
 from rabound_exact import Enclosure
-from rabound_exact.arithmetic.doubles import LN_NOTHING, Doubles, quiet
+from rabound_exact.arithmetic.doubles import LN_NOTHING, quiet
 from rabound_exact.bounds.analyses.tin import InterferenceAsNoise
 from rabound_exact.bounds.model.power import Level
 from rabound_exact.bounds.sums import Total, per_user, screening
@@ -77,15 +77,10 @@ def test_a_light_pair_is_booked_with_all_its_cells(change):
         assert len(gone) == len(names)
 
 
-def test_a_pairs_ceiling_is_rounded_upward():
-    draw = np.random.default_rng(0)
-    with tables_of(problem_of(None)) as tables:
+def test_a_floor_has_the_pairs_with_initial_errors():
+    with tables_of(problem_of(None, k_min=0)) as tables:
         pairs = every_pair(tables)
-        assert len(pairs) == 20
-        tables.ln_weight = Doubles(-np.inf, -draw.random(6))
-        pairs, receipts = replace(pairs, ln_xi=Doubles(np.full(20, -np.inf), -draw.random(20))), Receipts(9)
-        still_heavy(tables, receipts, pairs, 0.0)
-    assert is_at_least(np.array(receipts.booked), tables.ln_weight.hi[pairs.lists.ka], pairs.ln_xi.hi)
+    assert len(pairs) == 25 and np.all(pairs.lists.ka != pairs.ka_est)
 
 
 def test_a_pairs_budget_is_its_xi():
@@ -162,6 +157,22 @@ def test_a_terms_ceilings_are_rounded_upward(monkeypatch, ln_p):
         )
     assert is_at_least(ln_p_ceiling, ln_repeats[pair], np.full(len(pair), ln_p))
     assert is_at_least(ceiling, pairs.ln_weight.hi[pair], np.minimum(ln_p_ceiling, pairs.ln_xi.hi[pair]))
+
+
+@pytest.mark.parametrize(("ln_p", "roundings"), [(-7.0, 2), (0.0, 1)])
+def test_each_rounding_in_a_pairs_or_a_columns_ceiling_raises_it(monkeypatch, ln_p, roundings):
+    def heaviest(step):
+        for module in ("pairs", "screening"):
+            monkeypatch.setattr(f"rabound_exact.bounds.sums.{module}.up", lambda x, *_: x + step)
+        of_pairs, of_columns = Receipts(99), Receipts(99)
+        still_heavy(tables, of_pairs, pairs, 0.0)
+        screened(tables, pairs, of_columns)
+        return np.array([max(of_pairs.booked), max(of_columns.booked)])
+
+    monkeypatch.setattr(Rays, "ln_ceilings", lambda rays, *_: np.full(len(rays.rho), ln_p))
+    with tables_of(problem_of(known=True)) as tables:
+        pairs = every_pair(tables)
+        assert heaviest(1) - heaviest(0) == pytest.approx([3, roundings])
 
 
 def test_a_light_count_of_users_is_booked_at_its_whole_weight():

@@ -13,10 +13,11 @@ from stages import enclosed_terms, every_pair, plain_summands, plain_sums, probl
 
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
 from rabound_exact.bounds.effort import Effort
+from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.model.power import Level
-from rabound_exact.bounds.sums import FA, MD, enclose_sums, passes, worst_first
+from rabound_exact.bounds.sums import FA, MD, SumProblem, enclose_sums, passes, worst_first
 from rabound_exact.bounds.sums.cells import cells_of, ln_fraction
-from rabound_exact.bounds.sums.q_cells import with_q_terms
+from rabound_exact.bounds.sums.q_cells import _ln_q, with_q_terms
 from rabound_exact.bounds.sums.refinement import Refiner
 from rabound_exact.bounds.sums.rules import InitialErrors
 from rabound_exact.bounds.sums.worst_first import Levels, WorstFirst
@@ -110,8 +111,8 @@ def test_a_refined_chance_holds_its_terms_at_any_slack(ln_slack, is_late):
 @pytest.mark.parametrize("copies", [1, 9])
 def test_error_fractions_with_and_without_a_table(copies):
     with quiet():
-        found = ln_fraction(np.array([1, 7] * copies), np.array([9, 8] * copies))
-    assert np.exp(found.hi[:2]) == pytest.approx([1 / 9, 7 / 8])
+        found = ln_fraction(np.array([1, 11] * copies), np.array([9, 8] * copies))
+    assert np.exp(found.hi[:2]) == pytest.approx([1 / 9, 11 / 8])
 
 
 @pytest.mark.parametrize("rate", ["exact", "relaxed", "undivided"])
@@ -153,7 +154,7 @@ def made_up_q(monkeypatch):
     [
         ({"dt": "all", "inclusion": "union"}, lambda ka, initial, t: True),
         ({"dt": "t1", "dt_max_ka": 2}, lambda ka, initial, t: t == 1 and ka <= 2),
-        ({"dt": "all", "inclusion": "averaged"}, lambda ka, initial, t: not initial),
+        ({"dt": "t1", "inclusion": "averaged"}, lambda ka, initial, t: t == 1 and not initial),
     ],
     ids=["all", "t1", "averaged"],
 )
@@ -186,8 +187,41 @@ def test_a_cell_takes_its_own_q_term_and_only_where_one_applies(change, applies,
     assert heavy.by_q.any() and not heavy.by_q.all()
 
 
-def cells_of_both_sides(problem, digits, engine="arb", jobs=1):
-    return [total.cells for total in enclose_sums(problem, Effort(digits, engine, jobs=jobs)).values()]
+@pytest.mark.usefixtures("made_up_q")
+def test_q_terms_are_shared_only_when_both_ends_of_their_counts_agree():
+    errors, ln_count = Errors(*np.array(3 * [(2, 0, 0, 1, 1)]).T), Doubles([1, 1, 0], [2, 3, 2])
+    with tables_of(problem_of()) as tables:
+        found = _ln_q(tables, tables.p_prime, errors, ln_count, np.zeros(3), np.ones(3), NO_LIMIT.expired)
+    assert found.hi - found.lo == pytest.approx(ln_count.hi - ln_count.lo + math.log(2))
+
+
+def test_terms_in_any_order_are_put_in_rows():
+    with tables_of(problem_of(**FEW)) as tables:
+        terms = enclosed_terms(tables, every_pair(tables))
+    again = terms[np.random.default_rng(0).permutation(len(terms))].in_rows()
+    assert np.array_equal([again.pair, again.t], [terms.pair, terms.t])
+
+
+def test_a_weight_that_may_be_zero_is_kept():
+    class Vague(SumProblem):
+        def weights(self, ctx):
+            return [ctx.exact(0), ctx.hull(ctx.exact(0), ctx.exact(1))]
+
+    with tables_of(Vague(problem_of(k_max=2).scenario, None, None), "mpmath") as tables:
+        assert tables.active.tolist() == [2] and tables.ln_weight.hi[2] >= 0
+
+
+def test_what_is_summed_at_a_power_and_for_a_floor():
+    gaussian, binary = problem_of(None), problem_of(None, known=True, codebook="binary")
+    at_half = gaussian.at(WEAK, Fraction(1, 2))
+    assert (at_half.p_prime, at_half.headroom) == (Level(Fraction(1, 14)), Level(Fraction(2)))
+    at_full = binary.at(WEAK, Fraction(1))
+    assert at_full.headroom is None and (gaussian.to_sum(), at_full.to_sum()) == (gaussian, at_full)
+    assert binary.to_sum().scenario.conventions.noiseless and binary.to_sum().p_prime == Level(Fraction(1))
+
+
+def cells_of_both_sides(problem, digits, jobs=1):
+    return [total.cells for total in enclose_sums(problem, Effort(digits, "arb", jobs=jobs)).values()]
 
 
 def holds_the_plain_sums(found, problem):
@@ -196,13 +230,22 @@ def holds_the_plain_sums(found, problem):
     )
 
 
-@pytest.mark.parametrize("digits", [2, 14])
-@pytest.mark.parametrize("change", [{}, WORST_FIRST, {"known": True}], ids=str)
+@pytest.mark.parametrize(
+    ("change", "digits"),
+    [
+        (FEW, 14),
+        (FEW | {"inclusion": "union"}, 2),
+        (FEW | WORST_FIRST, 2),
+        (FEW | WORST_FIRST, 14),
+        ({"known": True}, 2),
+    ],
+    ids=str,
+)
 def test_a_pass_holds_the_plain_sum_and_has_its_digits(monkeypatch, change, digits):
     monkeypatch.setattr("rabound_exact.bounds.sums.driver._RETRIES", 0)
     monkeypatch.setattr(passes, "RUN_SIZE", 9)
     monkeypatch.setattr(worst_first, "_WORTH_ROUNDS", 1)
-    problem = problem_of(WEAK, **FEW | change if "known" not in change else change | {"k_max": 3})
+    problem = problem_of(WEAK, **change)
     found = cells_of_both_sides(problem, digits)
     assert holds_the_plain_sums(found, problem) and all(each.has_digits(digits - 1) for each in found)
 
