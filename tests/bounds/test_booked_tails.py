@@ -1,6 +1,5 @@
 """Whatever a sum leaves out is in its upper end. Each case makes the part that is left out large."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,7 +11,7 @@ from scipy import special, stats
 
 import rabound_exact as rb
 from rabound_exact.arithmetic import working
-from rabound_exact.arithmetic.doubles import DOUBLES, quiet
+from rabound_exact.arithmetic.doubles import quiet
 from rabound_exact.bounds import converse, frame, measure
 from rabound_exact.bounds.dt import quadrature, tiers
 from rabound_exact.bounds.model.activity import Binomial, Poisson
@@ -150,12 +149,3 @@ def test_the_noise_energies_outside_the_cells_of_a_q_term(monkeypatch):
     monkeypatch.setattr(quadrature, "_CELL_COUNTS", (32,))
     monkeypatch.setattr(quadrature, "_first_edges", lambda progress, index: np.linspace(39, 41, 33))
     assert truth.has_digits(2) and rb.enclose("q_tt", digits=6, **case).upper >= truth.lower
-
-
-def test_what_a_q_term_may_lose_at_a_lower_power():
-    one, g = np.array([1]), 0.5
-    with quiet():
-        arguments = DOUBLES.exact(g), 3 * one, one, DOUBLES.exact(5.0 * one), DOUBLES.exact(-1.0 * one)
-        (found,) = tiers.ln_q_at_lower_powers(20, *arguments)
-    eta = math.log1p(g) * math.sqrt(1 + g) / g
-    assert found == pytest.approx(math.log(math.exp(-1) - 3 * math.exp(-20 * eta**2 / 5)))

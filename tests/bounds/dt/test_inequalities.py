@@ -8,6 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
+from stages import widened
 
 from rabound_exact.arithmetic.doubles import DOUBLES, Doubles, quiet
 from rabound_exact.bounds.dt import cells, infimum, one_subset, quadrature, tiers, unions
@@ -23,6 +24,12 @@ def in_the_double_tier(monkeypatch):
     monkeypatch.setattr(tiers, "_RECENT", {})
     with quiet():
         yield
+
+
+@pytest.fixture
+def coarse(monkeypatch):
+    """Each exponential and logarithm is valid, but known only to a hundredth."""
+    monkeypatch.setattr("rabound_exact.arithmetic.doubles.intervals.RELATIVE_ERROR", 0.01)
 
 
 def one_term(n=20, power=(1.0, 1.0), kept=4, d=0, d_prime=0, t=1, offset=(0.0, 0.0)):
@@ -54,6 +61,15 @@ def test_any_grid_brackets_the_infimum(grid, offset):
     assert len(grid) < 9 or [*progress.bounds.lo, *progress.bounds.hi] == pytest.approx(
         np.log(least), abs=1e-3
     )
+
+
+@pytest.mark.usefixtures("coarse")
+@pytest.mark.parametrize("chords", [([-5, -2], [-5, 0]), ([-2, -5], [-2, 3]), ([-9, 0], [-1, 0])])
+def test_the_least_of_a_gap_may_be_at_either_end_or_inside(chords):
+    progress, (start, end) = fresh(one_term(offset=(-5, -5))), np.array(chords, dtype=float)[:, None]
+    infimum.bound_below(progress, FIRST, np.array([[-2.0, 0, 2]]), infimum.Chords(start, end))
+    least = np.logaddexp(np.linspace(start, end, 999), np.linspace([[-3, -5]], [[-5, -7]], 999)).min()
+    assert least - 0.02 < progress.bounds.lo[0] <= least
 
 
 @pytest.mark.parametrize("count", [1, 2, 1000])
@@ -102,6 +118,17 @@ def test_pairs_of_subsets_get_chernoffs_bound(kept, d, d_prime, t):
     assert np.exp(tight) == pytest.approx(expected, rel=1e-3) and wide > tight
 
 
+def test_pairs_of_subsets_are_counted_for_each_term_of_a_batch(monkeypatch):
+    counts = np.array([[5, 6], [0, 0], [0, 0], [4, 3]])
+    terms = Terms(20, DOUBLES.exact(1), *counts, *2 * [DOUBLES.exact([0, 0])])
+    assert unions.overlap_classes(terms).tolist() == [1, 3]
+    at = np.full(2, -12.0), np.full((2, 1), -12.0)
+    together = unions._ln_neighbours_above(terms, *at)
+    assert together[1] == pytest.approx(unions._ln_neighbours_above(terms[1:], at[0][1:], at[1][1:])[0])
+    monkeypatch.setattr(unions, "PI", Doubles(math.pi, 9.0))
+    assert unions._ln_neighbours_above(terms, *at) == pytest.approx(together)
+
+
 def test_mills_ratio_on_both_sides_of_its_switch():
     points = [0.0, 1.0, 2.0, 2.001, 9.0]
     found = one_subset._mills_ratio(DOUBLES.exact(points))
@@ -140,6 +167,13 @@ def test_the_saddlepoint_formula_books_each_of_its_errors(plus, minus, y):
     found = one_subset._ln_tail_by_saddlepoint(65, *(DOUBLES.exact([each]) for each in (plus, minus, y)))
     width = chernoff * min(3 * shift + 4 * third + 5 * fourth, far) / math.pi
     assert np.exp(found.hi) - np.exp(found.lo) == pytest.approx(width, rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize("y", [75, 200])
+def test_the_saddlepoint_formula_books_the_largest_shift(y):
+    scales = DOUBLES.exact([2]), DOUBLES.exact([1])
+    tight, wide = (one_subset._ln_tail_by_saddlepoint(65, *scales, Doubles([y], [top])) for top in (y, y + 2))
+    assert wide.hi > tight.hi + 0.01
 
 
 def cell_means(n, edges, function):
@@ -186,6 +220,57 @@ def test_a_cells_mean_chance_lies_between_its_chord_and_its_tangent(d, t, power)
         assert t == 1 or np.exp(union.hi) == pytest.approx(np.minimum(6 * np.exp(means), 1))
 
 
+@pytest.mark.parametrize("wide", ["mu", "x", "chance"])
+def test_a_narrow_cell_reads_the_safe_end_of_each_input(monkeypatch, wide):
+    def vague_arguments(*given):
+        mu, x = arguments(*given)
+        return (widened(mu, 2, 2), x) if wide == "mu" else (mu, widened(x, np.array([[99], [0.1]]), 0.1))
+
+    def vague_cdf(*given):
+        ln_value, *slopes = found = cdf(*given)
+        return type(found)(widened(ln_value, 0.1, 0.1), *slopes)
+
+    terms, u, edges = one_term(), np.array([-8.0, -9]), np.array([20, 20.01])
+    arguments, cdf, partition = (
+        cells._arguments,
+        cells.noncentral_cdf,
+        cells.cells_between(fresh(terms), edges),
+    )
+    monkeypatch.setattr(
+        cells, *("noncentral_cdf", vague_cdf) if wide == "chance" else ("_arguments", vague_arguments)
+    )
+    lower = cells.ln_chances_at_edges(terms[0], partition, u).min(axis=1, keepdims=True)
+    found = Doubles(lower, cells.ln_mean_chances(terms[0], partition, u))
+    assert holds(found, cell_means(20, edges, given_noise(20, 1, 0, 1, u[:, None, None])))
+
+
+@pytest.mark.usefixtures("coarse")
+@pytest.mark.parametrize(("t", "least", "most"), [(1, 1 - 0.99**4, 1 - 0.9**4), (2, 1 - 0.99**2, 0.6)])
+def test_the_chance_that_some_subset_errs_in_a_cell(t, least, most):
+    terms = one_term(t=t)
+    terms = replace(terms, ln_subsets=widened(terms.ln_subsets, down=1))
+    partition = cells.Cells(None, None, Doubles([0.0], [1.0]), None)
+    found = quadrature._ln_given_noise(terms, partition, np.log([[[0.01, 0.1]]]), np.log([[[0.1]]]))
+    assert holds(found, [least, most])
+
+
+def test_the_sum_over_cells_keeps_its_ends_apart(monkeypatch):
+    handed = []
+    for name in ("bound_above", "bound_below"):
+        monkeypatch.setattr(quadrature, name, lambda *given: handed.append(given[-1]) or np.zeros(1))
+    # A row for each of two points u, and a column for each of two cells.
+    least, most = np.array([[0.01, 0.04], [0.08, 0.16]]), np.array([[0.3, 0.2], [0.5, 0.9]])
+    light, heavy = np.array([0.25, 0.5]), np.array([0.3, 0.7])
+    partition = cells.Cells(None, Doubles(*np.log([light, heavy])), None, Doubles(*np.log([0.01, 0.02])))
+    given = Doubles(*np.log([[least], [most]]))
+    quadrature._integrate_block(fresh(one_term()), FIRST, np.array([[0.0, 1]]), partition, given)
+    (upper,), (start, end) = handed
+    assert np.exp(upper) == pytest.approx(most @ heavy + 0.02) and np.exp(start) == pytest.approx(
+        least[0] @ light
+    )
+    assert end - start == pytest.approx(np.average(np.log([8, 4]), weights=least[0] * light))
+
+
 @cache
 def plain_q(ln_count):
     """For n = 20, P' = 1, t = 1 and four words to miss."""
@@ -196,11 +281,11 @@ def plain_q(ln_count):
     return np.min(cdf + np.exp(ln_count - 20 * math.log(2) - u.ravel()))
 
 
-def ln_q(ln_count=(3.0, 3.0), rtol=1.0, ln_ceiling=0.0, expired=NO_LIMIT.expired, counts=(4, 0, 0, 1)):
+def ln_q(
+    ln_count=(3.0, 3.0), rtol=1.0, ln_ceiling=0.0, expired=NO_LIMIT.expired, counts=(4, 0, 0, 1), power=(1, 1)
+):
     asked = np.array([ln_ceiling]), np.array([rtol]), expired
-    return tiers.ln_q(
-        20, DOUBLES.exact(1), *np.array([counts]).T, Doubles(ln_count[:1], ln_count[1:]), *asked
-    )
+    return tiers.ln_q(20, Doubles(*power), *np.array([counts]).T, Doubles(ln_count[:1], ln_count[1:]), *asked)
 
 
 @pytest.mark.parametrize(
@@ -231,13 +316,54 @@ def test_the_q_terms_that_need_no_work():
     assert ln_q((-np.inf, 3.0), 2).hi > -9 and ln_q((3.0, 4.0), 0.99).hi < 0
 
 
-def test_only_the_same_question_gets_a_remembered_answer():
-    ends = [(3.0, 3.0), (2.0, 3.0), (3.0, 4.0), (3.0, 3.0)]
-    first, lower, higher, again = (ln_q(each, 0.9) for each in ends)
-    assert lower.lo < first.lo == again.lo and higher.hi > first.hi == again.hi
+def test_only_the_same_question_gets_a_remembered_answer(monkeypatch):
+    worked = []
+    monkeypatch.setattr(tiers, "_run_tiers", worked.append)
+    for ln_count, power in 2 * [
+        ((3, 3), (1, 1)),
+        ((2, 3), (1, 1)),
+        ((3, 4), (1, 1)),
+        ((3, 3), (0.5, 1)),
+        ((3, 3), (1, 2)),
+    ]:
+        ln_q(ln_count, power=power)
+    assert len(worked) == 5
 
 
-def test_a_q_term_at_lower_powers_starts_from_its_lower_end():
+def test_what_a_q_term_may_lose_at_a_lower_power():
     counts, q = np.array([[3, 3], [1, 1]]), Doubles([-1.0, -1.0], [0.0, 0.0])
-    found = tiers.ln_q_at_lower_powers(2000, DOUBLES.exact(0.5), *counts, Doubles([1.0, -1.0], [2.0, 2.0]), q)
-    assert found == pytest.approx([-1, -np.inf])
+    tight, wide = (
+        tiers.ln_q_at_lower_powers(20, Doubles(0.5, top), *counts, Doubles([1.0, -1.0], [2.0, 2.0]), q)
+        for top in (0.5, 0.51)
+    )
+    eta = math.log(1.5) * math.sqrt(1.5) / 0.5
+    assert np.exp(tight) == pytest.approx([math.exp(-1) - 3 * math.exp(-20 * eta**2 / 5), 0])
+    assert wide[0] < tight[0]
+
+
+@pytest.mark.parametrize(
+    ("tier", "kept"),
+    [
+        (lambda progress: tiers._beat_ceiling(progress, FIRST), 4),
+        (lambda progress: tiers._use_one_subset(progress, FIRST, np.arange(-14.0, 0)[None]), 1),
+        (lambda progress: tiers._use_pairs(progress, FIRST, 2), 4),
+    ],
+    ids=["ceiling", "one subset", "pairs"],
+)
+def test_a_tiers_lower_end_rests_on_the_lower_end_for_one_subset(monkeypatch, tier, kept):
+    def lower_end():
+        progress = fresh(one_term(kept=kept, offset=(-11, -11)))
+        progress.ln_ceiling[0], progress.centre[0] = -3, -8
+        tier(progress)
+        return progress.bounds.lo[0]
+
+    tight, ln_cdf = lower_end(), one_subset.ln_cdf
+    monkeypatch.setattr(one_subset, "ln_cdf", lambda *given: widened(ln_cdf(*given), up=2))
+    assert -9 < tight < math.log(plain_q(20 * math.log(2) - 11)) and lower_end() == tight
+
+
+def test_a_term_over_its_ceiling_is_proved_to_be_so_at_one_point():
+    progress = fresh(one_term(offset=(-11, -10)))
+    progress.ln_ceiling[0] = -9
+    tiers._beat_ceiling(progress, FIRST)
+    assert -9 < progress.bounds.lo[0] < -8.99

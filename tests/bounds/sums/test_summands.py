@@ -167,6 +167,11 @@ def test_a_cell_takes_its_own_q_term_and_only_where_one_applies(change, applies,
             with_q_terms(tables, side, pairs, terms, cells, ln_allowance, NO_LIMIT.expired, lowest)
             for ln_allowance, lowest in ((-99, None), (9, None), (-99, DOUBLES.exact(0.1)))
         )
+        # The engine takes p for the minimum unless `by_q` says that q may be.
+        wide_pairs = replace(pairs, ln_xi=widened(pairs.ln_xi, down=99))
+        wide_cells = replace(cells, ln_chance=widened(cells.ln_chance, down=99))
+        vague = with_q_terms(tables, side, wide_pairs, terms, wide_cells, -999, NO_LIMIT.expired)
+    assert np.array_equal(vague.by_q, heavy.by_q)
     for at, (pair, first, ln_p) in enumerate(zip(cells.pair, cells.first, cells.ln_chance.lo, strict=True)):
         ka, d, d_prime, t, t_prime = map(int, pairs.errors(pair, terms.t[first], terms.t_prime[first]))
         shortest, longest = (
