@@ -8,6 +8,7 @@ import pytest
 from command_line import run
 
 import rabound_exact as rb
+from rabound_exact.api.citation import proved_targets
 from rabound_exact.api.latex import escaped
 from rabound_exact.arithmetic import Enclosure
 
@@ -41,6 +42,14 @@ def test_a_target_that_is_straddled_is_not_claimed(required, converse):
     assert "at most $0.05$" not in straddling.sentence() and "target≈0.05" in str(straddling)
     assert "at most $0.0500" in straddling.sentence()
     assert "no code" not in with_value(converse, "converse", "0.0499", "0.0501").sentence()
+
+
+@pytest.mark.parametrize(
+    ("md", "fa", "is_met"), [("0.25", "0.3", True), ("0.26", "0.3", False), ("0.25", "1/3", False)]
+)
+def test_two_targets_are_met_only_by_both_upper_ends(md, fa, is_met):
+    values = {"eps_md": Enclosure.between(0, md), "eps_fa": Enclosure.between(0, Fraction(fa))}
+    assert bool(proved_targets(rb.Result({"target_md": "0.25", "target_fa": "1/3"}, values))) == is_met
 
 
 def test_the_power_is_rounded_to_the_safe_side(required, converse):

@@ -54,6 +54,24 @@ def test_for_unknown_ka_both_targets_are_met_and_the_converse_is_held_against_th
     assert "no code has" in found.sentence() and "there is a code" in found.sentence()
 
 
+@pytest.mark.parametrize("known", [False, True])
+def test_the_converse_is_for_known_ka_only_if_the_search_is(known):
+    keywords = {"k": 16, "n": 20, "ebn0_db": -3, "target": "0.05", "known_ka": known}
+    search = solving._Search("mean", keywords)
+    assert search.converse_slack(20) <= 0 and bool(search.excluded[20].inputs.get("known_ka")) == known
+
+
+@pytest.mark.parametrize(("name", "answer", "limit"), [("k", 6, 7), ("n", 5, 4)])
+def test_the_best_value_that_is_met_and_the_nearest_that_is_excluded_are_reported(name, answer, limit):
+    search, values = solving._Search(name, without(name) | {"target": "0.05"}), {"pupe": Enclosure.of(0)}
+    search.met, search.excluded = (
+        {step: rb.Result({name: step, "digits": 3}, values) for step in steps}
+        for steps in ((5, 6), (limit, 2 * limit - answer))
+    )
+    found = solving._solution(search, is_finished=False)
+    assert (found.answer, found.limit) == (answer, limit) and "time ended" in found.notes[-1]
+
+
 def test_a_bound_that_straddles_the_target_is_no_answer(monkeypatch):
     certify = solving.Requirement.certify
 

@@ -158,3 +158,13 @@ def test_work_that_is_not_done_is_undecided(clock):
 
     answers = for_each(work, Entries(a=TERM, b=TERM), Deadline.after(1), 1, None)
     assert [answer.status for answer in answers.values()] == ["undecided"] * 2
+
+
+@pytest.mark.parametrize(
+    "double, upper, is_typed",
+    [(0.1, "0.09", True), (0.1, "0.100000000000000001", False), (0.3, "0.2", False)],
+)
+def test_a_double_target_is_shown_as_typed_only_if_that_says_no_less_and_is_met(double, upper, is_typed):
+    document = stating("ebn0_db", **POWER, target=str(Fraction(double)))
+    document["values"]["pupe"] = {"lower": "0", "upper": upper}
+    assert (statement_of(document).targets_text == f"pupe ≤ {double}") == is_typed

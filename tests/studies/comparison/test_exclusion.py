@@ -7,8 +7,10 @@ import pytest
 from scipy import stats
 
 import rabound_exact as rb
+from rabound_exact.api.citation import is_known
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.studies.comparison import schemes
+from rabound_exact.studies.comparison.benchmark import Bound, mark_of
 from rabound_exact.studies.comparison.schemes import Exclusion, labelled_curves, points_of
 
 UNDER, ALLOWED, NOT_TESTED = Exclusion
@@ -82,6 +84,20 @@ def test_a_point_is_set_against_the_benchmark_of_its_own_errors():
         system | {"target": "0.01"},
         None,
     ]
+
+
+def test_one_error_or_a_known_count_is_set_against_the_benchmark_for_known_ka():
+    for columns, known in (({"pupe": [0.1]}, {}), ({"eps_md": [0.1], "eps_fa": [0.05]}, {"known_ka": True})):
+        (point,) = points_of(
+            labelled_curves([columns | {"ebn0_db": [1]}], {"k": 16, "n": 200, "mean": 2} | known)
+        )
+        assert is_known(point.setting) and point.setting["target"] == "0.1"
+
+
+@pytest.mark.parametrize(("end", "bound"), [("lower_end", Bound.CONVERSE), ("upper_end", Bound.BEST)])
+def test_a_proved_end_marks_only_the_curve_on_its_own_side(end, bound):
+    result = rb.Result({"digits": 3}, {"ebn0_db": Enclosure.between(1, 2)}, {"ebn0_db": {end: "certified"}})
+    assert [each for each in (Bound.CONVERSE, Bound.BEST) if mark_of(each, {}, result)] == [bound]
 
 
 def test_false_alarms_alone_are_refused():
