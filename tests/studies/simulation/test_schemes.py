@@ -250,9 +250,7 @@ def test_the_gaps_are_to_the_certified_ends_at_the_schemes_own_errors():
     assert converse.decibels == pytest.approx(2 - float(least), abs=1e-4)
     # The bound meets the target at the scheme's Eb/N0 less the gap, and not a little lower.
     there, lower = (
-        float(
-            rb.bound(ebn0_db=2 - achievability.decibels + step, preset="proved", digits=4, **system)["pupe"]
-        )
+        float(rb.bound(ebn0_db=2 - achievability.decibels + step, best=True, digits=4, **system)["pupe"])
         for step in (0.001, -0.01)
     )
     assert there < float(achievability.target) < lower and converse.decibels > achievability.decibels
