@@ -11,11 +11,12 @@ from rabound_exact.api import bound as bound_at
 from rabound_exact.api import evaluate
 from rabound_exact.api.arrays import answers_at
 from rabound_exact.api.citation import as_typed, is_known
+from rabound_exact.api.columns import Curve
 from rabound_exact.api.ebn0.required import ebn0
 from rabound_exact.api.quantities.sums import peek_targets
 from rabound_exact.api.result import Result
 from rabound_exact.api.table import Answer
-from rabound_exact.bounds.model.given import Given
+from rabound_exact.bounds.model.given import Given, unknown_name
 from rabound_exact.bounds.model.parameters import JOBS, PARAMETERS
 from rabound_exact.bounds.model.spellings import TARGETS, standard_keywords
 from rabound_exact.bounds.sums import FA, MD
@@ -47,8 +48,9 @@ _SECONDS_FOR_THE_TEST = 0.5
 def _flags_and_ranges(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, list[Any]]]:
     flags, ranges = {}, {}
     for name, value in keywords.items():
+        if name not in PARAMETERS:
+            raise unknown_name("parameter", name, OPTIONS)
         if name not in OPTIONS:
-            Given({name: value})
             raise InputError(
                 f"{name} is no setting of a comparison, whose bounds choose their own parameters"
             )
@@ -81,6 +83,16 @@ def _settings(
                 yield setting
             elif not points:
                 raise InputError("target is required (--target), or target_md and target_fa")
+
+
+def _points(curves: Mapping[str, Curve], ranges: Mapping[str, Any]) -> list[SchemePoint]:
+    try:
+        return list(points_of(curves))
+    except InputError as error:
+        if not ranges:
+            raise
+        listed = " and ".join(ranges)
+        raise InputError(f"{error} (a list for {listed} only says where to compute the benchmark)") from None
 
 
 def _is_list_of_paths(source: Any) -> bool:
@@ -183,7 +195,7 @@ def compare(
     patience = deadline.shifted(_SECONDS_FOR_THE_TEST)
     with patience.applied():
         curves = labelled_curves(sources, flags, [labels] if isinstance(labels, str) else labels, **reading)
-        points = list(points_of(curves))
+        points = _points(curves, ranges)
         notes = [f"{label}: {note}" for label, curve in curves.items() for note in curve.notes]
         settings = _distinct(list(_settings(points, flags, ranges))) if points or not frontier else []
     if len(settings) > _MOST_SETTINGS:

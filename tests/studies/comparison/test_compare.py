@@ -213,3 +213,8 @@ def test_both_panels_of_a_figure_are_read_back(tmp_path):
     rb.compare(*curves, **SMALL).save_plot(path := tmp_path / "two.tex")
     points = list(points_of(labelled_curves([path], {})))
     assert len(points) == 8 and all(point.setting == SMALL | {"ka": 2} for point in points)
+
+
+def test_a_list_is_no_setting_of_a_curve():
+    with pytest.raises(rb.InputError, match="a list for target only says where"):
+        rb.compare({"Ka": [2], "EbN0_dB": [6]}, k=16, n=200, target=[0.1, 0.05])
