@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from itertools import takewhile
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from rabound_exact.api.details import Bracket, End, Search, UnderFloor, ValueDetails
 from rabound_exact.api.latex import escaped, latex_number
@@ -60,13 +60,6 @@ class Stated(Protocol):
     def search(self) -> Search | None: ...
     def about(self, name: str) -> ValueDetails: ...
     def to_latex(self) -> str: ...
-
-
-class Source(NamedTuple):
-    """A bound in words, and the keys that the words cite."""
-
-    words: str
-    keys: tuple[str, ...]
 
 
 def _rounded(value: Fraction, digits: int, rounding: str) -> Fraction:
@@ -172,18 +165,23 @@ def _own_words(inputs: Mapping[str, Any]) -> str:
     return ", ".join(own)
 
 
-def source_of(first: Stated, *others: Stated) -> Source:
-    """The bound behind a result, or behind the points of a curve."""
+def _cited_key(result: Stated) -> str:
+    if converse_name(result) is not None:
+        return SOFTWARE
+    return POLYANSKIY if is_known(result.inputs) or "pupe" in result.values else NGO
+
+
+def source_of(first: Stated, *others: Stated) -> str:
+    """The bound behind a result, or behind the points of a curve, in words."""
     if (converse := converse_name(first)) is not None:
         form = {"converse_single_user": "single-user ", "converse_fano": "Fano "}.get(converse, "")
-        return Source(rf"the {form}converse as proved in~\cite{{{SOFTWARE}}} (not peer-reviewed)", ())
-    key = POLYANSKIY if is_known(first.inputs) or "pupe" in first.values else NGO
-    usual = rf"the random-coding bound of~\cite{{{key}}}"
+        return rf"the {form}converse as proved in~\cite{{{SOFTWARE}}} (not peer-reviewed)"
+    usual = rf"the random-coding bound of~\cite{{{_cited_key(first)}}}"
     variants = dict.fromkeys(_own_words(result.inputs) for result in (first, *others))
     if any(variants):
         variant = f"a variant of {usual} ({'; or '.join(each or 'as published' for each in variants)})"
-        return Source(rf"{variant} that is proved in~\cite{{{SOFTWARE}}} and not peer-reviewed", (key,))
-    return Source(f"{usual} without its $q$ terms" if first.inputs.get("dt") == "none" else usual, (key,))
+        return rf"{variant} that is proved in~\cite{{{SOFTWARE}}} and not peer-reviewed"
+    return f"{usual} without its $q$ terms" if first.inputs.get("dt") == "none" else usual
 
 
 def standing_of(*results: Stated) -> Standing | None:
@@ -193,17 +191,17 @@ def standing_of(*results: Stated) -> Standing | None:
     return next((each for each in weakest_first if each in standings), None)
 
 
-def achievability_words(source: Source, standing: Standing | None, errors: str, *, known: bool) -> str:
+def achievability_words(source: str, standing: Standing | None, errors: str, *, known: bool) -> str:
     if standing is Standing.COMPLETE:
         code = "a code" if known else "a code with common randomness"
-        return f"there is {code} that has {errors}, by {source.words}"
+        return f"there is {code} that has {errors}, by {source}"
     flaw = "has an open step in its proof" if standing is Standing.OPEN_STEP else "is no valid bound here"
-    return f"the formula of {source.words}, which {flaw}, gives {errors}"
+    return f"the formula of {source}, which {flaw}, gives {errors}"
 
 
-def converse_words(source: Source, errors: str, *, known: bool) -> str:
+def converse_words(source: str, errors: str, *, known: bool) -> str:
     code = "no code whose list holds at most $K_a$ messages" if known else "no code"
-    return f"{code} has {errors}, by {source.words}"
+    return f"{code} has {errors}, by {source}"
 
 
 def _power_words(inputs: Mapping[str, Any], rounding: str) -> str | None:
@@ -237,7 +235,7 @@ def sentence(result: Stated) -> str:
         return f"{setting_words(result.inputs)}, {claim}. The numbers were {METHOD}."
     values = ", ".join(result.to_latex().splitlines())
     if isinstance(result.search, UnderFloor):
-        floor = f"the error floor of {source_of(result).words} lies above the target"
+        floor = f"the error floor of {source_of(result)} lies above the target"
         return f"{setting_words(result.inputs)}, {floor}. That excludes no code. It was {METHOD}."
     settings = [f"{name}={value}" for name, value in result.inputs.items() if name in PARAMETERS]
     caveat = "" if converse_name(result) else " These are values of formulas, and promise no code."
@@ -245,7 +243,7 @@ def sentence(result: Stated) -> str:
 
 
 def bibtex(results: Iterable[Stated]) -> str:
-    keys = {SOFTWARE, *(key for result in results for key in source_of(result).keys)}
+    keys = {SOFTWARE, *map(_cited_key, results)}
     return "\n\n".join(entry for key, entry in _ENTRIES.items() if key in keys)
 
 

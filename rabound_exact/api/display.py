@@ -4,6 +4,7 @@ import html
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError
 
 
@@ -26,6 +27,15 @@ def html_view(
     table = f"<table>{line(header, 'th')}{body}</table>" if body else ""
     small = f"<small>{'<br>'.join(map(html.escape, footer))}</small>"
     return f'<div class="tex2jax_ignore mathjax_ignore"><b>{html.escape(headline)}</b>{table}{small}</div>'
+
+
+def as_numbers(inputs: Mapping[str, Any]) -> dict[str, Any]:
+    """Inputs as a row should hold them: 0.96 as a float, not as exact text."""
+    row = dict(inputs)
+    for name in row.keys() & PARAMETERS.keys() - {"activity"}:
+        parsed = PARAMETERS[name].parse(row[name])
+        row[name] = parsed if isinstance(parsed, int | str) else float(parsed)
+    return row
 
 
 def data_frame(rows: Iterable[Mapping[str, Any]]) -> Any:

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rabound_exact.api.display import data_frame, html_view, text_table
+from rabound_exact.api.display import as_numbers, data_frame, html_view, text_table
 from rabound_exact.api.quantities.registry import QUANTITIES
 from rabound_exact.api.result import Result
-from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError, UndecidedError
 
 Answer: TypeAlias = Result | InputError | UndecidedError
@@ -30,12 +29,6 @@ def _status(answer: Answer) -> str:
     if not isinstance(answer, Result):
         return "failed"
     return "unreachable" if not answer.is_reachable else "ok" if answer.complete else "wide"
-
-
-def _number(name: str, value: Any) -> Any:
-    """An input as a data frame should hold it: 0.96 as a float, not as exact text."""
-    parsed = PARAMETERS[name].parse(value) if name in PARAMETERS and name != "activity" else value
-    return parsed if isinstance(parsed, int | str) or name == "activity" else float(parsed)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -129,7 +122,7 @@ class ResultTable:
     def to_pandas(self) -> Any:
         """A row for each point: its inputs, each value's `_lower` and `_upper`, and its status."""
         rows = (point | getattr(answer, "inputs", {}) for point, answer in self._points())
-        frame = data_frame({name: _number(name, value) for name, value in row.items()} for row in rows)
+        frame = data_frame(map(as_numbers, rows))
         for name in self.names:
             frame[f"{name}_lower"], frame[f"{name}_upper"] = (end.ravel() for end in self.ends(name))
         levels = [getattr(getattr(answer, "search", None), "level", None) for answer in self.answers]

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, NamedTuple, Unpack
 
 from rabound_exact.api import documented, evaluate, knows_ka
-from rabound_exact.api.citation import bibtex, proved_targets, sentence
+from rabound_exact.api.citation import proved_targets, sentence
 from rabound_exact.api.display import html_view
 from rabound_exact.api.ebn0.required import Requirement
 from rabound_exact.api.ebn0.routes import resolve_targets
@@ -20,7 +20,7 @@ from rabound_exact.bounds.model.given import Given, unknown_name
 from rabound_exact.bounds.model.parameters import EFFORT, PARAMETERS
 from rabound_exact.bounds.model.power import channel_uses
 from rabound_exact.bounds.model.scenario import resolve_activity
-from rabound_exact.bounds.model.spellings import VARIANCES, standard_keywords, usual_meaning
+from rabound_exact.bounds.model.spellings import SYSTEM, VARIANCES, standard_keywords, usual_meaning
 from rabound_exact.bounds.search.crossing import narrowed
 from rabound_exact.bounds.sums import FA, MD
 from rabound_exact.deadline import Deadline
@@ -28,7 +28,6 @@ from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
 from rabound_exact.exact import exact_text
 from rabound_exact.progress import with_notebook_bar
 
-_SYSTEM = ("k", "n", "real", "ka", "mean", "activity", "known_ka", "ebn0_db")
 _USUAL_WINNER = "binary"
 # The bound's estimate, its proof, and the converse.
 _STAGES = 3
@@ -112,9 +111,6 @@ class Solution(Result):
 
     def sentence(self) -> str:
         return " ".join(sentence(each) for each in (self, self.converse) if each is not None)
-
-    def bibtex(self) -> str:
-        return bibtex([self])
 
 
 def _capacity_guess(name: str, given: Given) -> float:
@@ -207,7 +203,7 @@ class _Search:
         return _signed(_slack(result, names, self._targets), is_positive=step in self.met)
 
     def converse_slack(self, step: int) -> float:
-        system = {key: value for key, value in self._at(step).items() if key in _SYSTEM}
+        system = {key: value for key, value in self._at(step).items() if key in (*SYSTEM, "ebn0_db")}
         try:
             result = self._with_targets(evaluate("converse", digits=9, **system))
         except InputError:

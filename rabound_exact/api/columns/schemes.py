@@ -16,7 +16,7 @@ from rabound_exact.api.columns.settling import read_columns
 from rabound_exact.api.columns.survey import map_option
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
-from rabound_exact.bounds.model.spellings import TARGETS, USERS, Spelling, standard_keywords
+from rabound_exact.bounds.model.spellings import SYSTEM, TARGETS, USERS, Spelling, standard_keywords
 from rabound_exact.errors import InputError
 from rabound_exact.exact import parse_exact, parse_integer, shown
 from rabound_exact.tables import Row, Table, read_tables
@@ -27,18 +27,7 @@ from rabound_exact.tables.table import quoted, rows_named
 from rabound_exact.tables.units import Unit, units_in, without_units
 
 # What a scheme's results depend on. A bound's radius or a code's L sections are no concern of them.
-_SCENARIO = (
-    "k",
-    "n",
-    "real",
-    "ka",
-    "mean",
-    "activity",
-    "known_ka",
-    "power_constraint",
-    *TARGETS,
-    *POWER_AXES,
-)
+_SCENARIO = (*SYSTEM, "power_constraint", *TARGETS, *POWER_AXES)
 _TRIALS = re.compile(
     "(n|num|number(of)?|total)?(mc|montecarlo)?(trials|frames|runs|samples|simulations|reali[sz]ations)"
 )

@@ -45,6 +45,8 @@ BITS, USERS = frozenset({"k"}), frozenset({"ka", "mean", "activity"})
 # The ways to give the variance of the codebook, which a search may choose.
 VARIANCES = ("power_fraction", "p_prime", "frame_p_prime")
 TARGETS = ("target", "target_md", "target_fa")
+# These say what is sent, and by how many users. No bound's own parameter is among them.
+SYSTEM = ("k", "n", "real", "ka", "mean", "activity", "known_ka")
 
 _DECIBELS = re.compile(r"(?<=[0-9.)])\s*db\b", re.IGNORECASE)
 

@@ -10,10 +10,10 @@ from rabound_exact.api.plotting.curves import choose_axes, scale_for
 from rabound_exact.api.plotting.labels import setting_label
 from rabound_exact.api.plotting.paper import MARKERS
 from rabound_exact.bounds.analyses import SETTINGS
-from rabound_exact.bounds.model.spellings import TARGETS
+from rabound_exact.bounds.model.spellings import SYSTEM, TARGETS
 from rabound_exact.errors import InputError
 from rabound_exact.studies.comparison.benchmark import Bound, Mark
-from rabound_exact.studies.comparison.schemes import SYSTEM, SchemePoint, Setting
+from rabound_exact.studies.comparison.schemes import SchemePoint, Setting
 
 _BOUND_STYLES = {
     Bound.USUAL: {"color": "#0072b2", "linestyle": "--", "linewidth": 1.1},

@@ -10,19 +10,18 @@ from typing import Any
 from rabound_exact.api import citation
 from rabound_exact.api.citation import is_known
 from rabound_exact.api.details import Bracket
-from rabound_exact.api.display import data_frame, html_view, text_table
+from rabound_exact.api.display import as_numbers, data_frame, html_view, text_table
 from rabound_exact.api.plotting import Chart
 from rabound_exact.api.plotting.paper import column_figure, save_for_paper
 from rabound_exact.api.result import Result
-from rabound_exact.bounds.model.parameters import PARAMETERS
-from rabound_exact.bounds.model.spellings import TARGETS
+from rabound_exact.bounds.model.spellings import SYSTEM, TARGETS
 from rabound_exact.errors import InputError
 from rabound_exact.exact import exact_text
 from rabound_exact.files import write_atomically
 from rabound_exact.studies.comparison.benchmark import Bound, Mark
 from rabound_exact.studies.comparison.charts import charts_of, common_setting
 from rabound_exact.studies.comparison.claims import conditions_of, sentence_of
-from rabound_exact.studies.comparison.schemes import SYSTEM, Exclusion, SchemePoint, Setting, likely_causes
+from rabound_exact.studies.comparison.schemes import Exclusion, SchemePoint, Setting, likely_causes
 
 FORMAT = "rabound-comparison/1"
 _GAPS = {"gap_to_bound_db": Bound.BEST, "gap_to_usual_db": Bound.USUAL, "gap_to_converse_db": Bound.CONVERSE}
@@ -34,13 +33,6 @@ Row = dict[str, Any]
 
 def setting_text(setting: Setting) -> str:
     return " ".join(f"{name}={value}" for name, value in setting.items())
-
-
-def _numbers(setting: Setting) -> Row:
-    return {
-        name: float(PARAMETERS[name].parse(value)) if name in ("mean", *TARGETS) else value
-        for name, value in setting.items()
-    }
 
 
 def _number_text(value: Any, form: str = ".6g") -> str:
@@ -105,7 +97,7 @@ class Comparison:
     def benchmark(self) -> list[Row]:
         """A row for each certified point. Its `bound` is "best", "usual" or "converse"."""
         return [
-            {"curve": mark.label, "bound": mark.bound.value, **_numbers(mark.setting)}
+            {"curve": mark.label, "bound": mark.bound.value, **as_numbers(mark.setting)}
             | self._gaps(mark.setting, mark.ebn0_db)
             | {"certificate": self._certificate_name(mark)}
             for mark in (*self.frontier, *self.marks)
@@ -118,9 +110,9 @@ class Comparison:
         for point, exclusion in zip(self.points, self.exclusions, strict=True):
             row = {"curve": point.curve, "row": point.row}
             if point.is_simulated:
-                row |= _numbers(point.system) | {name: float(error) for name, error in point.errors.items()}
+                row |= as_numbers(point.system) | {name: float(error) for name, error in point.errors.items()}
             else:
-                row |= _numbers(point.setting or point.system)
+                row |= as_numbers(point.setting or point.system)
             rows.append(row | self._gaps(point.setting, point.ebn0_db) | {"converse": exclusion.value})
         return rows or self.benchmark
 
@@ -192,7 +184,7 @@ class Comparison:
     def _benchmark_table(self) -> list[list[str]]:
         settings = list({repr(mark.setting): mark.setting for mark in self.marks}.values())
         names = [name for name in _SETTINGS if name not in self.setting and any(name in s for s in settings)]
-        settings.sort(key=lambda each: [_numbers(each).get(name, 0) for name in names if name != "activity"])
+        settings.sort(key=lambda each: [as_numbers(each).get(name, 0) for name in names if name != "activity"])
         usual = " or ".join(dict.fromkeys(mark.label for mark in self.marks if mark.bound is Bound.USUAL))
         table = [[*names, "Best proved bound", usual or "Usual bound", "Converse", "best is"]]
         for setting in settings:

@@ -18,7 +18,7 @@ from rabound_exact.api.result import Result
 from rabound_exact.api.table import Answer
 from rabound_exact.bounds.model.given import Given, unknown_name
 from rabound_exact.bounds.model.parameters import JOBS, PARAMETERS
-from rabound_exact.bounds.model.spellings import TARGETS, standard_keywords
+from rabound_exact.bounds.model.spellings import SYSTEM, TARGETS, standard_keywords
 from rabound_exact.bounds.sums import FA, MD
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError
@@ -26,7 +26,6 @@ from rabound_exact.progress import Progress, with_notebook_bar
 from rabound_exact.studies.comparison.benchmark import Bound, frontier_marks, frontier_weights, mark_of
 from rabound_exact.studies.comparison.outcome import Comparison, setting_text
 from rabound_exact.studies.comparison.schemes import (
-    SYSTEM,
     Exclusion,
     SchemePoint,
     Setting,

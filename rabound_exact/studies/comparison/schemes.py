@@ -16,13 +16,11 @@ from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.limits import MAX_EBN0_DB
 from rabound_exact.bounds.model.parameters import PARAMETERS
-from rabound_exact.bounds.model.spellings import TARGETS
+from rabound_exact.bounds.model.spellings import SYSTEM, TARGETS
 from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.studies.simulation.confidence import estimate
 
-# What a benchmark depends on, beside the targets.
-SYSTEM = ("k", "n", "real", "ka", "mean", "activity", "known_ka")
 # Of the interval whose upper end a simulated error is taken at, and that level in standard errors.
 CONFIDENCE, _STANDARD_ERRORS = 0.999, Fraction("3.3")
 _MOST_LABEL_LETTERS = 60

@@ -18,7 +18,7 @@ from rabound_exact.bounds.model.given import Given
 from rabound_exact.bounds.model.parameters import EFFORT, JOBS
 from rabound_exact.bounds.model.power import POWER_AXES, channel_uses, is_unconstrained, resolve_constraint
 from rabound_exact.bounds.model.scenario import resolve_activity
-from rabound_exact.bounds.model.spellings import TARGETS
+from rabound_exact.bounds.model.spellings import SYSTEM, TARGETS
 from rabound_exact.bounds.sums import FA, MD
 from rabound_exact.deadline import Deadline
 from rabound_exact.errors import InputError, OutOfTimeError, UndecidedError
@@ -31,8 +31,6 @@ from rabound_exact.studies.simulation.scoring import Experiment, Score
 
 BUILT_IN = ("sparc", "enhanced-sparc")
 _MOST_USES, _MOST_USERS = 1 << 23, 100_000
-# These say what system is simulated. Any other parameter only shapes the bound beside it.
-_SYSTEM = ("k", "n", "real", "mean", "activity", "ka", "known_ka")
 _ANALYSIS = ("preset", "inclusion", "decoder")
 _BOUNDS_SHARE_OF_TIME = 1 / 4
 SCHEME_TRIALS = 100
@@ -116,7 +114,7 @@ class _Comparison:
         return result
 
     def gap(self, name: str, ebn0_db: float, targets: Mapping[str, str]) -> Gap | None:
-        options: dict[str, Any] = {key: self.keywords[key] for key in _SYSTEM if key in self.keywords}
+        options: dict[str, Any] = {key: self.keywords[key] for key in SYSTEM if key in self.keywords}
         options |= {"converse": True} if name == "converse" else {"best": True, "prove_lower": False}
         target = " and ".join(targets.values())
         try:
@@ -164,7 +162,7 @@ class _Runs:
 
     def prepared(self, **power: str) -> tuple[Experiment, dict[str, Any]]:
         experiment, described = _prepare(self.scheme, self.parameters | power, self.sampling.seed)
-        if self.parameters.keys() - {*_SYSTEM, *POWER_AXES, *TARGETS, "power_constraint"}:
+        if self.parameters.keys() - {*SYSTEM, *POWER_AXES, *TARGETS, "power_constraint"}:
             # Whoever shapes the bound wants it, so a fault there is refused before the frames.
             resolve_inputs("pupe" if experiment.known_ka else "eps_md", self.parameters | power)
         return experiment, described

@@ -112,7 +112,3 @@ def receive(code: Code, codebook: FloatArray, received: FloatArray, users: IntAr
     estimates = estimate_count(code, received)
     shortest = np.maximum(estimates - window.radius_down, window.k_min)
     return decode(codebook, received, shortest, np.minimum(estimates + window.radius_up, window.k_max))
-
-
-def run_slot(code: Code, senders: IntArray, random: np.random.Generator) -> BoolArray:
-    return receive(code, *transmit(code, senders, random), senders.sum(axis=1))
