@@ -184,7 +184,9 @@ class Comparison:
     def _benchmark_table(self) -> list[list[str]]:
         settings = list({repr(mark.setting): mark.setting for mark in self.marks}.values())
         names = [name for name in _SETTINGS if name not in self.setting and any(name in s for s in settings)]
-        settings.sort(key=lambda each: [as_numbers(each).get(name, 0) for name in names if name != "activity"])
+        settings.sort(
+            key=lambda each: [as_numbers(each).get(name, 0) for name in names if name != "activity"]
+        )
         usual = " or ".join(dict.fromkeys(mark.label for mark in self.marks if mark.bound is Bound.USUAL))
         table = [[*names, "Best proved bound", usual or "Usual bound", "Converse", "best is"]]
         for setting in settings:

@@ -48,7 +48,7 @@ def _flags_and_ranges(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict
     flags, ranges = {}, {}
     for name, value in keywords.items():
         if name not in PARAMETERS:
-            raise unknown_name("parameter", name, OPTIONS)
+            raise unknown_name("parameter", name, dict.fromkeys(OPTIONS))
         if name not in OPTIONS:
             raise InputError(
                 f"{name} is no setting of a comparison, whose bounds choose their own parameters"

@@ -218,3 +218,9 @@ def test_both_panels_of_a_figure_are_read_back(tmp_path):
 def test_a_list_is_no_setting_of_a_curve():
     with pytest.raises(rb.InputError, match="a list for target only says where"):
         rb.compare({"Ka": [2], "EbN0_dB": [6]}, k=16, n=200, target=[0.1, 0.05])
+
+
+def test_a_legend_stays_inside_axes_whose_figure_makes_no_room_beside_them():
+    axes = pytest.importorskip("matplotlib.figure").Figure().subplots()
+    rb.bound(k=16, n=200, ka=2, ebn0_db=[4, 5], power_fraction="0.8").plot(axes, label="a long, long label")
+    assert axes.get_legend().get_window_extent().x1 <= axes.bbox.x1
