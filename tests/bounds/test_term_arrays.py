@@ -17,7 +17,7 @@ from stages import widened
 from rabound_exact import Enclosure
 from rabound_exact.arithmetic import working
 from rabound_exact.arithmetic.doubles import DOUBLES, LN_NOTHING, Doubles, down, quiet, up
-from rabound_exact.bounds import exponents, term_arrays
+from rabound_exact.bounds import e0, exponents, term_arrays
 from rabound_exact.bounds.analyses import Analysis, Conventions, Ways, analysis_of
 from rabound_exact.bounds.model.index_sets import Errors
 from rabound_exact.bounds.model.power import Level
@@ -65,6 +65,24 @@ def test_the_ceiling_of_a_plane_is_its_highest_corner():
     assert value.lo == 7 and ceiling.hi == pytest.approx(
         7 + ((corners - (0.75, 0.375, 0.75)) @ slopes.T).max(axis=0)
     )
+
+
+@pytest.mark.parametrize(
+    ("t", "t_prime", "rho"), [(1, 2, 0.75), (2, 0, 0.75), (0, 1, 0.75), (1, 1, 0), (0, 0, 1)]
+)
+def test_e0_is_the_maximum_over_lambda(t, t_prime, rho):
+    problem = e0.InnerProblem(Level(Fraction(1, 4)), 2, t, t_prime, Fraction(rho), Fraction(1, 2))
+    expected = literal.golden_max(lambda u: literal.e0(rho, 0.5, 4 * u, 0.25, t, t_prime, 1.5), 1)
+    with working("arb", 96) as ctx:
+        assert ctx.enclosure(e0.e0(ctx, problem)).float_ends() == pytest.approx(2 * [*expected], abs=1e-11)
+
+
+@pytest.mark.parametrize("guess", [0.01, 3.0, -0.5])
+def test_a_wrong_guess_at_lambda_proves_nothing(monkeypatch, guess):
+    monkeypatch.setattr(e0, "positive_root", lambda ctx, _: ctx.exact(guess))
+    problem = e0.InnerProblem(Level(Fraction(1, 4)), 0, 1, 2, Fraction(3, 4), Fraction(1, 2))
+    with working("arb", 96) as ctx:
+        assert not ctx.enclosure(e0.lambda_opt(ctx, problem)).is_finite
 
 
 def test_both_tiers_find_the_terms():

@@ -226,9 +226,10 @@ def test_a_narrow_cell_reads_the_safe_end_of_each_input(monkeypatch, wide):
         mu, x = arguments(*given)
         return (widened(mu, 2, 2), x) if wide == "mu" else (mu, widened(x, np.array([[99], [0.1]]), 0.1))
 
-    def vague_cdf(*given):
-        ln_value, *slopes = found = cdf(*given)
-        return type(found)(widened(ln_value, 0.1, 0.1), *slopes)
+    def vague_cdf(n, mu, x):
+        assert np.all(x > 0)
+        ln_value, *slopes = found = cdf(n, mu, x)
+        return type(found)(widened(ln_value, 0.1, 0.1) if wide == "chance" else ln_value, *slopes)
 
     terms, u, edges = one_term(), np.array([-8.0, -9]), np.array([20, 20.01])
     arguments, cdf, partition = (
@@ -236,9 +237,9 @@ def test_a_narrow_cell_reads_the_safe_end_of_each_input(monkeypatch, wide):
         cells.noncentral_cdf,
         cells.cells_between(fresh(terms), edges),
     )
-    monkeypatch.setattr(
-        cells, *("noncentral_cdf", vague_cdf) if wide == "chance" else ("_arguments", vague_arguments)
-    )
+    monkeypatch.setattr(cells, "noncentral_cdf", vague_cdf)
+    if wide != "chance":
+        monkeypatch.setattr(cells, "_arguments", vague_arguments)
     lower = cells.ln_chances_at_edges(terms[0], partition, u).min(axis=1, keepdims=True)
     found = Doubles(lower, cells.ln_mean_chances(terms[0], partition, u))
     assert holds(found, cell_means(20, edges, given_noise(20, 1, 0, 1, u[:, None, None])))
@@ -354,12 +355,12 @@ def test_a_tiers_lower_end_rests_on_the_lower_end_for_one_subset(monkeypatch, ti
     def lower_end():
         progress = fresh(one_term(kept=kept, offset=(-11, -11)))
         progress.ln_ceiling[0], progress.centre[0] = -3, -8
-        tier(progress)
-        return progress.bounds.lo[0]
+        handed_on = tier(progress)
+        return progress.bounds.lo[0], np.sum(handed_on)
 
     tight, ln_cdf = lower_end(), one_subset.ln_cdf
     monkeypatch.setattr(one_subset, "ln_cdf", lambda *given: widened(ln_cdf(*given), up=2))
-    assert -9 < tight < math.log(plain_q(20 * math.log(2) - 11)) and lower_end() == tight
+    assert -9 < tight[0] < math.log(plain_q(20 * math.log(2) - 11)) and lower_end() == tight
 
 
 def test_a_term_over_its_ceiling_is_proved_to_be_so_at_one_point():

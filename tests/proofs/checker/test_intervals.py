@@ -7,9 +7,10 @@ import itertools
 import math
 import operator
 import random
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from fractions import Fraction
 from statistics import NormalDist
+from types import SimpleNamespace
 
 import mpmath
 import pytest
@@ -17,9 +18,9 @@ from proof_watching import term
 from scipy import special
 
 from rabound_exact.arithmetic.arb_engine import arb_context
-from rabound_exact.proofs.checker.algebra import intervals
+from rabound_exact.proofs.checker.algebra import gamma_tails, intervals
 from rabound_exact.proofs.checker.algebra.intervals import BOTTOM, TOP, Box, around, between, rational_end
-from rabound_exact.proofs.checker.algebra.nodes import UndefinedError, node, rational, symbol
+from rabound_exact.proofs.checker.algebra.nodes import UndefinedError, node, number, rational, symbol
 from rabound_exact.proofs.checker.algebra.points import BITS, ball
 
 X, Y = symbol("x"), symbol("y")
@@ -232,6 +233,36 @@ def test_a_range_in_two_variables_across_zero(expression, function, smooth_where
         values, _ = values_at(function, list(itertools.product(xs, ys)))
         assert all(low - 1e-9 <= value <= high + 1e-9 for value in values if not math.isnan(value)), (a, b)
         assert is_smooth(expression, {X: a, Y: b}) == smooth_where(xs[0], ys[0]), (a, b)
+
+
+def test_powers_with_a_zero_and_a_gamma_tail_of_a_negative_shape():
+    box = Box({X: (ball(-3.5), ball(1)), Y: (ball(1), ball(1))})
+    assert box.range_of(node("pow", number(0), number(2))) == (0, 0)
+    assert box.range_of(node("pow", X, number(0))) == (1, 1)
+    assert box.range_of(term("uppergamma(x, y)"))[0] <= float(mpmath.gammainc(-3.5, 1))
+
+
+@pytest.mark.parametrize("is_upper", [False, True])
+@pytest.mark.parametrize(
+    ("shape", "z"), [(30.5, 0), (30.5, 12), (30.5, 29), (30.5, 32), (30.5, 70), (0.5, 1.25)]
+)
+def test_a_gamma_tail_books_the_rest_of_its_series(monkeypatch, shape, z, is_upper):
+    def tail():
+        with arb_context(BITS):
+            return [
+                float(end) for end in around(gamma_tails.gamma_tail(ball(shape), ball(z), is_upper=is_upper))
+            ]
+
+    expected = math.gamma(shape) * (special.gammaincc if is_upper else special.gammainc)(shape, z)
+    assert shape < 1 or tail() == pytest.approx([expected] * 2, rel=1e-12)
+    # So that the series stops while its rest is still large.
+    monkeypatch.setattr(gamma_tails, "_BATCH", 1)
+    monkeypatch.setattr(gamma_tails, "flint", SimpleNamespace(ctx=SimpleNamespace(prec=0)))
+    low, high = tail()
+    assert low <= expected * (1 + 1e-12) and expected * (1 - 1e-12) <= high < math.inf
+    monkeypatch.setattr(gamma_tails, "_MOST_BATCHES", 0)
+    with pytest.raises(UndefinedError) if z else nullcontext():
+        tail()
 
 
 def test_a_range_of_cases_spans_both_branches():
