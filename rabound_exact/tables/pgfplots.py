@@ -116,6 +116,9 @@ class _Figure:
         # A label such as "Probability" leaves it to the legend to say which.
         choices = [(labels[0], headers[0]), (labels[1], headers[1], label)]
         names = tuple(next(filter(request.knows, each), each[0] or each[1]) for each in choices)
+        if headers[1] == "target":
+            # An axis of errors cannot say that the numbers on it were asked for, and not found.
+            names = names[0], headers[1]
         units = tuple(units_in(labels[at]) | units_in(headers[at]) for at in (0, 1))
         if last := re.search(r"[(\[][^()[\]]*[)\]]\W*$", label):  # as in "Ours (in %)"
             units[1].update(

@@ -268,7 +268,7 @@ def settle_bounds(survey: Survey) -> None:
     # A title or a sheet's name counts if it says nothing but the bound.
     titled = {bound_named(remark) for remark in survey.table.preamble if names_a_bound(remark)}
     for column in survey.giving(POWER_AXES):
-        label = survey.table.label if column.index == 1 else ""
+        label = survey.table.label if column.index <= 1 else ""
         column.bound = bound_named(column.name) or bound_named(label)
         if column.bound is None and len(titled) > 1:
             raise InputError("its headings name several bounds; keep one in a file, or give each a column")

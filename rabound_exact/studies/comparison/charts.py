@@ -144,10 +144,9 @@ def _error_chart(marks: Sequence[Mark], points: Sequence[SchemePoint], shared: S
         lambda spot: _family(_setting(spot), varied),
         [name for name in SYSTEM if name not in shared],
     )
-    name, label = "pupe", "Per-user error probability"
-    if any(len(point.errors) > 1 for point in points):
-        name, label = "target", "Larger of MD and FA"
-    return Chart(_curves(marks, points, layout), _EBN0, label, y_scale="log", names=("ebn0_db", name))
+    has_two_errors = any(len(point.errors) > 1 for point in points)
+    label = "Larger of MD and FA" if has_two_errors else "Per-user error probability"
+    return Chart(_curves(marks, points, layout), _EBN0, label, y_scale="log", names=("ebn0_db", "target"))
 
 
 def _frontier_chart(marks: Sequence[Mark], points: Sequence[SchemePoint]) -> Chart:

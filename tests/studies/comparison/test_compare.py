@@ -96,6 +96,14 @@ def test_pgfplots_holds_the_numbers_and_is_read_back(found, tmp_path):
     ]
 
 
+def test_every_bound_of_a_figure_of_errors_is_read_back_and_a_changed_one_fails(tmp_path):
+    errors = {"EbN0_dB": [4], "PUPE": [0.1], "frames": [1000]}
+    rb.compare(errors, k=16, n=200, ka=2).save_plot(path := tmp_path / "a.tex")
+    assert all(rb.check_table(path, curve=name) for name in ("Best proved bound", "Converse"))
+    path.write_text(path.read_text().replace(" 0.1", " 0.05"))
+    assert not any(rb.check_table(path, curve=name) for name in ("Best proved bound", "Converse"))
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
 def test_the_figure_and_the_sentence_compile_in_an_ieee_column(found, tmp_path):
