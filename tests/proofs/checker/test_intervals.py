@@ -265,6 +265,21 @@ def test_a_gamma_tail_books_the_rest_of_its_series(monkeypatch, shape, z, is_upp
         tail()
 
 
+@pytest.mark.parametrize(("z", "worst_z"), [(12, 12.25), (70, 69.75)])
+def test_a_gamma_tail_books_the_largest_rest_of_a_wide_argument(monkeypatch, z, worst_z):
+    def watched_ball(middle, *radius):
+        radii.extend(radius)
+        return ball(middle, *radius)
+
+    radii = []
+    monkeypatch.setattr(gamma_tails, "_ball", watched_ball)
+    monkeypatch.setattr(gamma_tails, "_BATCH", 4)
+    monkeypatch.setattr(gamma_tails, "flint", SimpleNamespace(ctx=SimpleNamespace(prec=0)))
+    for argument in (ball(worst_z), ball(z, 0.25)):
+        gamma_tails.gamma_tail(ball(30.5), argument, is_upper=True)
+    assert radii[1] >= radii[0] > 0
+
+
 def test_a_range_of_cases_spans_both_branches():
     test, inner, outer = symbol("z"), (ball(2), ball(3)), (ball(1), ball(4))
     for a, b in ((inner, outer), (outer, inner)):
