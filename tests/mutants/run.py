@@ -4,7 +4,7 @@
 
 parts.toml names the code and its tests. harmless/PART.toml lists the survivors that can make no claim false,
 each with its reason and as it is printed here: the file, the function, and the line with [old → new]. They
-are not run. Any other survivor fails the run, and so does an entry that is no mutant.
+are not run. Any other survivor fails the run, and so does an entry that fits no line, or two.
 
 The tests are collected once. Each mutant then costs a fork, in which its function's code is swapped in
 memory, and the cheapest tests that run its line. No source file is changed. An interrupted run resumes from
@@ -22,7 +22,7 @@ import subprocess
 import sys
 import time
 import tomllib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from fnmatch import fnmatch
@@ -284,9 +284,11 @@ class Session:
 
 def run_part(name, only, most_seconds, count_only):
     mutants, excused = list(mutants_in(PARTS[name])), harmless(name)
-    stale = sorted(excused - set(map(key_of, mutants)))
+    # Where two lines of a function read alike, one reason must not excuse both.
+    lines = Counter(key for key, _ in {(key_of(each), each.line) for each in mutants})
+    stale = sorted(key for key in excused if lines[key] != 1)
     for key in stale:
-        print(f"harmless/{name}.toml lists what is no mutant: {key}")
+        print(f"harmless/{name}.toml lists what is on {lines[key]} lines, not one: {key}")
     wanted = [each for each in mutants if key_of(each) not in excused and only in key_of(each)]
     session = Session(name, {each.path for each in mutants}, wanted, most_seconds)
     listed = sum(key_of(each) in excused for each in mutants)

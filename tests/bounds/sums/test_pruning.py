@@ -75,6 +75,7 @@ def test_a_light_pair_is_booked_with_all_its_cells(change):
                 gone = set(names) - set(zip(kept.lists.ka.tolist(), kept.ka_est.tolist(), strict=True))
                 assert receipts.covers([sizes[name] for name in gone]) and len(receipts.booked) == len(gone)
         assert len(gone) == len(names)
+        assert "known" in change or min(first.booked) < pairs.ln_weight.lo.min() - 5
 
 
 def test_a_floor_has_the_pairs_with_initial_errors():
