@@ -204,3 +204,47 @@ def test_a_verdict_says_what_each_value_means_and_what_was_got_instead():
 def test_a_frame_is_needed_unless_only_the_energy_counts(kind, name):
     with pytest.raises(kernel.BadInputError, match="n is missing"):
         kernel.Converse(kind, {"k": 8, "ka": 2, name: 1}, lambda: None)
+
+
+def test_a_table_that_nearly_sums_to_one_is_scaled():
+    with ctx.workprec(100):
+        bound = bound_at(activity="table:2=0.999999999995")
+        assert bound.mass(2).contains(1) and bound.mean.contains(2)
+
+
+def test_numbers_are_held_to_both_of_their_limits():
+    assert [kernel.whole(number, "it", 1, 2) for number in (1, "2")] == [1, 2]
+    for number in (0, 3, "1.5"):
+        with pytest.raises(kernel.BadInputError):
+            kernel.whole(number, "it", 1, 2)
+
+
+@pytest.mark.parametrize(
+    "kind, changes, cause",
+    [
+        ("pupe", {"known_ka": False}, "contradicts"),
+        ("eps", {"decoder": "penalised"}, "penalty is missing"),
+        ("pupe", {"decoder": "tin", "threshold": 1}, "tin needs"),
+        ("eps", {"decoder": "tin", "threshold": 1, "codebook": "binary", "power_fraction": 1}, "tin needs"),
+    ],
+)
+def test_a_bound_that_no_theorem_gives_is_refused(kind, changes, cause):
+    with pytest.raises(kernel.BadInputError, match=cause):
+        bound_at(kind, **changes)
+
+
+@pytest.mark.parametrize(
+    "name, known, eighths",
+    [("converse", False, 3), ("converse", True, 2), ("converse_fano", False, 2), ("pupe", True, 1)],
+)
+def test_the_target_of_each_kind_of_required_ebn0(name, known, eighths):
+    def targets(**stated):
+        inputs = SYSTEM | {"ebn0_db": "-1", "known_ka": known} | stated
+        if name == "pupe":
+            inputs |= {"k_min": 1, "k_max": 2, "power_fraction": "0.5"}
+        result = claim(inputs, 2, ebn0_db="-1", **{name: "1"})
+        return kernel.Claim(result, lambda: None).targets
+
+    assert targets(target_md="0.25", target_fa="0.125") == {name: Fraction(eighths, 8)}
+    with pytest.raises(kernel.BadInputError, match="lack a target"):
+        targets(target_fa="0.125")
