@@ -63,6 +63,9 @@ def test_a_term_that_rises_with_the_power_is_surcharged_or_left_out():
     at_top, at_half = (np.log(plain_sums(replace(problem, p_prime=Level(at))))[0] for at in (top, top / 2))
     (over,), (to_zero,) = (least.ln_cells(Level(top), Fraction(ratio)) for ratio in ("0.5", 0))
     assert to_zero < -1e9 < over <= at_half < at_top - 1
+    assert math.exp(over) == pytest.approx(
+        plain_sums(problem_of(Level(top), **nobody | {"penalty": 24}))[FA], 1e-5, 0
+    )
 
 
 def test_a_power_that_may_be_higher_gets_new_terms():

@@ -111,11 +111,12 @@ def widen_the_counts(monkeypatch, name):
 @pytest.mark.parametrize(
     "change",
     [
+        {"known": True, "k_min": 5},
         {"known": True, "k_max": 7, "mean": 4},
         {"inclusion": "union", "k": 6, "radius_up": 1, "k_max": 4},
         {"inclusion": "averaged", "k": 3, "k_min": 3, "k_max": 7, "radius_down": 2, "radius_up": 1},
     ],
-    ids=["known", "union", "few messages"],
+    ids=["one pair", "known", "union", "few messages"],
 )
 def test_a_term_is_kept_or_booked_under_a_ceiling(monkeypatch, change, wide):
     with tables_of(problem_of(**change)) as tables:
