@@ -50,6 +50,7 @@ def test_a_target_that_is_straddled_is_not_claimed(required, converse):
 def test_two_targets_are_met_only_by_both_upper_ends(md, fa, is_met):
     values = {"eps_md": Enclosure.between(0, md), "eps_fa": Enclosure.between(0, Fraction(fa))}
     assert bool(proved_targets(rb.Result({"target_md": "0.25", "target_fa": "1/3"}, values))) == is_met
+    assert not proved_targets(rb.Result({"target_md": "0.5"}, values))
 
 
 def test_the_power_is_rounded_to_the_safe_side(required, converse):

@@ -58,7 +58,7 @@ def test_each_error_has_its_own_target_and_a_converse_has_their_sum(errors, inpu
         (stating("ebn0_db pupe", {"solve": {"for": "k"}}, **POWER, **TARGETS), "solves both"),
         (stating("converse floor_md", ebn0_db=3, known_ka=True), "known_ka"),
         (stating("pupe", **POWER, radius=1), "does not apply to pupe,"),
-        (stating("xi", **POWER, ka=2, ka_est=2, known_ka=True), "known_ka = .* does not apply to xi"),
+        (TERM | {"inputs": TERM["inputs"] | {"known_ka": True}}, "known_ka = .* does not apply"),
         (stating(""), "no values"),
         ({"inputs": {}}, "no format field"),
     ],
