@@ -7,13 +7,13 @@ from typing import Any
 
 from rabound_exact.api import knows_ka, resolve_inputs
 from rabound_exact.api.certificates.findings import one_line
-from rabound_exact.api.certificates.reading import Certificate, load_result
+from rabound_exact.api.certificates.reading import Certificate
 from rabound_exact.api.citation import as_typed
 from rabound_exact.api.details import Bracket, Search, UnderFloor, read_search
 from rabound_exact.api.ebn0.converse import FORMS
 from rabound_exact.api.quantities.registry import quantity_named
 from rabound_exact.api.quantities.sums import bound_scenario
-from rabound_exact.api.result import REQUIRED
+from rabound_exact.api.result import REQUIRED, stated_end
 from rabound_exact.arithmetic import Enclosure
 from rabound_exact.bounds.model.conventions import Conventions
 from rabound_exact.bounds.model.given import Given
@@ -78,9 +78,9 @@ class Statement:
 
     def _shown_target(self, name: str) -> Fraction:
         """The decimal typed for a double, if the stored end meets it and a miss of the double misses it."""
-        target, stored = self.targets[name], load_result(self.certificate).values.get(name)
+        target, stored = self.targets[name], self.certificate["values"].get(name)
         typed = as_typed(target)
-        is_met = stored is not None and stored.is_below(Enclosure.of(typed))
+        is_met = stored is not None and stated_end(stored["upper"]).is_below(Enclosure.of(typed))
         return min(typed, target) if is_met else target
 
     @property

@@ -114,6 +114,12 @@ def test_a_bracket_ends_at_its_inputs_is_narrow_and_meets_its_target(ends, error
     assert judged(ebn0_claims.judge_bracket, certificate(ebn0_db=ends, pupe=("0", "1")), error) == status
 
 
+@pytest.mark.parametrize("lower, status", [("2", "verified"), ("-inf", "verified"), ("3.5", "failed")])
+def test_a_bracket_that_is_called_incomplete_may_be_wide(lower, status):
+    document = certificate(ebn0_db=(lower, "3"), pupe=("0", "1")) | {"complete": False}
+    assert judged(ebn0_claims.judge_bracket, document, LOW) == status
+
+
 def test_a_bracket_needs_each_error_that_has_a_target():
     document = certificate(UNKNOWN, ebn0_db=("2.999", "3"), eps_md=("0", "1"))
     assert judged(ebn0_claims.judge_bracket, document, LOW) == "failed"

@@ -59,6 +59,7 @@ def test_each_error_has_its_own_target_and_a_converse_has_their_sum(errors, inpu
         (stating("converse floor_md", ebn0_db=3, known_ka=True), "known_ka"),
         (stating("pupe", **POWER, radius=1), "does not apply to pupe,"),
         (TERM | {"inputs": TERM["inputs"] | {"known_ka": True}}, "known_ka = .* does not apply"),
+        (stating("eps_md", {"ebn0_db": {"reachable": False}}, **POWER, **TARGETS), "not the floors"),
         (stating(""), "no values"),
         ({"inputs": {}}, "no format field"),
     ],
