@@ -40,7 +40,11 @@ def answered(names, setting):
     assert again.inputs == result.inputs and again.values == result.values, names
     for name in names:
         alone = rb.evaluate(name, **result.inputs)
-        assert alone[name].overlaps(result[name]) and alone.inputs.items() <= result.inputs.items(), names
+        needed = dict(alone.inputs)
+        if name == "pupe" and any(other.endswith(("_md", "_fa")) for other in names):
+            # It would contradict the other value, and pupe implies it.
+            del needed["known_ka"]
+        assert alone[name].overlaps(result[name]) and needed.items() <= result.inputs.items(), names
     return result
 
 
