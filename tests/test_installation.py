@@ -80,6 +80,7 @@ def test_an_installed_copy_runs(source, tmp_path, form):
     ("statement", "heavy"),
     [
         ("import rabound_exact.pytest_plugin", "numpy mpmath flint click"),
+        ("import rabound_exact.cli.bound", "rabound_exact.tables.reader"),
         (
             "import rabound_exact.cli.eval, rabound_exact.cli.check",
             "sympy scipy matplotlib rich openpyxl distributed",

@@ -1,6 +1,7 @@
 """The bounds, one to a file: the one place where they differ. See docs/contributing.md."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from rabound_exact.bounds.analyses.averaged import Averaged
@@ -33,15 +34,18 @@ __all__ = [
 # The first whose conventions all hold is the one selected.
 BOUNDS: tuple[type[Declaration], ...] = (InterferenceAsNoise, Binary, Penalised, Averaged, Union, Printed)
 SETTINGS = {bound.setting.name: bound.setting for bound in reversed(BOUNDS) if bound.setting}
+_SELECTORS = sorted({name for bound in BOUNDS for name in bound.selected_by})
+
+
+@lru_cache(maxsize=64)
+def _selected_by(*values: str) -> type[Declaration]:
+    stated = dict(zip(_SELECTORS, values, strict=True))
+    return next(bound for bound in BOUNDS if bound.selected_by.items() <= stated.items())
 
 
 def selected(inputs: Mapping[str, Any]) -> type[Declaration]:
-    """The bound that parsed parameters, or a result's inputs, select."""
-    return next(
-        bound
-        for bound in BOUNDS
-        if all(inputs.get(name) == value for name, value in bound.selected_by.items())
-    )
+    """The bound that parsed parameters, or a result's inputs, select. A table asks for each of its rows."""
+    return _selected_by(*[str(inputs.get(name)) for name in _SELECTORS])
 
 
 def setting_of(inputs: Mapping[str, Any]) -> str | None:
