@@ -96,9 +96,8 @@ def _refuse_what_is_no_curve(columns: ColumnReading, present: Collection[str]) -
         )
 
 
-def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Values]:
-    present = {meaning.name: True for meaning in columns.meanings.values()} | dict(flags)
-    _refuse_what_is_no_curve(columns, present)
+def _doubt_fixed_users(columns: ColumnReading, present: Mapping[str, Any]) -> None:
+    """A column Ka may be a mean, if anything says that the number of users is random."""
     fixed = [column for column in columns.columns if column.ours == "ka" and not column.is_mapped]
     signs = [name for name in _OF_UNKNOWN_USERS if name in present]
     if "decoder" in present and "codebook" not in present:
@@ -112,6 +111,12 @@ def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Val
         ]
     if fixed and doubts and not present.keys() & {"mean", "activity", "slots"}:
         raise question(fixed[0], f"is a fixed, known number of users, but {doubts[0]}", "mean", "ka")
+
+
+def _curve_values(columns: ColumnReading, flags: Mapping[str, Any]) -> list[_Values]:
+    present = {meaning.name: True for meaning in columns.meanings.values()} | dict(flags)
+    _refuse_what_is_no_curve(columns, present)
+    _doubt_fixed_users(columns, present)
     # Whether Ka is known may differ from row to row.
     errors = error_quantities({name: True for name in present if name in ("slots", "ka", "known_ka")})
     if columns.is_ours or ("known_ka" not in flags and "ka" not in present):

@@ -171,7 +171,10 @@ class _Chains:
         )
         left, sign, right = names.claim[:at], names.claim[at], names.claim[at + 1 :]
         is_marked = sign.text in (":=", "=:", "≡")
-        for side, body in ((left, right), (right, left)) if is_marked or sign.text == "=" else ():
+        may_define = []
+        if is_marked or sign.text == "=":
+            may_define = [(left, right), (right, left)]
+        for side, body in may_define:
             head = _head(side) if body else None
             is_new = head and all(each.text != head.text for each in body)
             if head and is_new and not names.is_constant(head) and head.text not in library.STANDARD:

@@ -53,7 +53,7 @@ def choose_design(setting: Setting, *, enhanced: bool) -> Design:
     # Past these loads a wrong path has more than one wrong continuation, on average.
     needed = 2 * math.log2(users) if enhanced else math.log2(users + SPARE_COLUMNS) + k / sections
     bits = max(piece, math.ceil(needed), 4)
-    refusal = f"{'enhanced ' * enhanced}SPARC cannot carry"
+    refusal = "enhanced SPARC cannot carry" if enhanced else "SPARC cannot carry"
     if bits > _MOST_BITS:
         raise InputError(
             f"{refusal} a mean of {setting.mean:g} users: its outer code would need sections of 2^{bits} "
