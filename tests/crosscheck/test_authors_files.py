@@ -57,6 +57,7 @@ def test_few_digits_are_named_with_the_tolerance_that_fits():
     assert check("authors_floors.csv")[2]["suggested_rtol"] is None
 
 
+@pytest.mark.slow
 def test_the_terms_above_come_from_a_grid():
     explanation = check("authors_terms.csv", "--explain")[2]["explanation"]
     assert "50 × 50 grid" in explanation["causes"][0]["statement"] and not explanation["unexplained"]

@@ -35,6 +35,7 @@ def test_a_convention_of_the_sums(hidden, expected):
 
 
 @pytest.mark.parametrize("axis", ["snr", "snr_db"])
+@pytest.mark.slow
 def test_an_snr_axis_called_ebn0(axis):
     powers = {"snr": (0.12, 0.15), "snr_db": (-9, -8)}[axis]
     cases = [{"k": 32, "n": 500, "ka": 4, axis: power} | AT for power in powers]

@@ -171,6 +171,7 @@ def test_complex_uses_are_diagnosed_when_real_ones_were_declared():
     assert causes(rows, real=True)[0] == {"complex_channel"}
 
 
+@pytest.mark.slow
 def test_what_fits_no_hypothesis_is_located_instead():
     noise = random.Random(0)
     cases = CASES["p_tt"][:60]

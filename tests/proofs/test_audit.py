@@ -152,6 +152,7 @@ def test_the_time_limit_leaves_the_rest_undecided_and_the_page_alone(only, tmp_p
         audit(time_limit=-1)
 
 
+@pytest.mark.slow
 def test_the_page_is_written_though_standard_output_is_closed(tmp_path):
     script = (
         "from rabound_exact.cli.main import main; from rabound_exact.proofs import claims as ledger; "

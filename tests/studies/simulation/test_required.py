@@ -34,6 +34,7 @@ class Uneven(Antipodal):
 ONE_BIT = {"k": 1, "n": 1, "ka": 1, "gap": False}
 
 
+@pytest.mark.slow
 def test_the_interval_holds_the_known_answer():
     found = rb.simulate(scheme=Antipodal, target="0.05", trials=600, **ONE_BIT)
     answer, truth = found.required.ebn0_db, 10 * math.log10(stats.norm.isf(0.05) ** 2 / 2)

@@ -152,6 +152,7 @@ def test_a_sweep_begun_by_the_first_release_resumes(tmp_path, name, arguments):
     assert path.read_bytes().startswith(begun) and len(rb.read_sweep(path)) == len(lines) - 1
 
 
+@pytest.mark.slow
 def test_the_files_are_written_although_standard_output_is_closed(tmp_path):
     command = [sys.executable, "-m", "rabound_exact", *FLOOR.split(), "--mean", "1,2"]
     command += ["-o", tmp_path / "a.csv", "--plot", tmp_path / "a.svg"]

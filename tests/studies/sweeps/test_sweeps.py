@@ -142,6 +142,7 @@ class Deadly(LocalProcesses):
 
 
 @pytest.mark.parametrize(("deaths", "third"), [(1, "ok"), (99, "failed")])
+@pytest.mark.slow
 def test_a_workers_death_is_survived(tmp_path, deaths, third):
     with Deadly(deaths) as executor:
         rb.sweep(tmp_path / "a.csv", "floor_md", k=16, n=300, mean=range(1, 5), digits=3, executor=executor)
@@ -200,6 +201,7 @@ def test_when_every_dask_worker_is_gone_the_sweep_says_so_and_keeps_its_rows(tmp
     assert rb.sweep(tmp_path / "a.csv", "floor_md", **grid).resumed == summary.finished
 
 
+@pytest.mark.slow
 def test_an_address_that_is_none_is_bad_input(tmp_path):
     assert run(SHORT, "--scheduler", "nonsense://", "-o", tmp_path / "a.csv").exit_code == 2
 
