@@ -40,6 +40,7 @@ _FACTOR_STARTS = (
     r"\sqrt",
     r"\begin",
 )
+_FACTOR_ENDS = (")", "]", r"\}", "|", r"\rvert", "⌋", "⌉")
 _MEANINGLESS = {
     "‖": "a norm of a vector is not read",
     "...": "dots are not read: write a sum or a product with its index",
@@ -165,9 +166,22 @@ class Grammar(ABC):
             return False
         if token.text == "|":
             return not around.is_in_bars and self.peek(1).text not in ("_", "+", "-", "")
-        if token.kind == NUMBER and self.peek(-1).kind == NUMBER:
-            self.fail("a product of two numbers needs its *")
+        if token.kind == NUMBER:
+            self._require_factor()
         return token.kind in (NAME, NUMBER) or token.text in _FACTOR_STARTS
+
+    def _require_factor(self) -> None:
+        """A number leads its product, as in 2σ, or is a base, as in n2^n. In σ2 it has lost its script."""
+        before, token = self.peek(-1), self.peek()
+        if before.kind == NUMBER:
+            self.fail("a product of two numbers needs its *")
+        script = self.group_at(2) if self.peek(2).text == "{" else [self.peek(2)]
+        is_base = self.peek(1).text == "^" and [each.kind for each in script] != [NUMBER]
+        if is_base or not (before.kind == NAME or before.text in _FACTOR_ENDS):
+            return
+        if token.is_joined:
+            self.fail(f"is {token.text} a power, an index or a factor? Write ^, _ or * before it")
+        self.scope.doubts.guesses.append(f"the number at '{token.near}' is taken for a factor")
 
     def is_at_differential(self) -> bool:
         is_open = any(each.is_integrand and not each.differential for each in self.surroundings)

@@ -26,10 +26,21 @@ from rabound_exact.proofs.checker.reading.tokens import (
 _CONSTANTS = {"pi": PI, "e": E, "E": E, "EulerGamma": EULER, "euler_gamma": EULER, "eulergamma": EULER}
 _CONSTANTS |= dict.fromkeys(("oo", "inf", "Inf", "infty", "infinity", "Infinity"), INFINITY)
 # Unknowns that may be meant as constants, if no condition speaks of them.
-_NEAR_CONSTANTS = {"Pi": "pi", "PI": "pi", "Euler": "EulerGamma", "euler": "e", "INF": "oo", "Infty": "oo"}
+_NEAR_CONSTANTS = {"Euler": "EulerGamma", "euler": "e", "EULER": "e", "E": "e"} | {
+    spell(name): name for name in _CONSTANTS if len(name) > 1 for spell in (str.upper, str.capitalize)
+}
 _LETTER = re.compile(rf"[^\W\d_](?:_.*|[0-9{LOWERED}]*'*)")
 _GLUED_FUNCTIONS = ("ln", "log", "log2", "log₂", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sqrt")
-_TELLING = "|".join(sorted((*_GLUED_FUNCTIONS, "pi", "euler"), key=len, reverse=True))
+_FUNCTION_WORDS = {each for each in library.BUILT_IN if len(each) > 2} - {
+    *GREEK.values(),
+    *library.LETTER_FUNCTIONS,
+}
+_TELLING = "|".join(sorted({*_GLUED_FUNCTIONS, *_FUNCTION_WORDS, "pi", "euler"}, key=lambda x: (-len(x), x)))
+_GREEK_WORDS = "|".join(GREEK.values())
+_TAIL_FUNCTION = re.compile("(Q|Phi|Φ)[a-z]?")
+_GLUED_GREEK = re.compile(
+    rf"(?!(?:{_GREEK_WORDS})$)(?:(?:{_GREEK_WORDS})[A-Za-z]|[A-Za-z](?:{_GREEK_WORDS}))"
+)
 _SHORT_WORDS = ("or", "if", "is", "dB", "mod", "not", "iff")
 _LONGEST_PRODUCT = 12
 _BOUNDARIES = ("", ",", ":=", "in", "|", *RELATIONS, *KINDS)
@@ -89,9 +100,17 @@ def likeness(name: str) -> str:
 
 
 def may_be_formula(name: str, others: Iterable[str]) -> bool:
-    """Such as ln2, xlogx, M_PI, or beside their letters pbar and sigma2."""
+    """Such as ln2, xlogx, Qx, M_PI or sigmax; x2 with no x1; pbar beside p; or Ka beside K_a."""
     others = sorted(set(others) - {name}, key=len, reverse=True)
-    if any(name == f"{each}bar" or (name == f"{each}2" and len(each) > 1) for each in others):
+    power = re.fullmatch(r"([^\W\d_]+)[2-9][^\W\d_]*", name)
+    if (
+        (power and f"{power[1]}1" not in others)
+        or _GLUED_GREEK.fullmatch(name)
+        or _TAIL_FUNCTION.fullmatch(name)
+    ):
+        return True
+    spellings = [_identity(each).replace("_", "") for each in (name, *others)]
+    if spellings[0] in spellings[1:] or name in (f"{each}bar" for each in others):
         return True
     rest, count = re.subn(_TELLING, " ", name, flags=re.IGNORECASE)
     return count > 0 and len(re.sub("|".join([*map(re.escape, others), r"two|half|[\d_ ]"]), "", rest)) <= 1
@@ -165,6 +184,10 @@ class Names:
 
     def is_variable(self, token: Token) -> bool:
         return _identity(token.text) in self._standing
+
+    @staticmethod
+    def stands_in(token: Token, texts: Sequence[Tokens]) -> bool:
+        return _identity(token.text) in _standing(texts)
 
     def is_constant(self, token: Token) -> bool:
         name = token.text
@@ -245,6 +268,9 @@ class Names:
             return self._letters(name, after)
         found = self._product(name, after)
         if found is None or (is_subject and found[0]):
+            return [name]
+        # The bracket of tanh2(x) or sinc(x) belongs to the whole word.
+        if after == "(" and found[1][-1] not in _GLUED_FUNCTIONS and {*found[1]} & {*_GLUED_FUNCTIONS}:
             return [name]
         return self._glued_or_not(name, *found)
 

@@ -1,5 +1,6 @@
 """The atoms of an expression: numbers, names, brackets and calls."""
 
+import re
 from dataclasses import replace
 from difflib import get_close_matches
 
@@ -31,6 +32,7 @@ _LOGARITHMS = (r"\log", "log", "ln", "log2", "log10", "log_2", "log_10")
 _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth")
 _WITHOUT_BRACKETS = (*_LOGARITHMS, *_TRIGONOMETRIC, "exp", "arcsin", "arccos", "arctan")
 _ROUNDING = {"⌊": ("⌋", "floor"), "⌈": ("⌉", "ceiling")}
+_FUNCTION_LETTER = re.compile("[fgFG]([_'].*)?")
 _BETWEEN_ARGUMENTS = (",", "‖")
 _WHOLE_SIDES = ("lim", "limit", "Limit", "arg", "argmax", "argmin", "sup", "inf", "max", "min")
 _NO_UNKNOWNS = {*_WHOLE_SIDES, *library.BUILT_IN} - {*library.LETTER_FUNCTIONS, *GREEK.values()}
@@ -230,11 +232,7 @@ class Parser(Grammar):
             return operators.determinant(self)
         if token.text in _WHOLE_SIDES and after in ("(", "_", "max", "min"):
             self.fail(f"{token.text} over a variable is read only as one whole side of a relation")
-        if (
-            token.syntax is Syntax.LATEX
-            and token.text in _NO_UNKNOWNS
-            and self.peek(1).kind in (NAME, NUMBER)
-        ):
+        if token.text in _NO_UNKNOWNS and self.peek(1).kind in (NAME, NUMBER):
             self.fail(f"{token.text} needs brackets around its arguments, or its variable below it")
         if after in ("(", "["):
             self._require_product()
@@ -248,12 +246,16 @@ class Parser(Grammar):
             self.peek(1).text == "[" and token.syntax not in TYPESET
         )
         is_known = names.is_variable(token) or names.is_constant(token)
-        if is_lone or is_index or not is_known or len(split(inside, [","])) > 1:
+        # A condition such as g > 0 may speak of a function, so it shows less than a g in the formula does.
+        is_shown = names.is_constant(token) or names.stands_in(token, [names.claim, self._tokens])
+        is_usual = bool(_FUNCTION_LETTER.fullmatch(token.text)) and not names.stands_in(token, [inside])
+        is_function = not is_shown and (is_usual or sum(each.text == token.text for each in self._tokens) > 1)
+        if is_lone or is_index or is_function or not is_known or len(split(inside, [","])) > 1:
             close = get_close_matches(token.text, sorted({*library.NAMES, *operators.CALLED}), n=1)
             is_misspelt = close and len(token.text) > 2
             advice = f"is it {close[0]}?" if is_misspelt else "define it, or write a product with its *"
             self.fail(f"{names.spelling(token)} is no known function ({advice})")
-        if token.syntax is Syntax.LATEX and len(split(inside, ("+", "-"))) == 1:
+        if is_usual or not is_shown or len(split(inside, ("+", "-"))) == 1:
             self.scope.doubts.guesses.append(f"'{token.near}' is taken for a product")
 
     def _call(self, name: str) -> Term:
@@ -314,6 +316,7 @@ class Parser(Grammar):
         near, doubts = self.peek(-1).near, self.scope.doubts
         if name not in _WITHOUT_BRACKETS:
             self.fail(f"{name} needs brackets around its arguments")
+        self._require_argument(name)
         terms = [self.signed()]
         if self.is_at_plain_factor():
             options = ("a function of the whole product", "a function of the first factor")
@@ -326,6 +329,17 @@ class Parser(Grammar):
                 return over(product_of(terms), self.signed())
             self.position -= 1
         return product_of(terms)
+
+    def _require_argument(self, name: str) -> None:
+        """Digits glued to a function may be its base or its power, if an argument follows them."""
+        token, after = self.peek(), self.peek(1)
+        if token.kind != NUMBER or not token.is_joined:
+            return
+        if after.text in BRACKETS:
+            self.fail(f"is {token.text} a base, a power or an argument? Write _, ^ or brackets")
+        is_name = name.lstrip("\\") + token.text in library.NAMES
+        if after.kind == NAME and (is_name or not after.is_joined):
+            self.scope.doubts.guesses.append(f"the number at '{token.near}' is taken for an argument")
 
     def _read_arguments(self, call: Call) -> None:
         closers = [BRACKETS[self.expect(*BRACKETS)]]

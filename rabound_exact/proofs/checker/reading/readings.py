@@ -160,6 +160,9 @@ class Reading:
             if name in self._own:
                 return f"What is said of {name} went unused: is a name misspelt? If not, leave it out."
         names = {x.value for x in self.unknowns}
+        for name in sorted(names):
+            if f"{name}2" in names and f"{name}1" not in names:
+                return f"Is {name}2 the square of {name}? Then write {name}^2; if not, write {name}_2."
         for name in self.unconditioned:
             if indices := [x.value for x in self.unknowns if is_indexed_by(symbol(name), x)]:
                 return f"Does {name} depend on {indices[0]}? Define it, or add the condition {name} real."
