@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rabound_exact.errors import InputError
+from rabound_exact.proofs.manuscript.switches import Switches
 from rabound_exact.tables.macros import DEFINERS, Macro, Macros
-from rabound_exact.tables.tex import Scanner, comments_of, without_comments
+from rabound_exact.tables.tex import Scanner, comments_of
 from rabound_exact.tables.text import decode
 
 _MOST_BYTES, _MOST_FILES, _MOST_DISPLAYS, _DEEPEST = 4 * 2**20, 1000, 3000, 20
@@ -20,9 +21,10 @@ _INPUTS = ("input", "include", "subfile", "import", "subimport", "usepackage")
 # A comment is matched too, so that a verbatim in one hides nothing.
 _VERBATIM = re.compile(
     r"(?P<kept>\\[\\%]|%.*)|\\verb\*?(?P<mark>[^\w\s]).*?(?P=mark)"
-    r"|\\begin\{(?P<name>verbatim|Verbatim|lstlisting|minted|filecontents)\*?\}(?s:.*?)"
+    r"|\\begin\{(?P<name>verbatim|Verbatim|lstlisting|minted|filecontents|comment)\*?\}(?s:.*?)"
     r"(\\end\{(?P=name)\*?\}|\Z)"
 )
+_COMMENT = re.compile(r"(\\[\\%])|%.*")
 _EVENT = re.compile(r"\\([a-zA-Z@]+|.)|\$\$?|[{}]", re.DOTALL)
 _DIRECTIVE = re.compile(r"rabound( all)?\s*:(.*)", re.IGNORECASE)
 # It stands where a comment of ours stood, so that it is switched off with the text around it.
@@ -50,6 +52,8 @@ class Display:
     # The prose since the display before, and up to the next, with its inline mathematics expanded.
     before: str
     after: str = ""
+    # A switch of unknown value that may have turned it off, or a part of it.
+    switch: str = ""
     own: list[Directive] = field(default_factory=list)
     lasting: list[Directive] = field(default_factory=list)
 
@@ -73,10 +77,7 @@ class _File:
                 lines[number - 1] = f"{code[0] if code else ''}\\rabound@{{{number}}}"
         # A line that holds only a comment does not end a paragraph.
         lines = [" \\relax" if each.lstrip().startswith("%") else each for each in lines]
-        text = without_comments("\n".join([*lines, r"\relax"]))
-        if not re.search(r"\\end\{document\}|\\endinput|\\relax\Z", text):
-            raise InputError(f"{name} has a conditional, such as \\iffalse, that is never ended")
-        self.scanner = Scanner(text)
+        self.scanner = Scanner(_COMMENT.sub(lambda found: found[1] or "", "\n".join(lines)))
 
     def replace(self, start: int, text: str) -> None:
         """Put the text for all from the start to the scanner, and read on from the start."""
@@ -90,6 +91,7 @@ class _Walk:
     def __init__(self, path: Path) -> None:
         self.found: list[Display | MissingInput] = []
         self._folder, self._macros = path.parent, Macros()
+        self._switches, self._braces = Switches(self._macros), 0
         self._open: list[str] = []
         self._bytes, self._files, self._is_ended = 0, 0, False
         self._environments = _DISPLAYS
@@ -167,6 +169,7 @@ class _Walk:
             elif not is_package:
                 reason = "it is not found" if inside == paths else "it lies outside the manuscript's folder"
                 self.found.append(MissingInput(file.name, scanner.line, name, reason))
+                self._switches.forget()
 
     def _event(self, file: _File, event: re.Match[str]) -> None:
         scanner, name = file.scanner, event[1]
@@ -178,6 +181,8 @@ class _Walk:
         elif event[0] in ("{", "}", r"\begingroup", r"\endgroup"):
             self._group(is_opened=event[0] in ("{", r"\begingroup"))
             self._prose.append(event[0])
+        elif name and self._switches.take(name, scanner, is_grouped=bool(self._groups or self._braces)):
+            return
         elif name in DEFINERS:
             self._define(name, scanner)
         elif name in ("begin", "end"):
@@ -186,19 +191,23 @@ class _Walk:
             self._new_environment(scanner)
         elif name == "rabound@":
             self._directive(file, int(scanner.argument()))
-        elif macro and _MAKES_STRUCTURE.search(macro.body):
+        elif macro and (_MAKES_STRUCTURE.search(macro.body) or name in self._switches.holders):
             file.replace(event.start(), self._macros.called(name, scanner, 0))
             # The text is copied each time, and a macro that calls itself must soon be refused.
             self._macros.spend(name, 2000 + len(scanner.text) // 1000, 0)
         elif macro and macro.arguments and "#" not in macro.body:
             # It hides its arguments.
             self._macros.called(name, scanner, 0)
-        elif name != "relax":
+        elif macro and not macro.arguments and re.search(r"\$|\\ensuremath", macro.body):
+            text = self._expanded(macro.body)
+            self._prose.append(text if "$" in text else f"${text}$")
+        elif name not in ("relax", "$"):
             self._prose.append(event[0])
 
     def _group(self, *, is_opened: bool) -> None:
         """In the preamble, braces are mostly the arguments of commands that run what they hold."""
         if self._groups is None:
+            self._braces = self._braces + 1 if is_opened else max(self._braces - 1, 0)
             return
         if not is_opened and self._scopes[-1:] == [self._groups]:
             self._scopes.pop()
@@ -215,6 +224,9 @@ class _Walk:
             opening, closing = (each.replace("\n", " ") for each in (pair["opening"], pair["closing"]))
             self._macros.known.update({name: Macro(opening), pair["closer"]: Macro(closing)})
         macro = self._macros.known[name]
+        self._switches.note_macro(name, macro.body if macro else scanner.text[start : scanner.position])
+        if self._switches.doubtful:
+            self._macros.known[name] = macro = None
         # However it is printed, it says that this is a definition.
         if _DEFINING_SIGN.fullmatch(name) and macro and not macro.arguments and "=" in macro.body:
             self._macros.known[name] = Macro(r"\eqqcolon" if "=:" in macro.body else r"\triangleq")
@@ -223,7 +235,9 @@ class _Walk:
         name = scanner.argument()
         while scanner.group("[") is not None:
             continue
-        if _MAKES_STRUCTURE.search(scanner.argument() + scanner.argument()):
+        body = scanner.argument() + scanner.argument()
+        self._switches.note_macro("", body)
+        if _MAKES_STRUCTURE.search(body):
             self._environments += f"|{re.escape(name)}"
 
     def _environment(self, file: _File, command: str, name: str) -> None:
@@ -231,7 +245,9 @@ class _Walk:
             self._is_ended = True
         elif name == "document":
             self._preamble, self._waiting = [*self._preamble, *self._waiting], []
-            self._groups = self._groups or 0
+            self._groups, self._braces = self._groups or 0, 0
+        elif command == "begin" and name == "math":
+            self._inline(file.scanner)
         elif command == "begin" and re.fullmatch(rf"({self._environments})\*?", name):
             if re.match("IEEEeqnarray|x*alignat|empheq", name):
                 file.scanner.group("[")
@@ -242,16 +258,23 @@ class _Walk:
             self._prose.append(f"\\{command}{{{name}}}")
 
     def _inline(self, scanner: Scanner) -> None:
-        pattern = re.compile(r"((?:(?!\n\s*\n|\\begin\{(?:equation|align))(?:\\[^)]|[^$\\]))*+)(?:\$|\\\))")
+        pattern = re.compile(
+            r"((?:(?!\n\s*\n|\\begin\{(?:equation|align)|\\end\{math\})(?:\\[^)]|[^$\\]))*+)"
+            r"(?:\$|\\\)|\\end\{math\})"
+        )
         if found := pattern.match(scanner.text, scanner.position):
             scanner.position = found.end()
-            self._prose.append(f"${self._macros.expand(_MARKER.sub('', found[1]))}$")
+            self._prose.append(f"${self._expanded(found[1])}$")
+
+    def _expanded(self, text: str) -> str:
+        return self._switches.live(self._macros.expand(_MARKER.sub("", text)))
 
     def _directive(self, file: _File, number: int) -> None:
         directive = file.directives.get(number)
         if directive is None:
             return
-        directive = directive._replace(text=self._macros.expand(directive.text))
+        text = self._switches.live(self._macros.expand(directive.text))
+        directive = directive._replace(text="skip" if self._switches.doubtful else text)
         if directive.is_lasting:
             self._lasting = [directive] if self._is_lasting_used else [*self._lasting, directive]
             self._is_lasting_used = False
@@ -268,14 +291,15 @@ class _Walk:
             name for name, macro in self._macros.known.items() if macro and re.search(closer, macro.body)
         ]
         pattern = "|".join([closer, *(rf"\\{re.escape(name)}(?![a-zA-Z@])" for name in closers)])
-        if not (end := re.compile(pattern).search(scanner.text, scanner.position)):
+        if not (end := self._switches.decide_until(scanner, pattern)):
             raise InputError(f"this {environment} is never ended")
         text, scanner.position = scanner.text[scanner.position : end.start()], end.end()
         self._last_end = None
         for number in _MARKER.findall(text):
             self._directive(file, int(number))
-        text = self._macros.expand(_MARKER.sub("", text))
+        text = self._expanded(text)
         self._last = Display(file.name, line, environment, text, self._close_prose())
+        self._last.switch = self._switches.doubtful or self._switches.first_in(text)
         self._last.own, self._last.lasting = self._waiting, [*self._preamble, *self._lasting]
         self._waiting, self._is_lasting_used, self._last_end = [], True, (file.name, scanner.line)
         self.found.append(self._last)

@@ -1,7 +1,6 @@
 """The verdict on one link. A manuscript also displays definitions, assumptions and equations to be solved,
 so a link is called false only if it fails and nothing suggests that it is one of those."""
 
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,7 +8,7 @@ from itertools import islice
 
 from rabound_exact.errors import InputError
 from rabound_exact.proofs.checker.algebra.nodes import BINDERS, Term, parts, rational
-from rabound_exact.proofs.checker.algebra.points import NEGATIVE, NULL, POSITIVE, Point
+from rabound_exact.proofs.checker.algebra.points import NEGATIVE, POSITIVE, Point
 from rabound_exact.proofs.checker.budget import within
 from rabound_exact.proofs.checker.functions import difference, spelled_out
 from rabound_exact.proofs.checker.outcome import REFUTED, UNDECIDED, Outcome
@@ -19,12 +18,10 @@ from rabound_exact.proofs.checker.reading.readings import (
     Reading,
     Source,
     confirmed,
-    decide_all,
     point_of,
     readings_of,
 )
-from rabound_exact.proofs.checker.reading.statements import condition_tokens
-from rabound_exact.proofs.checker.reading.tokens import NUMBER, Syntax, Tokens
+from rabound_exact.proofs.checker.reading.tokens import NUMBER, Syntax
 from rabound_exact.proofs.checker.reports import coordinates
 from rabound_exact.proofs.checker.steps import guarded
 from rabound_exact.proofs.manuscript.links import Link
@@ -33,11 +30,37 @@ DEFINITION, NEEDS_CONDITIONS, NOT_READ = "definition", "needs conditions", "not 
 _NEGATIONS = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
 _SAMPLES = 60
 # Of a link's time, what a check gets that only sorts out why the link fails.
-_SHARE = 0.25
+SHARE = 0.25
 
 
 def _occurrences(term: Term, x: Term) -> int:
     return 1 if term is x else sum(_occurrences(each, x) for each in term.args if x in each.symbols)
+
+
+def _approaching(reading: Reading) -> set[str]:
+    claim = reading.claims[0]
+    return {claim.approach.x.value} if isinstance(claim, Tendency) else set()
+
+
+def _free(reading: Reading) -> list[str]:
+    return [each for each in reading.unconditioned if each not in _approaching(reading)]
+
+
+def is_vouched(link: Link, reading: Reading) -> bool:
+    """With a comment on each of its unknowns, the author has said where it holds."""
+    commented = readings_of(Source(tokens_of("0 = 0", Syntax.LATEX), shared=link.commented))[0].stated
+    return bool(link.commented) and all(
+        x in commented.symbols or x.value in _approaching(reading) for x in reading.unknowns
+    )
+
+
+def fails_everywhere(reading: Reading, seconds: float) -> bool:
+    """Then no condition could mend it."""
+    claim = reading.claims[0]
+    if not isinstance(claim, Relation) or (_free(reading) and claim.left.symbols != claim.right.symbols):
+        return False
+    denial = replace(claim, relation=_NEGATIONS[claim.relation])
+    return bool(within(seconds * SHARE, partial(guarded, partial(denial.decide, replace(reading.domain)))))
 
 
 class _Failure:
@@ -47,13 +70,7 @@ class _Failure:
         self._point = point
         self._link, self._reading, self._seconds = link, reading, seconds
         self._claim = reading.claims[0]
-        variable = {self._claim.approach.x.value} if isinstance(self._claim, Tendency) else set()
-        self._free = [each for each in reading.unconditioned if each not in variable]
-        commented = readings_of(Source(tokens_of("0 = 0", Syntax.LATEX), shared=link.commented))[0].stated
-        # With a comment on each of its unknowns, the author has said where it holds.
-        self._is_vouched = bool(link.commented) and all(
-            x in commented.symbols or x.value in variable for x in reading.unknowns
-        )
+        self._free, self._is_vouched = _free(reading), is_vouched(link, reading)
 
     def excuse(self) -> str:
         link = self._link
@@ -63,9 +80,9 @@ class _Failure:
             return excuse
         excuse = f"no condition is stated on {', '.join(self._free)}" if self._free else ""
         excuse = excuse or self._from_words() or self._from_shape()
-        if excuse and not self._fails_everywhere():
+        if excuse and not fails_everywhere(self._reading, self._seconds):
             return excuse
-        return self._from_rounding() or self._from_binomials() or self._from_nearby()
+        return self._from_rounding() or self._from_binomials()
 
     def _from_words(self) -> str:
         hints, claim = self._link.hints, self._claim
@@ -119,15 +136,6 @@ class _Failure:
         once = sorted(x.value for x in claim.unknowns if _occurrences(gap, x) == 1)
         return f"it may be a constraint on {once[0]}" if once else ""
 
-    def _fails_everywhere(self) -> bool:
-        """Then no condition could mend it."""
-        claim = self._claim
-        if not isinstance(claim, Relation) or (self._free and claim.left.symbols != claim.right.symbols):
-            return False
-        denial = replace(claim, relation=_NEGATIONS[claim.relation])
-        decide = partial(denial.decide, replace(self._reading.domain))
-        return bool(within(self._seconds * _SHARE, partial(guarded, decide)))
-
     def _from_rounding(self) -> str:
         claim, decimals = (
             self._claim,
@@ -151,34 +159,6 @@ class _Failure:
                 return "a binomial there chooses from a negative number"
         return ""
 
-    def _from_nearby(self) -> str:
-        """It must fail also under what the text says nearby."""
-        kept: dict[str, Tokens] = {}
-        readings = [self._reading]
-        for text in [] if self._is_vouched else self._link.hints.nearby:
-            with suppress(InputError):
-                tokens = condition_tokens(text + r"\,")
-                narrower = readings_of(self._link.source(*kept.values(), tokens))
-                if _is_narrower(narrower[0], readings[0]) and not _is_empty(narrower[0]):
-                    kept[text], readings = tokens, narrower
-        if kept and decide_all(readings).status != REFUTED:
-            return f"it may be meant for {', '.join(kept)}"
-        return ""
-
-
-def _is_narrower(new: Reading, old: Reading) -> bool:
-    """By a definition, or by a condition on its own unknowns."""
-    ranges, known = new.domain.given.ranges, old.domain.given.ranges
-    return new.claims != old.claims or (
-        new.domain.given != old.domain.given and ranges.keys() <= known.keys()
-    )
-
-
-def _is_empty(reading: Reading) -> bool:
-    """Equations are let stand, since samples seldom meet them."""
-    has_equation = any(signs == NULL for _, signs in reading.domain.given.facts)
-    return not has_equation and not any(replace(reading.domain).samples(200))
-
 
 def _undefined_point(reading: Reading) -> dict[str, Fraction] | None:
     claim = reading.claims[0]
@@ -194,7 +174,7 @@ def _undefined_point(reading: Reading) -> dict[str, Fraction] | None:
 def _checked(link: Link, readings: list[Reading], seconds: float) -> Outcome:
     reading = readings[0]
     undefined = _undefined_point(reading)
-    first = within(seconds * _SHARE, reading.decide) if undefined else reading.decide()
+    first = within(seconds * SHARE, reading.decide) if undefined else reading.decide()
     excuse = _Failure(link, reading, point_of(first), seconds).excuse() if first.status == REFUTED else ""
     outcome = first if excuse else confirmed(first, readings)
     if first.status == REFUTED and (excuse or outcome.question):

@@ -17,10 +17,10 @@ from rabound_exact.proofs.checker.reading.readings import Source, readings_of
 from rabound_exact.proofs.checker.reading.statements import condition_tokens
 from rabound_exact.proofs.checker.reading.tokens import NAME, SIGN, Syntax, Token, Tokens, depths, split
 from rabound_exact.proofs.manuscript.document import Directive, Display, MissingInput
-from rabound_exact.proofs.manuscript.prose import Context, Hints
+from rabound_exact.proofs.manuscript.prose import Hints, hints_of
 
 SKIPPED = "a comment says to skip it"
-_LONGEST_DISPLAY, _MOST_TOKENS, _MOST_NEARBY = 50_000, 2000, 60
+_LONGEST_DISPLAY, _MOST_TOKENS = 50_000, 2000
 _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 _ROW_END = re.compile(r"\\\\\*?(\[[-0-9. ]+[a-z]{2}\])?")
 _UNSEEN = re.compile(
@@ -68,7 +68,9 @@ class Link:
     stated: Sequence[Tokens] = ()
     definitions: Sequence[Displayed] = ()
     doubts: Sequence[str] = ()
-    hints: Hints = field(default_factory=lambda: Hints("", "", "", "", []))
+    hints: Hints = field(default_factory=Hints)
+    # The number of its chain in the manuscript.
+    chain: int = 0
     # Whether its chain claims nothing else.
     is_alone: bool = True
     # Whether the manuscript has given Q a meaning that may not be the Gaussian tail.
@@ -100,7 +102,7 @@ def _head(side: Tokens) -> Token | None:
 
 class _Chains:
     def __init__(self, where: Sequence[Tokens]) -> None:
-        self._where, self._context = where, Context()
+        self._where, self._count = where, 0
         self._defined: dict[str, Displayed] = {}
         self._has_own_q = False
         self._ever_set: set[str] = set()
@@ -113,7 +115,7 @@ class _Chains:
         return [self._conditions[each] for each in directives if each in self._conditions]
 
     def links_of(self, display: Display) -> Iterator[Link]:
-        hints = self._context.hints(display.before, _UNSEEN.sub(" ", display.text).rstrip(), display.after)
+        hints = hints_of(display.before, _UNSEEN.sub(" ", display.text).rstrip(), display.after)
         self._has_own_q |= bool(_OWN_Q.search(display.before + display.text))
         labels = _LABEL.findall(display.text)
         has_one_number = display.environment in ("equation", "multline") or r"\begin{split}" in display.text
@@ -123,12 +125,14 @@ class _Chains:
             commented=self._tokens_of(display.own),
             stated=[*self._tokens_of(display.lasting), *self._where],
             has_own_q=self._has_own_q,
-            hints=replace(hints, nearby=hints.nearby[:_MOST_NEARBY]),
+            hints=hints,
         )
         text = _ROW_END.sub(" ", display.text) if display.environment == "multline" else display.text
         try:
             if any(each.text == "skip" for each in (*display.own, *display.lasting)):
                 raise InputError(SKIPPED)
+            if display.switch:
+                raise InputError(f"it may be switched off: the value of \\{display.switch} is not known")
             if display.environment.endswith("numcases"):
                 raise InputError("cases are not read")
             if len(text) > _LONGEST_DISPLAY:
@@ -143,7 +147,9 @@ class _Chains:
             others = [each for each in chains if each.conditions and not chain.conditions]
             doubts = [*chain.doubts, *("the conditions of another row may be its own" for _ in others[:1])]
             stated = [chain.conditions, *whole.stated] if chain.conditions else whole.stated
-            yield from self._links(chain, replace(whole, stated=stated, doubts=doubts), lexer.text)
+            self._count += 1
+            link = replace(whole, stated=stated, doubts=doubts, chain=self._count)
+            yield from self._links(chain, link, lexer.text)
 
     def _links(self, chain: Chain, whole: Link, text: str) -> list[Link]:
         tokens = chain.tokens or chain.conditions
@@ -188,8 +194,6 @@ class _Chains:
                     is_definition=is_marked,
                     unread="" if is_marked else unread,
                 )
-        if (1 in (len(left), len(right)) and not link.definitions) or link.hints.not_asserted:
-            self._context.add(link.text)
         return replace(link, is_definition=is_marked and sign.text != "≡")
 
     def _define(self, link: Link, definition: Displayed, body: Tokens) -> str:
@@ -197,7 +201,6 @@ class _Chains:
         is_sure = definition.is_sure and definition.name not in self._ever_set
         self._ever_set.add(definition.name)
         self._defined.pop(definition.name, None)
-        self._context.add(link.text)
         try:
             reading = readings_of(replace(link, tokens=[*body, *_ZERO[1:]]).source())[0]
         except InputError as error:

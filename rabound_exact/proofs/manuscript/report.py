@@ -16,6 +16,7 @@ from rabound_exact.progress import Progress, with_notebook_bar
 from rabound_exact.proofs.batches import junit_case, outcomes_of
 from rabound_exact.proofs.checker.outcome import PROVED, REFUTED, UNDECIDED, Outcome, counted, latex_text
 from rabound_exact.proofs.checker.steps import DEFAULT_SECONDS, checked_seconds
+from rabound_exact.proofs.manuscript.context import reconsider, statements_for
 from rabound_exact.proofs.manuscript.document import MissingInput, read_document
 from rabound_exact.proofs.manuscript.judging import DEFINITION, NEEDS_CONDITIONS, NOT_READ, judge
 from rabound_exact.proofs.manuscript.links import SKIPPED, Place, checked_conditions, links_in
@@ -164,11 +165,22 @@ def check_manuscript(
         links = links_in(parts, conditions)
     if not links:
         raise InputError(f"{Path(path).name} holds no displayed equation")
-    checked = []
-    checks = [partial(judge, each, seconds) for each in links]
-    for link, outcome in zip(links, outcomes_of(checks, deadline, processes), strict=True):
-        checked.append(CheckedLink(link.place, link.text, outcome))
+    outcomes = []
+    for outcome in outcomes_of([partial(judge, each, seconds) for each in links], deadline, processes):
+        outcomes.append(outcome)
         if progress:
-            progress(len(checked), len(links))
+            progress(len(outcomes), len(links))
+    # Only now is it known which displays may be assumptions.
+    again = {
+        at: partial(reconsider, links[at], each, statements_for(at, links, outcomes), seconds)
+        for at, each in enumerate(outcomes)
+        if each.status == REFUTED
+    }
+    final = (
+        dict(zip(again, outcomes_of([*again.values()], deadline, processes), strict=True)) if again else {}
+    )
+    checked = [
+        CheckedLink(each.place, each.text, final.get(at, outcomes[at])) for at, each in enumerate(links)
+    ]
     missing = sum(isinstance(each, MissingInput) for each in parts)
     return ManuscriptReport(os.fspath(path), where, checked, missing)
