@@ -16,6 +16,7 @@ from rabound_exact.crosscheck.claims import Judge
 from rabound_exact.crosscheck.judgements import ClaimError, Judgement
 from rabound_exact.crosscheck.report import Report
 from rabound_exact.crosscheck.table_claims import TableClaims
+from rabound_exact.crosscheck.unread import unread_words
 from rabound_exact.crosscheck.verdicts import DEFAULT_ATOL_DB, DEFAULT_RTOL, Rules
 from rabound_exact.deadline import Deadline, Overrun, reading_until, reporting
 from rabound_exact.errors import InputError, OutOfTimeError
@@ -105,9 +106,10 @@ def check_table(
             claims = TableClaims.of(reading, reading.flags, options, skip_empty)
             if not (total := claims.count()):
                 raise InputError("nothing to check: it has no rows of values")
+            unread = unread_words(claims, names)
         judgements = _judged_in_time(judge, claims, total)
         with reporting():
-            return _report(claims, judgements, total, rules)
+            return replace(_report(claims, judgements, total, rules), unread=unread)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from rabound_exact.crosscheck.judgements import Judgement, describe, where
 from rabound_exact.crosscheck.report import Report
+from rabound_exact.crosscheck.unread import advice
 from rabound_exact.crosscheck.verdicts import Verdict
 from rabound_exact.tables.junit import TestCase, junit_suite
 
@@ -27,8 +28,13 @@ def junit_xml(report: Report) -> bytes:
         cases.append(
             TestCase("rabound", "the remaining rows", "failure", message, kind=Verdict.UNDECIDED.value)
         )
-    unread = "it looks like a result, but was not checked: name it with --map"
-    cases += [TestCase("rabound", f"column {name}", "skipped", unread) for name in report.result_like]
+    if report.unread:
+        message = advice(report.unread)
+        cases.append(
+            TestCase("rabound", "the file's words", "failure", message, kind=Verdict.UNDECIDED.value)
+        )
+    unchecked = "it looks like a result, but was not checked: name it with --map"
+    cases += [TestCase("rabound", f"column {name}", "skipped", unchecked) for name in report.result_like]
     cases += [TestCase("rabound", f"row {row}", "skipped", "it states no value") for row in report.left_out]
     return junit_suite(f"rabound check {report.source}", cases)
 

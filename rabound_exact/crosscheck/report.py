@@ -21,10 +21,11 @@ from rabound_exact.crosscheck.judgements import (
     where,
 )
 from rabound_exact.crosscheck.printing import fitting_rtol, printing_limits
+from rabound_exact.crosscheck.unread import Unread, advice
 from rabound_exact.crosscheck.verdicts import Rules, Verdict
 from rabound_exact.exact import exact_text
 from rabound_exact.tables.numbers import approximate
-from rabound_exact.tables.table import printable, rows_named
+from rabound_exact.tables.table import printable, quoted, rows_named
 
 FORMAT = "rabound-check/1"
 _MOST_SHOWN = 20
@@ -112,6 +113,8 @@ class Report:
     unreached: int = 0
     # The numbers of the rows that state no value.
     left_out: tuple[int, ...] = ()
+    # The file's words that may change what its values mean. They stop a pass.
+    unread: tuple[Unread, ...] = ()
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -139,7 +142,7 @@ class Report:
 
     @property
     def passed(self) -> bool:
-        return bool(self.judgements) and not self.failures and not self.unreached
+        return bool(self.judgements) and not (self.failures or self.unreached or self.unread)
 
     def __bool__(self) -> bool:
         return self.passed
@@ -170,7 +173,8 @@ class Report:
 
     @cached_property
     def notes(self) -> list[str]:
-        notes = list(self.reading_notes)
+        notes = [advice(self.unread)] if self.unread else []
+        notes += self.reading_notes
         if self.ignored:
             notes.append(f"ignored columns: {', '.join(self.ignored)}")
         if self.result_like:
@@ -198,7 +202,7 @@ class Report:
         if self.failures and all(each.verdict == each.claim.safe_side for each in self.failures):
             notes.append("every failure is on the safe side, which --accept safe passes")
         return [
-            printable(note, 1000) for note in (*notes, *_advice_on_curves(self.failures, self.judgements))
+            printable(note, 4000) for note in (*notes, *_advice_on_curves(self.failures, self.judgements))
         ]
 
     def to_json(self) -> dict[str, Any]:
@@ -212,6 +216,7 @@ class Report:
             "counts": self.counts,
             "unreached": self.unreached,
             "left_out_rows": list(self.left_out),
+            "unread_words": [each.text for each in self.unread],
             "ignored_columns": list(self.ignored),
             "unchecked_results": self.result_like,
             "suggested_rtol": None if self.is_curve else self.suggested_tolerance,
@@ -243,6 +248,8 @@ class Report:
         rules = self.rules
         tolerance = f"atol {float(rules.atol_db):g} dB" if self.is_curve else f"rtol {float(rules.rtol):g}"
         line = f"{outcome}: {printable(self.source)}: {counts or 'no values'} ({tolerance})"
+        if self.unread and not self.failures:
+            return f"{line}; not read: {quoted(self.unread[0].text)}"
         rows = [rows_named(self.left_out)] if self.left_out else []
         unchecked = printable(", ".join([*self.result_like, *rows]))
         return f"{line}; not checked: {unchecked}" if self.passed and unchecked else line

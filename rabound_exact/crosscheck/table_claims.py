@@ -254,6 +254,15 @@ class TableClaims:
                 parameters, fault = {}, str(error).removeprefix(f"row {row.number}, ")
             yield Claim(column.quantity, parameters, value, column.scale, row.number, fault, lower)
 
+    def are_converses(self) -> set[bool]:
+        """For the values that it has, whether each is a converse's."""
+        rows = self.columns.table.rows if self.columns.is_ours else self.columns.table.rows[:1]
+        return {
+            "converse" in self._options(row, column) or column.quantity.startswith("converse")
+            for column in self.values
+            for row in paced(rows)
+        }
+
     def count(self) -> int:
         return len(self._stated)
 

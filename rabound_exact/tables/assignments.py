@@ -21,6 +21,7 @@ _CHANGED = re.compile(r"(\w+)\.(?:append|extend|insert|pop|remove|reverse|sort)\
 _CONDITIONAL = re.compile(r"(?m)^[ \t]*(?:if|el\w+|for|while)\b[^\n]{0,200}?[:,][ \t]*(\w+) *[-+*/]?=(?!=)")
 _LIST = re.compile(r"(?:(?:np|numpy)\.array\()?\[([^][]*)\](?:\)|\.?')?")
 _RANGE = re.compile(r"(-?[0-9]{1,6}):(?:([1-9][0-9]{0,5}):)?(-?[0-9]{1,6})")
+_STRING = re.compile(r"(?<![\w)\]])'[^']*'|\"[^\"]*\"")
 _LONGEST = 1_000_000
 
 
@@ -51,6 +52,10 @@ def read_assignments(text: str, request: Request) -> Table | None:
         variables[name] = value
     # A comment that sets one of the variables is code that was switched off.
     remarks = [each for each in comments if re.split("[ =]", each)[0] not in variables or "=" not in each]
+    # Of the other code only the text counts, such as a plot's title. Lines that are no code are prose.
+    calls = [written for _, sign, written in statements if sign == "("]
+    remarks += [words[1:-1] for code in (*calls, *rest) for words in _STRING.findall(code)]
+    remarks += [line for line in rest if not re.search(r"[=()]", line)]
     return tree_table(variables, request, remarks=remarks)
 
 

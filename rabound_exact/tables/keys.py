@@ -26,3 +26,8 @@ def bare(name: str) -> str:
 def key_of(name: str) -> str:
     """Letter case does not count either: E[Ka], E_Ka and $\\mathbb{E}[K_a]$ are one name."""
     return bare(name).lower()
+
+
+def any_of(words: str) -> re.Pattern[str]:
+    """Alternatives set apart by bars. Line ends only lay them out."""
+    return re.compile(re.sub(r"\n\s*", "", words))

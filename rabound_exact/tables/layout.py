@@ -36,6 +36,7 @@ def arrange(
         raise InputError("it holds no table")
     if request.columns is None and (sideways := _sideways(rows, request, remarks)):
         return sideways
+    rows, sentences = _without_sentences(rows, request, line_of)
     header_at, data_at = _find_header(rows[:_TOP_ROWS], request)
     above, header, body = rows[: data_at if header_at is None else header_at], None, rows[data_at:]
     if header_at is not None:
@@ -56,13 +57,43 @@ def arrange(
     table = request.named(Table(request.source, tuple(names), (Row(0, (None,) * width),), units=units))
 
     data, between = _data_and_remarks(body, width, list(table.names), header, request, aligned)
-    if between:
+    if between := sorted([*sentences, *between]):
         notes.append(f"skipped {rows_named([row.number for row in between])}: text with no data")
     words = [
         Remark(line).at(row.number) if (line := line_of(row)) else as_remark(row) for row in above + between
     ]
     preamble = (*words, *_beside(body, width, between), *remarks, *table.preamble)
     return replace(table, rows=tuple(data), notes=tuple(notes), preamble=preamble)
+
+
+def _without_sentences(
+    rows: list[Row], request: Request, line_of: Callable[[Row], str | None]
+) -> tuple[list[Row], list[Row]]:
+    """Set apart the prose around a printed table. Split at its spaces, it would pass for damaged rows."""
+    pairs = pairwise(rows[:_TOP_ROWS])
+    header, first = next((pair for pair in pairs if _starts_table(*pair, request)), (None, None))
+    if header is None or first is None or line_of(header) is None:
+        return rows, []
+
+    def is_sentence(row: Row) -> bool:
+        is_above = row.number < header.number
+        if len(row.cells) == len(header.cells) and not is_above:
+            return False
+        numbers = _count_numbers(row)
+        if (words := len(row.cells) - numbers) < 2 or is_number(row.cells[0]):
+            return False
+        if is_above:  # where one with no number and no names is a title anyway
+            return numbers > 0 or (request.known_in(row) > 1 and len(row.cells) != len(header.cells))
+        return numbers < _count_numbers(first) or words > numbers + len(header.cells) + 2
+
+    sentences = list(filter(is_sentence, paced(rows)))
+    taken = {row.number for row in sentences}
+    return [row for row in rows if row.number not in taken], sentences
+
+
+def _starts_table(header: Row, first: Row, request: Request) -> bool:
+    is_header = not _has_number(header) and request.known_in(header) > 1
+    return is_header and len(first.cells) == len(header.cells) and _count_numbers(first) > 1
 
 
 def _beside(body: list[Row], width: int, headings: list[Row]) -> list[Remark]:
@@ -171,6 +202,10 @@ def _trimmed(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
 
 def _filled(row: Row) -> int:
     return len(row.cells) - row.cells.count(None)
+
+
+def _count_numbers(row: Row) -> int:
+    return sum(map(is_number, row.cells))
 
 
 def _has_number(row: Row) -> bool:

@@ -19,7 +19,7 @@ _UNREAD = "save it with  save -v7"
 
 
 def read_octave(text: str, request: Request) -> Table:
-    parts = _VARIABLE.split(text)[1:]
+    heading, *parts = _VARIABLE.split(text)
     entries = deque(paced(zip(parts[::3], parts[1::3], parts[2::3], strict=True)))
     variables = {}
     try:
@@ -30,7 +30,8 @@ def read_octave(text: str, request: Request) -> Table:
             variables[name] = value
     except (ValueError, IndexError, KeyError, OverflowError) as error:
         raise InputError(f"the Octave file is damaged or cut short; {_UNREAD}") from error
-    return tree_table(variables, request, column_major=True)
+    comments = re.findall(r"(?m)^[#%] ?(?!\w+: [0-9]+$|base, limit)(.+)", "\n".join([heading, *parts[2::3]]))
+    return tree_table(variables, request, column_major=True, remarks=comments)
 
 
 def _variable(entries: deque[tuple[str, str, str]], request: Request) -> tuple[str, Any]:

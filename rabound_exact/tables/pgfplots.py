@@ -12,7 +12,7 @@ from rabound_exact.tables.plot_document import Axis, Document, Plot
 from rabound_exact.tables.plot_keys import Options, relabelled
 from rabound_exact.tables.plot_points import points_of
 from rabound_exact.tables.statements import settings_part
-from rabound_exact.tables.table import Remark, Request, Row, Table, quoted
+from rabound_exact.tables.table import Aside, Remark, Request, Row, Table, quoted
 from rabound_exact.tables.tex import comments_of
 from rabound_exact.tables.units import Unit, units_in
 
@@ -167,15 +167,22 @@ class _Figure:
         at = beside.index(plot)
         since = beside[at - 1].last_line + 1 if at else axis.line
         until = plot.last_line if len(self.plots) > 1 else math.inf
+        first_line = 0 if self._document.is_one_figure else axis.first_line
         comments = [
             words
             for line, words in self._comments.items()
-            if axis.first_line <= line < axis.line or since <= line <= until
+            if first_line <= line < axis.line or since <= line <= until
         ]
-        remarks = list(map(Remark, [plot.options.get("title"), *axis.captions, *comments]))
+        if self._document.is_one_figure and axis.last_line:
+            comments += [
+                words for line, words in self._comments.items() if line >= max(axis.last_line, until + 1)
+            ]
+        shared = Remark if len(self.plots) == 1 else Aside
+        titles = [plot.options.get("title"), *plot.options.words, *axis.captions]
+        remarks = [*map(shared, titles), *map(Remark, comments), *map(Aside, filter(str.strip, axis.prose))]
         # Free labels may be for different curves. In one remark, a name's several values are a list.
-        labels = axis.annotations if len(beside) == 1 else ["; ".join(axis.annotations)]
-        return remarks + [Remark(words).at(0, is_inline=True) for words in (*plot.annotations, *labels)]
+        labels = map(shared, axis.annotations if len(beside) == 1 else ["; ".join(axis.annotations)])
+        return remarks + [words.at(0, is_inline=True) for words in (*map(Remark, plot.annotations), *labels)]
 
 
 def _without_code(comments: dict[int, str]) -> dict[int, str]:

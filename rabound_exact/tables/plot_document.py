@@ -11,7 +11,7 @@ from rabound_exact.errors import InputError
 from rabound_exact.tables.macros import COMMAND, DEFINERS, Macros
 from rabound_exact.tables.plot_keys import Keys, Options, Place
 from rabound_exact.tables.plot_points import Data, file_beside
-from rabound_exact.tables.tex import PRIMITIVE_TESTS, Scanner, items_of, without_comments
+from rabound_exact.tables.tex import PRIMITIVE_TESTS, Scanner, is_whole_paper, items_of, without_comments
 
 _TOKEN = re.compile(rf"{COMMAND.pattern}|[{{}}]", re.DOTALL)
 _AXIS = re.compile(r"(semilog[xy]|loglog)?axis|groupplot")
@@ -67,11 +67,14 @@ class Axis:
     # Its figure starts on `first_line`, and it starts on `line`.
     first_line: int = 0
     line: int = 0
+    last_line: int = 0
     # In the order of the legend. None is an image with no data.
     plots: list["Plot | None"] = field(default_factory=list)
     legends: list[str] | None = None
     captions: list[str] = field(default_factory=list)
     annotations: list[str] = field(default_factory=list)
+    # The running text of each environment around it.
+    prose: list[str] = field(default_factory=list)
     # What stands in it that may draw a curve or change one, each with the way out.
     faults: list[str] = field(default_factory=list)
 
@@ -98,6 +101,7 @@ class _Scope:
     # What \pgfplotsset and its like have set in it.
     options: Options = field(default_factory=Options)
     captions: list[str] = field(default_factory=list)
+    prose: list[str] = field(default_factory=list)
     # Of a slide, or of the braces of a \subfloat.
     title: str = ""
 
@@ -129,8 +133,12 @@ class Document:
         while len(self._scopes) > 1:
             self._close()
         self._expand_legends(self._no_axis)
+        # Whether all of the file is about its one axis.
+        self.is_one_figure = len(self._axes) < 2 and not is_whole_paper(self._main.text)
         if len(self._axes) < 2:
-            (self._axes or [self._no_axis])[0].captions += self._scopes[0].captions
+            axis = (self._axes or [self._no_axis])[0]
+            axis.captions += self._scopes[0].captions
+            axis.prose += ["".join(self._scopes[0].prose)] if self.is_one_figure else []
         # Beside plots, bare paths are only arrows and frames.
         self.plots = self.plots or self._polylines
 
@@ -149,6 +157,7 @@ class Document:
         self._depth += 1
         while token := _TOKEN.search(scanner.text, scanner.position):
             check_time()
+            self._say(scanner.text[scanner.position : token.start()])
             scanner.position = token.end()
             if token[0] == "{":
                 self._open("{")
@@ -156,7 +165,13 @@ class Document:
                 self._close_if("{")
             else:
                 self._command(token[1], scanner)
+        self._say(scanner.text[scanner.position :])
         self._depth -= 1
+
+    def _say(self, text: str) -> None:
+        """TeX prints no running text in a picture."""
+        if self._axis is self._no_axis and not self._is_in("tikzpicture"):
+            self._scopes[-1].prose.append(text)
 
     def _command(self, name: str, scanner: Scanner) -> None:
         if name in self._macros.known:
@@ -182,6 +197,7 @@ class Document:
         self._axis.faults.append(f"line {self.line}: {what}; {way_out}")
 
     def _unknown(self, name: str) -> None:
+        self._say(f"\\{name} ")
         if name.startswith(("pgfkeysset", "pgfkeysdef", "pgfkeysedef", "pgfkeyslet", "pgfkeysalso")):
             self._scopes[-1].options |= Options(refused=(f"\\{name}",))
         if name in ("else", "or", "fi"):
@@ -232,9 +248,14 @@ class Document:
         if _AXIS.fullmatch(scope.name):
             for axis in axes:
                 self._expand_legends(axis)
+                axis.last_line = self.line
             self._axis, self._last_axis_line = self._no_axis, self.line
+        if scope.name in ("{", "if", "document") or not axes:
+            self._scopes[-1].prose += scope.prose
         for axis in axes:
             axis.captions.append(scope.title)
+            if scope.name not in ("{", "if", "document"):
+                axis.prose.append("".join(scope.prose))
             if scope.name == "tikzpicture":
                 axis.annotations += self._no_axis.annotations
         if scope.name == "tikzpicture" and axes:
@@ -282,6 +303,8 @@ class Document:
             self._tables.maps[-1][file] = Data("table", body, line)
             return
         is_inside = self._axis is not self._no_axis
+        if name == "document":
+            self._scopes[0].prose.clear()
         self._open(name)
         if _AXIS.fullmatch(name):
             logs = {f"{axis}mode": "log" for axis in "xy" if name in (f"semilog{axis}axis", "loglogaxis")}
@@ -342,7 +365,7 @@ class Document:
                 for key, value in options.applied.items()
                 if re.search("label|title|legend|tick", key)
             }
-            self._axis.options |= Options(shown, options.refused)
+            self._axis.options |= Options(shown, options.refused, options.words)
 
     def _cycle_list(self, _: str, scanner: Scanner) -> None:
         name = scanner.argument()

@@ -3,10 +3,12 @@
 import math
 import re
 from collections import ChainMap
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
 from rabound_exact.errors import InputError
+from rabound_exact.tables.keys import any_of
 from rabound_exact.tables.macros import Macros
 from rabound_exact.tables.numbers import number_in
 from rabound_exact.tables.tex import items_of, split_outside_braces, unbraced
@@ -14,16 +16,10 @@ from rabound_exact.tables.tex import items_of, split_outside_braces, unbraced
 # Where keys are given. Those of a "picture", which includes an axis, move everything alike.
 Place = Literal["picture", "plot", "table"]
 
-
-def _any_of(words: str) -> re.Pattern[str]:
-    """Alternatives set apart by bars. Line ends only lay them out."""
-    return re.compile(re.sub(r"\n\s*", "", words))
-
-
-_APPLIED = _any_of(r"""
+_APPLIED = any_of(r"""
     [xy]label|title|[xy] unit|[xy]mode|legend entries|forget plot|restrict [xy] to domain|[xy]tick(labels?)?|
     table/([xy]( index| expr)?|(col|row) sep|header|skip first n)""")
-_APPEARANCE = _any_of(r"""
+_APPEARANCE = any_of(r"""
     colou?r|draw|fill|text|(draw |fill |text )?opacity|pattern( color)?|shade|(top|bottom|left|right) color|
     line (width|cap|join)|((very|ultra) )?(thin|thick)|semithick|solid|double( distance)?|rounded corners|
     ((densely|loosely) )?(dashed|dotted|dash ?dot(ted)?|dash ?dot ?dot(ted)?)|dash( pattern| phase)?|
@@ -55,12 +51,14 @@ _APPEARANCE = _any_of(r"""
     footnotesize|normalsize|baseline|trim( axis)? (left|right)|remember picture|overlay|node distance|
     spy using \w+|connect spies|external/.*|use as bounding box|transform shape""")
 # The keys whose code only draws something that is no curve.
-_HOOKS = _any_of(r"legend image code|(scatter|error bars|layers|colormap|number format)/.*")
-_MOVES = _any_of(r"[xy]?(scale|shift)|rotate|[xy]|at|(left|right|above|below)( of)?")
-_OF_TABLES = _any_of(r"""
+_HOOKS = any_of(
+    r"legend image code|log number format \w+|(scatter|error bars|layers|colormap|number format)/.*"
+)
+_MOVES = any_of(r"[xy]?(scale|shift)|rotate|[xy]|at|(left|right|above|below)( of)?")
+_OF_TABLES = any_of(r"""
     table/(meta( index| expr)?|[xy] error( plus| minus)?( index| expr)?|trim cells|read completely|format|
     (string|numeric) type|precision|fixed( zerofill)?|sci( zerofill)?|column (name|type)|columns|font)""")
-_COLOUR = _any_of(r"""
+_COLOUR = any_of(r"""
     red|green|blue|cyan|magenta|yellow|black|white|(dark|light)?gr[ae]y|brown|lime|olive|orange|pink|purple|
     teal|violet|none|
     ([A-Z][a-z]+)*(Red|Green|Blue|Cyan|Magenta|Yellow|Black|White|Gr[ae]y|Brown|Orange|Pink|Purple|
@@ -69,6 +67,9 @@ _COLOUR = _any_of(r"""
     WildStrawberry|Navy|Crimson|Gold|Indigo|Coral|Olive|Teal|[\w-]+![0-9.]+(!.*)?""")
 # pgfplots runs a style of such a name by itself. These are for what surrounds the curves.
 _OF_DECORATION = re.compile(r"label|tick|legend|title|mark|node|pin|line$|grid|colorbar|error bar")
+_TEXT = re.compile(
+    r"title|[xyz]?label|pin|node contents|nodes near coords\*?|text mark|extra [xy] tick labels?"
+)
 _STYLE = re.compile(r"(append |prefix |add )?style( args| 2 args| n args)?")
 _DEEPEST, _MOST_KEYS = 30, 200_000
 
@@ -77,9 +78,11 @@ _DEEPEST, _MOST_KEYS = 30, 200_000
 class Options:
     applied: dict[str, str] = field(default_factory=dict)
     refused: tuple[str, ...] = ()
+    # The text that harmless keys put in the picture.
+    words: tuple[str, ...] = ()
 
     def __or__(self, later: "Options") -> "Options":
-        return Options(self.applied | later.applied, self.refused + later.refused)
+        return Options(self.applied | later.applied, self.refused + later.refused, self.words + later.words)
 
     def __bool__(self) -> bool:
         return bool(self.applied or self.refused)
@@ -144,7 +147,7 @@ class Keys:
             return Options({key: value if key == "legend entries" else self._macros.expand(value)})
         elif not self._is_harmless(key, value, place, depth):
             return refused
-        return Options()
+        return Options(words=tuple(map(self._macros.expand, _texts_in(f"{key}={{{value}}}"))))
 
     def _define(self, name: str, handler: str, body: str, depth: int) -> bool:
         """Keep a style. True if pgfplots runs it by itself, to an effect that is not applied here."""
@@ -175,6 +178,16 @@ class Keys:
         """Whether a list of the plots' default styles changes only their look."""
         entries = (entry for part in text.split("\\nextlist") for entry in items_of(part))
         return not any(self.resolve(entry, "plot", depth + 1) for entry in entries)
+
+
+def _texts_in(keys: str, depth: int = 0) -> Iterator[str]:
+    """The values of the keys that hold text, however deep in styles they are."""
+    for item in split_outside_braces(keys, ",") if depth < _DEEPEST else ():
+        key, _, value = item.partition("=")
+        if _TEXT.fullmatch(key.strip()):
+            yield unbraced(value)
+        elif "=" in value:
+            yield from _texts_in(unbraced(value), depth + 1)
 
 
 def relabelled(options: Options) -> str | None:

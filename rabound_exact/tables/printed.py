@@ -24,6 +24,8 @@ _MATLAB_CELL = re.compile(r"\{\[\s*([^][{}]*?)\s*\]\}|\{(['\"])([^{}]*?)\2\s*\}"
 _SERIES = re.compile(r"\nName: (.+?), (Length: \d+, )?dtype: \w+\s*$")
 _WORDS = re.compile(r'"[^"]*"|\S+(?: [(\[]\w+[)\]])?')
 _CUT = re.compile(r"(?<!\S)(\.\.\.|…|⋮)(?!\S)|^\s*(:\s+)+:\s*$")
+# As in "Starting the parallel pool ...".
+_PROGRESS = re.compile(r"\W*[A-Za-z]\S*( [^\s.]\S*){2,} (\.\.\.|…)\s*")
 
 
 def plain_lines(text: str, request: Request) -> tuple[list[str], str | None, list[Remark]]:
@@ -37,7 +39,9 @@ def plain_lines(text: str, request: Request) -> tuple[list[str], str | None, lis
         plain = _from_markdown(written)
         prose = [Remark(line).at(at + 1) for at, line in enumerate(written) if line.strip() and not plain[at]]
         return plain, "\t", prose
-    return *_from_display(text, request), []
+    typed = enumerate(text.split("\n") if ">>" in text else (), 1)
+    commands = [Remark(line.lstrip("> ")).at(number) for number, line in typed if line.lstrip()[:2] == ">>"]
+    return *_from_display(text, request), commands
 
 
 def _from_display(text: str, request: Request) -> tuple[list[str], str | None]:
@@ -78,7 +82,7 @@ def _unwrapped_rows(text: str) -> str:
 
 def _refuse_cut(lines: list[str]) -> None:
     for number, line in paced(enumerate(lines, 1)):
-        if _CUT.search(line):
+        if _CUT.search(line) and not _PROGRESS.fullmatch(line):
             raise InputError(
                 f"row {number}: the table was printed with rows or columns left out; save it whole"
             )

@@ -29,9 +29,13 @@ class Remark(str):
     is_inline = False
 
     def at(self, line: int, *, is_inline: bool = False) -> "Remark":
-        placed = Remark(self)
+        placed = type(self)(self)
         placed.line, placed.is_inline = line, is_inline
         return placed
+
+
+class Aside(Remark):
+    """Words that may be about something beside the table, such as another curve of its figure."""
 
 
 class Row(NamedTuple):
@@ -64,6 +68,8 @@ class Table:
     label: str = ""
     # The numbers of the rows that hold no point, such as the gaps in a plotted curve.
     left_out_rows: tuple[int, ...] = ()
+    # The single numbers among the variables that are no columns.
+    left_out_numbers: tuple[tuple[str, Cell], ...] = ()
 
     def units_of(self, index: int) -> Units:
         """Every unit that the file states for a column."""

@@ -6,7 +6,13 @@ from rabound_exact.deadline import paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.macros import COMMAND, DEFINERS, Macros
 from rabound_exact.tables.table import Remark, quoted
-from rabound_exact.tables.tex import Scanner, comments_of, split_outside_braces, without_comments
+from rabound_exact.tables.tex import (
+    Scanner,
+    comments_of,
+    is_whole_paper,
+    split_outside_braces,
+    without_comments,
+)
 from rabound_exact.tables.units import Unit, units_in
 
 _BEGIN = re.compile(r"\\begin\{(tabular[x*]?|longtable|array)\}")
@@ -65,18 +71,19 @@ def _macros_of(text: str) -> Macros:
 
 
 def _remarks(text: str, table: range, comments: dict[int, str], macros: Macros) -> list[Remark]:
-    """Those of the table's float, or of the whole file if it has none, but for rows commented out."""
-    start = max(text.rfind("\\begin{table", 0, table.start), 0)
-    end = text.find("\\end{table", table.start) % (len(text) + 1)
+    """Those of the whole file, or in a paper those of the table's float, but for rows commented out."""
+    start, end = 0, len(text)
+    if is_paper := is_whole_paper(text):
+        start = max(text.rfind("\\begin{table", 0, table.start), 0)
+        end = text.find("\\end{table", table.start) % (len(text) + 1)
     remarks = []
     for caption in _CAPTION.finditer(text, start, end):
         scanner = Scanner(text, caption.end())
         scanner.options()
         remarks.append(Remark(macros.expand(scanner.group() or "")))
-    # The prose of a whole paper may be about anything.
-    if "\\begin{document}" not in text[start:end]:
+    if start or not is_paper:
         remarks += [
-            Remark(macros.expand(text[start : table.start])),
+            Remark(macros.expand(text[start : table.start].rpartition("\\begin{document}")[2])),
             Remark(macros.expand(text[table.stop : end])),
         ]
     lines, first, last = text.split("\n"), Scanner(text, start).line, Scanner(text, end).line

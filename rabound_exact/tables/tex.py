@@ -48,6 +48,11 @@ def comments_of(text: str) -> dict[int, str]:
     return found
 
 
+def is_whole_paper(text: str) -> bool:
+    """Then its prose may be about anything, and not only about one figure or table."""
+    return bool(re.search(r"\\(chapter|section|maketitle)\b", text)) or text.count("\\caption") > 1
+
+
 def _line_ends(text: str) -> str:
     return "\n" * text.count("\n")
 

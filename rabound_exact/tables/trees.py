@@ -1,7 +1,7 @@
 """Nested data (JSON, MATLAB structs, NumPy archives) as a table."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -65,7 +65,13 @@ def tree_table(
     table = Table(request.source, names, rows, tuple(dict.fromkeys(walk.notes)), preamble=preamble)
     left_out = tuple(name for name in walk.left_out if name not in names)
     probable = tuple(name for name in left_out if walk.left_out[name])
-    return normalise_numbers(replace(table, left_out=left_out, left_out_probabilities=probable), request)
+    table = replace(
+        table,
+        left_out=left_out,
+        left_out_probabilities=probable,
+        left_out_numbers=tuple(walk.numbers.items()),
+    )
+    return normalise_numbers(table, request)
 
 
 def _without_headings(numbered: _Records, request: Request) -> tuple[_Records, list[Remark]]:
@@ -164,14 +170,23 @@ def _words_in(value: object) -> list[str]:
         list(value.items()) if isinstance(value, Mapping) else [("", item) for item in value[:_MOST_WORDS]]
     )
     found = []
-    for (key, item), (_, following) in zip(named, [*named[1:], ("", None)], strict=False):
+    for (key, item), (next_key, following) in zip(named, [*named[1:], ("", None)], strict=False):
+        is_value = next_key in ("", "value") and isinstance(following, str | int | float)
         if not _is_words(item):
             found += _words_in(item)
-        elif isinstance(following, str | int | float) and is_number(following) and " " not in item:
+        elif is_value and is_number(following) and " " not in item:
             found.append(f"{item} = {following}")
         else:
             found.append(f"{key}: {item}" if key else item)
     return found
+
+
+def _numbers_in(name: str, value: object) -> Iterator[tuple[str, Cell]]:
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _numbers_in(str(key), item)
+    elif not isinstance(value, _CONTAINERS) and not _is_words(value):
+        yield name, cell_of(value)
 
 
 def _under(key: str, node: Node) -> Node:
@@ -189,6 +204,7 @@ class _Walk:
         self.remarks: list[str] = []
         # For each name, whether its values look like computed probabilities.
         self.left_out: dict[str, bool] = {}
+        self.numbers: dict[str, Cell] = {}
         self.count = 0
 
     def records(self, node: Node, inherited: Node) -> list[dict[str, Cell]]:
@@ -277,7 +293,11 @@ class _Walk:
         self.left_out[name] = False
         if isinstance(value, Mapping):
             self.left_out.update(dict.fromkeys(map(str, value), False))
+        self._keep_words(name, value)
+
+    def _keep_words(self, name: str, value: object) -> None:
         self.remarks += _words_in(value)
+        self.numbers.update(_numbers_in(name, value))
 
     def _require_same(self, name: str, first: object, second: object) -> None:
         if self.request.wants(name) and not np.array_equal(np.array(first, object), np.array(second, object)):
@@ -312,5 +332,5 @@ class _Walk:
             if name not in arrays and name not in self.left_out:
                 array = as_array(value[:50] if isinstance(value, list) else value)
                 self.left_out[name] = array is not None and look_computed(map(cell_of, array.flat[:50]))
-                self.remarks += _words_in(value)
+                self._keep_words(name, value)
         return spread(arrays, self.request, self.notes, self.column_major) if arrays else []

@@ -107,7 +107,7 @@ _WATCHED = " ".join(name for name in (*PARAMETERS, *QUANTITIES) if name not in (
     " E_Ka mean_Ka Ka_mean Ka_prime Ka_hat K_lower K_upper Ka_min Ka_max EbNodb rad decoding_radius"
     " rad_l rad_u rad_lower rad_upper radius_lower radius_upper p_MD p_FA epsilon_MD epsilon_FA"
 )
-_ORDINARY = ("lower", "upper", "lambda", "name", "time", "detail", "details")
+_ORDINARY = ("lower", "upper", "lambda", "name", "time", "detail", "details", "converged")
 
 
 @lru_cache(maxsize=4096)

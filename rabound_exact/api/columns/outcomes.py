@@ -56,10 +56,13 @@ def refuse_other_bounds(survey: Survey) -> None:
 def settle_law(survey: Survey) -> None:
     """The authors' files name the law of the users beside its mean."""
     for column in survey.open:
-        if not LAW.fullmatch(key_of(column.name)):
+        if not LAW.fullmatch(key_of(column.name)) and column.ours != "activity":
             continue
         laws = {str(cell).lower() for cell in survey.cells(column) if not is_number(cell)}
-        if laws and all(":" in law for law in laws) and not survey.giving(["activity"]):
+        if column.ours == "activity":
+            if laws == {"poisson"}:
+                column.read_as(None, "mean implies Poisson")
+        elif laws and all(":" in law for law in laws) and not survey.giving(["activity"]):
             column.read_as("activity", "the law of the active users")
         elif laws == {"poisson"}:
             column.why = "mean implies Poisson"

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from rabound_exact.api.columns.names import OUR_COLUMNS, Meaning
+from rabound_exact.api.columns.settings import Words
 from rabound_exact.api.columns.survey import Column
 from rabound_exact.api.evaluating import resolve_inputs
 from rabound_exact.api.quantities.registry import QUANTITIES
@@ -54,6 +55,7 @@ class ColumnReading:
     ends: Mapping[Meaning, tuple[int, int]] = field(default_factory=dict)
     # Whether we wrote the table. Then a blank is a parameter that its row has no use for.
     is_ours: bool = False
+    words: tuple[Words, ...] = ()
 
     def our_cell(self, row: Row, name: str) -> Cell:
         """What a row of one of our own files has under a name that is no parameter's."""

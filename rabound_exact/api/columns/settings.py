@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from rabound_exact.api.columns.measures import USES, hundredth, power_in, units_that_fit
 from rabound_exact.api.columns.names import DECODER_OF, LAW, OTHER_BOUNDS, TARGET_OF, Meaning, Names
@@ -20,7 +20,14 @@ from rabound_exact.exact import exact_text, parse_exact
 from rabound_exact.tables import Table
 from rabound_exact.tables.keys import bare, key_of
 from rabound_exact.tables.numbers import is_number
-from rabound_exact.tables.statements import Statement, plain_text, settings_part, statements_in
+from rabound_exact.tables.statements import (
+    LONGEST,
+    Statement,
+    plain_text,
+    prose_of,
+    settings_part,
+    statements_in,
+)
 from rabound_exact.tables.table import Remark, quoted
 from rabound_exact.tables.units import Unit, units_in
 
@@ -85,6 +92,12 @@ class Setting:
         )
 
 
+class Words(NamedTuple):
+    remark: Remark
+    # Where, in its prose, the values stand that were read as settings.
+    read: set[tuple[int, int]]
+
+
 def rivals_of(name: str) -> Collection[str]:
     """The parameters that say something of the same thing."""
     if name in TARGETS[1:] or name in RADII[1:]:
@@ -109,9 +122,20 @@ def are_equal(name: str, value: Any, other_name: str, other: Any) -> bool:
     )
 
 
-def _remarks_of(table: Table, names: Names) -> list[Remark]:
-    """All of a table's words: around it, in its header, and in its columns of text."""
-    remarks = list(table.preamble)
+def _in_pieces(remark: Remark) -> list[Remark]:
+    if len(remark) <= LONGEST:
+        return [remark]
+    pieces = re.findall(rf"(?s).{{1,{LONGEST - 1}}}(?:[.;\n](?=\s)|$)|.{{1,{LONGEST}}}", remark)
+    return [type(remark)(piece).at(remark.line, is_inline=remark.is_inline) for piece in pieces]
+
+
+def _remarks_of(table: Table, names: Names) -> tuple[list[Remark], list[Remark]]:
+    """All of a table's words: around it, in its header, and in its columns of text.
+
+    The second list has the cells that state no setting, each once and under its column's name.
+    """
+    remarks = [piece for remark in table.preamble for piece in _in_pieces(remark)]
+    others: list[Remark] = []
     for at, name in enumerate(table.names):
         if not names.is_mapped(name):
             remarks.append(Remark(settings_part(name)))
@@ -125,17 +149,18 @@ def _remarks_of(table: Table, names: Names) -> list[Remark]:
             for text in paced(texts)
             if "=" in text or (len(texts) <= _MOST_LABELS and not is_number(text))
         }
-        texts = {
+        stating = {
             text
             for text in paced(texts)
             if statements_in(text) or _CHANNEL.search(text) or _OTHER_CHANNEL.search(text)
         }
+        others += [Remark(f"{name}: {text}") for text in sorted(texts - stating)]
         remarks += [
             Remark(row.cells[at]).at(row.number, is_inline=True)
             for row in paced(table.rows)
-            if row.cells[at] in texts
+            if row.cells[at] in stating
         ]
-    return [remark for remark in remarks if remark]
+    return [remark for remark in remarks if remark], others
 
 
 class Settings:
@@ -147,13 +172,15 @@ class Settings:
         self._has_results = any(name in QUANTITIES for name in self._in_columns)
         # Every name that is given a value, known or not.
         self.written: dict[str, str] = {}
-        found = [setting for remark in _remarks_of(table, names) for setting in self._in(remark)]
+        remarks, others = _remarks_of(table, names)
+        self.words = {remark: Words(remark, set()) for remark in (*others, *reversed(remarks))}
+        found = [setting for remark in remarks for setting in self._in(remark)]
         found += self._in_header(table)
         self._all = self._on_one_channel(list(self._without_namesakes(found)))
 
     def _in(self, remark: Remark) -> Iterator[Setting]:
         found: dict[str, Setting] = {}
-        if other := _OTHER_CHANNEL.search(remark[:2000]):
+        if other := _OTHER_CHANNEL.search(remark):
             self.written[other[1]] = ""
             if not self._names.is_mapped(other[1]):
                 trouble = "but these bounds are for the Gaussian channel with one antenna"
@@ -161,12 +188,15 @@ class Settings:
         for statement in statements_in(remark):
             self.written.setdefault(statement.words[-1], statement.values[0])
             if setting := self._setting(statement, remark):
+                # In "(b) 20 senders" the letter is hardly a name.
+                if not (statement.is_loose and bare(setting.written) in ("a", "b", "t", "x")):
+                    self.words[remark].read.add(statement.span)
                 # One name with two values in a sentence lists them.
                 earlier = found.get(key := f"{setting.written} {setting.is_real}", setting)
                 found[key] = replace(earlier, values=tuple(dict.fromkeys(earlier.values + setting.values)))
         yield from found.values()
         if not any(setting.is_real is not None for setting in found.values()):
-            for channel in _CHANNEL.finditer(plain_text(remark[:2000])):
+            for channel in _CHANNEL.finditer(plain_text(remark)):
                 word = channel[1] or channel[2]
                 self.written.setdefault(word, word)
                 if not self._names.is_mapped(word) and (channel[1] or "real" not in self._in_columns):
@@ -213,6 +243,7 @@ class Settings:
             return None
         written, meaning = named
         if written.lower() == "mean" and _STATISTICS.search(remark) and not _OF_USERS.search(remark):
+            self.words[remark].read.add(statement.span)
             return None
         if meaning is not None and meaning.is_value:
             # Beside errors, only a word that the field uses for targets states one.
@@ -243,7 +274,10 @@ class Settings:
                 return replace(
                     setting, values=tuple(_value(text, spelling, unit) for text in statement.values)
                 )
-        is_numeric = not (parameter.choices or parameter.is_switch or statement.values[0][0].isalpha())
+        is_word = statement.values[0][0].isalpha() and not re.fullmatch(
+            "inf(inity)?", statement.values[0], re.I
+        )
+        is_numeric = not (parameter.choices or parameter.is_switch or is_word)
         # A rate is no radius, one antenna is what the bounds are for, and an error in dB is no target.
         is_other = bare(setting.written) in ("R", "r") or statement.text.replace(" ", "").endswith("M=1")
         is_other = is_other or (unit is Unit.DECIBELS and name in TARGETS)
@@ -325,6 +359,15 @@ class Settings:
                 )
             converted.append(each)
         return converted
+
+    def mention(self, word: str) -> bool:
+        """Whether the table's words have this one, and --map only waives it."""
+        whole = re.compile(
+            rf"(?<![^\W\d_]){re.escape(word)}(?![^\W\d_])" if word[:1].isalpha() else re.escape(word)
+        )
+        return not self._names.meaning(word) and any(
+            whole.search(prose_of(each)) for each in paced(self.words)
+        )
 
     @property
     def as_flags(self) -> dict[str, Any]:

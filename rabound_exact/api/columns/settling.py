@@ -62,8 +62,9 @@ def read_columns(
         if not table.names:
             example = "ka,ebn0_db" if table.width == 2 else "k,n,mean,radius,floor_md"
             raise InputError(f"it has no header: name its columns, as in --columns {example}")
-        if unmatched := names.unmatched_renames((*table.names, *table.left_out, *settings.written)):
-            raise InputError(f"--map names {quoted(unmatched[0])}, but there is no such column")
+        for name in names.unmatched_renames((*table.names, *table.left_out, *settings.written)):
+            if not settings.mention(name):
+                raise InputError(f"--map names {quoted(name)}, but there is no such column")
         survey = Survey(table, names, stated)
         for index, reason in reasons.items():
             survey.columns[index].why = reason
@@ -90,6 +91,7 @@ def read_columns(
             survey.relevant,
             ends=survey.ends,
             is_ours=survey.is_ours,
+            words=tuple(settings.words.values()),
         )
 
 
