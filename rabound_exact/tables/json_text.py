@@ -7,6 +7,7 @@ from typing import Any
 from rabound_exact.deadline import check_time, paced
 from rabound_exact.errors import InputError
 from rabound_exact.tables.limits import limit_shape
+from rabound_exact.tables.own_json import own_records
 from rabound_exact.tables.table import NumberText, Request, Table, quoted
 from rabound_exact.tables.trees import tree_table
 
@@ -27,7 +28,7 @@ def read_json(text: str, request: Request) -> Table:
     limit_shape(0, text.count(","))
     comments = []
     try:
-        documents, lines = _documents(text)
+        documents, lines = documents_in(text)
     except json.JSONDecodeError:
         comments = [found[0].strip("/*#` \t") for found in _COMMENTS.finditer(text) if not found[1]]
         # What a person adds by hand: comments, and a comma after the last item. Lines keep their numbers.
@@ -36,7 +37,7 @@ def read_json(text: str, request: Request) -> Table:
         if '"' not in text:
             text = text.replace("'", '"')  # as Python prints a dict
         try:
-            documents, lines = _documents(text)
+            documents, lines = documents_in(text)
         except json.JSONDecodeError as error:
             raise InputError(
                 f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})"
@@ -44,11 +45,17 @@ def read_json(text: str, request: Request) -> Table:
     if not documents:
         raise InputError("it holds no table")
     if len(documents) > 1:
-        return tree_table(list(map(_from_result, documents)), request, lines=lines, remarks=comments)
-    return tree_table(_from_data_frame(_from_result(documents[0])), request, remarks=comments)
+        numbered = [
+            (line, record)
+            for line, document in paced(zip(lines, documents, strict=True))
+            for record in own_records(document) or [document]
+        ]
+        records, lines = [record for _, record in numbered], [line for line, _ in numbered]
+        return tree_table(records, request, lines=lines, remarks=comments)
+    return tree_table(own_records(documents[0]) or _from_data_frame(documents[0]), request, remarks=comments)
 
 
-def _documents(text: str) -> tuple[list[Any], list[int]]:
+def documents_in(text: str) -> tuple[list[Any], list[int]]:
     """Every top-level value, and the line on which each starts. Numbers stay text."""
     decoder = json.JSONDecoder(
         parse_float=_number,
@@ -82,21 +89,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
                     f"an object gives {quoted(key)} twice, as {quoted(value)} and {quoted(record[key])}"
                 )
     return record
-
-
-def _from_result(document: Any) -> Any:
-    """One of our own results as a record, laid out as a sweep's."""
-    if not isinstance(document, dict) or not str(document.get("format")).startswith("rabound-result/"):
-        return document
-    try:
-        ends = {
-            f"{name}_{end}": text for name, pair in document["values"].items() for end, text in pair.items()
-        }
-        search = document.get("details", {}).get("ebn0_db", {})
-        about = {"bound": search.get("converse"), "level": search.get("level"), "format": document["format"]}
-        return document["inputs"] | ends | about | {"status": "ok" if document["complete"] else "wide"}
-    except (KeyError, TypeError, AttributeError):
-        raise InputError("it says that it is one of our results, but it is damaged") from None
 
 
 def _from_data_frame(document: Any) -> Any:

@@ -129,3 +129,45 @@ def test_vectors_are_read_back(quantity):
 def test_a_damaged_result_is_refused():
     with pytest.raises(rb.InputError, match="damaged"):
         rb.check_table(io.StringIO(json.dumps({"format": "rabound-result/1", "values": 3})))
+
+
+def test_a_comparison_is_checked_by_its_certificates():
+    document = json.loads((DATA / "formats" / "comparison-1.json").read_text(encoding="utf-8"))
+    assert rb.check_table(io.StringIO(json.dumps(document)))
+    document["certificates"]["best"]["values"]["pupe"] = {"lower": "0.01", "upper": "0.01"}
+    assert rb.check_table(io.StringIO(json.dumps(document))).counts["below"] == 1
+
+
+def test_simulations_are_the_points_of_a_schemes_curve():
+    first = json.loads((DATA / "formats" / "simulation-1-scheme.json").read_text(encoding="utf-8"))
+    (curve,) = read_curves(io.StringIO(json.dumps(first)))
+    (point,) = curve.points
+    assert (curve.label, float(point.errors["pupe"]), point.trials) == ("sparc", 0.275, 40)
+    assert point.parameters["ebn0_db"] == 2
+    with pytest.raises(rb.InputError, match="rabound compare"):
+        rb.check_table(DATA / "formats" / "simulation-1.json")
+    searched = [
+        first | {"required": {"ebn0_db": {"mean": db}, "target": target}}
+        for db, target in ((1.5, "0.3"), (4, "0.1"))
+    ]
+    (curve,) = read_curves(io.StringIO("\n".join(map(json.dumps, searched))))
+    assert [(each.parameters["ebn0_db"], each.errors) for each in curve.points] == [(1.5, {}), (4, {})]
+
+
+@pytest.mark.parametrize("name", ["audit-1.json", "manuscript-1.json", "witness-1.json.gz"])
+def test_a_report_is_said_to_be_no_table(name):
+    with pytest.raises(rb.InputError, match="no table of values"):
+        rb.check_table(DATA / "formats" / name)
+
+
+@pytest.mark.parametrize(("share", "verdict"), [("0.75", "agrees"), ("0.8", "above"), ("0.7", "below")])
+def test_the_converse_of_a_frontier_is_judged_by_the_sum_of_its_errors(share, verdict):
+    setting = SMALL | {"mean": 2, "ebn0_db": 3}
+    least = Decimal(rb.evaluate("converse", **setting).ends("converse")[0])
+    figure = (
+        r"\begin{axis}[xlabel=MD, ylabel=FA]\addplot coordinates "
+        rf"{{({least / 4},{least * Decimal(share)})}}; \legend{{Converse}}\end{{axis}}"
+    )
+    assert [each.verdict.value for each in rb.check_table(io.StringIO(figure), **setting).judgements] == [
+        verdict
+    ]

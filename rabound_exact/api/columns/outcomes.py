@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 from rabound_exact.api.columns.measures import power_in
 from rabound_exact.api.columns.names import (
@@ -23,9 +24,10 @@ from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
 from rabound_exact.bounds.model.spellings import TARGETS, VARIANCES
 from rabound_exact.errors import InputError
+from rabound_exact.exact import exact_text, parse_exact
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate, has_few_digits, is_number, look_computed
-from rabound_exact.tables.table import quoted
+from rabound_exact.tables.table import Row, quoted
 from rabound_exact.tables.units import Unit
 
 # The results that a target of each kind may stand beside.
@@ -278,6 +280,23 @@ def settle_bounds(survey: Survey) -> None:
         column.bound = column.bound or next(iter(titled), None)
         if column.bound not in (None, ACHIEVABLE):
             column.why = "the Eb/N0 that a converse needs, as its name says"
+
+
+def settle_frontier(survey: Survey) -> None:
+    """Under the legend of the converse, a curve of MD against FA is the line on which their sum is least."""
+    errors = [column for column in survey.open if column.meaning in (Meaning("eps_md"), Meaning("eps_fa"))]
+    if len(errors) != 2 or bound_named(survey.table.label) != "best" or not names_a_bound(survey.table.label):
+        return
+    md, fa = (column.index for column in errors)
+
+    def summed(row: Row) -> Row:
+        total = parse_exact(row.cells[md], "MD") + parse_exact(row.cells[fa], "FA")
+        return row._replace(cells=(*row.cells[:md], exact_text(total), *row.cells[md + 1 :]))
+
+    survey.table = replace(survey.table, rows=tuple(map(summed, survey.table.rows)))
+    errors[0].read_as("converse", f"with {quoted(errors[1].name)} added, since the converse bounds their sum")
+    errors[1].read_as(None, "it is part of that sum")
+    errors[1].is_mapped = True
 
 
 def refuse_simulations(survey: Survey) -> None:

@@ -8,7 +8,15 @@ from fractions import Fraction
 from typing import Any
 
 from rabound_exact.api.columns.measures import hundredth
-from rabound_exact.api.columns.names import ACHIEVABLE, IGNORE, TARGET_OF, Names, bound_named, simulated_error
+from rabound_exact.api.columns.names import (
+    ACHIEVABLE,
+    IGNORE,
+    TARGET_OF,
+    Meaning,
+    Names,
+    bound_named,
+    simulated_error,
+)
 from rabound_exact.api.columns.outcomes import BOOKKEEPING
 from rabound_exact.api.columns.reading import ColumnReading
 from rabound_exact.api.columns.settings import are_equal, rivals_of
@@ -194,7 +202,8 @@ def _without_gaps(reading: ColumnReading) -> Table:
     """A blank for the Eb/N0, or for every error, is a point that the curve lacks."""
     table = reading.table
     powers = [column.index for column in reading.columns if column.ours in POWER_AXES]
-    errors = [column.index for column in reading.columns if column.ours in TARGET_OF and not reading.ends]
+    is_required = Meaning("ebn0_db") in reading.ends
+    errors = [column.index for column in reading.columns if column.ours in TARGET_OF and not is_required]
 
     def lacks(row: Row, places: list[int]) -> bool:
         return bool(places) and all(row.cells[at] is None for at in places)
@@ -254,7 +263,7 @@ def _point(
             "ebn0_db": _decibels(parameters)
         }
         errors, spreads, trials = {}, {}, None
-        is_required = any(meaning.name == "ebn0_db" for meaning in reading.ends)
+        is_required = Meaning("ebn0_db") in reading.ends
         for column in reading.columns:
             if column.meaning and column.ours in TARGET_OF and not is_required:
                 errors[column.meaning.name] = _probability(

@@ -72,6 +72,8 @@ def read_columns(
         unfit = measures.apply_units(survey)
         for rule in _RULES:
             rule(survey)
+        if about is None and not names.quantities:  # its values are to be judged
+            outcomes.settle_frontier(survey)
         _drop_loop_variables(survey)
         _refuse_repeats(survey)
         _refuse_near_misses(survey)
