@@ -1,7 +1,7 @@
 """The last gate on a table's words: what was not applied, and is not known to be harmless, stops the pass.
 
 A number must be a setting that was read, be about something else, or agree with what was judged. So must a
-term for a unit, a model or a change of the numbers, and whatever the file says its numbers or its channel are.
+term for a unit, a model or a change of the numbers, and what the file says its numbers or its channel are.
 """
 
 import re
@@ -20,9 +20,9 @@ from rabound_exact.crosscheck.table_claims import TableClaims
 from rabound_exact.deadline import paced
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import is_number
-from rabound_exact.tables.statements import NUMBERS, numbers_in, prose_of
+from rabound_exact.tables.statements import NUMBERS, Span, numbers_in, prose_of
 from rabound_exact.tables.table import Aside, Remark, quoted
-from rabound_exact.tables.units import units_in
+from rabound_exact.tables.units import Unit, units_in
 
 # Digits that are part of a name, as in N0, P_{1} or 9f3a, are no number.
 _NUMBER = re.compile(
@@ -33,9 +33,9 @@ _CLAUSE = re.compile(r"(?:[^;,|.]|(?<=[0-9]),(?= ?[-+.0-9])|\.(?! [A-Z]))+")
 _WORD = re.compile(r"dB|[A-Z]+(?![a-z])|[^\W\d_][^\W\dA-Z_]*|(?<![^\W_])[0-9]+|§")
 _END_OF_UNIT = re.compile(r"[:./]|\bper\b|\S+ ?=")
 _YEARS = re.compile(r"(?:(?:19[4-9]|20[0-4])[0-9](?:[-, ]+|$))+")
+# No setting is this small, or this large and not round.
+_IMPLAUSIBLE = re.compile(r"[0-9.]+[eE]-(1[3-9]|[2-9][0-9]|[0-9]{3})|[0-9]{5,8}[13579]")
 _NAME_WORDS, _UNIT_WORDS, _CONTEXT, _MOST = 4, 2, 200, 20
-
-Span = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,8 @@ def _subjects_of(before: str, number: str, after: str) -> list[str] | None:
     earlier = _WORD.findall(before)[::-1]
     unit = _telling(_WORD.findall(_END_OF_UNIT.split(after)[0]))
     near = [*earlier[: 2 * _NAME_WORDS], *unit[: _UNIT_WORDS + 1]]
-    if before.endswith("±") or any(map(lexicon.NUMERICS.fullmatch, near)):
+    is_count = bool({"users", "uses"} & set(_subjects_in(" ".join(unit[:1])))) and "step" not in before
+    if not is_count and (before.endswith("±") or any(map(lexicon.NUMERICS.fullmatch, near))):
         return None
     subjects = _subjects_in(f"{before} {after}")
     if "bits" in subjects and "." in number:
@@ -97,10 +98,14 @@ def _subjects_of(before: str, number: str, after: str) -> list[str] | None:
     return None if _YEARS.fullmatch(number) and not before.endswith("=") else [*subjects, CONSTANT]
 
 
-def _is_explained(before: str, number: str, after: str, judged: Judged, is_aside: bool) -> bool:
+def _is_explained(
+    before: str, number: str, after: str, judged: Judged, is_aside: bool, is_about_else: bool
+) -> bool:
     if (subjects := _subjects_of(before, number, after)) is None:
         return True
     is_assigned, is_unnamed = before.endswith("="), subjects == [CONSTANT]
+    if is_unnamed and ((is_about_else and not is_assigned) or _IMPLAUSIBLE.fullmatch(number)):
+        return True
     # Such as the gap between two curves.
     if is_aside and not is_assigned and set(subjects) <= {"power", CONSTANT}:
         return True
@@ -118,11 +123,17 @@ def _is_explained(before: str, number: str, after: str, judged: Judged, is_aside
 
 
 def _open_numbers(text: str, judged: Judged, is_aside: bool) -> Iterator[Span]:
+    # In a note on the software or the paper, a number that nothing names is not ours.
+    is_about_else = (
+        bool(lexicon.ELSE.search(text))
+        and not lexicon.SYMBOL.search(text)
+        and text.replace("§", "").isascii()
+    )
     for clause in _CLAUSE.finditer(text):
         for number in _NUMBER.finditer(text, *clause.span()):
             before = text[clause.start() : number.start()][-_CONTEXT:].rstrip()
             after = text[number.end() : clause.end()][:_CONTEXT]
-            if not _is_explained(before, number[0], after, judged, is_aside):
+            if not _is_explained(before, number[0], after, judged, is_aside, is_about_else):
                 yield number.span()
 
 
@@ -133,7 +144,8 @@ def _is_negated(term: re.Match[str]) -> bool:
 def _other_units(text: str, judged: Judged, is_aside: bool) -> Iterator[re.Match[str]]:
     for clause in _CLAUSE.finditer(text):
         for unit, words in units_in(clause[0]).items():
-            if unit not in judged.units and not (is_aside and unit in USES):
+            is_plain = unit is Unit.LINEAR and _subjects_in(clause[0]) == ["errors"]
+            if unit not in judged.units and not is_plain and not (is_aside and unit in USES):
                 yield re.compile(re.escape(words.split()[0])).search(text, *clause.span()) or clause
 
 
@@ -166,8 +178,11 @@ def _open_terms(text: str, judged: Judged, is_aside: bool) -> Iterator[Span]:
 def _waivers(prose: str, span: Span, names: Names) -> list[str]:
     """The words by which --map may name what stands there, the best first."""
     own = next(iter(re.findall(r"[^\s=,:()+-][^\s=,:()]*", prose[span[0] : span[1]])), prose[span[0]])
+    # To waive a name of ours would drop its column, so the word before it goes with it.
+    if names.meaning(own) and (before := re.search(r"[^\W\d]+ $", prose[: span[0]][-_CONTEXT:])):
+        return [before[0] + own]
     name = re.search(r"([^\W\d]\w*)[\W_]*[=:] ?$", prose[: span[0]][-_CONTEXT:])
-    # A name outlasts its value, but to waive a column's name would drop the column.
+    # A name outlasts its value.
     return [name[1], own] if name and not names.meaning(name[1]) else [own]
 
 

@@ -78,12 +78,15 @@ def read_log(text: str, request: Request) -> Table | None:
     rows = tuple(Row(number, tuple(map(point.get, names))) for number, point in paced(points.items()))
     others = {number: line for number, line in enumerate(lines, 1) if line.strip() and not known.get(number)}
     notes = (f"skipped {rows_named(list(others))}: no known name is set there",) if others else ()
+
+    def without_known(pair: re.Match[str]) -> str:
+        return ";" if request.knows(pair[1]) else pair[0]
+
     remarks = [Remark(line.lstrip("#% ")).at(number) for number, line in others.items()]
     for number in paced(filter(known.get, records)):
         # A point's other pairs are columns, but a heading's are not.
-        rest = _PAIR.sub(
-            lambda pair: ";" if number in points or request.knows(pair[1]) else pair[0], lines[number - 1]
-        )
+        rest = _PAIR.sub(";" if number in points else without_known, lines[number - 1])
+        rest = rest.lstrip("0123456789-:.,/[] ")  # a time or a count, by which lines would all differ
         if any(map(str.isalpha, rest)):
             remarks.append(Remark(rest).at(number, is_inline=number in points))
     table = Table(request.source, names, rows, notes, preamble=tuple(remarks))

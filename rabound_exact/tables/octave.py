@@ -30,7 +30,7 @@ def read_octave(text: str, request: Request) -> Table:
             variables[name] = value
     except (ValueError, IndexError, KeyError, OverflowError) as error:
         raise InputError(f"the Octave file is damaged or cut short; {_UNREAD}") from error
-    comments = re.findall(r"(?m)^[#%] ?(?!\w+: [0-9]+$|base, limit)(.+)", "\n".join([heading, *parts[2::3]]))
+    comments = re.findall(r"(?m)^[#%] ?+(?!\w+: [0-9]+$|base, limit)(.+)", "\n".join([heading, *parts[2::3]]))
     return tree_table(variables, request, column_major=True, remarks=comments)
 
 

@@ -18,6 +18,8 @@ _RULED = re.compile(r"^[ \t]*+\|? *+:?-++:? *+(\| *+:?-++:? *+)+\|?[ \t]*+$", re
 _BOX_SIDES = str.maketrans(dict.fromkeys("│┃║┆", "|"))
 _BOX_RULE = re.compile(r"[\s|─-╿]*")
 _NOISE = re.compile(r"\s*(>>.*|\w+ =|\d+[×x]\d+ (table|cell array)|_+(\s+_+)*|\[\d+ rows x \d+ columns\])\s*")
+# MATLAB shows a variable's one number below its name.
+_SCALAR = re.compile(r"^(?!ans\b)(\w+) =\s*\n +([-+.0-9e]+) *\n(?!\s*[-+.0-9]+\s*$)", re.MULTILINE)
 _MATLAB_BLOCK = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
 _MATLAB_SCALE = re.compile(r"\s*(?:1\.0+e([-+]\d{1,3}) \*|Common scale factor is 1\.?0*e([-+]\d{1,3}))\s*")
 _MATLAB_CELL = re.compile(r"\{\[\s*([^][{}]*?)\s*\]\}|\{(['\"])([^{}]*?)\2\s*\}")
@@ -41,7 +43,11 @@ def plain_lines(text: str, request: Request) -> tuple[list[str], str | None, lis
         return plain, "\t", prose
     typed = enumerate(text.split("\n") if ">>" in text else (), 1)
     commands = [Remark(line.lstrip("> ")).at(number) for number, line in typed if line.lstrip()[:2] == ">>"]
-    return *_from_display(text, request), commands
+    echoes = [
+        Remark(f"{shown[1]} = {shown[2]}").at(start.count("\n", 0, shown.start()) + 1)
+        for shown in _SCALAR.finditer(start)
+    ]
+    return *_from_display(text, request), commands + echoes
 
 
 def _from_display(text: str, request: Request) -> tuple[list[str], str | None]:

@@ -24,7 +24,7 @@ _TEX = (
     (r"\{(,|=|≤)\}|\\(_)", r"\1\2"),
 )
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "′": "'", "\u200b": None, "\ufeff": None})
 
 _GROUPED = r"[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+(?![0-9]|\.[0-9])"
 _DIGITS = rf"(?:{_GROUPED}|(?<![0-9],)[0-9]+,[0-9]++(?![.,][0-9])|[0-9]*\.?[0-9]++)(?:[eE][-+]?[0-9]+)?"
@@ -89,7 +89,11 @@ _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
         rf"{_NUMERAL}(?:(?:[- ]|(?<=hundred) and ){_NUMERAL}){{0,6}}",
         _in_digits,
     ),
-    (r"\b([0-9]+) (?:in|out of) (?:a |every )?([0-9]+)\b", r"\1/\2"),
+    (r"\bone(?= \w+ (?:in|out of) (?:a |every )?[0-9])", "1"),
+    (
+        r"(?<![.0-9])([0-9]+)(?: (?:error|message|packet|user)s?)? (?:in|out of) (?:a |every )?([0-9]+)\b",
+        r"\1/\2",
+    ),
     (r"(?<!\w)([\"'])([^\"'=:]{1,40})\1(?= ?[:=])", r", \2"),
     # max{P_MD, P_FA} ≤ 0.1
     (r"(?<!\S)[^\s=≤<]{0,30}MD\}*(?:,| and) ?[^\s=≤<]{0,20}FA[\\})]*(?= ?[=≤<])", "target"),
@@ -107,7 +111,7 @@ _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     ),
     (r" ?(?:\\in|∈) ?\\?\{([0-9][^{}]*?)\\?\}", lambda members: " = " + re.sub(", ?", ", ", members[1])),
     # cfg.k = 100, cfg["k"] = 100
-    (r"\b[A-Za-z]\w+(?:\.|\[[\"'])([A-Za-z]\w*)(?:[\"']\])?(?= ?[:=])", r"; \1"),
+    (r"\b[A-Za-z]\w+(?:\.(?!(?:py|m):)|\[[\"'])([A-Za-z]\w*)(?:[\"']\])?(?= ?[:=])", r"; \1"),
     (r"\b([0-9]+)-user\b", r"\1 users"),
     (r"\b([0-9]+)[- ]bytes? (payload|message)", r"; payload = \1 bytes;"),
     (r"\blength-([0-9]+) (?=frame|block|code)", r"; n = \1;"),
@@ -117,10 +121,12 @@ _IDIOMS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"(?<=[0-9] )(real |complex )?(?i:d\.?o\.?f\b)", r"\1channel uses"),
     (r"(?<=[0-9] )(real |complex )(?:dimensions|symbols)", r"\1channel uses"),
     (r"\bPois(?:s|son)? ?\(([0-9.]+)\)", r"; E_Ka = \1;"),
+    (r"\bP(?:'|_?1) ?= ?P((?: ?/ ?[0-9]+)?)(?= ?(?:[,;.)]|$)| [a-z])", r"; power_fraction = 1\1"),
     (r"\bP(?:'|_?1) ?= ?([0-9.]+) ?[×*]? ?P\b", r"power_fraction = \1"),
     (r"(?i)\b(binary|gaussian) codebooks?\b", r"; codebook = \1;"),
 )
 LONGEST = 5000
+Span = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -135,7 +141,7 @@ class Statement:
     is_loose: bool
     text: str
     # Where its value stands in `prose_of` the words.
-    span: tuple[int, int]
+    span: Span
     # Whether a number follows that may continue it as a list, as in Ka = 3, 6 users.
     may_go_on: bool = False
     # Whether a verb ties it, so that the name may stand further back: "the payload in all runs was 100".

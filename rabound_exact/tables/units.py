@@ -26,10 +26,11 @@ Units = dict[Unit, str]
 _USES = r"([- ]valued)?( (channel )?(uses?|dimensions?|dims?|degrees of freedom|d\.?o\.?f\.?|symbols))?"
 
 
-# Words that only look like a unit. A number with one, as in "95 %", is part of the name, and %g a format.
+# Words that only look like a unit. A number with one, as in "95 %", is part of the name, %g a format,
+# and %run a command of IPython.
 _NO_UNIT = re.compile(
     r"\bnot linear\b|\blog(arithmic)?[- ](scale|axis)\b|(?<![\w{])(?<!n )[0-9.]+ ?(%|db\b)"
-    r"|%[-+0-9.]*[defgis]\b",
+    r"|%[-+0-9.]*[defgis]\b|(?<=\]: )%[a-z]+",
     re.IGNORECASE,
 )
 # Each is taken out of the text before the next is looked for.

@@ -1,6 +1,7 @@
 """The settings that a table's titles, comments, headings and legends state."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -22,13 +23,14 @@ from rabound_exact.tables.keys import bare, key_of
 from rabound_exact.tables.numbers import is_number
 from rabound_exact.tables.statements import (
     LONGEST,
+    Span,
     Statement,
     plain_text,
     prose_of,
     settings_part,
     statements_in,
 )
-from rabound_exact.tables.table import Remark, quoted
+from rabound_exact.tables.table import Aside, Remark, quoted
 from rabound_exact.tables.units import Unit, units_in
 
 _LONGEST_NAME, _MOST_LABELS = 7, 200
@@ -95,7 +97,7 @@ class Setting:
 class Words(NamedTuple):
     remark: Remark
     # Where, in its prose, the values stand that were read as settings.
-    read: set[tuple[int, int]]
+    read: set[Span]
 
 
 def rivals_of(name: str) -> Collection[str]:
@@ -185,15 +187,20 @@ class Settings:
             if not self._names.is_mapped(other[1]):
                 trouble = "but these bounds are for the Gaussian channel with one antenna"
                 raise Setting("", (), remark, other[1], other[1]).refusal(trouble)
+        spans: dict[str, dict[Span, tuple[Any, ...]]] = defaultdict(dict)
         for statement in statements_in(remark):
             self.written.setdefault(statement.words[-1], statement.values[0])
             if setting := self._setting(statement, remark):
-                # In "(b) 20 senders" the letter is hardly a name.
-                if not (statement.is_loose and bare(setting.written) in ("a", "b", "t", "x")):
-                    self.words[remark].read.add(statement.span)
                 # One name with two values in a sentence lists them.
                 earlier = found.get(key := f"{setting.written} {setting.is_real}", setting)
                 found[key] = replace(earlier, values=tuple(dict.fromkeys(earlier.values + setting.values)))
+                # In "(b) 20 senders" the letter is hardly a name.
+                if not (statement.is_loose and bare(setting.written) in ("a", "b", "t", "x")):
+                    spans[key][statement.span] = setting.values
+        for values in spans.values():
+            # The second of two may also replace the first, unless they are for several curves.
+            if len(set(values.values())) == 1 or isinstance(remark, Aside):
+                self.words[remark].read.update(values)
         yield from found.values()
         if not any(setting.is_real is not None for setting in found.values()):
             for channel in _CHANNEL.finditer(plain_text(remark)):
@@ -254,6 +261,11 @@ class Settings:
         is_loose = (
             statement.is_loose
             or statement.may_go_on
+            or (
+                meaning.name in self._in_columns
+                and meaning.name not in TARGETS
+                and bool(re.search("[≤<]", statement.text))
+            )
             or bool(_OF_A_RANGE.search(" ".join(statement.words[-3:])))
         )
         setting = Setting(meaning.name, (), remark, written, statement.text.strip(), is_loose)
@@ -362,12 +374,7 @@ class Settings:
 
     def mention(self, word: str) -> bool:
         """Whether the table's words have this one, and --map only waives it."""
-        whole = re.compile(
-            rf"(?<![^\W\d_]){re.escape(word)}(?![^\W\d_])" if word[:1].isalpha() else re.escape(word)
-        )
-        return not self._names.meaning(word) and any(
-            whole.search(prose_of(each)) for each in paced(self.words)
-        )
+        return not self._names.meaning(word) and any(word in prose_of(each) for each in paced(self.words))
 
     @property
     def as_flags(self) -> dict[str, Any]:

@@ -93,9 +93,13 @@ def test_harmless_words_change_nothing(words):
                 "# BLER = 0.01",
                 "# with 50 antennas",
                 "# quasi-static fading",
+                "# thirty thousand channel uses",
+                "# k = inf",
             )
         ),
         TABLE + "# all for target 0.01\n",
+        ">> k = 2*16;\nKa EbN0\n3 1.26\n",
+        "k =\n\n    100\n\nKa EbN0\n3 1.26\n",
         "Ka EbN0\n3 1.26\n6 1.32 # PUPE=0.01\n",
         "Ka,EbN0,note\n3,1.26,ok\n6,1.32,eps=0.01\n",
         "Ka,EbN0 (Pe=0.01)\n3,1.26\n",
@@ -152,6 +156,25 @@ def test_a_heading_holds_down_to_the_next(text):
 def test_a_curve_in_two_rows_takes_its_settings_from_any_line():
     claims = claims_of("# run 7\n# k = 40\n# target = 0.1\n3,6,9\n1.2,1.3,1.4\n", {"n": 2000})
     assert [claim.parameters["target"] for claim in claims] == ["0.1"] * 3
+
+
+def test_sentences_around_a_printed_table_are_read_and_are_no_rows():
+    above = "The least Eb/N0 of the bound for an error of 5 percent\nStarting the pool with 8 workers ...\n"
+    claims = claims_of(f"{above}Ka EbN0\n3 1.26\n6 1.32\nElapsed time is 18.4 seconds.\n", SIZE)
+    assert [(claim.row, claim.parameters["target"]) for claim in claims] == [(4, "0.05"), (5, "0.05")]
+    with pytest.raises(InputError, match="row 3 has 4 cells"):
+        claims_of("Ka EbN0\n3 1.26\nmy scheme 6 1.32\n", CURVE)
+
+
+@pytest.mark.parametrize(("words", "share"), [("P' = P", 1), ("P'=P/2", 0.5), ("P′ = 0.8×P", 0.8)])
+def test_a_share_of_the_power_is_a_setting(words, share):
+    (claim,) = claims_of(f"# {words}\nEbN0,PUPE\n3,0.123\n", SIZE | {"ka": 3})
+    assert float(claim.parameters["power_fraction"]) == share
+
+
+def test_a_law_may_be_named_beside_its_mean():
+    (claim,) = claims_of("activity,mean,floor_md,converged\npoisson,2,0.1,yes\n", SIZE)
+    assert claim.parameters == SIZE | {"mean": "2"}
 
 
 def test_a_mean_is_no_fixed_number_of_users():
