@@ -24,7 +24,10 @@ _SAMPLE_LINES = 60
 def read_delimited(text: str, request: Request) -> Table:
     check_time()
     limit_shape(text.count("\n"), max(text.count(separator) for separator in _SEPARATORS))
-    lines, separator, around = plain_lines(text, request)
+    return read_lines(*plain_lines(text, request), request)
+
+
+def read_lines(lines: list[str], separator: str | None, around: list[Remark], request: Request) -> Table:
     comments = _blank_out_comments(lines)
     first = next((index for index, line in enumerate(lines) if line.strip()), 0)
     if declared := _DECLARED.fullmatch(lines[first]):

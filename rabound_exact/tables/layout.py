@@ -36,16 +36,18 @@ def arrange(
         raise InputError("it holds no table")
     if request.columns is None and (sideways := _sideways(rows, request, remarks)):
         return sideways
+    if request.arrange is not None:
+        return request.arrange(rows, request, comment)
     rows, sentences = _without_sentences(rows, request, line_of)
-    header_at, data_at = _find_header(rows[:_TOP_ROWS], request)
+    header_at, data_at = find_header(rows, request)
     above, header, body = rows[: data_at if header_at is None else header_at], None, rows[data_at:]
     if header_at is not None:
         above, header, body = _whole_header(above, rows[header_at], body, request)
-    elif comment is not None and _is_header_of(comment, body[0], request):
+    elif comment is not None and is_header_of(comment, body[0], request):
         header, remarks = comment, [remark for remark in remarks if remark.line != comment.number]
     notes = [f"skipped {rows_named([row.number for row in above])} above the table"] if above else []
 
-    names = [] if header is None else ["" if cell is None else str(cell) for cell in _trimmed(header.cells)]
+    names = [] if header is None else ["" if cell is None else str(cell) for cell in trimmed(header.cells)]
     units: tuple[Units, ...] = ()
     if header is not None and len(body) > 1 and _is_units(body[0], names):
         names, units = _with_units(names, body[0])
@@ -53,7 +55,7 @@ def arrange(
         body = body[1:]
     if request.columns is not None and header is not None:
         notes.append(f"--columns replaces the header in row {header.number}")
-    width = len(names) or _usual_width(body[:_TOP_ROWS])
+    width = len(names) or usual_width(body)
     table = request.named(Table(request.source, tuple(names), (Row(0, (None,) * width),), units=units))
 
     data, between = _data_and_remarks(body, width, list(table.names), header, request, aligned)
@@ -149,7 +151,7 @@ def _data_and_remarks(
     for row in paced(body):
         if header is not None and row.cells == header.cells:
             continue
-        if _is_heading(row, names, request) or (width > 1 and _is_remark(row, names, request)):
+        if _is_heading(row, names, request) or (width > 1 and is_remark(row, names, request)):
             remarks.append(row)
         elif len(row.cells) == width:
             data.append(row)
@@ -178,7 +180,7 @@ def _sideways(rows: Sequence[Row], request: Request, remarks: Sequence[Remark]) 
     # A transposed data frame starts with its row labels.
     if [str(cell) for cell in rows[0].cells if cell] == [*map(str, range(_filled(rows[0])))]:
         rows = rows[1:]
-    if not 0 < len(rows) <= _TOP_ROWS or len({len(_trimmed(row.cells)) for row in rows}) > 1:
+    if not 0 < len(rows) <= _TOP_ROWS or len({len(trimmed(row.cells)) for row in rows}) > 1:
         return None
     heads = [row.cells[0] for row in rows]
     if not all(isinstance(head, str) and not is_number(head) for head in heads):
@@ -186,14 +188,14 @@ def _sideways(rows: Sequence[Row], request: Request, remarks: Sequence[Remark]) 
     has_header = request.known_in(rows[0]) > 1 or not _has_number(rows[0])
     if has_header or sum(request.recognises(str(head)) for head in heads) < 2:
         return None
-    names, *columns = zip(*(_trimmed(row.cells) for row in rows), strict=True)
+    names, *columns = zip(*(trimmed(row.cells) for row in rows), strict=True)
     data = tuple(Row(number, cells) for number, cells in paced(enumerate(columns, 2)))
     notes = ("read the table sideways; row numbers count its columns",)
     preamble = tuple(remark.at(0) for remark in remarks)
     return Table(request.source, tuple(map(str, names)), data, notes, preamble=preamble)
 
 
-def _trimmed(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
+def trimmed(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
     end = len(cells)
     while end and cells[end - 1] is None:
         end -= 1
@@ -212,13 +214,14 @@ def _has_number(row: Row) -> bool:
     return any(is_number(cell) for cell in row.cells)
 
 
-def _usual_width(rows: Sequence[Row]) -> int:
-    widths = Counter(len(_trimmed(row.cells)) for row in rows if _has_number(row))
+def usual_width(rows: Sequence[Row]) -> int:
+    widths = Counter(len(trimmed(row.cells)) for row in rows[:_TOP_ROWS] if _has_number(row))
     return max(widths, key=lambda width: (widths[width] * width, width), default=len(rows[0].cells))
 
 
-def _find_header(rows: list[Row], request: Request) -> tuple[int | None, int]:
+def find_header(rows: Sequence[Row], request: Request) -> tuple[int | None, int]:
     """The index of the header, if there is one, and of the first row of data."""
+    rows = rows[:_TOP_ROWS]
     numeric = [_has_number(row) for row in rows]
     if not any(numeric):
         at = max(
@@ -247,8 +250,8 @@ def _find_header(rows: list[Row], request: Request) -> tuple[int | None, int]:
     return None, next((index for index in range(first_data) if is_number(rows[index].cells[0])), first_data)
 
 
-def _is_header_of(comment: Row, first: Row, request: Request) -> bool:
-    if _has_number(comment) or len(_trimmed(comment.cells)) != len(_trimmed(first.cells)):
+def is_header_of(comment: Row, first: Row, request: Request) -> bool:
+    if _has_number(comment) or len(trimmed(comment.cells)) != len(trimmed(first.cells)):
         return False
     return request.columns is None and (request.vocabulary is None or request.known_in(comment) > 0)
 
@@ -289,7 +292,7 @@ def _is_heading(row: Row, names: list[str], request: Request) -> bool:
     return has_sign or (_filled(row) == 2 and request.knows(first) and is_number(row.cells[1]))
 
 
-def _is_remark(row: Row, names: list[str], request: Request) -> bool:
+def is_remark(row: Row, names: list[str], request: Request) -> bool:
     """A heading or a footer: one cell of words, at the left or in a column that nobody asked for."""
     if _filled(row) != 1:
         return False
@@ -308,7 +311,7 @@ def _fitted(
     if size < width:
         harmless = bool(names) and not any(request.wants(name) for name in names[size:])
     else:
-        harmless = len(_trimmed(row.cells)) <= width or (header is not None and size == len(header.cells))
+        harmless = len(trimmed(row.cells)) <= width or (header is not None and size == len(header.cells))
     if not (aligned or harmless):
         if size > width:
             cause = f"the first extra one is {quoted(next(c for c in row.cells[width:] if c is not None))}"

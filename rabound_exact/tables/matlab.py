@@ -25,7 +25,8 @@ class _Object:
     """A value that only MATLAB can read."""
 
 
-def read_mat(content: bytes, request: Request) -> Table:
+def variables_in(content: bytes, request: Request) -> tuple[dict[str, Any], list[str], list[str]]:
+    """The variables, the words beside them, and the names of those that only MATLAB can read."""
     try:
         # The text of the header does not tell: some writers call version 7.3 "7.0".
         is_hdf5 = content.startswith(b"\x89HDF", _HDF5_AT)
@@ -35,7 +36,11 @@ def read_mat(content: bytes, request: Request) -> Table:
     except Exception as error:  # SciPy and h5py raise many kinds on a damaged file
         raise InputError(f"the MAT-file is damaged or cut short ({type(error).__name__})") from error
     objects: list[str] = []
-    tree = _without_objects(variables, request, objects)
+    return _without_objects(variables, request, objects), remarks, objects
+
+
+def read_mat(content: bytes, request: Request) -> Table:
+    tree, remarks, objects = variables_in(content, request)
     table = tree_table(tree, request, column_major=True, remarks=remarks) if tree else None
     if table is None or (objects and not any(map(request.knows, table.names))):
         raise InputError(f"it holds nothing that can be read outside MATLAB; {_OBJECT_ADVICE}")

@@ -9,7 +9,7 @@ from rabound_exact.errors import InputError
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate, normalise_numbers, number_in
 from rabound_exact.tables.plot_document import Axis, Document, Plot
-from rabound_exact.tables.plot_keys import Options, relabelled
+from rabound_exact.tables.plot_keys import relabelled
 from rabound_exact.tables.plot_points import points_of
 from rabound_exact.tables.statements import settings_part
 from rabound_exact.tables.table import Aside, Remark, Request, Row, Table, quoted
@@ -31,10 +31,6 @@ class _Figure:
         self.plots = self._document.plots
         if not self.plots:
             raise InputError(self._document.first_fault or "it has no \\addplot with coordinates or a table")
-        if request.trusts_figures:
-            for plot in self.plots:
-                applied = {key: value for key, value in plot.options.applied.items() if "tick" not in key}
-                plot.axis.faults, plot.options = [], Options(applied)
         self.legends: dict[Plot, str] = {}
         # For a plot whose place in the legend is not certain, the key that is in the way.
         self._doubts: dict[Plot, str] = {}

@@ -6,7 +6,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -71,9 +71,13 @@ def read_tables(
     axes: Sequence[str] | str | None = None,
     curve: str | int | None = None,
     deadline: Deadline | float | None = None,
+    reader: Callable[[bytes, Request], list[Table]] | None = None,
     **fields: Any,
 ) -> list[Table]:
-    """As `read_table`, but a figure gives a table for each curve. `fields` are the others of a `Request`."""
+    """As `read_table`, but a figure gives a table for each curve. `fields` are the others of a `Request`.
+
+    `reader` takes the place of `read_content`.
+    """
     if isinstance(source, Table):
         return [source]
     name = "the table"
@@ -90,7 +94,9 @@ def read_tables(
     try:
         with reading_until(deadline):
             if is_file:
-                return _read(read_bytes(source), request)
+                content = read_bytes(source)
+                content = _gunzip(content) if content.startswith(b"\x1f\x8b") else content
+                return (reader or read_content)(content, request)
             from rabound_exact.tables.memory import read_object
 
             return [read_object(source, request)]
@@ -115,9 +121,7 @@ def _names(names: Sequence[str] | str | None) -> tuple[str, ...] | None:
     return tuple("" if name.strip() in ("-", "_") else name.strip() for name in names)
 
 
-def _read(content: bytes, request: Request) -> list[Table]:
-    if content.startswith(b"\x1f\x8b"):
-        content = _gunzip(content)
+def read_content(content: bytes, request: Request) -> list[Table]:
     if not content or content.isspace():
         raise InputError("it is empty")
     for magic, what in _UNREAD_FORMATS.items():

@@ -131,8 +131,8 @@ class Request:
     vocabulary: Vocabulary | None = None
     curve: str | None = None
     wants_every_curve: bool = True
-    # Whether a figure's written numbers are taken in spite of keys and commands that are not known.
-    trusts_figures: bool = False
+    # An earlier release's way from a grid, and the comment above it, to a table. Only sweeps resume with it.
+    arrange: "Callable[[Sequence[Row], Request, Row | None], Table] | None" = None
 
     def knows(self, name: str) -> bool:
         return self.vocabulary is not None and self.vocabulary.knows(name)

@@ -20,7 +20,7 @@ from rabound_exact.tables import Cell
 from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.numbers import approximate
 from rabound_exact.tables.statements import plain_text
-from rabound_exact.tables.table import quoted
+from rabound_exact.tables.table import NumberText, quoted
 from rabound_exact.tables.units import Unit, Units, units_in, units_named, without_units
 
 # These say what n counts, whichever column they stand over.
@@ -167,7 +167,9 @@ def refuse_unfit_units(survey: Survey, unfit: dict[Column, Units]) -> None:
             )
 
 
-def _whole(cell: Cell) -> Cell:
+def whole(cell: Cell) -> Cell:
+    if isinstance(cell, NumberText):
+        return cell
     value = approximate(cell)
     is_near = (
         1 <= value < 1e9 and not value.is_integer() and math.isclose(value, round(value), rel_tol=_ROUNDING)
@@ -182,4 +184,4 @@ def convert_cells(survey: Survey) -> None:
         if spelling and spelling.name == column.ours and (spelling.unit != "ours" or "db" in spelling.name):
             survey.rewrite(column, spelling.ours)
         elif column.ours in COUNTS:
-            survey.rewrite(column, _whole)
+            survey.rewrite(column, whole)

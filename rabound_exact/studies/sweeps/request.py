@@ -5,23 +5,21 @@ import os
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import chain, combinations
+from itertools import chain
 from typing import Any
 
 from rabound_exact.api.columns import read_columns
-from rabound_exact.api.columns.names import IGNORE, Names
+from rabound_exact.api.columns.names import Names
 from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError
-from rabound_exact.studies.sweeps.first_reading import first_rows
+from rabound_exact.studies.sweeps.earlier.first_reading import first_rows
+from rabound_exact.studies.sweeps.earlier.second_reading import second_readings
+from rabound_exact.studies.sweeps.earlier.tables import first_tables, second_tables
 from rabound_exact.studies.sweeps.grid import Grid
 from rabound_exact.tables import Table, read_table
-from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.limits import read_bytes
 from rabound_exact.tables.reader import read_tables
 from rabound_exact.tables.table import is_missing, quoted
-
-# The most columns that are tried under another reading at once.
-_MOST_CHANGES = 3
 
 
 @dataclass(frozen=True)
@@ -93,62 +91,42 @@ def _plan_of(request: Request, table: Table, names: Names, about: Collection[str
     )
 
 
-def _second_readings(request: Request) -> Iterator[tuple[Table, Names]]:
-    """The ways in which the second release may have read the table, among which a digest chooses.
+def _first_plans(request: Request, difference: str) -> Iterator[Plan]:
+    note = f"this file goes on as the first release began it. In a new file, {difference}"
+    if not request.has_columns:
+        with suppress(InputError):
+            yield Plan(_grid(request, request.table, as_written=True), notes=[note])
+        return
+    for reader in (second_tables, first_tables):
+        with suppress(InputError):
+            rows, columns = first_rows(request.source(), request.renames, reader=reader, **request.reading)
+            read = (
+                name if name == column else f"{quoted(column)} as {name}" for name, column in columns.items()
+            )
+            line = f"columns: {', '.join(read)}; any others are ignored"
+            if any(len(row) < len(columns) for row in rows):
+                line += "; an empty cell takes its default"
+            yield Plan(_grid(request, rows, as_written=True), [line], [note])
 
-    It took no setting from a table's words. A column may have been unknown to it, or taken with no unit.
-    """
-    names = Names(request.renames, request.quantities)
+
+def _second_plans(request: Request, difference: str) -> Iterator[Plan]:
+    if not request.has_columns:
+        return
+    note = f"this file goes on as it was begun. In a new file, {difference}"
     options: dict[str, Any] = {
-        "vocabulary": names.vocabulary,
-        "wants_every_curve": False,
-        "trusts_figures": True,
+        "vocabulary": Names(request.renames, request.quantities).vocabulary,
+        "reader": second_tables,
     }
-    table = replace(read_tables(request.source(), **options, **request.reading)[0], preamble=())
-    later = {name: IGNORE for name in table.names if key_of(name) in ("codebook", "threshold")}
-    changes = [
-        (at, ours)
-        for at, name in enumerate(table.names)
-        if (meaning := names.meaning(name)) and not meaning.is_value
-        if name != meaning.name or table.units_of(at)
-        for ours in (IGNORE, meaning.name)
-    ]
-    for chosen in chain.from_iterable(combinations(changes, count) for count in range(_MOST_CHANGES + 1)):
-        headers, renames = list(table.names), later | dict(request.renames)
-        units = [table.units_of(at) for at in range(len(headers))]
-        for at, ours in chosen:
-            for theirs in set(names.unmatched_renames(())) - set(names.unmatched_renames((headers[at],))):
-                renames.pop(theirs, None)
-            headers[at], units[at] = f"column {at + 1}", {}
-            renames[headers[at]] = ours
-        yield replace(table, names=tuple(headers), units=tuple(units)), Names(renames, request.quantities)
+    with suppress(InputError):
+        cells = read_tables(request.source(), **options, **request.reading)[0]
+        for table, names in second_readings(cells, request.renames, request.quantities):
+            with suppress(InputError):
+                yield replace(_plan_of(request, table, names, about=()), notes=[note])
 
 
 def _earlier_plan(request: Request, difference: str, is_begun_with: Callable[[Grid], bool]) -> Plan | None:
-    with suppress(InputError):
-        if is_begun_with((first := _first_plan(request, difference)).grid):
-            return first
-    if not request.has_columns:
-        return None
-    note = f"this file goes on as it was begun. In a new file, {difference}"
-    with suppress(InputError):
-        for table, names in _second_readings(request):
-            with suppress(InputError):
-                if is_begun_with((second := _plan_of(request, table, names, about=())).grid):
-                    return replace(second, notes=[note])
-    return None
-
-
-def _first_plan(request: Request, difference: str) -> Plan:
-    note = f"this file goes on as the first release began it. In a new file, {difference}"
-    if not request.has_columns:
-        return Plan(_grid(request, request.table, as_written=True), notes=[note])
-    rows, columns = first_rows(request.source(), request.renames, **request.reading)
-    read = (name if name == column else f"{quoted(column)} as {name}" for name, column in columns.items())
-    line = f"columns: {', '.join(read)}; any others are ignored"
-    if any(len(row) < len(columns) for row in rows):
-        line += "; an empty cell takes its default"
-    return Plan(_grid(request, rows, as_written=True), [line], [note])
+    plans = chain(_first_plans(request, difference), _second_plans(request, difference))
+    return next((plan for plan in plans if is_begun_with(plan.grid)), None)
 
 
 def planned(request: Request, is_begun_with: Callable[[Grid], bool] | None) -> Plan:

@@ -1,5 +1,7 @@
 """Sweeps that an earlier release began resume with the same command, whatever is read otherwise now."""
 
+import json
+
 import pytest
 from command_line import run
 from samples import DATA
@@ -41,6 +43,27 @@ def test_it_resumes_to_the_points_that_the_first_release_gave(tmp_path, name):
                 if is_end
                 else ours[column] == cell
             )
+
+
+OF_TABLES = json.loads((DATA / "formats" / "sweep-1-of-tables.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("begun", OF_TABLES, ids=lambda begun: begun["table"])
+def test_a_table_that_was_read_otherwise_goes_on_with_the_points_of_its_release(tmp_path, begun):
+    (whole := tmp_path / "whole.csv").write_text("\n".join([*begun["lines"], ""]))
+    (path := tmp_path / "begun.csv").write_text("\n".join([*begun["lines"][:2], ""]))
+    command = f"{FLOOR} --digits 3 {begun['options']} --table"
+    assert "this file goes on as" in run(command, DATA / begun["table"], "-o", path).output
+
+    def points(file):
+        return [
+            [row.get(name) for name in ("sweep", "mean", "radius", "n", "status")]
+            for row in rb.read_sweep(file)
+        ]
+
+    assert points(path) == points(whole)
+    other = run(command.replace("--digits 3", "--digits 4"), DATA / begun["table"], "-o", path)
+    assert other.exit_code == 2 and points(path) == points(whole)
 
 
 def test_another_sweeps_file_does_not_excuse_a_blank(tmp_path):

@@ -1,7 +1,4 @@
-"""How the first release read a table of points, for resuming the sweeps that it began. Nothing else uses it.
-
-It knew fewer names, took K for the bits, and gave an empty cell its default.
-"""
+"""The first release knew fewer names, took K for the bits, and gave an empty cell its default."""
 
 import re
 import unicodedata
@@ -9,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rabound_exact.bounds.model.parameters import PARAMETERS
-from rabound_exact.tables import Cell, Vocabulary, read_table
+from rabound_exact.tables import Cell, Vocabulary, read_tables
 from rabound_exact.tables.numbers import is_number
 
 _PARAMETERS = (
@@ -66,7 +63,7 @@ def first_rows(
     vocabulary = Vocabulary(
         lambda column: bool(meaning(column)), lambda column: meaning(column) in _COUNTS, usual_axes
     )
-    table = read_table(source, vocabulary=vocabulary, **reading)
+    table = read_tables(source, vocabulary=vocabulary, **reading)[0]
 
     def is_namesake(name: str, index: int) -> bool:
         cells = [row.cells[index] for row in table.rows if row.cells[index] is not None]
