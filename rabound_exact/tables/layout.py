@@ -86,7 +86,9 @@ def _without_sentences(
             return False
         if is_above:  # where one with no number and no names is a title anyway
             return numbers > 0 or (request.known_in(row) > 1 and len(row.cells) != len(header.cells))
-        return numbers < _count_numbers(first) or words > numbers + len(header.cells) + 2
+        # Among rows that start with words it could be a damaged one.
+        is_unlike = numbers < _count_numbers(first) or words > numbers + len(header.cells) + 2
+        return is_unlike and is_number(first.cells[0])
 
     sentences = list(filter(is_sentence, paced(rows)))
     taken = {row.number for row in sentences}

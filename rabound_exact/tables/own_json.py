@@ -1,6 +1,7 @@
 """Our own JSON documents as records, laid out as a sweep's."""
 
 import re
+from statistics import NormalDist
 from typing import Any
 
 from rabound_exact.errors import InputError
@@ -23,12 +24,24 @@ def _comparison(document: dict[str, Any]) -> list[dict[str, Any]]:
 def _simulation(document: dict[str, Any]) -> list[dict[str, Any]]:
     """A point of a scheme's curve: its errors, or after a search the Eb/N0 that it needs."""
     scheme = document.get("scheme") or {"name": "random", "inputs": document["bound"]["inputs"]}
-    point = {"scheme": scheme["name"]} | scheme["inputs"]
+    # Its slots are its own affair, and the frame's errors are the scheme's.
+    inputs = {
+        name: value for name, value in scheme["inputs"].items() if not re.match("slot|frame|index", name)
+    }
+    point = {"scheme": scheme["name"]} | inputs
     if required := document.get("required"):
         targets = {name: value for name, value in required.items() if name.startswith("target")}
         point = {name: value for name, value in point.items() if not name.startswith("snr")}
-        return [point | targets | {"ebn0_db": required["ebn0_db"]["mean"]}]
-    errors = {f"{name}_sim": estimate["mean"] for name, estimate in document["estimates"].items()}
+        mean, upper = required["ebn0_db"]["mean"], required["ebn0_db"]["upper"]
+        # Without its spread an estimate would be held against the converse as if it were exact.
+        quantile = NormalDist().inv_cdf((1 + float(document["confidence"])) / 2)
+        spread = (float(upper) - float(mean)) / quantile
+        return [point | targets | {"ebn0_db": mean, "standard_error": spread}]
+    errors = {
+        f"{name.replace('frame', 'eps')}_sim": estimate["mean"]
+        for name, estimate in document["estimates"].items()
+        if not name.startswith("slot")
+    }
     return [point | errors | {"trials": document["trials"]}]
 
 
@@ -44,5 +57,5 @@ def own_records(document: Any) -> list[dict[str, Any]] | None:
         return None
     try:
         return read(document)
-    except (KeyError, TypeError, AttributeError):
+    except (KeyError, TypeError, AttributeError, ValueError, ZeroDivisionError):
         raise InputError("it says that it is one of our results, but it is damaged") from None

@@ -147,11 +147,22 @@ def test_simulations_are_the_points_of_a_schemes_curve():
     with pytest.raises(rb.InputError, match="rabound compare"):
         rb.check_table(DATA / "formats" / "simulation-1.json")
     searched = [
-        first | {"required": {"ebn0_db": {"mean": db}, "target": target}}
+        first | {"required": {"ebn0_db": {"mean": db, "upper": db + 2.5758}, "target": target}}
         for db, target in ((1.5, "0.3"), (4, "0.1"))
     ]
     (curve,) = read_curves(io.StringIO("\n".join(map(json.dumps, searched))))
     assert [(each.parameters["ebn0_db"], each.errors) for each in curve.points] == [(1.5, {}), (4, {})]
+    assert float(curve.points[0].standard_errors["ebn0_db"]) == pytest.approx(1, abs=1e-4)
+
+
+def test_a_slotted_simulation_gives_the_frames_errors():
+    found = rb.simulate(
+        k=4, n=40, slots=2, mean=1, k_max=2, ebn0_db=9, power_fraction="0.6", trials=50
+    ).to_json()
+    (curve,) = read_curves(io.StringIO(json.dumps(found)))
+    errors = {name: float(value) for name, value in curve.points[0].errors.items()}
+    assert errors == {f"eps_{side}": found["estimates"][f"frame_{side}"]["mean"] for side in ("md", "fa")}
+    assert curve.points[0].parameters["n"] == "40"
 
 
 @pytest.mark.parametrize("name", ["audit-1.json", "manuscript-1.json", "witness-1.json.gz"])

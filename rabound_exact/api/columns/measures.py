@@ -168,7 +168,7 @@ def refuse_unfit_units(survey: Survey, unfit: dict[Column, Units]) -> None:
 
 
 def whole(cell: Cell) -> Cell:
-    if isinstance(cell, NumberText):
+    if isinstance(cell, NumberText):  # as an earlier release's sweep took it
         return cell
     value = approximate(cell)
     is_near = (

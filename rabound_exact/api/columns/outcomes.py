@@ -62,7 +62,7 @@ def settle_law(survey: Survey) -> None:
             continue
         laws = {str(cell).lower() for cell in survey.cells(column) if not is_number(cell)}
         if column.ours == "activity":
-            if laws == {"poisson"}:
+            if laws == {"poisson"} and survey.source_of(["mean"]):
                 column.read_as(None, "mean implies Poisson")
         elif laws and all(":" in law for law in laws) and not survey.giving(["activity"]):
             column.read_as("activity", "the law of the active users")
@@ -285,7 +285,8 @@ def settle_bounds(survey: Survey) -> None:
 def settle_frontier(survey: Survey) -> None:
     """Under the legend of the converse, a curve of MD against FA is the line on which their sum is least."""
     errors = [column for column in survey.open if column.meaning in (Meaning("eps_md"), Meaning("eps_fa"))]
-    if len(errors) != 2 or bound_named(survey.table.label) != "best" or not names_a_bound(survey.table.label):
+    is_converse = names_a_bound(survey.table.label) and bound_named(survey.table.label) == "best"
+    if len(errors) != 2 or not is_converse or survey.source_of(["ka", "known_ka"]):
         return
     md, fa = (column.index for column in errors)
 

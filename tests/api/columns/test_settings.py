@@ -164,6 +164,8 @@ def test_sentences_around_a_printed_table_are_read_and_are_no_rows():
     assert [(claim.row, claim.parameters["target"]) for claim in claims] == [(4, "0.05"), (5, "0.05")]
     with pytest.raises(InputError, match="row 3 has 4 cells"):
         claims_of("Ka EbN0\n3 1.26\nmy scheme 6 1.32\n", CURVE)
+    with pytest.raises(InputError, match="'EbN0' is missing"):
+        claims_of("code list Ka EbN0\nmy own 3 1.26\nmy other 6\n", CURVE)
 
 
 @pytest.mark.parametrize(("words", "share"), [("P' = P", 1), ("P'=P/2", 0.5), ("P′ = 0.8×P", 0.8)])
@@ -175,6 +177,7 @@ def test_a_share_of_the_power_is_a_setting(words, share):
 def test_a_law_may_be_named_beside_its_mean():
     (claim,) = claims_of("activity,mean,floor_md,converged\npoisson,2,0.1,yes\n", SIZE)
     assert claim.parameters == SIZE | {"mean": "2"}
+    assert claims_of("activity,Ka,EbN0\npoisson,3,1.26\n", CURVE)[0].fault
 
 
 def test_a_mean_is_no_fixed_number_of_users():
