@@ -33,6 +33,8 @@ _TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tan
 _WITHOUT_BRACKETS = (*_LOGARITHMS, *_TRIGONOMETRIC, "exp", "arcsin", "arccos", "arctan")
 _ROUNDING = {"⌊": ("⌋", "floor"), "⌈": ("⌉", "ceiling")}
 _FUNCTION_LETTER = re.compile("[fgFG]([_'].*)?")
+# These letters are nearly always numbers.
+_COEFFICIENT = re.compile("([abcdkmnABCDKMNP]|alpha|beta|rho|lambda|mu)([_'].*)?")
 _BETWEEN_ARGUMENTS = (",", "‖")
 _WHOLE_SIDES = ("lim", "limit", "Limit", "arg", "argmax", "argmin", "sup", "inf", "max", "min")
 _NO_UNKNOWNS = {*_WHOLE_SIDES, *library.BUILT_IN} - {*library.LETTER_FUNCTIONS, *GREEK.values()}
@@ -248,6 +250,7 @@ class Parser(Grammar):
         is_known = names.is_variable(token) or names.is_constant(token)
         # A condition such as g > 0 may speak of a function, so it shows less than a g in the formula does.
         is_shown = names.is_constant(token) or names.stands_in(token, [names.claim, self._tokens])
+        is_shown |= bool(_COEFFICIENT.fullmatch(token.text))
         is_usual = bool(_FUNCTION_LETTER.fullmatch(token.text)) and not names.stands_in(token, [inside])
         is_function = not is_shown and (is_usual or sum(each.text == token.text for each in self._tokens) > 1)
         if is_lone or is_index or is_function or not is_known or len(split(inside, [","])) > 1:
