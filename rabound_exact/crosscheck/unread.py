@@ -11,7 +11,7 @@ from itertools import chain, islice, takewhile
 
 from rabound_exact.api.columns import ColumnReading
 from rabound_exact.api.columns.measures import USES
-from rabound_exact.api.columns.names import Names
+from rabound_exact.api.columns.names import OUR_COLUMNS, Names
 from rabound_exact.api.columns.settings import Words
 from rabound_exact.api.columns.survey import map_option
 from rabound_exact.crosscheck import lexicon
@@ -31,6 +31,7 @@ _NUMBER = re.compile(
 _CLAUSE = re.compile(r"(?:[^;,|.]|(?<=[0-9]),(?= ?[-+.0-9])|\.(?! [A-Z]))+")
 # The parts of nActiveUsers and of max_iter are words too. What has been accounted for stands as §.
 _WORD = re.compile(r"dB|[A-Z]+(?![a-z])|[^\W\d_][^\W\dA-Z_]*|(?<![^\W_])[0-9]+|§")
+_NAME = re.compile(r"\b\w+ ?[=:] ?")
 _END_OF_UNIT = re.compile(r"[:./]|\bper\b|\S+ ?=")
 _YEARS = re.compile(r"(?:(?:19[4-9]|20[0-4])[0-9](?:[-, ]+|$))+")
 # No setting is this small, or this large and not round.
@@ -194,7 +195,12 @@ def _unread_in(words: Words, judged: Judged, names: Names) -> Iterator[Unread]:
     for span in (*words.read, *(found.span() for found in lexicon.INERT.finditer(prose))):
         text = _blanked(text, span)
     is_aside = isinstance(words.remark, Aside)
-    for span in sorted({*_open_numbers(text, judged, is_aside), *_open_terms(text, judged, is_aside)}):
+    spans = set(_open_numbers(text, judged, is_aside))
+    # The name of a setting that was read, as in real = false, is no term of its own.
+    for name in _NAME.finditer(text):
+        if any(start == name.end() for start, _ in words.read):
+            text = _blanked(text, name.span())
+    for span in sorted(spans.union(_open_terms(text, judged, is_aside))):
         if not any(map(names.is_mapped, waivers := _waivers(prose, span, names))):
             before, after = prose[: span[0]].split(" ")[-5:], prose[span[1] :].split(" ")[:4]
             shown = " ".join(before)[-40:] + prose[span[0] : span[1]] + " ".join(after)[:30]
@@ -225,6 +231,8 @@ def unread_words(claims: TableClaims, names: Names) -> tuple[Unread, ...]:
     judged = Judged(claims)
     found: dict[str, Unread] = {}
     for words in paced([*claims.columns.words, *_in_strays(claims.columns)]):
+        if claims.columns.is_ours and re.split("[=:]", words.remark)[0] in OUR_COLUMNS:
+            continue  # we wrote them, and they were read as such
         for each in _unread_in(words, judged, names):
             found.setdefault(each.word, each)
         if len(found) >= _MOST:

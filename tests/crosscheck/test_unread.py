@@ -91,6 +91,7 @@ def test_what_may_change_the_values_is_named_and_can_be_waived(table, words, wor
         ),
         (ERRORS, "achievability, to be drawn with the converse"),
         (ERRORS, "6,0.0004"),
+        (ERRORS, "real=False known_ka=True"),
         (ERRORS, "In [1]: %run pupe.py"),
         (CURVE, "reliability 95%: at most 1 message in 20 is lost"),
         (CURVE, r"for $K_a \in \{2,3\}$, that is $K_a \le 3$"),
