@@ -7,6 +7,7 @@ from functools import cached_property
 
 from rabound_exact.api.columns.names import TARGET_OF
 from rabound_exact.api.quantities.registry import RADII
+from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.bounds.model.power import POWER_AXES
 from rabound_exact.bounds.model.spellings import TARGETS, VARIANCES
 from rabound_exact.crosscheck.judgements import REQUIRED
@@ -26,6 +27,14 @@ def _number(cell: object) -> float:
         return float(parse_exact(cell, "a number"))
     except (InputError, OverflowError):
         return math.nan
+
+
+def is_off(cell: object) -> bool:
+    """Whether it is a switch's no, in any spelling that a column of switches may have."""
+    try:
+        return not PARAMETERS["real"].parse(cell)
+    except InputError:
+        return False
 
 
 def _is_shown_as(value: float, written: str) -> bool:
@@ -49,14 +58,15 @@ class Judged:
         return set(filter(math.isfinite, map(_number, paced(self._cells(*names)))))
 
     def _has(self, *names: str) -> bool:
-        return bool(self._cells(*names) - {"false", "no", "0"})
+        return not all(map(is_off, self._cells(*names)))
 
     @cached_property
     def _numbers(self) -> dict[str, list[set[float]]]:
         """For each of `lexicon.SUBJECTS`, the values of each thing that it may speak of."""
         k, n, users = self._values("k"), self._values("n"), self._values("ka", "mean")
         targets, fractions = self._values(*TARGETS), self._values(*VARIANCES)
-        uses = [n, {each / 2 if self._has("real") else each * 2 for each in n}]
+        factor = 1 / 2 if self._has("real") else 2
+        uses = [n, {factor * each for each in n}]
         # Per channel use of either kind: the bits of one user and of all, and the users.
         loads = [k, {min(k) * ka for ka in users}, users] if len(k) == len(n) == 1 and min(n) > 0 else []
         rates = [{load / min(size) for load in each} for each in loads for size in uses]

@@ -15,7 +15,7 @@ from rabound_exact.api.columns.names import OUR_COLUMNS, Names
 from rabound_exact.api.columns.settings import Words
 from rabound_exact.api.columns.survey import map_option
 from rabound_exact.crosscheck import lexicon
-from rabound_exact.crosscheck.judged import CONSTANT, Judged
+from rabound_exact.crosscheck.judged import CONSTANT, Judged, is_off
 from rabound_exact.crosscheck.table_claims import TableClaims
 from rabound_exact.deadline import paced
 from rabound_exact.tables.keys import key_of
@@ -219,10 +219,9 @@ def _in_strays(reading: ColumnReading) -> Iterator[Words]:
             elif len(cells) == 1 and is_number(cell := cells.pop()):
                 constants.append((column.name, cell))
     for name, cell in constants:
-        is_off = str(cell).lower() in ("0", "0.0", "false")
-        if is_off and re.fullmatch("(is)?complex(valued|channel)?", key_of(name)):
+        if is_off(cell) and re.fullmatch("(is)?complex(valued|channel)?", key_of(name)):
             yield Words(Remark(f"real, since {name} is off"), set())
-        elif cell is not None and not is_off and lexicon.SETTING_NAME.search(_apart(name)):
+        elif cell is not None and not is_off(cell) and lexicon.SETTING_NAME.search(_apart(name)):
             yield Words(Remark(f"{name} = {cell}"), set())
 
 

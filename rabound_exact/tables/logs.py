@@ -12,6 +12,8 @@ _NAME = r"(?<![\w/'])[A-Za-z][\w/']*+(?:\[\w+\])?(?: ?[(\[]dB[)\]])?"
 # A value takes in any digits or arithmetic that follow it, so that no part of it is taken for the whole.
 _VALUE = r"[^\s,;|=]*[^\s,;|=:.](?:,[0-9]+| ++[-+*/x^]? *+[.0-9][^\s,;|=]*)*"
 _PAIR = re.compile(rf"({_NAME}) *+[=:] *+({_VALUE})(?: ?[(\[]?(dB\b|%|percent\b|lin(?:ear)?\b))?")
+# A time or a count, by which the lines would all differ.
+_STAMP = re.compile(r"^\s*(\[[-0-9:.,/ ]+\]|[0-9]+[-:/][0-9][-0-9:.,/]*( [0-9]+:[0-9:.,]+)?)")
 _INEQUALITY = re.compile(r"\$(?:(?P<lower>.+?) \\le )?(?P<symbol>.+?) (?P<sign>=|\\le|\\ge) (?P<value>.+)\$")
 
 
@@ -86,7 +88,7 @@ def read_log(text: str, request: Request) -> Table | None:
     for number in paced(filter(known.get, records)):
         # A point's other pairs are columns, but a heading's are not.
         rest = _PAIR.sub(";" if number in points else without_known, lines[number - 1])
-        rest = rest.lstrip("0123456789-:.,/[] ")  # a time or a count, by which lines would all differ
+        rest = _STAMP.sub("", rest)
         if any(map(str.isalpha, rest)):
             remarks.append(Remark(rest).at(number, is_inline=number in points))
     table = Table(request.source, names, rows, notes, preamble=tuple(remarks))

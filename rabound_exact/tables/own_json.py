@@ -17,8 +17,9 @@ def _result(document: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _comparison(document: dict[str, Any]) -> list[dict[str, Any]]:
-    """Its bounds. The schemes' points are in their own files."""
-    return [record for result in document["certificates"].values() for record in _result(result)]
+    """Its certificates. The rest stays as a part with no values, so that a pass names it as not checked."""
+    rest: dict[str, Any] = {"the results in rows and benchmark": {}}
+    return [record | rest for result in document["certificates"].values() for record in _result(result)]
 
 
 def _simulation(document: dict[str, Any]) -> list[dict[str, Any]]:

@@ -133,7 +133,8 @@ def test_a_damaged_result_is_refused():
 
 def test_a_comparison_is_checked_by_its_certificates():
     document = json.loads((DATA / "formats" / "comparison-1.json").read_text(encoding="utf-8"))
-    assert rb.check_table(io.StringIO(json.dumps(document)))
+    assert (report := rb.check_table(io.StringIO(json.dumps(document))))
+    assert "not checked: the results in rows and benchmark" in report.lines()[0]
     document["certificates"]["best"]["values"]["pupe"] = {"lower": "0.01", "upper": "0.01"}
     assert rb.check_table(io.StringIO(json.dumps(document))).counts["below"] == 1
 

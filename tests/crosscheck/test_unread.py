@@ -114,6 +114,7 @@ def test_what_is_true_or_about_something_else_passes(table, words):
         "Ka EbN0\n2 3.1\n3 3.2\nall WORDS\n",
         ">> disp('WORDS')\nKa EbN0\n2 3.1\n",
         "Ka = 2, EbN0 = 3.1 dB\nKa = 3, EbN0 = 3.2 dB (WORDS)\n",
+        "[1] WORDS; Ka = 2, EbN0 = 3.1\n[20480] WORDS; Ka = 3, EbN0 = 3.2\n",
         "k = 16, WORDS\nKa = 2, EbN0 = 3.1\nKa = 3, EbN0 = 3.2\n",
         "Ka = [2 3];\nEbN0 = [3.1 3.2];\ntitle('WORDS')\n",
         "# WORDS\n# name: Ka\n# type: scalar\n2\n# name: EbN0\n# type: scalar\n3.1\n",
@@ -133,6 +134,15 @@ def test_words_are_found_wherever_they_stand(text):
     curve = 1 if "addplot" in text else None
     assert unread_in(text.replace("WORDS", "with 77 senders"), curve=curve) == ["77"]
     assert not unread_in(text.replace("WORDS", "with 77 threads"), curve=curve)
+
+
+def test_a_number_that_starts_a_logs_line_is_no_time():
+    assert unread_in("[77 senders] Ka = 2, EbN0 = 3.1\n[77 senders] Ka = 3, EbN0 = 3.2\n") == ["77"]
+
+
+@pytest.mark.parametrize(("switch", "is_unread"), [("0", True), ("0.0", True), ("no", True), ("1.0", False)])
+def test_a_switch_is_off_in_any_spelling(switch, is_unread):
+    assert bool(unread_in(f"# real inputs only\nKa,EbN0,real\n2,3.1,{switch}\n")) == is_unread
 
 
 def test_labels_among_several_curves_may_be_about_another_but_a_legend_is_not():
