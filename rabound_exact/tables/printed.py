@@ -35,7 +35,7 @@ def plain_lines(text: str, request: Request) -> tuple[list[str], str | None, lis
     start = text[:_SNIFFED]
     if re.search(r"\\begin\{(tabular|longtable|array)", start):
         rows, remarks = tabular_rows(text)
-        return list(map(_joined, rows)), "\t", remarks
+        return list(map(tabbed_line, rows)), "\t", remarks
     if _RULED.search(start):
         written = text.split("\n")
         plain = _from_markdown(written)
@@ -103,17 +103,17 @@ def _from_markdown(lines: list[str]) -> list[str]:
         is_inside = bool(is_header) or (is_inside and "|" in line)
         if is_inside and not _RULED.fullmatch(line):
             cells = re.split(r"(?<!\\)\|", line.strip().removeprefix("|").removesuffix("|"))
-            plain[index] = _joined(cells)
+            plain[index] = tabbed_line(cells)
             if is_header:
                 headers.add(plain[index])
         elif not is_inside and line.strip().startswith("|"):
-            plain[index] = _joined(line.strip().removeprefix("|").removesuffix("|").split("|"))
+            plain[index] = tabbed_line(line.strip().removeprefix("|").removesuffix("|").split("|"))
     if len(headers) > 1:
         raise InputError("it holds several tables with different headers; keep one in a file")
     return plain
 
 
-def _joined(cells: list[str]) -> str:
+def tabbed_line(cells: list[str]) -> str:
     return "\t".join('"' + " ".join(cell.split()).replace('"', '""') + '"' for cell in cells)
 
 

@@ -32,10 +32,13 @@ _SPACE = re.compile(r"\s*")
 _CLOSERS = {"{": "}", "[": "]", "(": ")"}
 
 
+def without_line_comments(text: str) -> str:
+    return _COMMENT.sub(lambda found: found[1] or "", text)
+
+
 def without_comments(text: str) -> str:
     """The text that TeX acts on, without comments and what is switched off. Lines keep their numbers."""
-    text = _COMMENT.sub(lambda found: found[1] or "", text)
-    text = _COMMENTED_OUT.sub(lambda found: _line_ends(found[0]), text)
+    text = _COMMENTED_OUT.sub(lambda found: _line_ends(found[0]), without_line_comments(text))
     return _Switches(text).live_text() if re.search(r"\\(iftrue|iffalse|newif)\b", text) else text
 
 

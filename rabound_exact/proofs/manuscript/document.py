@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rabound_exact.errors import InputError
 from rabound_exact.proofs.manuscript.switches import Switches
 from rabound_exact.tables.macros import DEFINERS, Macro, Macros
-from rabound_exact.tables.tex import Scanner, comments_of
+from rabound_exact.tables.tex import Scanner, comments_of, without_line_comments
 from rabound_exact.tables.text import decode
 
 _MOST_BYTES, _MOST_FILES, _MOST_DISPLAYS, _DEEPEST = 4 * 2**20, 1000, 3000, 20
@@ -24,7 +24,6 @@ _VERBATIM = re.compile(
     r"|\\begin\{(?P<name>verbatim|Verbatim|lstlisting|minted|filecontents|comment)\*?\}(?s:.*?)"
     r"(\\end\{(?P=name)\*?\}|\Z)"
 )
-_COMMENT = re.compile(r"(\\[\\%])|%.*")
 _EVENT = re.compile(r"\\([a-zA-Z@]+|.)|\$\$?|[{}]", re.DOTALL)
 _DIRECTIVE = re.compile(r"rabound( all)?\s*:(.*)", re.IGNORECASE)
 # It stands where a comment of ours stood, so that it is switched off with the text around it.
@@ -77,7 +76,7 @@ class _File:
                 lines[number - 1] = f"{code[0] if code else ''}\\rabound@{{{number}}}"
         # A line that holds only a comment does not end a paragraph.
         lines = [" \\relax" if each.lstrip().startswith("%") else each for each in lines]
-        self.scanner = Scanner(_COMMENT.sub(lambda found: found[1] or "", "\n".join(lines)))
+        self.scanner = Scanner(without_line_comments("\n".join(lines)))
 
     def replace(self, start: int, text: str) -> None:
         """Put the text for all from the start to the scanner, and read on from the start."""

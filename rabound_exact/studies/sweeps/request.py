@@ -14,7 +14,6 @@ from rabound_exact.bounds.model.parameters import PARAMETERS
 from rabound_exact.errors import InputError
 from rabound_exact.studies.sweeps.earlier.first_reading import first_rows
 from rabound_exact.studies.sweeps.earlier.second_reading import second_readings
-from rabound_exact.studies.sweeps.earlier.tables import first_tables, second_tables
 from rabound_exact.studies.sweeps.grid import Grid
 from rabound_exact.tables import Table, read_table
 from rabound_exact.tables.limits import read_bytes
@@ -92,6 +91,9 @@ def _plan_of(request: Request, table: Table, names: Names, about: Collection[str
 
 
 def _first_plans(request: Request, difference: str) -> Iterator[Plan]:
+    # It brings in every reader, which most sweeps and their workers never need.
+    from rabound_exact.studies.sweeps.earlier.tables import first_tables, second_tables
+
     note = f"this file goes on as the first release began it. In a new file, {difference}"
     if not request.has_columns:
         with suppress(InputError):
@@ -110,6 +112,8 @@ def _first_plans(request: Request, difference: str) -> Iterator[Plan]:
 
 
 def _second_plans(request: Request, difference: str) -> Iterator[Plan]:
+    from rabound_exact.studies.sweeps.earlier.tables import second_tables
+
     if not request.has_columns:
         return
     note = f"this file goes on as it was begun. In a new file, {difference}"

@@ -8,7 +8,7 @@ from rabound_exact.tables.keys import key_of
 from rabound_exact.tables.plot_keys import Options
 from rabound_exact.tables.plot_points import Data, points_of
 from rabound_exact.tables.table import Request, Row, Table
-from rabound_exact.tables.tex import Scanner, items_of, split_outside_braces, unbraced
+from rabound_exact.tables.tex import Scanner, items_of, split_outside_braces, unbraced, without_line_comments
 
 _COMMAND = re.compile(
     r"\\(addplot3?|addlegendentry(?:expanded)?|addlegendimage|legend|nextgroupplot|pgfplotstableread|pgfplotsset)"
@@ -19,7 +19,7 @@ _Keys = dict[str, str]
 
 
 def live_text(text: str) -> str:
-    text = re.sub(r"(\\[\\%])|%.*", lambda found: found[1] or "", text)
+    text = without_line_comments(text)
     return re.sub(r"(?s)\\begin\{comment\}.*?\\end\{comment\}|\\iffalse\b.*?\\fi\b", "", text)
 
 

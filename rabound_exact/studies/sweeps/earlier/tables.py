@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,12 @@ import numpy as np
 from rabound_exact.errors import InputError
 from rabound_exact.studies.sweeps.earlier.figures import curve_of, live_text
 from rabound_exact.tables import layout
-from rabound_exact.tables.delimited import read_delimited, read_lines
+from rabound_exact.tables.delimited import read_lines
 from rabound_exact.tables.json_text import documents_in
 from rabound_exact.tables.limits import limit_shape, open_zip
 from rabound_exact.tables.matlab import variables_in
 from rabound_exact.tables.numbers import is_number, normalise_numbers
+from rabound_exact.tables.printed import tabbed_line
 from rabound_exact.tables.reader import read_content
 from rabound_exact.tables.table import Cell, NumberText, Request, Row, Table
 from rabound_exact.tables.tex import Scanner
@@ -49,6 +51,14 @@ def _with_cells(table: Table) -> Table:
     return replace(table, rows=tuple(row._replace(cells=tuple(map(_cell, row.cells))) for row in table.rows))
 
 
+def _is_units(row: Row, names: list[str]) -> bool:
+    units = (str(cell or "") for cell in row.cells)
+    return all(
+        not unit or _UNIT.fullmatch(unit) or (len(unit) > 1 and name.lower().endswith(f"_{unit.lower()}"))
+        for unit, name in zip_longest(units, names, fillvalue="")
+    )
+
+
 def _arranged(rows: Sequence[Row], request: Request, comment: Row | None) -> Table:
     """A header was one row, it knew few units, and a heading cut into cells was a row of data."""
     header_at, data_at = layout.find_header(rows, request)
@@ -56,16 +66,12 @@ def _arranged(rows: Sequence[Row], request: Request, comment: Row | None) -> Tab
     if header is None and comment is not None and layout.is_header_of(comment, body[0], request):
         header = comment
     names = [] if header is None else [str(cell or "") for cell in layout.trimmed(header.cells)]
-    units = [str(cell or "") for cell in body[0].cells] if names and len(body) > 1 else ["none"]
-    stems = (name.lower() for name in (*names, *[""] * len(units)))
-    if all(
-        not unit or _UNIT.fullmatch(unit) or (len(unit) > 1 and stem.endswith(f"_{unit.lower()}"))
-        for unit, stem in zip(units, stems, strict=False)
-    ):
-        body = body[1:]
-        for at, unit in enumerate(unit.strip("()[] ") for unit in units[: len(names)]):
+    if names and len(body) > 1 and _is_units(body[0], names):
+        for at, cell in enumerate(body[0].cells[: len(names)]):
+            unit = str(cell or "").strip("()[] ")
             if _SCALE.search(unit) and unit.lower() not in names[at].lower():
                 names[at] += f" ({unit})"
+        body = body[1:]
     width = len(names) or layout.usual_width(body)
     names = list(request.named(Table(request.source, tuple(names), (Row(0, (None,) * width),))).names)
     data = (
@@ -77,13 +83,13 @@ def _arranged(rows: Sequence[Row], request: Request, comment: Row | None) -> Tab
     return _with_cells(Table(request.source, tuple(names), tuple(data)))
 
 
-def _tabular_as_tsv(text: str, start: re.Match[str]) -> str:
+def _tabular_lines(text: str, start: re.Match[str]) -> list[str]:
     scanner = Scanner(text, start.end())
     scanner.options()
     for _ in range(2 if start[1][-1] in "x*" else 1):
         scanner.group()
     body = _RULE.sub("", text[scanner.position :].partition(f"\\end{{{start[1]}")[0])
-    lines = ["sep=\t"]
+    lines = []
     spans: dict[int, tuple[int, str]] = {}
     for row in filter(str.strip, re.split(r"\\\\(?:\[[^]]*\])?", body)):
         cells = re.split(r"(?<!\\)&", row)
@@ -93,8 +99,8 @@ def _tabular_as_tsv(text: str, start: re.Match[str]) -> str:
                 left, value = int(merged[1]), merged[2]
             if merged or (left > 0 and not cell.strip()):
                 cells[at], spans[at] = value, (left - 1, value)
-        lines.append("\t".join('"' + " ".join(cell.split()).replace('"', '""') + '"' for cell in cells))
-    return "\n".join(lines)
+        lines.append(tabbed_line(cells))
+    return lines or [""]
 
 
 def _by_field(value: Any) -> Any:
@@ -164,7 +170,7 @@ def second_tables(content: bytes, request: Request) -> list[Table]:
         if len(documents) > 1 or (documents and '"rabound-' in text[:200]):
             return [tree_table(documents, request)]
     if start := _TABULAR.search(live := live_text(text)):
-        return [read_delimited(_tabular_as_tsv(live, start), request)]
+        return [read_lines(_tabular_lines(live, start), "\t", [], request)]
     return read_content(content, request)
 
 
